@@ -1,0 +1,65 @@
+// Runs the one suite under both runtimes: npm test [-- [deno|bun] [files]]
+import { spawn } from "node:child_process";
+import { readdirSync } from "node:fs";
+import { join } from "node:path";
+import process from "node:process";
+import { binaries, env, install, root } from "./tools.mjs";
+
+const RUNTIMES = {
+  deno: {
+    args: ["test", "--allow-all", "--no-check", "--node-modules-dir=manual"],
+    totals: /^(?:ok|FAILED) \| (\d+) passed.*?\| (\d+) failed/m,
+  },
+  bun: {
+    args: ["test", "--timeout", "120000"],
+    totals: /^ *(\d+) pass$[^]*?^ *(\d+) fail$/m,
+  },
+};
+
+/** These need more than npm can install, and have commands of their own. */
+const APART = /^(std|cluster)[/\\]/;
+
+function runSuite(name, files, print) {
+  print(`\n== ${name}\n`);
+  const child = spawn(binaries[name], [...RUNTIMES[name].args, ...files], {
+    cwd: root,
+    env: { ...env, NO_COLOR: "1" },
+    stdio: ["ignore", "pipe", "pipe"],
+  });
+  let output = "";
+  for (const stream of [child.stdout, child.stderr]) {
+    stream.setEncoding("utf8").on("data", (text) => {
+      output += text;
+      print(text);
+    });
+  }
+  return new Promise((resolve) => {
+    child.on("error", (error) => print(`Cannot run ${name}: ${error.message}\n`));
+    child.on("close", (code) => {
+      const [, passed = 0, failed = 0] = RUNTIMES[name].totals.exec(output) ?? [];
+      // A crash, or a run of nothing, is a failure even when no test reported one.
+      const broke = code !== 0 || Number(passed) === 0;
+      resolve({ passed: Number(passed), failed: Math.max(Number(failed), broke ? 1 : 0) });
+    });
+  });
+}
+
+install();
+const args = process.argv.slice(2);
+const names = Object.hasOwn(RUNTIMES, args[0]) ? [args.shift()] : Object.keys(RUNTIMES);
+const all = readdirSync(join(root, "tests"), { recursive: true })
+  .filter((file) => file.endsWith(".test.ts") && !APART.test(file))
+  .sort()
+  .map((file) => join(root, "tests", file));
+const files = args.length > 0 ? args.map((file) => join(root, file)) : all;
+
+// Side by side, with the second one's output held back until the first has finished.
+let held = "";
+const results = await Promise.all(
+  names.map((name, index) =>
+    runSuite(name, files, (text) => index === 0 ? process.stdout.write(text) : held += text)
+  ),
+);
+const sum = (key) => results.reduce((total, result) => total + result[key], 0);
+console.log(`${held}\n${sum("passed")} passed, ${sum("failed")} failed`);
+process.exitCode = sum("failed") > 0 ? 1 : 0;

@@ -1,0 +1,57 @@
+// Finds the pinned Deno and Bun, and installs them first in a fresh clone. Needs only Node.
+import { spawnSync } from "node:child_process";
+import { existsSync, readFileSync } from "node:fs";
+import { delimiter, dirname, join } from "node:path";
+import process from "node:process";
+import { fileURLToPath } from "node:url";
+
+export const root = dirname(dirname(fileURLToPath(import.meta.url)));
+
+const windows = process.platform === "win32";
+
+export const binaries = {
+  deno: join(root, "node_modules", "deno", windows ? "deno.exe" : "deno"),
+  bun: join(root, "node_modules", "bun", "bin", "bun.exe"),
+};
+
+/** For child processes: tests find both runtimes through these variables. */
+export const env = {
+  ...process.env,
+  PATH: join(root, "node_modules", ".bin") + delimiter + process.env.PATH,
+  PORCH_DENO: binaries.deno,
+  PORCH_BUN: binaries.bun,
+  DENO_NO_UPDATE_CHECK: "1",
+};
+
+function readPackage(folder) {
+  const path = join(folder, "package.json");
+  return existsSync(path) ? JSON.parse(readFileSync(path, "utf8")) : {};
+}
+
+/** Runs `npm ci` in a folder, unless every pinned package is there already. */
+export function install(folder = root) {
+  const pinned = Object.entries(readPackage(folder).devDependencies);
+  if (
+    pinned.every(([name, version]) =>
+      readPackage(join(folder, "node_modules", name)).version === version
+    )
+  ) return;
+  console.log("Installing the development tools with npm ci");
+  const args = ["ci", "--include=dev", "--no-audit", "--no-fund"];
+  const { status } = spawnSync("npm", args, { cwd: folder, stdio: "inherit", shell: windows });
+  if (status !== 0) process.exit(status ?? 1);
+}
+
+/** Runs a runtime to its end, and exits if it fails. */
+export function run(runtime, args, options = {}) {
+  const { status, error } = spawnSync(binaries[runtime], args, {
+    cwd: root,
+    env,
+    stdio: "inherit",
+    ...options,
+  });
+  if (error) {
+    console.error(`Cannot run ${runtime}: ${error.message}. Delete node_modules and try again`);
+  }
+  if (status !== 0) process.exit(status ?? 1);
+}
