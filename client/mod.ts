@@ -1,0 +1,5 @@
+/**
+ * The parts of Porch that also run in a page.
+ *
+ * @module
+ */

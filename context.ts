@@ -1,0 +1,339 @@
+import {
+  type BodyLimits,
+  charsetOf,
+  DEFAULT_BODY_LIMITS,
+  parseForm,
+  readWhole,
+  validate,
+} from "./context/body.ts";
+import { CookieJar } from "./context/cookie_jar.ts";
+import { PendingHeaders } from "./context/pending_headers.ts";
+import {
+  type BodyKind,
+  BYTES,
+  byteStream,
+  fromFetch,
+  HTML,
+  JSON_BODY,
+  makeResponse,
+  TEXT,
+  toBytes,
+  writable,
+} from "./context/responses.ts";
+import type { Site, Stoppable } from "./context/site.ts";
+import type { Context, Cookies, StandardSchema, Untyped, User } from "./context/types.ts";
+import { parseJson } from "./http/json.ts";
+import { displayPath, escapeUrl, type PathReading, readPath } from "./http/path.ts";
+import { convertQuery, findInQuery } from "./http/query.ts";
+import { decodeText } from "./http/text.ts";
+import { pathStart } from "./runtime/url.ts";
+
+/** What a context knows of the route that its request matched. */
+export interface Matched {
+  /** How many segments come before the pattern's final wildcard, or -1 if it has none. */
+  readonly restAt: number;
+  params(ctx: RequestContext): Untyped;
+  /** The answer that a miss gets under this route's router: a value for `finish`. */
+  notFound(ctx: RequestContext): unknown;
+}
+
+/** A body up to this size fits in the socket's buffer, so no timeout or stop can cut it short. */
+const LIGHT_BYTES = 32 * 1024;
+
+/** The class behind {@linkcode Context}. Its other members are for Porch's own features. */
+export class RequestContext implements Context, Stoppable {
+  readonly request: Request;
+  readonly method: string;
+  /** The Host as sent, port included. */
+  readonly host: string;
+  /** The path as sent. */
+  readonly rawPath: string;
+  /** The query as sent, with no "?". */
+  readonly rawQuery: string;
+  /** Undefined when there is no socket. */
+  readonly site: Site | undefined;
+  /** The runtime's own record of the connection, for the transport. */
+  readonly info: unknown;
+  user: User | undefined;
+  route: Matched | undefined;
+  /** How many segments the mounts above the running middleware take. Read it before any await. */
+  mountDepth = 0;
+  /** Set by `cors` to lift the refusal of unsafe requests from another origin. */
+  originAdmitted = false;
+  bodyLimits: BodyLimits = DEFAULT_BODY_LIMITS;
+  /** Has the last word on the response, after all middleware. A WebSocket upgrade happens here. */
+  takeover: ((response: Response) => Response) | undefined;
+
+  #reading: PathReading | undefined;
+  #url: URL | undefined;
+  #params: Untyped | undefined;
+  #state: Untyped | undefined;
+  #ip: string | undefined;
+  #cookies: Cookies | undefined;
+  #aborter: AbortController | undefined;
+  #body: Promise<Uint8Array<ArrayBuffer>> | undefined;
+  #pending: PendingHeaders | undefined;
+  /** The latest response that is known to be ours alone, and writable. */
+  #own: Response | undefined;
+  #light: Response | undefined;
+
+  constructor(request: Request, url: string, host: string, site?: Site, info?: unknown) {
+    const start = pathStart(url);
+    let end = url.indexOf("#", start);
+    if (end < 0) end = url.length;
+    let mark = url.indexOf("?", start);
+    if (mark < 0 || mark > end) mark = end;
+    this.request = request;
+    this.method = request.method;
+    this.host = host;
+    this.rawPath = url.slice(start, mark) || "/";
+    this.rawQuery = mark < end ? url.slice(mark + 1, end) : "";
+    this.site = site;
+    this.info = info;
+  }
+
+  /** Throws a 400 for a malformed path. */
+  get reading(): PathReading {
+    return this.#reading ??= readPath(this.rawPath);
+  }
+
+  get path(): string {
+    try {
+      return displayPath(this.reading.keys);
+    } catch {
+      return this.rawPath; // Middleware sees the 400 for a malformed path too, and may log it.
+    }
+  }
+
+  /** Whether the request came over TLS. */
+  get secure(): boolean {
+    return this.site?.secure ?? this.request.url.startsWith("https:");
+  }
+
+  get url(): URL {
+    const query = this.rawQuery && `?${this.rawQuery}`;
+    return this.#url ??= new URL(
+      `http${this.secure ? "s" : ""}://${this.host}${this.rawPath}${query}`,
+    );
+  }
+
+  get params(): Untyped {
+    return this.#params ??= this.route?.params(this) ?? {};
+  }
+
+  get state(): Untyped {
+    return this.#state ??= {};
+  }
+
+  get cookies(): Cookies {
+    return this.#cookies ??= new CookieJar(this);
+  }
+
+  get ip(): string | undefined {
+    return this.#ip ??= this.site?.transport.ip(this.request, this.info)?.replace(
+      /^::ffff:(?=\d+\.)/,
+      "",
+    );
+  }
+
+  get signal(): AbortSignal {
+    if (this.#aborter === undefined) {
+      this.#aborter = new AbortController();
+      const gone = (): void => this.abort();
+      if (this.site) {
+        this.site.transport.watch(this.request, this.info, gone);
+        this.site.track(this);
+      } else if (this.request.signal.aborted) gone();
+      else this.request.signal.addEventListener("abort", gone);
+    }
+    return this.#aborter.signal;
+  }
+
+  /** Whether `signal` was in use and has aborted. */
+  get aborted(): boolean {
+    return this.#aborter?.signal.aborted ?? false;
+  }
+
+  abort(why = "The client left"): void {
+    this.site?.forget(this);
+    (this.#aborter ??= new AbortController()).abort(new DOMException(why, "AbortError"));
+  }
+
+  isOpen(): boolean {
+    return this.site?.transport.ip(this.request, this.info) !== undefined;
+  }
+
+  stop(): void {
+    this.abort("The server is stopping");
+  }
+
+  /** Copies what the runtimes hide once a request has ended, for code that runs that late. */
+  retain(): void {
+    this.request.headers.has("host");
+    void this.ip;
+  }
+
+  header(name: string): string | undefined {
+    return this.request.headers.get(name) ?? undefined;
+  }
+
+  /** A cheaper `header`, for a lower-case name and only until the response is returned. */
+  peek(name: string): string | null {
+    return this.site
+      ? this.site.transport.header(this.request, name)
+      : this.request.headers.get(name);
+  }
+
+  query(name: string): string | undefined;
+  query(name: string, type: "int" | "number"): number | undefined;
+  query(name: string, type: "boolean"): boolean | undefined;
+  query(name: string, type?: string): string | number | boolean | undefined {
+    const text = findInQuery(this.rawQuery, name);
+    return text === undefined || type === undefined ? text : convertQuery(name, text, type);
+  }
+
+  queries(name: string): string[] | undefined {
+    const values: string[] = [];
+    findInQuery(this.rawQuery, name, values);
+    return values.length > 0 ? values : undefined;
+  }
+
+  readBytes(): Promise<Uint8Array<ArrayBuffer>> {
+    return this.#body ??= readWhole(this, this.bodyLimits, this.site !== undefined);
+  }
+
+  readText(): Promise<string> {
+    const charset = charsetOf(this.peek("content-type"));
+    return this.readBytes().then((bytes) => decodeText(bytes, charset));
+  }
+
+  readJson<T>(schema?: StandardSchema<T>): Promise<T> {
+    const charset = charsetOf(this.peek("content-type"));
+    return this.readBytes().then((bytes) => {
+      const value = parseJson(decodeText(bytes, charset));
+      return schema === undefined ? value as T : validate(schema, value);
+    });
+  }
+
+  readForm(): Promise<FormData> {
+    const type = this.peek("content-type");
+    return this.readBytes().then((bytes) => parseForm(bytes, type));
+  }
+
+  text(body: string, init?: number | ResponseInit): Response {
+    return this.#respond(`${body}`, TEXT, init);
+  }
+
+  json(body: unknown, init?: number | ResponseInit): Response {
+    return this.#respond(JSON.stringify(body) ?? "null", JSON_BODY, init);
+  }
+
+  html(body: string, init?: number | ResponseInit): Response {
+    return this.#respond(`${body}`, HTML, init);
+  }
+
+  bytes(body: ArrayBufferView | ArrayBuffer, init?: number | ResponseInit): Response {
+    return this.#respond(toBytes(body), BYTES, init);
+  }
+
+  status(code: number): Response {
+    return this.own(new Response(null, { status: code }), 0);
+  }
+
+  redirect(url: string | URL, status = 302): Response {
+    if (![301, 302, 303, 307, 308].includes(status)) {
+      throw new RangeError(`Cannot redirect with status ${status}: use 301, 302, 303, 307 or 308`);
+    }
+    return this.own(
+      new Response(null, { status, headers: { location: escapeUrl(String(url)) } }),
+      0,
+    );
+  }
+
+  setHeader(name: string, value: string): void {
+    (this.#pending ??= new PendingHeaders()).set(name, String(value));
+  }
+
+  /** A header that `setHeader` holds for the response, by its lower-case name. */
+  pendingHeader(name: string): string | undefined {
+    return this.#pending?.get(name);
+  }
+
+  #respond(body: string | Uint8Array, kind: BodyKind, init?: number | ResponseInit): Response {
+    const response = makeResponse(body as BodyInit, kind, init);
+    if (this.method === "HEAD" && response.body !== null) {
+      response.headers.set("content-length", String(toBytes(body).length));
+    }
+    return this.own(response, body.length);
+  }
+
+  /** Marks a response as made for this request alone, with the size of its body if that is known. */
+  own(response: Response, size = Infinity): Response {
+    if (size <= LIGHT_BYTES) this.#light = response;
+    return this.#own = response;
+  }
+
+  isLight(response: Response): boolean {
+    return response === this.#light;
+  }
+
+  /** Forgets the headers that were meant for a body which an error now replaces. */
+  discardBody(): void {
+    this.#pending?.dropBodyHeaders();
+  }
+
+  /** Turns whatever a handler returned into a writable response that has the pending headers. */
+  finish(value: unknown, status?: number): Response {
+    const response = value === this.#own && value !== undefined
+      ? value as Response
+      : this.#convert(value, status);
+    this.#pending?.applyTo(response);
+    return response;
+  }
+
+  #convert(value: unknown, status: number | undefined): Response {
+    if (typeof value === "string") return this.#respond(value, TEXT, status);
+    if (value === undefined) return this.status(status ?? 204);
+    if (typeof value !== "object" || value === null) {
+      if (typeof value !== "function") return this.json(value, status);
+      throw new TypeError(
+        "Cannot send a function as a response: call it with the context, and return that",
+      );
+    }
+    if (value.constructor === Object || Array.isArray(value)) {
+      if (!(Symbol.asyncIterator in value)) return this.json(value, status);
+    }
+    if (value instanceof Response) {
+      if (value.bodyUsed) {
+        throw new TypeError("Cannot send a response whose body was already read or sent");
+      }
+      return this.own(
+        value.url ? fromFetch(value) : writable(value, this.#pending?.hasCookies ?? false),
+      );
+    }
+    if (ArrayBuffer.isView(value) || value instanceof ArrayBuffer) return this.bytes(value, status);
+    if (value instanceof Blob) {
+      const headers = {
+        "content-type": value.type || BYTES.type,
+        "content-length": String(value.size),
+      };
+      return this.own(new Response(value, { status, headers }));
+    }
+    if (value instanceof ReadableStream || Symbol.asyncIterator in value) {
+      const cancelled = (): void => void (this.method !== "HEAD" && this.abort());
+      this.retain();
+      return this.own(
+        makeResponse(byteStream(value as AsyncIterable<unknown>, cancelled), BYTES, status),
+      );
+    }
+    return this.json(value, status);
+  }
+}
+
+/** The class behind a context that was handed to one of our features. */
+export function internal(ctx: Context): RequestContext {
+  if (ctx instanceof RequestContext) return ctx;
+  throw new TypeError(
+    "Cannot use this value as a context: pass the one that the handler was given",
+  );
+}

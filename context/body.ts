@@ -1,0 +1,159 @@
+import { HttpError, quote } from "../http/errors.ts";
+import { parseParameters } from "../http/fields.ts";
+import { parseUrlEncoded } from "../http/form.ts";
+import { awaitClient } from "./stall.ts";
+import type { StandardSchema } from "./types.ts";
+
+/** How much of a body may be read, and how long its sender may pause. */
+export interface BodyLimits {
+  readonly maxBytes: number;
+  /** 0 is no limit. */
+  readonly stallMs: number;
+  /** Ends the 413's message: how the app can allow more. */
+  readonly remedy?: string;
+}
+
+export const DEFAULT_BODY_LIMITS: BodyLimits = { maxBytes: 16 * 1024 * 1024, stallMs: 60_000 };
+
+/** Up to here a body is read in one call, which has no progress to watch but is much faster. */
+const SMALL_BYTES = 64 * 1024;
+const MAX_ISSUES = 100;
+
+/** The part of a context that reading needs. */
+interface Source {
+  readonly request: Request;
+  peek(name: string): string | null;
+}
+
+function tooLarge({ maxBytes, remedy }: BodyLimits): HttpError {
+  const message = `Cannot read the body: it is over the limit of ${maxBytes} bytes`;
+  return new HttpError(413, remedy ? `${message}. ${remedy}` : message);
+}
+
+/** Refuses a body that cannot be read. Gives its Content-Length, if it has one. */
+export function checkBody(source: Source, limits: BodyLimits): number | undefined {
+  const coding = source.peek("content-encoding");
+  if (coding && coding.toLowerCase() !== "identity") {
+    throw new HttpError(
+      415,
+      `Cannot read the body: Content-Encoding ${quote(coding)} is not supported`,
+      {
+        headers: { "accept-encoding": "identity" },
+      },
+    );
+  }
+  const length = Number(source.peek("content-length") ?? NaN);
+  if (length > limits.maxBytes) throw tooLarge(limits);
+  return length >= 0 ? length : undefined;
+}
+
+function checkUnread(request: Request): void {
+  if (request.bodyUsed) {
+    throw new TypeError("Cannot read the body: it was already consumed. Read it in one way only");
+  }
+}
+
+/** The body as it arrives, within the limits. Call {@linkcode checkBody} first. */
+export async function* readChunks(
+  { request }: Source,
+  limits: BodyLimits,
+): AsyncGenerator<Uint8Array<ArrayBuffer>> {
+  checkUnread(request);
+  const reader = request.body?.getReader();
+  if (!reader) return;
+  let received = 0;
+  try {
+    while (true) {
+      const { done, value } = await awaitClient(reader.read(), limits.stallMs);
+      if (done) return;
+      received += value.length;
+      if (received > limits.maxBytes) throw tooLarge(limits);
+      yield value as Uint8Array<ArrayBuffer>;
+    }
+  } finally {
+    reader.cancel().catch(() => {});
+  }
+}
+
+async function gather(source: Source, limits: BodyLimits): Promise<Uint8Array<ArrayBuffer>> {
+  // One buffer that doubles: a list of chunks would let one-byte chunks cost a hundred bytes each.
+  let buffer = new Uint8Array(0);
+  let length = 0;
+  for await (const chunk of readChunks(source, limits)) {
+    if (length + chunk.length > buffer.length) {
+      const larger = new Uint8Array(
+        Math.min(Math.max(length * 2, length + chunk.length), limits.maxBytes),
+      );
+      larger.set(buffer.subarray(0, length));
+      buffer = larger;
+    }
+    buffer.set(chunk, length);
+    length += chunk.length;
+  }
+  return length === buffer.length ? buffer : buffer.slice(0, length);
+}
+
+/** The whole body. `framed` says that a runtime's HTTP parser stands behind its Content-Length. */
+export function readWhole(
+  source: Source,
+  limits: BodyLimits,
+  framed: boolean,
+): Promise<Uint8Array<ArrayBuffer>> {
+  try {
+    const length = checkBody(source, limits) ?? Infinity;
+    if (!framed || length > SMALL_BYTES || source.peek("transfer-encoding") !== null) {
+      return gather(source, limits);
+    }
+    checkUnread(source.request);
+    return awaitClient(source.request.bytes() as Promise<Uint8Array<ArrayBuffer>>, limits.stallMs);
+  } catch (error) {
+    return Promise.reject(error);
+  }
+}
+
+/** The charset that a Content-Type declares. */
+export function charsetOf(type: string | null): string | undefined {
+  return type?.includes(";")
+    ? parseParameters(type).parameters.get("charset")?.toLowerCase() || undefined
+    : undefined;
+}
+
+/** Parses a body that was sent as a form of either kind. */
+export async function parseForm(
+  body: Uint8Array<ArrayBuffer>,
+  type: string | null,
+): Promise<FormData> {
+  const { value } = parseParameters(type ?? "");
+  if (value === "application/x-www-form-urlencoded") return parseUrlEncoded(body, charsetOf(type));
+  if (value !== "multipart/form-data") {
+    throw new HttpError(
+      415,
+      `Cannot read the body as a form: its Content-Type is ${value ? quote(value) : "missing"}. ` +
+        "Send application/x-www-form-urlencoded or multipart/form-data",
+    );
+  }
+  try {
+    return await new Response(body, { headers: { "content-type": type! } }).formData();
+  } catch (cause) {
+    throw new HttpError(400, "Cannot read the form: its multipart syntax is malformed", { cause });
+  }
+}
+
+/** The schema's output for a value, or a 422 that lists the issues. */
+export async function validate<T>(schema: StandardSchema<T>, value: unknown): Promise<T> {
+  if (typeof schema?.["~standard"]?.validate !== "function") {
+    throw new TypeError("Cannot check the body: the schema does not implement Standard Schema");
+  }
+  const result = await schema["~standard"].validate(value);
+  if (!result.issues) return result.value;
+  const issues = result.issues.slice(0, MAX_ISSUES).map(({ message, path = [] }) => ({
+    message,
+    path: path.map((step) => typeof step === "object" ? step.key : step)
+      .map((key) => typeof key === "number" ? key : String(key)),
+  }));
+  const first = issues[0] ?? { message: "it is invalid", path: [] };
+  const where = first.path.length > 0 ? `${first.path.join(".")}: ` : "";
+  throw new HttpError(422, `Cannot accept the body: ${where}${first.message}`, {
+    extensions: { issues },
+  });
+}

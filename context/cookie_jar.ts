@@ -1,0 +1,56 @@
+import { type CookieOptions, formatCookie, parseCookies } from "../http/cookies.ts";
+import { isToken } from "../http/fields.ts";
+import type { Cookies } from "./types.ts";
+
+/** The part of a context that cookies need. */
+interface Owner {
+  readonly secure: boolean;
+  header(name: string): string | undefined;
+  setHeader(name: string, value: string): void;
+}
+
+export class CookieJar implements Cookies {
+  readonly #owner: Owner;
+  readonly #set = new Map<string, CookieOptions>();
+  #brought: Map<string, string> | undefined;
+
+  constructor(owner: Owner) {
+    this.#owner = owner;
+  }
+
+  #read(): Map<string, string> {
+    return this.#brought ??= parseCookies(this.#owner.header("cookie"));
+  }
+
+  get(name: string): string | undefined {
+    return this.#read().get(name);
+  }
+
+  set(name: string, value: string, options: CookieOptions = {}): void {
+    this.#owner.setHeader("set-cookie", formatCookie(name, value, options, this.#owner.secure));
+    this.#set.set(name, options);
+  }
+
+  delete(name: string, options: CookieOptions = {}): void {
+    this.set(name, "", { ...options, maxAgeMs: 0, expires: new Date(0) });
+  }
+
+  clear(options?: CookieOptions): void {
+    for (const name of new Set([...this.#read().keys(), ...this.#set.keys()])) {
+      // The client chose these names, so one that we could never have set is no error.
+      if (!isToken(name) || name.length > 1024) continue;
+      this.delete(
+        name,
+        name.startsWith("__") && !this.#set.has(name)
+          ? prefixed(name, options)
+          : options ?? this.#set.get(name),
+      );
+    }
+  }
+}
+
+/** The attributes that a browser demands of a cookie with a `__Host-` or `__Secure-` name. */
+function prefixed(name: string, options: CookieOptions | undefined): CookieOptions | undefined {
+  if (/^__Host-/i.test(name)) return {};
+  return /^__Secure-/i.test(name) ? { ...options, secure: true } : options;
+}

@@ -1,0 +1,64 @@
+import { isFieldValue, isToken, mergeList } from "../http/fields.ts";
+
+/** These describe one body, and would be lies on the error that replaces it. */
+const BODY_HEADERS = [
+  "content-type",
+  "content-length",
+  "content-encoding",
+  "content-disposition",
+  "etag",
+];
+
+/** Headers that must reach whichever response is sent, however often middleware replaces it. */
+export class PendingHeaders {
+  readonly #values = new Map<string, string>();
+  readonly #cookies: string[] = [];
+  /** Names set since the last response. The others give way to a later response's own value. */
+  readonly #fresh = new Set<string>();
+  #last: Response | undefined;
+
+  get hasCookies(): boolean {
+    return this.#cookies.length > 0;
+  }
+
+  get(name: string): string | undefined {
+    return this.#values.get(name);
+  }
+
+  set(name: string, value: string): void {
+    if (!isToken(name) || !isFieldValue(value)) {
+      throw new TypeError(
+        `Cannot set header ${
+          JSON.stringify(name)
+        }: it holds a character that HTTP does not allow. Percent-encode the value`,
+      );
+    }
+    const key = name.toLowerCase();
+    if (key === "set-cookie") this.#cookies.push(value);
+    else this.#values.set(key, key === "vary" ? mergeList(this.#values.get(key), value) : value);
+    this.#fresh.add(key);
+  }
+
+  dropBodyHeaders(): void {
+    for (const name of BODY_HEADERS) this.#values.delete(name);
+  }
+
+  applyTo(response: Response): void {
+    const isNew = response !== this.#last;
+    if (!isNew && this.#fresh.size === 0) return;
+    const { headers } = response;
+    for (const [name, value] of this.#values) {
+      if (name === "vary") headers.set(name, mergeList(headers.get(name), value));
+      else if (this.#fresh.has(name) || (isNew && !headers.has(name))) headers.set(name, value);
+    }
+    if (this.hasCookies) {
+      const present = headers.getSetCookie();
+      for (const line of this.#cookies) {
+        if (!present.includes(line)) headers.append("set-cookie", line);
+      }
+    }
+    this.#last = response;
+    this.#fresh.clear();
+    this.dropBodyHeaders();
+  }
+}

@@ -1,0 +1,119 @@
+/** A content type, with a ResponseInit that is made once and shared. */
+export interface BodyKind {
+  readonly type: string;
+  readonly init: ResponseInit;
+}
+
+function kind(type: string): BodyKind {
+  return { type, init: { headers: { "content-type": type } } };
+}
+
+// Spelt as the Fetch standard spells it, which Deno sends by a faster route.
+export const TEXT: BodyKind = kind("text/plain;charset=UTF-8");
+export const HTML: BodyKind = kind("text/html;charset=UTF-8");
+export const JSON_BODY: BodyKind = kind("application/json");
+export const BYTES: BodyKind = kind("application/octet-stream");
+
+/** A response with the kind's content type, unless `init` names another. */
+export function makeResponse(
+  body: BodyInit,
+  kind: BodyKind,
+  init?: number | ResponseInit,
+): Response {
+  if (init === undefined) return new Response(body, kind.init);
+  const { status, statusText, headers: given } = typeof init === "number"
+    ? { status: init } as ResponseInit
+    : init;
+  // Deno throws for a body with these statuses, and Bun does not.
+  if (status === 204 || status === 205 || status === 304) {
+    return new Response(null, { status, statusText, headers: given });
+  }
+  if (given === undefined) {
+    return new Response(body, { status, statusText, headers: kind.init.headers });
+  }
+  const headers = new Headers(given);
+  if (!headers.has("content-type")) headers.set("content-type", kind.type);
+  return new Response(body, { status, statusText, headers });
+}
+
+/**
+ * A response that we may set headers on. Those of `fetch` and `Response.redirect` refuse, and one
+ * with no body may be a constant that the app sends to everyone, so it must not gain a cookie.
+ */
+export function writable(response: Response, gainsCookies: boolean): Response {
+  const { status, type } = response;
+  if (type === "error") {
+    throw new TypeError("Cannot send Response.error(): throw an HttpError instead");
+  }
+  if (status === 101) return response;
+  const mayBeShared = (status !== 200 || gainsCookies) && response.body === null;
+  if (type === "default" && !mayBeShared) return response;
+  const headers = new Headers(response.headers);
+  if (status === 304) headers.delete("content-length");
+  return new Response(response.body, { status, statusText: response.statusText, headers });
+}
+
+/** Mends the headers of a `fetch` result, which describe the upstream's bytes and not its own. */
+export function fromFetch(response: Response): Response {
+  const headers = new Headers(response.headers);
+  // Both runtimes undo these codings, and Bun leaves the header in place.
+  if (/^(gzip|x-gzip|deflate|br|zstd)$/i.test(headers.get("content-encoding") ?? "")) {
+    headers.delete("content-encoding");
+    headers.delete("content-length");
+  }
+  for (const name of ["connection", "keep-alive", "transfer-encoding"]) headers.delete(name);
+  return new Response(response.body, {
+    status: response.status,
+    statusText: response.statusText,
+    headers,
+  });
+}
+
+/** The answer to HEAD, from the answer to GET. */
+export function withoutBody(response: Response): Response {
+  if (response.body === null) return response;
+  response.body.cancel().catch(() => {});
+  return new Response(null, {
+    status: response.status,
+    statusText: response.statusText,
+    headers: response.headers,
+  });
+}
+
+/** One chunk of a body as bytes: Deno refuses anything else in a stream. */
+export function toBytes(chunk: unknown): Uint8Array {
+  if (chunk instanceof Uint8Array) return chunk;
+  if (typeof chunk === "string") return new TextEncoder().encode(chunk);
+  if (chunk instanceof ArrayBuffer) return new Uint8Array(chunk);
+  if (ArrayBuffer.isView(chunk)) {
+    return new Uint8Array(chunk.buffer, chunk.byteOffset, chunk.byteLength);
+  }
+  return toBytes(`${JSON.stringify(chunk) ?? "null"}\n`);
+}
+
+/** A stream of bytes from a stream or iterable of any chunks. `cancelled` hears the client leave. */
+export function byteStream(
+  source: ReadableStream | AsyncIterable<unknown>,
+  cancelled: () => void,
+): ReadableStream<Uint8Array> {
+  // A reader can be cancelled while a read is pending; a stream's iterator would wait for the read.
+  const reader = source instanceof ReadableStream ? source.getReader() : undefined;
+  const iterator = reader ? undefined : (source as AsyncIterable<unknown>)[Symbol.asyncIterator]();
+  let ended = false;
+  return new ReadableStream({
+    async pull(controller) {
+      while (true) {
+        const { done, value } = await (reader?.read() ?? iterator!.next());
+        if (ended) return;
+        if (done) return controller.close();
+        const bytes = toBytes(value);
+        if (bytes.length > 0) return controller.enqueue(bytes);
+      }
+    },
+    cancel(reason) {
+      ended = true;
+      cancelled();
+      Promise.resolve(reader?.cancel(reason) ?? iterator!.return?.()).catch(() => {});
+    },
+  }, { highWaterMark: 0 });
+}

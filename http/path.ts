@@ -1,0 +1,82 @@
+import { HttpError, quote } from "./errors.ts";
+
+/** The one reading of a request's path, which routes, guards and files all share. */
+export interface PathReading {
+  /** Decoded segments, none of them empty, "." or "..". */
+  readonly segments: readonly string[];
+  /** The segments in Unicode form NFC. Literals are compared with these. */
+  readonly keys: readonly string[];
+  /**
+   * Present when a segment holds an escaped slash or backslash: the keys as they read once a
+   * handler has joined them into a file name. A guard must cover this reading too.
+   */
+  readonly spread?: readonly string[];
+}
+
+const NEEDS_CARE = /[%\\\x7f-\uffff]|\/\./;
+const SEPARATOR = /[/\\]/;
+
+/** Reads a path as it was sent. A malformed escape is a 400. */
+export function readPath(raw: string): PathReading {
+  if (!NEEDS_CARE.test(raw)) {
+    const segments = splitPlain(raw);
+    return { segments, keys: segments };
+  }
+  const segments = resolveDots(raw.split(SEPARATOR).map(decodeSegment));
+  const keys = segments.map((segment) => segment.normalize());
+  if (!keys.some((key) => SEPARATOR.test(key))) return { segments, keys };
+  const parts = keys.flatMap((key) => key.split(SEPARATOR)).filter((part) => part !== "");
+  return { segments, keys, spread: resolveDots(parts) };
+}
+
+function splitPlain(raw: string): string[] {
+  const segments: string[] = [];
+  for (let start = 1; start < raw.length;) {
+    let end = raw.indexOf("/", start);
+    if (end < 0) end = raw.length;
+    if (end > start) segments.push(raw.slice(start, end));
+    start = end + 1;
+  }
+  return segments;
+}
+
+function decodeSegment(segment: string): string {
+  try {
+    return decodeURIComponent(segment);
+  } catch {
+    throw new HttpError(400, `Cannot read the path: ${quote(segment)} has a malformed %-escape`);
+  }
+}
+
+// ".." removes an empty segment as it would any other. The URL standard says so, and Bun has
+// applied it before we see the path.
+function resolveDots(parts: string[]): string[] {
+  const kept: string[] = [];
+  for (const part of parts) {
+    if (part === "..") kept.pop();
+    else if (part !== ".") kept.push(part);
+  }
+  return kept.filter((part) => part !== "");
+}
+
+/** The path that segments spell, for people and comparisons. Only slashes stay escaped. */
+export function displayPath(segments: readonly string[]): string {
+  return `/${segments.map((segment) => segment.replaceAll("/", "%2F")).join("/")}`;
+}
+
+/** The path that segments spell, for a URL. Reading it gives the same segments. */
+export function encodePath(segments: readonly string[]): string {
+  const encode = (segment: string): string =>
+    encodeURI(segment).replace(/[/?#]/g, encodeURIComponent);
+  return `/${segments.map(encode).join("/")}`;
+}
+
+/** Whether a path as sent names a folder, so that relative links resolve inside it. */
+export function endsInSlash(raw: string): boolean {
+  return /[/\\](\.|%2e){0,2}$/i.test(raw);
+}
+
+/** Escapes what cannot stand in a URL, and leaves existing escapes alone. */
+export function escapeUrl(url: string): string {
+  return url.toWellFormed().replace(/[^\x21-\x7e]+|["<>`]|%(?![\da-f]{2})/gi, encodeURIComponent);
+}

@@ -1,0 +1,165 @@
+import type { RequestContext } from "../context.ts";
+import type { Site, Stoppable } from "../context/site.ts";
+import { HttpError } from "../http/errors.ts";
+import { closeReason, isCloseCode } from "../http/websocket.ts";
+import { unref } from "../runtime/mod.ts";
+import type { RawSocket } from "../runtime/types.ts";
+
+export interface SocketLimits {
+  readonly heartbeatMs: number;
+  readonly maxMessageBytes: number;
+  readonly maxBufferedBytes: number;
+}
+
+/** Either `abandon` is called, or `open` and in the end `close`, each of them once. */
+export interface SocketHandlers {
+  open(socket: Socket): void;
+  message(data: string | Uint8Array): void;
+  close(code: number, reason: string): void;
+  /** The socket never opened: the client left, or middleware sent another response. */
+  abandon(): void;
+}
+
+/** Deno reports nothing if the client leaves between the upgrade and the opening. */
+const OPEN_TIMEOUT_MS = 10_000;
+
+/** Whether a message takes more than `limit` bytes on the wire. */
+function exceeds(data: string | Uint8Array, limit: number): boolean {
+  if (data.length > limit) return true;
+  return typeof data === "string" && data.length * 3 > limit &&
+    new TextEncoder().encode(data).length > limit;
+}
+
+/** A server's WebSocket that keeps its limits, and behaves alike on both runtimes. */
+export class Socket implements Stoppable {
+  readonly #raw: RawSocket;
+  readonly #site: Site;
+  readonly #limits: SocketLimits;
+  readonly #handlers: SocketHandlers;
+  #open = true;
+
+  constructor(raw: RawSocket, site: Site, limits: SocketLimits, handlers: SocketHandlers) {
+    this.#raw = raw;
+    this.#site = site;
+    this.#limits = limits;
+    this.#handlers = handlers;
+  }
+
+  isOpen(): boolean {
+    return this.#open;
+  }
+
+  get bufferedBytes(): number {
+    return this.#open ? this.#raw.bufferedBytes() : 0;
+  }
+
+  /** False when the socket is closed, or was closed now for being too far behind. */
+  send(data: string | Uint8Array): boolean {
+    if (!this.#open) return false;
+    if (this.#raw.bufferedBytes() > this.#limits.maxBufferedBytes) {
+      this.close(1013, "The client is too far behind");
+      return false;
+    }
+    this.#raw.send(data);
+    return true;
+  }
+
+  close(code = 1000, reason = ""): void {
+    if (!isCloseCode(code)) {
+      throw new RangeError(
+        `Cannot close a socket with code ${code}: use 1000 to 1003, 1007 to 1014, or 3000 to 4999`,
+      );
+    }
+    if (!this.#open) return;
+    // Closed from here on: Deno reports nothing more if the peer never answers.
+    this.#open = false;
+    reason = closeReason(reason);
+    this.#raw.close(code, reason);
+    this.#report(code, reason);
+  }
+
+  stop(): void {
+    this.close(1001, "The server is stopping");
+  }
+
+  received(data: string | Uint8Array): void {
+    if (!this.#open) return;
+    const limit = this.#limits.maxMessageBytes;
+    if (exceeds(data, limit)) this.close(1009, `The message is over the limit of ${limit} bytes`);
+    else this.#handlers.message(data);
+  }
+
+  closed(code: number, reason: string): void {
+    if (!this.#open) return;
+    this.#open = false;
+    this.#report(code, reason);
+  }
+
+  #report(code: number, reason: string): void {
+    this.#site.forget(this);
+    this.#handlers.close(code, reason);
+  }
+}
+
+/**
+ * Accepts a request that `checkHandshake` has passed. The 101 that it gives is a stand-in, which
+ * middleware can add headers to or replace; the upgrade itself is the very last step.
+ */
+export function acceptSocket(
+  ctx: RequestContext,
+  limits: SocketLimits,
+  handlers: SocketHandlers,
+  protocol?: string,
+): Response {
+  const { site, request } = ctx;
+  if (!site?.transport.upgrade) {
+    handlers.abandon();
+    throw new HttpError(
+      501,
+      "Cannot open a WebSocket: this request has no socket to upgrade. Start the app with serve()",
+    );
+  }
+  ctx.retain();
+  ctx.takeover = (response) => {
+    let socket: Socket | undefined;
+    let timer: ReturnType<typeof setTimeout> | undefined;
+    let waiting = true;
+    const abandon = (): void => {
+      clearTimeout(timer);
+      if (waiting) handlers.abandon();
+      waiting = false;
+    };
+    if (response.status !== 101) {
+      abandon();
+      return response;
+    }
+
+    const headers = new Headers(response.headers);
+    if (protocol !== undefined) headers.set("sec-websocket-protocol", protocol);
+    let upgraded: Response | undefined;
+    try {
+      upgraded = site.transport.upgrade!(request, { ...limits, headers }, {
+        open(raw) {
+          if (!waiting) return raw.close(1001, "The socket took too long to open");
+          waiting = false;
+          clearTimeout(timer);
+          handlers.open(socket = new Socket(raw, site, limits, handlers));
+          if (socket.isOpen()) site.track(socket);
+        },
+        message: (data) => socket?.received(data),
+        close: (code, reason) => socket ? socket.closed(code, reason) : abandon(),
+      });
+    } finally {
+      if (!upgraded) abandon();
+    }
+    if (!upgraded) {
+      throw new HttpError(
+        400,
+        "Cannot open a WebSocket: the client left, or its handshake is malformed",
+      );
+    }
+    if (waiting) unref(timer = setTimeout(abandon, OPEN_TIMEOUT_MS));
+    return upgraded;
+  };
+  return ctx.own(new Response(null, { status: 101 }));
+}

@@ -1,0 +1,25 @@
+import { internal } from "../context.ts";
+import { DEFAULT_BODY_LIMITS } from "../context/body.ts";
+import { checkDelay, checkLimit } from "../http/options.ts";
+import type { Middleware } from "../routing/types.ts";
+
+/** Options of {@linkcode bodyLimit}. */
+export interface BodyLimitOptions {
+  /** How long the client may send nothing before it gets a 408. Default: 60 000. 0 is no limit. */
+  stallMs?: number;
+}
+
+/**
+ * Sets how much `readJson`, `readText`, `readBytes` and `readForm` take before they answer 413, in
+ * place of 16 MiB. The one nearest to the handler wins.
+ */
+export function bodyLimit(bytes: number, options: BodyLimitOptions = {}): Middleware {
+  const limits = {
+    maxBytes: checkLimit("a body limit", bytes),
+    stallMs: checkDelay("stallMs", options.stallMs ?? DEFAULT_BODY_LIMITS.stallMs),
+  };
+  return (ctx, next) => {
+    internal(ctx).bodyLimits = limits;
+    return next();
+  };
+}

@@ -1,0 +1,189 @@
+import { Site } from "./context/site.ts";
+import type { Untyped } from "./context/types.ts";
+import { isToken } from "./http/fields.ts";
+import { parseHostPattern } from "./http/host.ts";
+import { Entry } from "./routing/entry.ts";
+import { foreignHandler } from "./routing/foreign.ts";
+import { formatPattern, parsePattern, parsePrefix, type Pattern } from "./routing/pattern.ts";
+import { outdateChains, Route } from "./routing/route.ts";
+import { Table } from "./routing/table.ts";
+import { ALL } from "./routing/tree.ts";
+import type {
+  ErrorHandler,
+  FetchHandler,
+  Handler,
+  Middleware,
+  RouteChain,
+  RouteInfo,
+} from "./routing/types.ts";
+import { runtime } from "./runtime/mod.ts";
+
+const tables = new WeakMap<object, Table>();
+
+/** The routes behind a router, or undefined for any other value. */
+export function tableOf(router: object): Table | undefined {
+  return tables.get(router);
+}
+
+function checkFunctions(values: readonly unknown[], action: string): void {
+  if (values.length > 0 && values.every((value) => typeof value === "function")) return;
+  const hint = values.some((value) => value instanceof Router) ? ". Add a router with mount()" : "";
+  throw new TypeError(`Cannot ${action}: pass a function${hint}`);
+}
+
+/**
+ * Routes, middleware and mounts. The most specific route wins, whatever the order of adding.
+ *
+ * ```ts
+ * import { Router } from "@porch/porch";
+ *
+ * const app = new Router().get("/users/:id<int>", (ctx) => ({ id: ctx.params.id }));
+ * const response = await app.fetch(new Request("http://localhost/users/7"));
+ * console.log(await response.json()); // { id: 7 }
+ * ```
+ *
+ * @typeParam State The type of `ctx.state`.
+ */
+export class Router<State extends Untyped = Untyped> {
+  readonly #table = new Table();
+  readonly #socketless = new Entry(this.#table);
+  #adopted: Entry | undefined;
+
+  /** Makes a router with no routes. */
+  constructor() {
+    tables.set(this, this.#table);
+  }
+
+  /** Answers a request with no socket. It is bound, so `export default app` serves the router. */
+  readonly fetch: (request: Request) => Promise<Response> = (request: Request, info?: unknown) => {
+    const transport = runtime.adopt(info);
+    if (!transport) return Promise.resolve(this.#socketless.handle(request));
+    this.#adopted ??= new Entry(this.#table, new Site(transport));
+    return Promise.resolve(this.#adopted.handle(request, info));
+  };
+
+  /** Every route, those of mounted routers included, in the order of adding. */
+  get routes(): readonly RouteInfo[] {
+    return Object.freeze(
+      this.#table.routes.flatMap(({ target, pattern, host }) =>
+        target
+          ? [{ method: target.method, pattern: formatPattern(pattern), ...(host && { host }) }]
+          : []
+      ),
+    );
+  }
+
+  /** Adds a route for GET, which answers HEAD too. */
+  get<P extends string>(pattern: P, ...chain: RouteChain<State, P>): this {
+    return this.on("GET", pattern, ...chain);
+  }
+
+  /** Adds a route for POST. */
+  post<P extends string>(pattern: P, ...chain: RouteChain<State, P>): this {
+    return this.on("POST", pattern, ...chain);
+  }
+
+  /** Adds a route for PUT. */
+  put<P extends string>(pattern: P, ...chain: RouteChain<State, P>): this {
+    return this.on("PUT", pattern, ...chain);
+  }
+
+  /** Adds a route for PATCH. */
+  patch<P extends string>(pattern: P, ...chain: RouteChain<State, P>): this {
+    return this.on("PATCH", pattern, ...chain);
+  }
+
+  /** Adds a route for DELETE. */
+  delete<P extends string>(pattern: P, ...chain: RouteChain<State, P>): this {
+    return this.on("DELETE", pattern, ...chain);
+  }
+
+  /** Adds a route for every method that has none of its own on this pattern. */
+  all<P extends string>(pattern: P, ...chain: RouteChain<State, P>): this {
+    return this.on(ALL, pattern, ...chain);
+  }
+
+  /** Adds a route for one or more methods. */
+  on<P extends string>(
+    methods: string | readonly string[],
+    pattern: P,
+    ...chain: RouteChain<State, P>
+  ): this {
+    const segments = parsePattern(pattern, "add route");
+    const names = [methods].flat();
+    if (names.length === 0 || !names.every((name) => typeof name === "string" && isToken(name))) {
+      throw new TypeError(
+        `Cannot add route "${pattern}": name its methods like "GET" or ["GET", "POST"]`,
+      );
+    }
+    checkFunctions(chain, `add route "${pattern}"`);
+    return this.#add(names.map((name) => name.toUpperCase()), segments, chain);
+  }
+
+  #add(methods: string[], pattern: Pattern, chain: readonly unknown[]): this {
+    const links = [{ hooks: this.#table.hooks, prefix: [] }];
+    const middleware = chain.slice(0, -1) as Middleware[];
+    const handler = chain.at(-1) as Handler;
+    this.#table.add(
+      [...new Set(methods)].map((method) =>
+        new Route(pattern, links, { method, middleware, handler })
+      ),
+    );
+    return this;
+  }
+
+  /** Adds middleware for every request under this router, misses and OPTIONS included. */
+  use(...middleware: Middleware<State>[]): this;
+  /** Adds middleware for the requests whose path is `prefix` or lies under it. */
+  use(prefix: string, ...middleware: Middleware<State>[]): this;
+  use(...args: unknown[]): this {
+    const prefix = typeof args[0] === "string"
+      ? parsePrefix(args.shift() as string, "add middleware at")
+      : [];
+    checkFunctions(args, "add middleware");
+    for (const middleware of args as Middleware[]) {
+      this.#table.hooks.layers.push({ prefix, middleware });
+    }
+    outdateChains();
+    return this;
+  }
+
+  /**
+   * Serves a router under a prefix, with its own middleware, `onError` and `notFound`. A function
+   * gets every request under the prefix, with the prefix taken off its URL.
+   */
+  mount<Own extends Untyped>(prefix: string, target: Router<Own> | FetchHandler): this {
+    const segments = parsePrefix(prefix, "mount at");
+    const child = tableOf(target);
+    if (child) this.#table.mount(child, { prefix: segments });
+    else if (typeof target === "function") {
+      this.#add([ALL], [...segments, { kind: "rest", text: "*" }], [foreignHandler(target)]);
+    } else {throw new TypeError(
+        `Cannot mount at "${prefix}": pass a Router, or a function from Request to Response`,
+      );}
+    return this;
+  }
+
+  /** Gives the requests for a host name, such as "docs.example.com" or "*.example.com", to a router. */
+  host<Own extends Untyped>(name: string, router: Router<Own>): this {
+    const child = tableOf(router);
+    if (!child) throw new TypeError(`Cannot add host "${name}": pass a Router`);
+    this.#table.mount(child, { prefix: [], host: parseHostPattern(name) });
+    return this;
+  }
+
+  /** Replaces the answer to errors, HttpErrors included. A plain value takes the error's status. */
+  onError(handler: ErrorHandler<State>): this {
+    checkFunctions([handler], "set onError");
+    this.#table.hooks.onError = handler as ErrorHandler;
+    outdateChains();
+    return this;
+  }
+
+  /** Replaces the answer to a path that nothing matches. A plain value is sent with status 404. */
+  notFound(handler: Handler<State>): this {
+    checkFunctions([handler], "set notFound");
+    this.#table.hooks.notFound = handler as Handler;
+    return this;
+  }
+}

@@ -1,0 +1,75 @@
+import { RequestContext } from "../context.ts";
+import { withoutBody } from "../context/responses.ts";
+import type { Site } from "../context/site.ts";
+import { problemResponse, quote } from "../http/errors.ts";
+import { parseHost } from "../http/host.ts";
+import { authorityOf } from "../runtime/url.ts";
+import { recoverByDefault } from "./chain.ts";
+import type { Table } from "./table.ts";
+
+/** Says why a host name may not be served, if it may not. */
+export type HostCheck = (name: string) => string | undefined;
+
+/** The way into a router: checks Host, makes the context, and readies the response for the wire. */
+export class Entry {
+  readonly #table: Table;
+  readonly #site: Site | undefined;
+  readonly #checkHost: HostCheck | undefined;
+  /** Nearly every request repeats the Host of the one before. */
+  #goodHost: string | undefined;
+
+  constructor(table: Table, site?: Site, checkHost?: HostCheck) {
+    this.#table = table;
+    this.#site = site;
+    this.#checkHost = checkHost;
+  }
+
+  handle(request: Request, info?: unknown): Response | Promise<Response> {
+    const site = this.#site;
+    const { url } = request;
+    // HTTP/1.0 needs no Host.
+    const host = (site ? site.transport.host(request, url) : authorityOf(url) || null) ??
+      "localhost";
+    if (host !== this.#goodHost) {
+      const refusal = this.#refuse(host);
+      if (refusal) return refusal;
+      this.#goodHost = host;
+    }
+
+    const ctx = new RequestContext(request, url, host, site, info);
+    const answer = this.#table.dispatch(ctx);
+    if (answer instanceof Promise) {
+      site?.transport.hold(request, info);
+      // Only these methods can need a last step, and a promise less is a measurable gain.
+      return ctx.method === "GET" || ctx.method === "HEAD"
+        ? answer.then((response) => send(ctx, response))
+        : answer;
+    }
+    if (!ctx.isLight(answer) && ctx.takeover === undefined) site?.transport.hold(request, info);
+    return send(ctx, answer);
+  }
+
+  #refuse(host: string): Response | undefined {
+    const name = parseHost(host);
+    if (name === undefined) {
+      return problemResponse({
+        status: 400,
+        message: `Cannot read the Host header: ${quote(host)} is malformed`,
+      });
+    }
+    const message = this.#checkHost?.(name);
+    return message === undefined ? undefined : problemResponse({ status: 403, message });
+  }
+}
+
+function send(ctx: RequestContext, response: Response): Response {
+  try {
+    if (ctx.takeover !== undefined) return ctx.takeover(response);
+    // Where only the runtime knows a body's length, it is left to drop the body and send that.
+    const strip = ctx.method === "HEAD" &&
+      (ctx.site === undefined || response.headers.has("content-length"));
+    return strip ? withoutBody(response) : response;
+  } catch (error) {
+    return recoverByDefault(error, ctx);
+  }
+}

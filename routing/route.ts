@@ -1,0 +1,167 @@
+import type { Matched, RequestContext } from "../context.ts";
+import type { Untyped } from "../context/types.ts";
+import { HttpError, quote } from "../http/errors.ts";
+import {
+  handlerStep,
+  middlewareStep,
+  prefixStep,
+  type Recover,
+  recoverByDefault,
+  recoverWith,
+  type Step,
+} from "./chain.ts";
+import { type Pattern, startsWith } from "./pattern.ts";
+import type { ErrorHandler, Handler, Middleware } from "./types.ts";
+
+/** What one router adds around the routes under it. */
+export interface Hooks {
+  readonly layers: { readonly prefix: Pattern; readonly middleware: Middleware }[];
+  onError?: ErrorHandler;
+  notFound?: Handler;
+}
+
+/** A router on the way to a route, and the prefix that it is mounted at. */
+interface Link {
+  readonly hooks: Hooks;
+  readonly prefix: Pattern;
+}
+
+/** Where a router is mounted in its parent. */
+export interface Place {
+  readonly prefix: Pattern;
+  readonly host?: string;
+}
+
+/** What was passed to `on`. */
+interface Target {
+  readonly method: string;
+  readonly middleware: readonly Middleware[];
+  readonly handler: Handler;
+}
+
+let revision = 0;
+
+/** Has every chain composed again on its next use, because some router's hooks changed. */
+export function outdateChains(): void {
+  revision++;
+}
+
+/**
+ * A route as one router sees it, with every mount between them spelt out. Without a target it
+ * stands for a router itself, and answers the misses under its prefix.
+ */
+export class Route implements Matched {
+  readonly pattern: Pattern;
+  readonly host: string | undefined;
+  readonly target: Target | undefined;
+  readonly restAt: number;
+  /** The only clean path that matches, when the pattern is plain literals. */
+  readonly fixedPath: string | undefined;
+  /** From the router that holds this object down to the one that the route was added to. */
+  readonly #links: readonly Link[];
+  #step: Step | undefined;
+  #revision = -1;
+
+  constructor(pattern: Pattern, links: readonly Link[], target?: Target, host?: string) {
+    this.pattern = pattern;
+    this.#links = links;
+    this.target = target;
+    this.host = host;
+    this.restAt = pattern.findIndex((segment) => segment.kind === "rest");
+    const fixed = pattern.every(({ kind, text }) =>
+      kind === "literal" && /^[\w.~@:,=+!$&-]+$/.test(text)
+    );
+    this.fixedPath = fixed && target ? `/${pattern.map(({ text }) => text).join("/")}` : undefined;
+  }
+
+  /** The same route as the parent sees it. */
+  lift(parent: Hooks, { prefix, host }: Place): Route {
+    const links = this.#links.map((link) => ({
+      hooks: link.hooks,
+      prefix: [...prefix, ...link.prefix],
+    }));
+    return new Route(
+      [...prefix, ...this.pattern],
+      [{ hooks: parent, prefix: [] }, ...links],
+      this.target,
+      this.host ?? host,
+    );
+  }
+
+  get hasOwnNotFound(): boolean {
+    return this.#links.at(-1)!.hooks.notFound !== undefined;
+  }
+
+  params(ctx: RequestContext): Untyped {
+    const params: Untyped = {};
+    for (let i = 0; i < this.pattern.length; i++) {
+      const { kind, text } = this.pattern[i];
+      if (kind === "literal" || kind === "any") continue;
+      const { segments } = ctx.reading;
+      params[text] = kind === "rest"
+        ? segments.slice(i).join("/")
+        : kind === "int"
+        ? Number(segments[i])
+        : segments[i];
+    }
+    return params;
+  }
+
+  notFound(ctx: RequestContext): unknown {
+    const handler = this.#links.findLast((link) => link.hooks.notFound)?.hooks.notFound;
+    if (!handler) throw new HttpError(404, `Cannot find ${quote(ctx.path)}`);
+    return Promise.resolve(handler(ctx)).then((value) => ctx.finish(value, 404));
+  }
+
+  /** Runs the route's own chain. */
+  run(ctx: RequestContext): Response | Promise<Response> {
+    if (this.#revision !== revision) {
+      const keys = this.fixedPath === undefined ? undefined : this.pattern.map(({ text }) => text);
+      this.#step = this.#compose(
+        this.target ?? { middleware: [], handler: (ctx) => this.notFound(ctx as RequestContext) },
+        keys,
+      );
+      this.#revision = revision;
+    }
+    ctx.route = this;
+    return this.#step!(ctx);
+  }
+
+  /** Runs another handler under the middleware of this route's routers, for a 400, 405 or OPTIONS. */
+  runInstead(
+    ctx: RequestContext,
+    handler: Handler,
+    keys?: readonly string[],
+  ): Response | Promise<Response> {
+    ctx.route = this;
+    return this.#compose({ middleware: [], handler }, keys)(ctx);
+  }
+
+  /** With `keys`, the path is known, and so is which prefixes cover it. */
+  #compose(
+    { middleware, handler }: Omit<Target, "method">,
+    keys: readonly string[] | undefined,
+  ): Step {
+    const recovers: Recover[] = [];
+    for (const { hooks: { onError } } of this.#links) {
+      const parent = recovers.at(-1) ?? recoverByDefault;
+      recovers.push(onError ? recoverWith(onError, parent) : parent);
+    }
+    const depth = this.#links.at(-1)!.prefix.length;
+    let step = handlerStep(handler, depth, recovers.at(-1)!);
+    for (const own of middleware.toReversed()) {
+      step = middlewareStep(own, step, depth, recovers.at(-1)!);
+    }
+
+    for (const [index, link] of [...this.#links.entries()].reverse()) {
+      for (const layer of link.hooks.layers.toReversed()) {
+        const wrapped = middlewareStep(layer.middleware, step, link.prefix.length, recovers[index]);
+        const prefix = [...link.prefix, ...layer.prefix];
+        if (layer.prefix.length === 0) step = wrapped;
+        else if (keys === undefined) step = prefixStep(prefix, wrapped, step);
+        else if (startsWith(keys, prefix)) step = wrapped;
+      }
+    }
+    return step;
+  }
+}

@@ -1,0 +1,77 @@
+/** The small interface that hides which runtime we are on. */
+export interface Runtime {
+  /** Starts listening. Throws with the code "EADDRINUSE" when the port is taken. */
+  listen(options: ListenOptions): Listener;
+  /** The transport behind the second argument that the runtime gives a default export's `fetch`. */
+  adopt(info: unknown): Transport | undefined;
+  /** A response body of part of a file, which the runtime sends with its Content-Length. */
+  fileBody(part: FilePart): BodyInit;
+}
+
+export interface ListenOptions {
+  hostname: string;
+  port: number;
+  tls?: { cert: string; key: string };
+  /** `info` is the runtime's own, to be handed back to the transport. */
+  handle(request: Request, info: unknown): Response | Promise<Response>;
+  /** Answers when the runtime could not send a response. Also told of streams that failed. */
+  fail(error: unknown): Response;
+}
+
+export interface Listener {
+  readonly hostname: string;
+  readonly port: number;
+  readonly transport: Transport;
+  /** Whether a request that was held is still being answered. */
+  isBusy(): boolean;
+  /** Whether a WebSocket has yet to finish closing. */
+  hasSockets(): boolean;
+  /** Drops every connection and frees the port. */
+  close(): Promise<void>;
+}
+
+/** What only the runtime knows about, or can do to, the connection under a request. */
+export interface Transport {
+  /** The Host as sent. Null when the request has none. */
+  host(request: Request, url: string): string | null;
+  /** Reads a header in the cheapest way, while the handler is running. */
+  header(request: Request, name: string): string | null;
+  /** The peer's address, while the request is open. */
+  ip(request: Request, info: unknown): string | undefined;
+  /** Exempts a slow request from idle timeouts, and counts it as in flight. Call before any await. */
+  hold(request: Request, info: unknown): void;
+  /** Calls `gone` if the client leaves before the response is complete. */
+  watch(request: Request, info: unknown, gone: () => void): void;
+  /** Switches to WebSocket and gives the response to return, or undefined if the client has left. */
+  upgrade?(request: Request, options: UpgradeOptions, events: SocketEvents): Response | undefined;
+}
+
+export interface UpgradeOptions {
+  /** For the 101 response, the chosen subprotocol included. */
+  headers: Headers;
+  heartbeatMs: number;
+  maxMessageBytes: number;
+}
+
+export interface SocketEvents {
+  open(socket: RawSocket): void;
+  message(data: string | Uint8Array): void;
+  /** May come more than once, without `open`, or never after our own `close`. */
+  close(code: number, reason: string): void;
+}
+
+export interface RawSocket {
+  send(data: string | Uint8Array): void;
+  bufferedBytes(): number;
+  close(code: number, reason: string): void;
+}
+
+export interface FilePart {
+  path: string;
+  start: number;
+  length: number;
+  /** Whether the part is the whole file, sent with status 200. */
+  whole: boolean;
+  /** Reads the part in JavaScript, for a runtime that has no better way. */
+  stream(): ReadableStream<Uint8Array>;
+}

@@ -1,0 +1,197 @@
+import { isCutOff } from "./context/cut_off.ts";
+import { Site } from "./context/site.ts";
+import type { Untyped } from "./context/types.ts";
+import { errorCode, problemResponse, quote } from "./http/errors.ts";
+import { bracket, hostPatterns, isBeyondDns, isLoopback, parseHostPattern } from "./http/host.ts";
+import { checkDelay } from "./http/options.ts";
+import { isBlockedPort } from "./http/ports.ts";
+import { Router, tableOf } from "./router.ts";
+import { Entry, type HostCheck } from "./routing/entry.ts";
+import type { Table } from "./routing/table.ts";
+import type { FetchHandler } from "./routing/types.ts";
+import { runtime } from "./runtime/mod.ts";
+import type { Listener, ListenOptions } from "./runtime/types.ts";
+
+/** Options of {@linkcode serve}. */
+export interface ServeOptions {
+  /** Default: 8080. 0 takes any free port. */
+  port?: number;
+  /** The address to listen on. Default: "127.0.0.1", this machine only. "0.0.0.0" is every network. */
+  hostname?: string;
+  /** When the port is taken, take the next free one that browsers allow. */
+  findPort?: boolean;
+  /** Host names to answer to besides localhost, IP addresses and virtual hosts. "*.a.com" works. */
+  allowedHosts?: readonly string[];
+  /** A certificate chain and its private key, as PEM text. */
+  tls?: { cert: string; key: string };
+  /** Stops the server when it aborts. */
+  signal?: AbortSignal;
+}
+
+/** A listening server. `await using` stops it. */
+export interface Server extends AsyncDisposable {
+  /** Where to reach it, with no final slash. */
+  readonly url: string;
+  /** The port that it took. */
+  readonly port: number;
+  /** The address that it listens on. */
+  readonly hostname: string;
+  /** False from the moment that `stop` is called. */
+  readonly running: boolean;
+  /** Resolves once it has stopped. */
+  readonly finished: Promise<void>;
+  /**
+   * Refuses new work, ends streams and polls, closes sockets with 1001, and gives requests in flight
+   * `timeoutMs` (default 5000) before it drops them. Then the port is free.
+   */
+  stop(options?: { timeoutMs?: number }): Promise<void>;
+}
+
+/** How long a peer has to answer our close frame when nothing else holds the server up. */
+const SOCKET_GRACE_MS = 500;
+
+/**
+ * Listens for requests, on this machine only unless `hostname` says otherwise.
+ *
+ * ```ts no-run
+ * import { Router, serve } from "@porch/porch";
+ *
+ * const server = await serve(new Router().get("/", () => "Hello"), { port: 8080 });
+ * console.log(server.url);
+ * await server.stop();
+ * ```
+ */
+// deno-lint-ignore require-await
+export async function serve<State extends Untyped>(
+  app: Router<State> | FetchHandler,
+  options: ServeOptions = {},
+): Promise<Server> {
+  const { port = 8080, hostname = "127.0.0.1", findPort = false, allowedHosts, tls, signal } =
+    options;
+  const table = tableOf(typeof app === "function" ? new Router().mount("/", app) : app);
+  if (!table) {
+    throw new TypeError(
+      "Cannot serve this value: pass a Router, or a function from Request to Response",
+    );
+  }
+  if (!Number.isInteger(port) || port < 0 || port > 65535) {
+    throw new RangeError(
+      `Cannot listen on port ${String(port)}: pass a whole number from 0 to 65535`,
+    );
+  }
+  if (typeof hostname !== "string" || hostname === "") {
+    throw new TypeError(
+      'Cannot listen on an empty hostname: pass "127.0.0.1", or "0.0.0.0" for every network',
+    );
+  }
+  if (tls && !(/-----BEGIN /.test(tls.cert) && /-----BEGIN /.test(tls.key))) {
+    throw new TypeError(
+      "Cannot use TLS: pass the PEM text of the certificate and key, not their paths",
+    );
+  }
+  signal?.throwIfAborted();
+  const checkHost = isLoopback(hostname) || allowedHosts
+    ? hostCheck(table, allowedHosts ?? [])
+    : undefined;
+
+  const listener = listen({
+    hostname: hostname.replace(/^\[(.*)\]$/, "$1"),
+    port,
+    tls: tls && { cert: String(tls.cert), key: String(tls.key) },
+    handle: (request, info) => site.stopping ? refuseWhileStopping() : entry.handle(request, info),
+    fail(error) {
+      if (!isCutOff(error)) console.error("Cannot send a response:", error);
+      return problemResponse({ status: 500 });
+    },
+  }, findPort);
+  const site: Site = new Site(listener.transport, tls !== undefined);
+  const entry: Entry = new Entry(table, site, checkHost);
+  if (isBlockedPort(listener.port)) {
+    console.warn(`Browsers refuse to connect to port ${listener.port}. Pass another port`);
+  }
+
+  const finished = Promise.withResolvers<void>();
+  let deadline = Infinity;
+  const stop: Server["stop"] = async ({ timeoutMs = 5000 } = {}) => {
+    // A second call can bring the deadline forward, as a second Ctrl-C would.
+    deadline = Math.min(deadline, performance.now() + checkDelay("timeoutMs", timeoutMs));
+    if (!site.stopping) {
+      signal?.removeEventListener("abort", stopOnAbort);
+      site.stop();
+      finished.resolve(drain(listener, () => deadline));
+    }
+    await finished.promise;
+  };
+  const stopOnAbort = (): void => void stop();
+  signal?.addEventListener("abort", stopOnAbort);
+
+  const reachable = { "0.0.0.0": "127.0.0.1", "::": "::1" }[hostname] ?? hostname;
+  return {
+    url: `${tls ? "https" : "http"}://${bracket(reachable)}:${listener.port}`,
+    port: listener.port,
+    hostname,
+    get running() {
+      return !site.stopping;
+    },
+    finished: finished.promise,
+    stop,
+    [Symbol.asyncDispose]: () => stop(),
+  };
+}
+
+/** Stops DNS rebinding, where a page has its own name resolve to this machine. */
+function hostCheck(table: Table, allowedHosts: readonly string[]): HostCheck {
+  const allowed = new Set([allowedHosts].flat().map(parseHostPattern));
+  return (name) => {
+    if (
+      isBeyondDns(name) || table.hasHost(name) ||
+      hostPatterns(name).some((pattern) => allowed.has(pattern))
+    ) return;
+    return `Cannot serve the host ${
+      quote(name)
+    }: it is not one of this server's names. Add it to allowedHosts`;
+  };
+}
+
+function refuseWhileStopping(): Response {
+  const headers = { "connection": "close", "retry-after": "1" };
+  return problemResponse({ status: 503, message: "The server is stopping", headers });
+}
+
+function listen(options: ListenOptions, findPort: boolean): Listener {
+  for (let { port } = options;; port++) {
+    if (findPort && isBlockedPort(port)) continue;
+    try {
+      return runtime.listen({ ...options, port });
+    } catch (cause) {
+      const code = errorCode(cause);
+      // Windows reserves ranges of ports, and reports them as forbidden.
+      if (findPort && port > 0 && port < 65535 && (code === "EADDRINUSE" || code === "EACCES")) {
+        continue;
+      }
+      const why = code === "EADDRINUSE"
+        ? "the port is in use. Pass another port, or findPort: true"
+        : (cause as Error).message;
+      const error = new Error(`Cannot listen on ${bracket(options.hostname)}:${port}: ${why}`, {
+        cause,
+      });
+      throw Object.assign(error, { code });
+    }
+  }
+}
+
+async function drain(listener: Listener, deadline: () => number): Promise<void> {
+  const socketDeadline = performance.now() + SOCKET_GRACE_MS;
+  const pause = (): Promise<void> => new Promise((resolve) => setTimeout(resolve, 5));
+  const isBusy = (): boolean =>
+    listener.isBusy() || (listener.hasSockets() && performance.now() < socketDeadline);
+  while (isBusy() && performance.now() < deadline()) await pause();
+  // The last response counts as complete a moment before it is written.
+  await pause();
+  let timer: ReturnType<typeof setTimeout> | undefined;
+  await Promise.race([
+    listener.close(),
+    new Promise((resolve) => timer = setTimeout(resolve, SOCKET_GRACE_MS)),
+  ]);
+  clearTimeout(timer);
+}

@@ -1,0 +1,202 @@
+import { internal } from "./context.ts";
+import type { Context } from "./context/types.ts";
+import { HttpError } from "./http/errors.ts";
+import { checkDelay, checkLimit } from "./http/options.ts";
+import { checkHandshake, chooseProtocol } from "./http/websocket.ts";
+import { type Backplane, BackplaneLink, type Broadcast } from "./live/backplane.ts";
+import { checkData, Client, type HubClient, type Rooms, type SocketData } from "./live/client.ts";
+import { originCheck } from "./live/origins.ts";
+import { acceptSocket, type Socket, type SocketLimits } from "./live/socket.ts";
+
+/** The handlers and limits of a {@linkcode WebSocketHub}. */
+export interface HubOptions {
+  /** A client has connected. If this fails, the client is closed with 1011. */
+  onOpen?(client: HubClient): unknown;
+  /** A client sent a message. */
+  onMessage?(client: HubClient, data: SocketData): unknown;
+  /** Runs exactly once for each `onOpen`. */
+  onClose?(client: HubClient, code: number, reason: string): unknown;
+  /** One of the handlers above failed, or the backplane did (with no client). Default: log it. */
+  onError?(error: unknown, client: HubClient | undefined): unknown;
+  /** Past this, a handshake gets 503 with `Retry-After`. Default: 1000. */
+  maxConnections?: number;
+  /** How often to ping. A silent peer is dropped within twice this. Default: 30 000. 0 is off. */
+  heartbeatMs?: number;
+  /** Text that is answered with "pong" and not passed on, because pages cannot send protocol pings. */
+  pingText?: string;
+  /** A larger message closes the socket with 1009. Default: 16 MiB. */
+  maxMessageBytes?: number;
+  /** A client this far behind is closed with 1013. Default: 16 MiB. */
+  maxBufferedBytes?: number;
+  /** The browser origins that may connect besides the server's own, or "*" for any. */
+  origins?: readonly string[] | "*";
+  /** The subprotocols that we speak, the preferred one first. */
+  protocols?: readonly string[];
+  /** Carries broadcasts to the hubs of other processes. */
+  backplane?: Backplane;
+}
+
+/** Whom a broadcast reaches. */
+export interface BroadcastOptions {
+  /** Only the clients in this room. */
+  room?: string;
+  /** All but this client, or the client with this id. */
+  except?: HubClient | string;
+}
+
+const SIXTEEN_MIB = 16 * 1024 * 1024;
+
+/**
+ * Accepts WebSockets, keeps them in rooms, and frees the dead and the slow.
+ *
+ * ```ts
+ * import { Router, WebSocketHub } from "@porch/porch";
+ *
+ * const chat = new WebSocketHub({ onMessage: (_client, data) => chat.broadcast(data) });
+ * new Router().get("/chat", chat.upgrade);
+ * ```
+ */
+export class WebSocketHub {
+  readonly #options: HubOptions;
+  readonly #limits: SocketLimits;
+  readonly #maxConnections: number;
+  readonly #pingText: string | undefined;
+  readonly #checkOrigin: ReturnType<typeof originCheck>;
+  readonly #link: BackplaneLink | undefined;
+  readonly #clients = new Map<string, Client>();
+  readonly #rooms: Rooms = new Map();
+  /** Handshakes that have a slot and no socket yet. */
+  #reserved = 0;
+  #closed = false;
+
+  /** Makes a hub. Give its `upgrade` a GET route. */
+  constructor(options: HubOptions = {}) {
+    this.#options = options;
+    this.#maxConnections = checkLimit("maxConnections", options.maxConnections ?? 1000);
+    this.#limits = {
+      heartbeatMs: checkDelay("heartbeatMs", options.heartbeatMs ?? 30_000),
+      maxMessageBytes: checkLimit("maxMessageBytes", options.maxMessageBytes ?? SIXTEEN_MIB),
+      maxBufferedBytes: checkLimit("maxBufferedBytes", options.maxBufferedBytes ?? SIXTEEN_MIB),
+    };
+    this.#pingText = options.pingText?.toLowerCase();
+    this.#checkOrigin = originCheck(options.origins);
+    this.#link = options.backplane &&
+      new BackplaneLink(
+        options.backplane,
+        (broadcast) => this.#deliver(broadcast),
+        (error) => this.#report(error),
+      );
+  }
+
+  /** The open clients of this process, by id. */
+  get clients(): ReadonlyMap<string, HubClient> {
+    return this.#clients;
+  }
+
+  /** The handler that turns a request into a client. */
+  readonly upgrade: (ctx: Context) => Response = (context) => {
+    const ctx = internal(context);
+    const { headers } = ctx.request;
+    checkHandshake(ctx.method, headers);
+    this.#checkOrigin(ctx);
+    const protocol = chooseProtocol(
+      headers.get("sec-websocket-protocol"),
+      this.#options.protocols ?? [],
+    );
+    if (this.#closed || this.#clients.size + this.#reserved >= this.#maxConnections) {
+      const why = this.#closed
+        ? "the hub is closed"
+        : `the hub is at its limit of ${this.#maxConnections} connections`;
+      throw new HttpError(503, `Cannot open a WebSocket: ${why}`, {
+        headers: { "retry-after": "5" },
+      });
+    }
+    this.#reserved++;
+    const who = { user: ctx.user, params: ctx.params, ip: ctx.ip, protocol };
+    return acceptSocket(ctx, this.#limits, this.#handlersFor(who), protocol);
+  };
+
+  // Apart from `upgrade`, so that a socket's closures do not keep its request in memory.
+  #handlersFor(who: ConstructorParameters<typeof Client>[2]): Parameters<typeof acceptSocket>[2] {
+    let client: Client | undefined;
+    return {
+      abandon: () => void this.#reserved--,
+      open: (socket: Socket) => {
+        this.#reserved--;
+        if (this.#closed) return socket.close(1001, "The hub is closed");
+        const opened = client = new Client(socket, this.#rooms, who);
+        this.#clients.set(opened.id, opened);
+        this.#run(opened, () => this.#options.onOpen?.(opened), true);
+      },
+      message: (data) => {
+        const ping = this.#pingText;
+        if (
+          typeof data === "string" && data.length === ping?.length && data.toLowerCase() === ping
+        ) client!.send("pong");
+        else this.#run(client!, () => this.#options.onMessage?.(client!, data));
+      },
+      close: (code, reason) => {
+        if (!client) return;
+        this.#clients.delete(client.id);
+        client.leaveAll();
+        // Not at once: a close in the middle of a broadcast must not start another inside it.
+        queueMicrotask(() =>
+          this.#run(client!, () => this.#options.onClose?.(client!, code, reason))
+        );
+      },
+    };
+  }
+
+  /** Sends to one client of this process. False when there is none with that id. */
+  send(id: string, data: SocketData): boolean {
+    checkData(data);
+    return this.#clients.get(id)?.send(data) ?? false;
+  }
+
+  /** Sends to every client, or to those of a room, here and across the backplane. */
+  broadcast(data: SocketData, { room, except }: BroadcastOptions = {}): void {
+    checkData(data);
+    const broadcast = { data, room, except: typeof except === "object" ? except.id : except };
+    this.#deliver(broadcast);
+    if (!this.#closed) this.#link?.publish(broadcast);
+  }
+
+  /** Closes every client with 1001, refuses new ones, and leaves the backplane. */
+  close(): void {
+    if (this.#closed) return;
+    this.#closed = true;
+    this.#link?.close();
+    for (const client of this.#clients.values()) client.close(1001, "The hub is closed");
+  }
+
+  #deliver({ data, room, except }: Broadcast): void {
+    const skipped = except === undefined ? undefined : this.#clients.get(except);
+    for (
+      const client of (room === undefined ? this.#clients : this.#rooms.get(room))?.values() ?? []
+    ) {
+      if (client !== skipped) client.send(data);
+    }
+  }
+
+  #run(client: Client, handler: () => unknown, fatal = false): void {
+    try {
+      const result = handler();
+      if (result instanceof Promise) result.catch((error) => this.#report(error, client, fatal));
+    } catch (error) {
+      this.#report(error, client, fatal);
+    }
+  }
+
+  async #report(error: unknown, client?: Client, fatal = false): Promise<void> {
+    if (fatal) client?.close(1011, "The server could not set up the connection");
+    try {
+      if (!this.#options.onError) throw error;
+      await this.#options.onError(error, client);
+    } catch (unhandled) {
+      console.error(
+        client ? "A WebSocket handler failed:" : "A hub's backplane failed:",
+        unhandled,
+      );
+    }
+  }
+}
