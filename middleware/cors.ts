@@ -1,0 +1,154 @@
+import { internal, type RequestContext } from "../context.ts";
+import { isCrossOrigin } from "../context/origin.ts";
+import { HttpError, quote } from "../http/errors.ts";
+import { isToken, mergeList, splitList } from "../http/fields.ts";
+import { checkDelay } from "../http/options.ts";
+import type { Middleware } from "../routing/types.ts";
+
+/** Options of {@linkcode cors}. */
+export interface CorsOptions {
+  /** Origins such as "https://example.com", or a test of one. Default: "*", which is any. */
+  origins?: string | readonly string[] | ((origin: string) => boolean);
+  /** Lets those origins send cookies, and so act as the signed-in user. Needs `origins`. */
+  credentials?: boolean;
+  /** The methods that they may use besides GET and HEAD. Default: any. */
+  methods?: readonly string[];
+  /** The request headers that they may add. Default: any. */
+  headers?: readonly string[];
+  /** The response headers that they may read. Default: all, or with `credentials` the basic ones. */
+  exposeHeaders?: readonly string[];
+  /** How long a browser may keep the answer to a preflight. Default: 600 000. */
+  maxAgeMs?: number;
+}
+
+/** The schemes that a browser answers by itself once the user has signed in. */
+const AMBIENT_SCHEME = /^(basic|digest|negotiate|ntlm)\s/i;
+const SAFE_METHODS = ["GET", "HEAD", "OPTIONS"];
+
+function readOrigin(origin: string): string {
+  if (origin === "*" || origin === "null") return origin;
+  const url = URL.parse(origin);
+  // Not `url.origin`, which is "null" for a web view's scheme such as "app://".
+  if (url?.host && url.pathname.length <= 1 && !/[*?#@]/.test(origin)) {
+    return `${url.protocol}//${url.host}`;
+  }
+  throw new TypeError(
+    `Cannot use "${String(origin)}" as an origin: write it like "https://example.com", ` +
+      "or pass a function to match many",
+  );
+}
+
+/** Gives undefined when any origin will do. */
+function originTest(
+  { origins = "*", credentials }: CorsOptions,
+): ((origin: string) => boolean) | undefined {
+  // Any page can have the origin "null", through a sandboxed frame.
+  if (typeof origins === "function") {
+    return (origin) => Boolean(URL.parse(origin)?.host) && origins(origin) === true;
+  }
+  const listed = new Set([origins].flat().map(readOrigin));
+  if (credentials && (listed.has("*") || listed.has("null"))) {
+    throw new TypeError(
+      "Cannot allow credentials from any origin: every site could act as the signed-in user. " +
+        'List the sites in origins, without "*" or "null"',
+    );
+  }
+  return listed.has("*") ? undefined : (origin) => listed.has(origin);
+}
+
+/** Gives undefined when any name will do. */
+function readNames(option: string, names: readonly string[] | undefined): string[] | undefined {
+  if (names === undefined) return undefined;
+  if (!Array.isArray(names) || !names.every((name) => typeof name === "string" && isToken(name))) {
+    throw new TypeError(`Cannot use ${JSON.stringify(names)} as ${option}: pass a list of names`);
+  }
+  return names.includes("*") ? undefined : names;
+}
+
+/**
+ * Forms and simple requests are sent with no preflight, cookies and all: the browser only hides the
+ * answer. So the refusal of credentials is ours to make.
+ */
+function refuseCredentials(ctx: RequestContext, origin: string, anyOrigin: boolean): void {
+  const signedIn = ctx.peek("cookie") || AMBIENT_SCHEME.test(ctx.peek("authorization") ?? "");
+  // The answer to a navigation can set cookies, which would let any site sign a user in as another.
+  // Browsers send no Sec-Fetch-Mode to a plain-HTTP address on a LAN.
+  const navigates = anyOrigin &&
+    (ctx.peek("sec-fetch-mode") === "navigate" || ctx.peek("upgrade-insecure-requests") !== null);
+  if (!signedIn && !navigates) return;
+  throw new HttpError(
+    403,
+    `Cannot accept a ${ctx.method} from ${quote(origin)}: ` +
+      `${signedIn ? "it carries the user's credentials" : "it is another site's form"}. ` +
+      "Admit it with cors({ origins, credentials: true })",
+  );
+}
+
+/**
+ * Lets pages of other origins call this server: any origin without credentials, unless the options
+ * narrow it. Add it with `use`, before the middleware whose refusals those pages should read.
+ *
+ * ```ts
+ * import { cors, Router } from "@porch/porch";
+ *
+ * new Router().use(cors({ origins: ["https://app.example.com"], credentials: true }));
+ * ```
+ */
+export function cors(options: CorsOptions = {}): Middleware {
+  if (typeof options !== "object" || Array.isArray(options) || "origin" in options) {
+    // Ignoring the spelling of other libraries would admit every origin.
+    throw new TypeError('Cannot set up cors: write cors({ origins: ["https://example.com"] })');
+  }
+  const { credentials = false } = options;
+  const admits = originTest(options);
+  const methods = readNames("methods", options.methods)?.map((method) => method.toUpperCase());
+  const headers = readNames("headers", options.headers);
+  const exposed = readNames("exposeHeaders", options.exposeHeaders)?.join(", ");
+  const maxAge = String(Math.floor(checkDelay("maxAgeMs", options.maxAgeMs ?? 600_000) / 1000));
+
+  function preflight(ctx: RequestContext, method: string): Response {
+    // By name, because "*" covers neither Authorization nor a request with credentials.
+    const names = headers ?? splitList(ctx.peek("access-control-request-headers")).filter(isToken);
+    ctx.setHeader("access-control-allow-methods", (methods ?? [method].filter(isToken)).join(", "));
+    if (names.length > 0) ctx.setHeader("access-control-allow-headers", names.join(", "));
+    ctx.setHeader("access-control-max-age", maxAge);
+    ctx.setHeader("vary", "Origin, Access-Control-Request-Method, Access-Control-Request-Headers");
+    return ctx.status(204);
+  }
+
+  return (context, next) => {
+    const ctx = internal(context);
+    const origin = ctx.peek("origin");
+    const asked = ctx.method === "OPTIONS" && origin !== null
+      ? ctx.peek("access-control-request-method")
+      : null;
+    if (admits) {
+      ctx.setHeader("vary", "Origin");
+      if (origin === null) return next();
+      if (!admits(origin)) {
+        if (asked === null) return next();
+        throw new HttpError(403, `Cannot admit ${quote(origin)}: it is not in the cors origins`);
+      }
+    }
+    ctx.setHeader("access-control-allow-origin", admits ? origin! : "*");
+    if (credentials) ctx.setHeader("access-control-allow-credentials", "true");
+    if (asked !== null) return preflight(ctx, asked);
+
+    if (origin !== null && !SAFE_METHODS.includes(ctx.method) && isCrossOrigin(ctx)) {
+      if (methods && !methods.includes(ctx.method)) {
+        throw new HttpError(
+          403,
+          `Cannot accept a ${ctx.method} from ${quote(origin)}: it is not in the cors methods`,
+        );
+      }
+      if (!credentials && !ctx.originAdmitted) refuseCredentials(ctx, origin, !admits);
+      ctx.originAdmitted = true;
+    }
+    const expose = "access-control-expose-headers";
+    if (exposed === undefined && !credentials) ctx.setHeader(expose, "*");
+    if (!exposed) return next();
+    return next().then(({ headers }) =>
+      ctx.setHeader(expose, mergeList(headers.get(expose), exposed))
+    );
+  };
+}

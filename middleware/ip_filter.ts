@@ -1,0 +1,41 @@
+import { internal } from "../context.ts";
+import { HttpError } from "../http/errors.ts";
+import type { Middleware } from "../routing/types.ts";
+import { clientReader, rangeTest, type TrustProxy } from "./client_address.ts";
+
+/** Options of {@linkcode ipFilter}. Each list holds addresses and CIDR ranges, IPv4 or IPv6. */
+export interface IpFilterOptions {
+  /** Only these may pass. Default: all that are not denied. */
+  allow?: readonly string[];
+  /** These may not pass, even if `allow` holds them. */
+  deny?: readonly string[];
+  /** The proxies whose `X-Forwarded-For` names the client. Default: none. */
+  trustProxy?: TrustProxy;
+}
+
+/**
+ * Answers 403 to a client whose address is denied, not allowed or unknown.
+ *
+ * ```ts
+ * import { ipFilter, Router } from "@porch/porch";
+ *
+ * new Router().use("/admin", ipFilter({ allow: ["127.0.0.1", "::1", "192.168.0.0/16"] }));
+ * ```
+ */
+export function ipFilter(options: IpFilterOptions): Middleware {
+  const { allow, deny, trustProxy } = options ?? {};
+  if (allow === undefined && deny === undefined) {
+    throw new TypeError("Cannot set up ipFilter: it has no list. Pass allow, deny or both");
+  }
+  const isAllowed = allow === undefined ? () => true : rangeTest("allow", allow);
+  const isDenied = rangeTest("deny", deny ?? []);
+  const clientOf = clientReader(trustProxy);
+  return (ctx, next) => {
+    const client = clientOf(internal(ctx));
+    if (!client) throw new HttpError(403, "Cannot serve this client: its address is unknown");
+    if (isDenied(client.address) || !isAllowed(client.address)) {
+      throw new HttpError(403, `Cannot serve ${client.text}: the address is not allowed`);
+    }
+    return next();
+  };
+}

@@ -1,0 +1,73 @@
+import { internal, type RequestContext } from "../context.ts";
+import { encodePath, endsInSlash, escapeUrl } from "../http/path.ts";
+import type { Middleware } from "../routing/types.ts";
+
+/** One answered request, as {@linkcode logger} reports it. Every text is printable ASCII. */
+export interface LogEntry {
+  /** Such as "GET". */
+  readonly method: string;
+  /** Percent-encoded, with no query, and "***" for a parameter that is named like a secret. */
+  readonly path: string;
+  /** The response's status. */
+  readonly status: number;
+  /** The time until the response began. A body that streams takes longer. */
+  readonly durationMs: number;
+  /** The peer's address. */
+  readonly ip: string | undefined;
+}
+
+/** Options of {@linkcode logger}. */
+export interface LoggerOptions {
+  /** Takes each line, and the facts behind it for a format of your own. Default: `console.log`. */
+  write?(line: string, entry: LogEntry): unknown;
+}
+
+const MAX_TEXT = 1000;
+const SECRET_NAME = /token|secret|password|api_?key|jwt|signature/i;
+
+function printable(text: string): string {
+  return escapeUrl(text.length > MAX_TEXT ? `${text.slice(0, MAX_TEXT)}...` : text);
+}
+
+// The query is left out whole: a token can stand there under any name, or under none.
+function pathOf(ctx: RequestContext): string {
+  try {
+    const { segments } = ctx.reading;
+    const secrets = Object.entries(ctx.params).filter(([name]) => SECRET_NAME.test(name))
+      .flatMap(([, value]) => [String(value), ...String(value).split("/")]);
+    const hidden = new Set(secrets);
+    const shown = segments.map((segment) =>
+      hidden.has(segment.split("/")[0]) || hidden.has(segment) ? "***" : segment
+    );
+    return encodePath(shown) + (shown.length > 0 && endsInSlash(ctx.rawPath) ? "/" : "");
+  } catch {
+    return ctx.rawPath; // It is malformed, and its 400 is worth a line too.
+  }
+}
+
+/**
+ * Logs a line such as `GET /api/users 200 1.2 ms` for each request. Queries, headers and bodies are
+ * never logged. Add it first, so that it sees what other middleware refuses.
+ */
+export function logger(options: LoggerOptions = {}): Middleware {
+  const { write = (line: string) => console.log(line) } = options;
+  if (typeof options !== "object" || typeof write !== "function") {
+    throw new TypeError("Cannot set up logger: write logger({ write: (line) => ... })");
+  }
+  const report = async (entry: LogEntry): Promise<void> => {
+    const { method, path, status, durationMs } = entry;
+    try {
+      await write(`${method} ${path} ${status} ${durationMs.toFixed(1)} ms`, entry);
+    } catch (error) {
+      console.error("Cannot log a request:", error);
+    }
+  };
+  return async (context, next) => {
+    const ctx = internal(context);
+    const { ip } = ctx; // The runtimes forget it once the client has left.
+    const started = performance.now();
+    const { status } = await next();
+    const durationMs = performance.now() - started;
+    report({ method: printable(ctx.method), path: printable(pathOf(ctx)), status, durationMs, ip });
+  };
+}

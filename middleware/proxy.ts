@@ -1,0 +1,121 @@
+import { internal, type RequestContext } from "../context.ts";
+import { refuseCrossOrigin } from "../context/origin.ts";
+import type { Context } from "../context/types.ts";
+import { HttpError, quote } from "../http/errors.ts";
+import { isFieldValue, isToken, listHas } from "../http/fields.ts";
+import { checkDelay, checkLimit } from "../http/options.ts";
+import { encodePath, endsInSlash } from "../http/path.ts";
+import { originCheck } from "../live/origins.ts";
+import { clientReader, type TrustProxy } from "./client_address.ts";
+import { exchange } from "./proxy/exchange.ts";
+import { requestHeaders } from "./proxy/headers.ts";
+import { Tunnels } from "./proxy/tunnels.ts";
+
+/** Options of {@linkcode proxy}. */
+export interface ProxyOptions {
+  /** Request headers for the target, which replace the client's. `undefined` removes one. */
+  headers?:
+    | Record<string, string | undefined>
+    | ((ctx: Context) => Record<string, string | undefined>);
+  /** How long the target may take to begin its answer before a 504. Default: 120 000. 0 is no limit. */
+  timeoutMs?: number;
+  /** The proxies in front whose `X-Forwarded-For` names the client. Default: none. */
+  trustProxy?: TrustProxy;
+  /** The browser origins that may open WebSockets besides the server's own, or "*" for any. */
+  origins?: readonly string[] | "*";
+  /** Past this many WebSockets, a handshake gets 503 with `Retry-After`. Default: 1000. */
+  maxConnections?: number;
+  /** A larger WebSocket message from the client closes the socket with 1009. Default: 16 MiB. */
+  maxMessageBytes?: number;
+  /** A WebSocket is closed with 1013 when either end is this far behind. Default: 16 MiB. */
+  maxBufferedBytes?: number;
+}
+
+const SIXTEEN_MIB = 16 * 1024 * 1024;
+const HIDDEN_DOTS = /(^|[/\\])\.\.([/\\]|$)/;
+
+function readTarget(target: string | URL): string {
+  const url = URL.parse(String(target));
+  if (url && /^https?:$/.test(url.protocol) && url.href === `${url.origin}/`) return url.origin;
+  const shown = url?.password ? url.origin : String(target);
+  throw new TypeError(
+    `Cannot proxy to "${shown}": pass an origin such as "http://localhost:5173", ` +
+      "with no path, query or user",
+  );
+}
+
+/** The path and query for the target, spelt afresh from the reading that our guards saw. */
+function pathAndQuery(ctx: RequestContext): string {
+  const { segments, spread } = ctx.reading;
+  // A target that decodes before it resolves would climb out of the prefix that was proxied.
+  if (spread && segments.some((segment) => HIDDEN_DOTS.test(segment))) {
+    throw new HttpError(
+      400,
+      `Cannot forward ${quote(ctx.path)}: it has ".." beside an escaped slash`,
+    );
+  }
+  // Some servers drop what follows a bare ";", and would read "/admin;x" as "/admin".
+  const path = encodePath(segments).replaceAll(";", "%3B");
+  const slash = segments.length > 0 && endsInSlash(ctx.rawPath) ? "/" : "";
+  return path + slash + (ctx.rawQuery && `?${ctx.rawQuery}`);
+}
+
+function checkHeaders(headers: Record<string, string | undefined>): void {
+  for (const [name, value] of Object.entries(headers)) {
+    if (!isToken(name) || !isFieldValue(value ?? "")) {
+      throw new TypeError(
+        `Cannot add header ${quote(name)}: it holds a character that HTTP does not allow`,
+      );
+    }
+    if (name.toLowerCase() === "host") {
+      throw new TypeError('Cannot add header "host": it is always the name in the target');
+    }
+  }
+}
+
+/**
+ * Forwards requests, with their whole path, to one origin. Bodies stream both ways, and WebSockets
+ * pass through. Use it as a route's handler, or in `use`, where it answers all that reaches it.
+ *
+ * ```ts
+ * import { proxy, Router } from "@porch/porch";
+ *
+ * new Router().get("/api/time", () => Date.now()).all("/*", proxy("http://localhost:5173"));
+ * ```
+ */
+export function proxy(
+  target: string | URL,
+  options: ProxyOptions = {},
+): (ctx: Context) => Promise<Response> {
+  const origin = readTarget(target);
+  const { headers: added = {} } = options;
+  if (typeof added !== "function") checkHeaders(added);
+  const timeoutMs = checkDelay("timeoutMs", options.timeoutMs ?? 120_000);
+  const clientOf = clientReader(options.trustProxy);
+  const checkOrigin = originCheck(options.origins);
+  const tunnels = new Tunnels(checkLimit("maxConnections", options.maxConnections ?? 1000), {
+    heartbeatMs: 30_000,
+    maxMessageBytes: checkLimit("maxMessageBytes", options.maxMessageBytes ?? SIXTEEN_MIB),
+    maxBufferedBytes: checkLimit("maxBufferedBytes", options.maxBufferedBytes ?? SIXTEEN_MIB),
+  });
+
+  return async (context) => {
+    if (context instanceof Request) {
+      throw new TypeError('Cannot mount a proxy: add it with all("/prefix/*", proxy(target))');
+    }
+    const ctx = internal(context);
+    // In `use`, the router's own check comes after us, and so never runs.
+    refuseCrossOrigin(ctx);
+    const isSocket = listHas(ctx.peek("upgrade"), "websocket");
+    if (isSocket) checkOrigin(ctx);
+
+    const url = origin + pathAndQuery(ctx);
+    const headers = requestHeaders(ctx, origin, clientOf(ctx)?.text);
+    for (const [name, value] of Object.entries(typeof added === "function" ? added(ctx) : added)) {
+      if (value === undefined) headers.delete(name);
+      else headers.set(name, value);
+    }
+    const forward = { url, headers, timeoutMs };
+    return await (isSocket ? tunnels.open(ctx, forward) : exchange(ctx, forward));
+  };
+}

@@ -1,0 +1,159 @@
+import type { RequestContext } from "../../context.ts";
+import { DEFAULT_BODY_LIMITS, readChunks } from "../../context/body.ts";
+import { cutOff } from "../../context/cut_off.ts";
+import { HttpError } from "../../http/errors.ts";
+import { unsizedHeadBody } from "../unsized_head.ts";
+import { badGateway, type Forward, gatewayTimeout } from "./forward.ts";
+import { responseHeaders } from "./headers.ts";
+
+/** Deno sends a stream without its length, which simple servers refuse. Up to here we spare them. */
+const WHOLE_BYTES = 1024 * 1024;
+
+/** The client's body as it arrives. `ended` hears of its end, and of the error if it was cut short. */
+function streamOf(
+  chunks: AsyncGenerator<Uint8Array>,
+  ended: (error?: unknown) => void,
+): ReadableStream<Uint8Array> {
+  return new ReadableStream({
+    async pull(controller) {
+      try {
+        const { done, value } = await chunks.next();
+        if (!done) return controller.enqueue(value);
+        controller.close();
+        ended();
+      } catch (error) {
+        ended(error);
+        controller.error(error);
+      }
+    },
+    cancel: () => void chunks.return(undefined).catch(() => {}),
+  }, { highWaterMark: 0 });
+}
+
+async function requestBody(
+  ctx: RequestContext,
+  headers: Headers,
+  ended: (error?: unknown) => void,
+): Promise<BodyInit | undefined> {
+  const { method, request, bodyLimits } = ctx;
+  if (method === "GET" || method === "HEAD" || request.body === null) return undefined;
+  // Middleware has read it, and the context has kept it.
+  if (request.bodyUsed) return await ctx.readBytes();
+  // The default limit guards memory, which a stream does not fill.
+  const limits = bodyLimits === DEFAULT_BODY_LIMITS
+    ? { ...bodyLimits, maxBytes: Infinity }
+    : bodyLimits;
+  const framed = ctx.site !== undefined && ctx.header("transfer-encoding") === undefined;
+  const length = framed ? Number(ctx.header("content-length")) : NaN;
+  if (length > limits.maxBytes) {
+    throw new HttpError(
+      413,
+      `Cannot forward the body: it is over the limit of ${limits.maxBytes} bytes`,
+    );
+  }
+  const chunks = readChunks(ctx, limits);
+  if (length <= WHOLE_BYTES) {
+    const whole = new Uint8Array(length);
+    let at = 0;
+    for await (const chunk of chunks) {
+      whole.set(chunk, at);
+      at += chunk.length;
+    }
+    return whole;
+  }
+  if (length > 0) headers.set("content-length", String(length));
+  return streamOf(chunks, ended);
+}
+
+/** The target's body. One that breaks off breaks ours, so that it cannot pass for complete. */
+function relay(
+  body: ReadableStream<Uint8Array>,
+  aborter: AbortController,
+  mayEndEarly: boolean,
+): ReadableStream<Uint8Array> {
+  const reader = body.getReader();
+  let cancelled = false;
+  return new ReadableStream({
+    async pull(controller) {
+      const result = await reader.read().catch(() => undefined);
+      if (cancelled) return;
+      const complete = result?.done && !aborter.signal.aborted;
+      if (result && !result.done) controller.enqueue(result.value);
+      else if (complete || (mayEndEarly && aborter.signal.aborted)) controller.close();
+      else controller.error(cutOff("The proxied response broke off"));
+    },
+    cancel() {
+      cancelled = true;
+      aborter.abort();
+    },
+  }, { highWaterMark: 0 });
+}
+
+/** Sends one request to the target, and gives its answer. */
+export async function exchange(
+  ctx: RequestContext,
+  { url, headers, timeoutMs }: Forward,
+): Promise<Response> {
+  const { method, signal, site } = ctx;
+  if (/^(CONNECT|TRACE|TRACK)$/i.test(method)) {
+    throw new HttpError(501, `Cannot forward a ${method} request`);
+  }
+  // A stopping server ends what may be a poll or a stream, and lets writes and downloads finish.
+  const isRead = method === "GET" || method === "HEAD";
+  let endsOnStop = isRead;
+  const aborter = new AbortController();
+  const onAbort = (): void => {
+    if (signal.aborted && (endsOnStop || !site?.stopping)) aborter.abort(signal.reason);
+  };
+  signal.addEventListener("abort", onAbort);
+  site?.transport.watch(ctx.request, ctx.info, () => aborter.abort(signal.reason));
+  onAbort();
+
+  let timer: ReturnType<typeof setTimeout> | undefined;
+  let waiting = true;
+  const sent = (error?: unknown): void => {
+    if (error !== undefined) aborter.abort(error);
+    else if (waiting && timeoutMs > 0) {
+      timer = setTimeout(() => aborter.abort(gatewayTimeout(timeoutMs)), timeoutMs);
+    }
+  };
+  const body = await requestBody(ctx, headers, sent);
+  if (!(body instanceof ReadableStream)) sent();
+
+  // `fetch` would undo some codings and keep their headers. Asking for none stops that on Deno, and
+  // `decompress` on Bun, so the bytes and the headers agree even if the target encodes regardless.
+  headers.set("accept-encoding", "identity");
+  const extras = { duplex: "half", decompress: false, timeout: false };
+  let answer: Response;
+  try {
+    const init = { method, headers, body, signal: aborter.signal, ...extras };
+    answer = await fetch(url, { ...init, redirect: "manual" });
+  } catch (cause) {
+    if (aborter.signal.aborted) throw aborter.signal.reason;
+    // A missing permission is the app's to mend, and a 502 would hide it.
+    if ((cause as Error).name === "NotCapable") throw cause;
+    throw badGateway("is down, or broke off", cause);
+  } finally {
+    waiting = false;
+    clearTimeout(timer);
+  }
+
+  const { status } = answer;
+  if (status < 200 || status > 599) {
+    aborter.abort();
+    throw badGateway(`answered with status ${status}`);
+  }
+  const init = { status, headers: responseHeaders(answer.headers, url) };
+  const sized = init.headers.has("content-length");
+  const isEmpty = status === 204 || status === 205 || status === 304;
+  if (isEmpty || method === "HEAD" || answer.body === null) {
+    answer.body?.cancel().catch(() => {});
+    if (isEmpty) init.headers.delete("content-length");
+    const unsized = method === "HEAD" && !isEmpty && !sized;
+    return ctx.own(new Response(unsized ? unsizedHeadBody() : null, init));
+  }
+  const isEvents = /^text\/event-stream\b/i.test(init.headers.get("content-type") ?? "");
+  endsOnStop = isEvents || (isRead && !sized);
+  onAbort();
+  return ctx.own(new Response(relay(answer.body, aborter, isEvents), init));
+}

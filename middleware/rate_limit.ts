@@ -1,0 +1,118 @@
+import { internal } from "../context.ts";
+import type { Context } from "../context/types.ts";
+import { isV4 } from "../http/addresses.ts";
+import { HttpError } from "../http/errors.ts";
+import { checkLimit } from "../http/options.ts";
+import type { Middleware } from "../routing/types.ts";
+import { clientReader, type TrustProxy } from "./client_address.ts";
+
+/** Options of {@linkcode rateLimit}. */
+export interface RateLimitOptions {
+  /** How many requests a client may make in one window. */
+  limit: number;
+  /** The length of a window, which starts at the client's first request. Default: 60 000. */
+  windowMs?: number;
+  /** Counts by this, such as a user's id, and by address where it gives undefined. */
+  key?(ctx: Context): string | number | undefined | Promise<string | number | undefined>;
+  /** How many clients to remember. Past it, those not seen for longest start afresh. Default: 100 000. */
+  maxClients?: number;
+  /** The proxies whose `X-Forwarded-For` names the client. Default: none. */
+  trustProxy?: TrustProxy;
+}
+
+interface Tally {
+  count: number;
+  readonly endsAt: number;
+}
+
+/** Two generations, of which the older is dropped whole: no timer, and no sweep. */
+class Tallies {
+  readonly #windowMs: number;
+  readonly #generationSize: number;
+  #recent = new Map<string, Tally>();
+  #older = new Map<string, Tally>();
+  #turnAt = 0;
+
+  constructor(windowMs: number, maxClients: number) {
+    this.#windowMs = windowMs;
+    this.#generationSize = Math.floor(maxClients / 2);
+  }
+
+  /** The tally of a client's present window. */
+  of(key: string, now: number): Tally {
+    let tally = this.#recent.get(key);
+    if (tally && tally.endsAt > now) return tally;
+    const isFull = !tally && this.#recent.size >= this.#generationSize;
+    tally ??= this.#older.get(key);
+    if (!tally || tally.endsAt <= now) tally = { count: 0, endsAt: now + this.#windowMs };
+    if (isFull || now >= this.#turnAt) {
+      [this.#older, this.#recent] = [this.#recent, new Map()];
+      this.#turnAt = now + this.#windowMs;
+    }
+    this.#recent.set(key, tally);
+    return tally;
+  }
+}
+
+/** A key may be a client's own text, of any length. */
+async function digest(key: string): Promise<string> {
+  const hash = await crypto.subtle.digest("SHA-256", new TextEncoder().encode(key));
+  return String.fromCharCode(...new Uint8Array(hash));
+}
+
+/**
+ * Answers 429 with `Retry-After` to a client that is over `limit` requests in a window. Each call
+ * keeps a count of its own, in this process.
+ *
+ * ```ts
+ * import { rateLimit, Router } from "@porch/porch";
+ *
+ * new Router().use("/api/login", rateLimit({ limit: 10, windowMs: 60_000 }));
+ * ```
+ */
+export function rateLimit(options: RateLimitOptions): Middleware {
+  const limit = checkLimit("limit", options?.limit, 1);
+  const { key, windowMs = 60_000, maxClients = 100_000 } = options;
+  if (!(Number.isFinite(windowMs) && windowMs > 0)) {
+    throw new RangeError(`Cannot use ${String(windowMs)} as windowMs: pass milliseconds, above 0`);
+  }
+  if (key !== undefined && typeof key !== "function") {
+    throw new TypeError("Cannot use this value as key: pass a function of the context");
+  }
+  const tallies = new Tallies(windowMs, checkLimit("maxClients", maxClients, 2));
+  const clientOf = clientReader(options.trustProxy);
+
+  function addressKey(ctx: Context): string {
+    const address = clientOf(internal(ctx))?.address;
+    // Clients with no address share one count, so that hiding it gains nothing.
+    if (address === undefined) return "unknown";
+    // One IPv6 host can take any address of its /64.
+    return (isV4(address) ? address : address >> 64n << 64n).toString(36);
+  }
+
+  function count(client: string): void {
+    const now = performance.now();
+    const tally = tallies.of(client, now);
+    if (++tally.count <= limit) return;
+    const seconds = Math.ceil((tally.endsAt - now) / 1000);
+    throw new HttpError(
+      429,
+      `Cannot take the request: it is over the limit of ${limit} in ${windowMs / 1000} s. ` +
+        `Try again in ${seconds} s`,
+      { headers: { "retry-after": String(seconds) } },
+    );
+  }
+
+  if (!key) {
+    return (ctx, next) => {
+      count(addressKey(ctx));
+      return next();
+    };
+  }
+  return async (ctx, next) => {
+    const address = addressKey(ctx);
+    const own = await key(ctx) ?? undefined;
+    count(own === undefined ? address : await digest(String(own)));
+    return next();
+  };
+}
