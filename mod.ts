@@ -42,8 +42,23 @@ export { HttpError, type HttpErrorOptions } from "./http/errors.ts";
 export { serve, type ServeOptions, type Server } from "./server.ts";
 
 // Files
+export { serveDir, serveFile, type ServeFileOptions } from "./file_server.ts";
+export type { ServeDirOptions } from "./files/dir.ts";
+export type { FileOptions } from "./files/locate.ts";
+export { followFile, type FollowFileOptions } from "./files/follow.ts";
+export { contentType } from "./http/media_types.ts";
 
 // Live
+export {
+  chunked,
+  type ChunkedOptions,
+  type ChunkWriter,
+  type EventWriter,
+  sse,
+  type SseOptions,
+} from "./stream.ts";
+export type { ServerEvent } from "./http/sse.ts";
+export { Channel, type ChannelOptions } from "./live/channel.ts";
 export { type BroadcastOptions, type HubOptions, WebSocketHub } from "./ws.ts";
 export type { HubClient, SocketData } from "./live/client.ts";
 export type { Backplane } from "./live/backplane.ts";

@@ -1,0 +1,60 @@
+import { basename } from "node:path";
+import { internal } from "./context.ts";
+import type { Context } from "./context/types.ts";
+import { dirHandler, type ServeDirOptions } from "./files/dir.ts";
+import { type FileOptions, locate } from "./files/locate.ts";
+import { DEFAULT_CACHE_CONTROL, sendFile, settling } from "./files/send.ts";
+import { attachment } from "./http/disposition.ts";
+import type { Handler } from "./routing/types.ts";
+
+/** Options of {@linkcode serveFile}. */
+export interface ServeFileOptions extends FileOptions {
+  /** Has the browser save the file: under its own name, or under the one given. */
+  download?: boolean | string;
+  /** Default: "no-cache". */
+  cacheControl?: string;
+}
+
+/**
+ * Answers with one file, with ranges and conditions. A missing file is a 404.
+ *
+ * ```ts
+ * import { Router, serveFile } from "@porch/porch";
+ *
+ * new Router().get("/videos/*name", (ctx) => serveFile(ctx, ctx.params.name, { root: "media" }));
+ * ```
+ */
+export async function serveFile(
+  ctx: Context,
+  path: string | URL,
+  options: ServeFileOptions = {},
+): Promise<Response> {
+  const { contentType, download, cacheControl = DEFAULT_CACHE_CONTROL } = options;
+  let file = locate(path, options);
+  const pause = settling(file);
+  if (pause) file = await pause.then(() => locate(path, options));
+
+  let headers: Record<string, string> | undefined;
+  if (contentType) headers = { "content-type": contentType };
+  if (download) {
+    headers = {
+      ...headers,
+      "content-disposition": attachment(download === true ? basename(file.path) : download),
+    };
+  }
+  return sendFile(internal(ctx), file, { cacheControl, headers });
+}
+
+/**
+ * A handler that serves a folder, for a route that ends in `*`. `root` is a path or a `file:` URL.
+ * Dotfiles, and links that leave the folder, are not served.
+ *
+ * ```ts
+ * import { Router, serveDir } from "@porch/porch";
+ *
+ * new Router().get("/*", serveDir(new URL("./public", import.meta.url), { spa: true }));
+ * ```
+ */
+export function serveDir(root: string | URL, options: ServeDirOptions = {}): Handler {
+  return dirHandler(root, options);
+}

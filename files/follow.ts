@@ -1,0 +1,69 @@
+import { closeSync, openSync, readSync } from "node:fs";
+import type { Context } from "../context/types.ts";
+import { checkDelay, checkLimit } from "../http/options.ts";
+import { chunked, type ChunkWriter } from "../stream.ts";
+import { type FileOptions, locate } from "./locate.ts";
+import type { Found } from "./root.ts";
+import { disk, statOpen } from "./source.ts";
+
+/** Options of {@linkcode followFile}. */
+export interface FollowFileOptions extends FileOptions {
+  /** Ends the response once the file has not grown for this long. Default: never. */
+  idleMs?: number;
+  /** Starts this far before the file's present end. Default: at its start. */
+  tailBytes?: number;
+}
+
+/** Polling works on every file system, which watching does not. */
+const POLL_MS = 100;
+
+/**
+ * Streams a file that is still being written, such as a log or a recording. The response ends when
+ * the file is truncated, renamed, replaced or deleted, after what was written to it has been sent.
+ */
+// deno-lint-ignore require-await
+export async function followFile(
+  ctx: Context,
+  path: string | URL,
+  options: FollowFileOptions = {},
+): Promise<Response> {
+  const idleMs = checkDelay("idleMs", options.idleMs ?? 0) || Infinity;
+  const file = locate(path, options);
+  const start = Math.max(
+    file.stat.size - checkLimit("tailBytes", options.tailBytes ?? Infinity),
+    0,
+  );
+  return chunked(ctx, (out) => follow(file, start, idleMs, out), {
+    contentType: options.contentType ?? file.type,
+  });
+}
+
+async function follow(
+  { path, stat }: Found,
+  position: number,
+  idleMs: number,
+  out: ChunkWriter,
+): Promise<void> {
+  const fd = openSync(path, "r");
+  try {
+    // Only this very file was checked against the root.
+    if (statOpen(fd).ino !== stat.ino) return;
+    const buffer = new Uint8Array(64 * 1024);
+    let ending = false;
+    for (let grewAt = performance.now(); !out.signal.aborted;) {
+      const count = readSync(fd, buffer, 0, buffer.length, position);
+      position += count;
+      if (count > 0) {
+        await out.write(buffer.subarray(0, count));
+        grewAt = performance.now();
+        continue;
+      }
+      if (ending || performance.now() - grewAt >= idleMs) return;
+      await new Promise((resolve) => setTimeout(resolve, POLL_MS));
+      if (statOpen(fd).size < position) return;
+      ending = disk.stat(path)?.ino !== stat.ino;
+    }
+  } finally {
+    closeSync(fd);
+  }
+}

@@ -1,0 +1,71 @@
+import { closeSync, openSync, readSync } from "node:fs";
+import { cutOff } from "../context/cut_off.ts";
+import type { ByteRange } from "../http/ranges.ts";
+import type { Found } from "./root.ts";
+import { isEmbedded, statOpen } from "./source.ts";
+
+const CHUNK_BYTES = 64 * 1024;
+
+/** Opens the very file that the headers describe. One that has only grown since will do. */
+function openSame({ path, stat }: Found): number {
+  let fd: number;
+  try {
+    fd = openSync(path, "r");
+  } catch {
+    throw cutOff("The file is gone");
+  }
+  const now = statOpen(fd);
+  if (
+    isEmbedded(stat) ||
+    (now.ino === stat.ino && (now.mtimeMs === stat.mtimeMs || now.size > stat.size))
+  ) return fd;
+  closeSync(fd);
+  throw cutOff("The file has changed");
+}
+
+/**
+ * Streams ranges of a file, and any bytes between them. The file is opened by the first read, so a
+ * response that is never sent holds nothing.
+ */
+export function readStream(
+  file: Found,
+  parts: readonly (Uint8Array | ByteRange)[],
+): ReadableStream<Uint8Array> {
+  let fd: number | undefined;
+  let index = 0;
+  let done = 0;
+  const close = (): void => {
+    if (fd !== undefined) closeSync(fd);
+    fd = undefined;
+  };
+
+  function next(): Uint8Array {
+    const part = parts[index];
+    if (part instanceof Uint8Array) {
+      index++;
+      return part;
+    }
+    fd ??= openSame(file);
+    const left = part.end + 1 - part.start - done;
+    const chunk = new Uint8Array(Math.min(left, CHUNK_BYTES));
+    const count = readSync(fd, chunk, 0, chunk.length, part.start + done);
+    if (count === 0) throw cutOff("The file has shrunk");
+    done = count === left ? 0 : done + count;
+    if (done === 0) index++;
+    return count === chunk.length ? chunk : chunk.subarray(0, count);
+  }
+
+  return new ReadableStream({
+    pull(controller) {
+      try {
+        controller.enqueue(next());
+        if (index < parts.length) return;
+        controller.close();
+      } catch (error) {
+        controller.error(error);
+      }
+      close();
+    },
+    cancel: close,
+  }, { highWaterMark: 0 });
+}

@@ -1,0 +1,159 @@
+import { Buffer } from "node:buffer";
+import type { RequestContext } from "../context.ts";
+import { allowsRange, checkConditions } from "../http/conditions.ts";
+import { HttpError } from "../http/errors.ts";
+import { type ByteRange, byteRangeParts, contentRange, parseRange } from "../http/ranges.ts";
+import { runtime } from "../runtime/mod.ts";
+import { ageMs, type ServedFile } from "./cache.ts";
+import { readStream } from "./read_stream.ts";
+import { isEmbedded } from "./source.ts";
+
+/** How a file is presented. */
+export interface Presentation {
+  readonly cacheControl: string;
+  /** Headers that replace or add to the file's own. `etag` is the one that conditions are held to. */
+  readonly headers?: Record<string, string>;
+}
+
+/** Browsers may keep a file, but must ask before each use: a saved file is seen at once. */
+export const DEFAULT_CACHE_CONTROL = "no-cache";
+
+/** The step of the clock that stamps files, on file systems that are not far coarser still. */
+const TICK_MS = 20;
+
+/**
+ * A pause to take before tagging a large file that has only just changed. Its tag is made of its
+ * stamps, which a second change within the same tick would leave as they are.
+ */
+export function settling(file: ServedFile): Promise<void> | undefined {
+  if (file.bytes !== undefined || ageMs(file.stat) >= TICK_MS) return undefined;
+  return new Promise((resolve) => setTimeout(resolve, TICK_MS));
+}
+
+function headersOf(
+  file: ServedFile,
+  { cacheControl, headers: extra }: Presentation,
+): Record<string, string> {
+  const headers: Record<string, string> = {
+    "content-type": file.type,
+    "etag": file.etag,
+    "accept-ranges": "bytes",
+    "cache-control": cacheControl,
+  };
+  if (file.lastModified !== undefined) headers["last-modified"] = file.lastModified;
+  // Or Bun adds one of its own, with the file's name on disk.
+  if (file.bytes === undefined) headers["content-disposition"] = "inline";
+  return extra ? Object.assign(headers, extra) : headers;
+}
+
+/** Answers a request with a file, under its conditions and ranges. */
+export function sendFile(
+  ctx: RequestContext,
+  file: ServedFile,
+  presentation: Presentation,
+): Response {
+  const { method } = ctx;
+  const size = file.bytes?.length ?? file.stat.size;
+  const etag = presentation.headers?.etag;
+  const validators = etag === undefined ? file : { etag, modifiedMs: file.modifiedMs };
+
+  // After any other method the handler has already acted, and it is too late for conditions.
+  const status = method === "GET" || method === "HEAD"
+    ? checkConditions(ctx, validators)
+    : undefined;
+  if (status === 412) {
+    throw new HttpError(
+      412,
+      "Cannot send the file: it has changed since the version that the request names",
+    );
+  }
+  if (status === 304) {
+    const all = Object.entries(headersOf(file, presentation));
+    const headers = all.filter(([name]) =>
+      name === "etag" || name === "cache-control" || name === "vary"
+    );
+    return ctx.own(new Response(null, { status, headers }), 0);
+  }
+
+  const range = method === "GET" ? ctx.peek("range") : null;
+  const ranges = range !== null && allowsRange(ctx.peek("if-range"), validators)
+    ? parseRange(range, size)
+    : undefined;
+  if (
+    ranges === undefined && file.bytes && method !== "HEAD" && ctx.site && !presentation.headers
+  ) {
+    const { cacheControl } = presentation;
+    if (file.plain?.cacheControl !== cacheControl) {
+      file.plain = { cacheControl, init: { headers: headersOf(file, presentation) } };
+    }
+    return ctx.own(new Response(file.bytes, file.plain.init), size);
+  }
+
+  const headers = headersOf(file, presentation);
+  if (ranges !== undefined && ranges.length > 1) return sendParts(ctx, file, ranges, size, headers);
+  const { start, end } = ranges?.[0] ?? { start: 0, end: size - 1 };
+  const length = end + 1 - start;
+  headers["content-length"] = String(length);
+  if (ranges) headers["content-range"] = contentRange(ranges[0], size);
+  if (method === "HEAD") return ctx.own(new Response(null, { headers }), 0);
+  const body = file.bytes?.subarray(start, end + 1) ??
+    runtime.fileBody({
+      path: file.path,
+      start,
+      length,
+      whole: !ranges,
+      stream: () => readStream(file, [{ start, end }]),
+    });
+  return ctx.own(
+    new Response(body, { status: ranges ? 206 : 200, headers }),
+    file.bytes ? length : Infinity,
+  );
+}
+
+function sendParts(
+  ctx: RequestContext,
+  file: ServedFile,
+  ranges: ByteRange[],
+  size: number,
+  headers: Record<string, string>,
+): Response {
+  const boundary = crypto.randomUUID();
+  const parts = byteRangeParts(ranges, size, headers["content-type"], boundary);
+  const length = parts.reduce(
+    (sum, part) => sum + (part instanceof Uint8Array ? part.length : part.end + 1 - part.start),
+    0,
+  );
+  headers["content-type"] = `multipart/byteranges; boundary=${boundary}`;
+  headers["content-length"] = String(length);
+  const { bytes } = file;
+  const body = bytes
+    ? Buffer.concat(
+      parts.map((part) =>
+        part instanceof Uint8Array ? part : bytes.subarray(part.start, part.end + 1)
+      ),
+    )
+    : isEmbedded(file.stat)
+    ? ReadableStream.from(embeddedParts(file, parts))
+    : readStream(file, parts);
+  return ctx.own(new Response(body, { status: 206, headers }));
+}
+
+/** A file in a Bun executable cannot be opened, only handed to the runtime. */
+async function* embeddedParts(
+  file: ServedFile,
+  parts: (Uint8Array | ByteRange)[],
+): AsyncGenerator<Uint8Array> {
+  for (const part of parts) {
+    if (part instanceof Uint8Array) yield part;
+    else {
+      const slice = {
+        path: file.path,
+        start: part.start,
+        length: part.end + 1 - part.start,
+        whole: false,
+      };
+      yield* new Response(runtime.fileBody({ ...slice, stream: () => readStream(file, [part]) }))
+        .body!;
+    }
+  }
+}

@@ -1,0 +1,193 @@
+import type { RequestContext } from "../context.ts";
+import { cutOff } from "../context/cut_off.ts";
+import { unref } from "../runtime/mod.ts";
+
+/** Past this backlog a write waits for the client. */
+const WAIT_BYTES = 64 * 1024;
+/** Past this one the response is cut, for a writer that does not wait. */
+const MAX_BACKLOG_BYTES = 16 * 1024 * 1024;
+/** What a queued chunk is reckoned to take besides its bytes. */
+const CHUNK_BYTES = 64;
+/** How long a writer and a fast client may keep the event loop to themselves. */
+const TURN_MS = 20;
+
+const OPEN = Promise.resolve(true);
+const CLOSED = Promise.resolve(false);
+
+/** What fills an outlet. It starts when the response is first read, so never if it is dropped. */
+export interface Producer {
+  start(outlet: Outlet): unknown;
+  /** How long it may go on once the server is stopping, before the response is cut. 0 ends it cleanly. */
+  stopGraceMs: number;
+  /** Called once, when nothing more will be sent. */
+  release?(): void;
+}
+
+/** The body of a live response: bounded, and safe to write to after the client has left. */
+export class Outlet {
+  readonly stream: ReadableStream<Uint8Array>;
+  readonly #ctx: RequestContext;
+  readonly #producer: Producer;
+  #controller!: ReadableStreamDefaultController<Uint8Array>;
+  #open = true;
+  #started = false;
+  #failing = false;
+  #drained: PromiseWithResolvers<boolean> | undefined;
+  #turnEndsAt = 0;
+  #lateWrites = 0;
+  #graceTimer: ReturnType<typeof setTimeout> | undefined;
+
+  constructor(ctx: RequestContext, producer: Producer) {
+    this.#ctx = ctx;
+    this.#producer = producer;
+    ctx.retain();
+    void ctx.signal; // Deno's must be asked for before the client can have left.
+    this.stream = new ReadableStream({
+      start: (controller) => void (this.#controller = controller),
+      pull: () => this.#pulled(),
+      cancel: () => {
+        this.#shut();
+        if (ctx.method !== "HEAD") ctx.abort();
+      },
+    }, { highWaterMark: 0, size: (chunk) => chunk.length + CHUNK_BYTES });
+  }
+
+  get open(): boolean {
+    return this.#open;
+  }
+
+  get #backlog(): number {
+    return -(this.#controller.desiredSize ?? 0);
+  }
+
+  /** Queues bytes, which it keeps, without waiting. False if they will never be sent. */
+  push(bytes: Uint8Array): boolean {
+    if (!this.#open) return false;
+    if (this.#backlog > MAX_BACKLOG_BYTES) this.#cut("The client is too far behind");
+    else if (bytes.length > 0) this.#controller.enqueue(bytes);
+    return this.#open;
+  }
+
+  /** Queues bytes, and resolves when there is room for more. */
+  write(bytes: Uint8Array): Promise<boolean> {
+    if (!this.push(bytes)) {
+      // A loop that never looks at its signal must neither freeze the process nor keep it alive.
+      return ++this.#lateWrites < 100
+        ? CLOSED
+        : new Promise((resolve) => unref(setTimeout(resolve, 1, false)));
+    }
+    if (this.#backlog > WAIT_BYTES) return (this.#drained ??= Promise.withResolvers()).promise;
+    if (performance.now() < this.#turnEndsAt) return OPEN;
+    return new Promise((resolve) =>
+      setTimeout(() => {
+        this.#turnEndsAt = performance.now() + TURN_MS;
+        resolve(this.#open);
+      })
+    );
+  }
+
+  #pulled(): void {
+    this.#drained?.resolve(true);
+    this.#drained = undefined;
+    if (this.#failing) this.#failSoon();
+    else if (!this.#started && this.#ctx.method !== "HEAD") this.#run();
+  }
+
+  async #run(): Promise<void> {
+    this.#started = true;
+    const { signal } = this.#ctx;
+    if (signal.aborted) return this.#aborted();
+    signal.addEventListener("abort", () => this.#aborted());
+    this.#turnEndsAt = performance.now() + TURN_MS;
+    try {
+      await this.#producer.start(this);
+      this.#end();
+    } catch (error) {
+      if (!signal.aborted || (error as Error | null)?.name !== "AbortError") {
+        console.error(
+          "Cannot finish the stream for %s %s:",
+          this.#ctx.method,
+          this.#ctx.rawPath,
+          error,
+        );
+      }
+      if (!this.#shut()) return;
+      // The client gets what was written, and then an end that it can tell from a complete one.
+      this.#failing = true;
+      if (this.#backlog === 0) this.#failSoon();
+    }
+  }
+
+  #failSoon(): void {
+    // Bun throws away what it has not flushed yet, the headers included.
+    setTimeout(() => this.#controller.error(cutOff("The stream failed")), 10);
+  }
+
+  #aborted(): void {
+    const { stopGraceMs } = this.#producer;
+    if (!this.#open) return;
+    if (!this.#ctx.site?.stopping || stopGraceMs === 0) this.#end();
+    else this.#graceTimer = setTimeout(() => this.#cut("The server is stopping"), stopGraceMs);
+  }
+
+  #end(): void {
+    if (this.#shut()) this.#controller.close();
+  }
+
+  #cut(why: string): void {
+    if (!this.#shut()) return;
+    this.#controller.error(cutOff(why));
+    this.#ctx.abort(why);
+  }
+
+  /** True the first time. */
+  #shut(): boolean {
+    if (!this.#open) return false;
+    this.#open = false;
+    clearTimeout(this.#graceTimer);
+    this.#drained?.resolve(false);
+    this.#producer.release?.();
+    return true;
+  }
+}
+
+/** A response whose body a producer fills, which tells proxies and `compress` not to hold it back. */
+export function liveResponse(
+  ctx: RequestContext,
+  contentType: string,
+  producer: Producer,
+  status?: number,
+): Response {
+  const headers = {
+    "content-type": contentType,
+    "cache-control": "no-cache, no-transform",
+    "x-accel-buffering": "no",
+    // Or a browser holds back the first kilobyte of text, to guess its type from.
+    "x-content-type-options": "nosniff",
+  };
+  return ctx.own(new Response(new Outlet(ctx, producer).stream, { status, headers }));
+}
+
+/** A comment line, which clients ignore. */
+const KEEP_ALIVE = new Uint8Array([0x3a, 0x0a, 0x0a]);
+
+/** An event stream that opens at once, and says something every `keepAliveMs` for proxies' sake. */
+export function eventResponse(
+  ctx: RequestContext,
+  keepAliveMs: number,
+  start: Producer["start"],
+): Response {
+  let timer: ReturnType<typeof setInterval> | undefined;
+  return liveResponse(ctx, "text/event-stream; charset=utf-8", {
+    stopGraceMs: 0,
+    start(outlet) {
+      outlet.push(KEEP_ALIVE.slice());
+      if (keepAliveMs > 0) timer = setInterval(() => outlet.push(KEEP_ALIVE.slice()), keepAliveMs);
+      return start(outlet);
+    },
+    release: () => clearInterval(timer),
+  });
+}
+
+/** Well under the minute after which nginx and most load balancers drop a quiet response. */
+export const DEFAULT_KEEP_ALIVE_MS = 15_000;

@@ -1,0 +1,116 @@
+import { internal } from "./context.ts";
+import { byteStream, TEXT, toBytes } from "./context/responses.ts";
+import type { Context } from "./context/types.ts";
+import { checkDelay } from "./http/options.ts";
+import { formatEvent, type ServerEvent } from "./http/sse.ts";
+import { DEFAULT_KEEP_ALIVE_MS, eventResponse, liveResponse } from "./live/outlet.ts";
+
+/** Writes the body of a {@linkcode chunked} response. */
+export interface ChunkWriter {
+  /** Aborts when the client leaves or the server stops. */
+  readonly signal: AbortSignal;
+  /**
+   * Sends text or bytes, or anything else as a line of JSON. Waits while the client is behind.
+   * Gives false, and does no harm, once the client has left.
+   */
+  write(data: unknown): Promise<boolean>;
+}
+
+/** Options of {@linkcode chunked}. */
+export interface ChunkedOptions {
+  /** Default: UTF-8 plain text. */
+  contentType?: string;
+  /** Default: 200. */
+  status?: number;
+}
+
+/** Sends the events of an {@linkcode sse} response. */
+export interface EventWriter {
+  /** Aborts when the client leaves or the server stops. */
+  readonly signal: AbortSignal;
+  /** The id of the last event that a reconnecting browser saw. */
+  readonly lastEventId: string | undefined;
+  /** Sends an event, or text as a "message". Waits, and gives false, as `ChunkWriter.write` does. */
+  send(event: ServerEvent | string): Promise<boolean>;
+}
+
+/** Options of {@linkcode sse}. */
+export interface SseOptions {
+  /** How often to send a comment, so that proxies keep the stream open. Default: 15 000. 0 is off. */
+  keepAliveMs?: number;
+}
+
+/** Time for a callback to say goodbye. If it goes on, its client must not think that it finished. */
+const STOP_GRACE_MS = 250;
+
+/**
+ * Sends a body piece by piece, from a callback, a stream or an async iterable. The response ends
+ * when the source does. If that fails, the connection is cut, so that the client can tell.
+ *
+ * ```ts
+ * import { chunked, Router } from "@porch/porch";
+ *
+ * new Router().get("/count", (ctx) =>
+ *   chunked(ctx, async (out) => {
+ *     for (let n = 1; n <= 3; n++) await out.write(`${n}\n`);
+ *   }));
+ * ```
+ */
+export function chunked(
+  ctx: Context,
+  source: ((out: ChunkWriter) => unknown) | ReadableStream | AsyncIterable<unknown>,
+  options: ChunkedOptions = {},
+): Response {
+  if (typeof source !== "function" && !(Symbol.asyncIterator in Object(source))) {
+    throw new TypeError(
+      "Cannot stream this value: pass a function, a ReadableStream or an async iterable",
+    );
+  }
+  const reader = typeof source === "function"
+    ? undefined
+    : byteStream(source, () => {}).getReader();
+  return liveResponse(internal(ctx), options.contentType ?? TEXT.type, {
+    stopGraceMs: STOP_GRACE_MS,
+    async start(outlet) {
+      // Bytes are copied, because a caller may fill its buffer again while they wait in the queue.
+      const write = (data: unknown): Promise<boolean> =>
+        outlet.write(typeof data === "string" ? toBytes(data) : new Uint8Array(toBytes(data)));
+      if (typeof source === "function") return await source({ signal: ctx.signal, write });
+      for (let read; !(read = await reader!.read()).done;) await write(read.value);
+    },
+    release: () => void reader?.cancel().catch(() => {}),
+  }, options.status);
+}
+
+/**
+ * Sends server-sent events. The response ends when the callback does.
+ *
+ * ```ts
+ * import { Router, sse } from "@porch/porch";
+ *
+ * new Router().get("/clock", (ctx) =>
+ *   sse(ctx, async (events) => {
+ *     while (await events.send({ event: "tick", data: new Date() })) {
+ *       await new Promise((resolve) => setTimeout(resolve, 1000));
+ *     }
+ *   }));
+ * ```
+ */
+export function sse(
+  ctx: Context,
+  produce: (events: EventWriter) => unknown,
+  options: SseOptions = {},
+): Response {
+  const keepAliveMs = checkDelay("keepAliveMs", options.keepAliveMs ?? DEFAULT_KEEP_ALIVE_MS);
+  const header = ctx.header("last-event-id");
+  // Browsers send it in UTF-8, which a header hands over as one character for each byte.
+  const lastEventId = header &&
+    new TextDecoder().decode(Uint8Array.from(header, (byte) => byte.charCodeAt(0)));
+  return eventResponse(internal(ctx), keepAliveMs, (outlet) =>
+    produce({
+      signal: ctx.signal,
+      lastEventId,
+      send: (event) =>
+        outlet.write(toBytes(formatEvent(typeof event === "string" ? { data: event } : event))),
+    }));
+}
