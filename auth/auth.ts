@@ -1,0 +1,129 @@
+import { internal, type RequestContext } from "../context.ts";
+import type { Context, User } from "../context/types.ts";
+import { challenge, parseBearer } from "../http/bearer.ts";
+import { HttpError } from "../http/errors.ts";
+import { isToken } from "../http/fields.ts";
+import { isExemptBy, parsePattern } from "../routing/pattern.ts";
+import type { Middleware } from "../routing/types.ts";
+import { refuse } from "./refuse.ts";
+import { isPermitted, readRoles, type Roles } from "./roles.ts";
+
+/** Says who holds a token: {@linkcode Sessions}, {@linkcode Jwt}, {@linkcode staticToken} or your own. */
+export interface Verifier {
+  /** The user, or null for a token that is not good. Throw only when you cannot tell: it is a 500. */
+  verify(token: string): User | null | undefined | Promise<User | null | undefined>;
+}
+
+/** Options of {@linkcode auth}. */
+export interface AuthOptions {
+  /** The paths that need no token, as patterns relative to the router that `auth` was added to. */
+  public?: readonly string[];
+  /** A cookie that may hold the token, for `<video>`, EventSource and WebSocket requests. */
+  cookie?: string;
+  /** The permissions of each role. "product.*" is all that start with "product.", and "*" is all. */
+  roles?: Record<string, readonly string[]>;
+}
+
+/** What the nearest `auth` found. */
+interface Finding {
+  readonly roles: Roles;
+  /** The token that was accepted. */
+  readonly token: string | undefined;
+  /** Whether any token was sent. */
+  readonly offered: boolean;
+}
+
+const findings = new WeakMap<Context, Finding>();
+
+function tokensOf(ctx: RequestContext, cookie: string | undefined): string[] {
+  const bearer = parseBearer(ctx.peek("authorization"));
+  const tokens = bearer === undefined ? [] : [bearer];
+  // Both are tried: the header may be meant for a proxy in front, or for another `auth`.
+  const stored = cookie === undefined ? undefined : ctx.cookies.get(cookie);
+  if (stored && stored !== bearer) tokens.push(stored);
+  return tokens;
+}
+
+async function identify(verifier: Verifier, token: string): Promise<User | undefined> {
+  const user = await verifier.verify(token);
+  if (!user || typeof user === "object") return user || undefined;
+  throw new TypeError(`Cannot use a ${typeof user} as the user: verify() gives an object or null`);
+}
+
+/**
+ * Closes every path under it that is not listed in `public`, and sets `ctx.user`. A request with no
+ * good token is 401.
+ *
+ * ```ts
+ * import { auth, permit, Router, Sessions } from "@porch/porch";
+ *
+ * const roles = { admin: ["*"], viewer: ["product.view"] };
+ * new Router()
+ *   .use(auth(new Sessions(), { public: ["/api/login"], cookie: "sid", roles }))
+ *   .get("/api/products", permit("product.view"), (ctx) => ({ for: ctx.user?.name }));
+ * ```
+ */
+export function auth(verifier: Verifier, options: AuthOptions = {}): Middleware {
+  if (typeof verifier?.verify !== "function") {
+    throw new TypeError(
+      "Cannot set up auth: pass Sessions, a Jwt, staticToken(token), or an object with verify(token)",
+    );
+  }
+  const { cookie, public: paths = [] } = options;
+  if (cookie !== undefined && (typeof cookie !== "string" || !isToken(cookie))) {
+    throw new TypeError('Cannot set up auth: cookie is the name of a cookie, such as "sid"');
+  }
+  if (!Array.isArray(paths)) {
+    throw new TypeError('Cannot set up auth: public is a list of patterns, such as ["/login"]');
+  }
+  const open = paths.map((path) => parsePattern(path, "make public"));
+  const roles = readRoles(options.roles ?? {});
+
+  return async (context, next) => {
+    const ctx = internal(context);
+    const { mountDepth } = ctx;
+    const tokens = tokensOf(ctx, cookie);
+    let user: User | undefined;
+    let token: string | undefined;
+    for (let i = 0; i < tokens.length && !user; i++) {
+      user = await identify(verifier, tokens[i]);
+      if (user) token = tokens[i];
+    }
+    // Whoever an outer `auth` found is a stranger here, and their role means nothing in our table.
+    ctx.user = user;
+    findings.set(ctx, { roles, token, offered: tokens.length > 0 });
+    if (user || open.some((pattern) => isExemptBy(ctx.reading, pattern, mountDepth))) return next();
+    return refuse(ctx, next, tokens.length > 0);
+  };
+}
+
+/**
+ * Lets through the users whose roles have every one of these permissions, by the `roles` of the
+ * nearest {@linkcode auth} above. Other users get 403, and a request with no user 401.
+ */
+export function permit(...permissions: string[]): Middleware {
+  const isName = (name: unknown): boolean => typeof name === "string" && /^[^*]+$/.test(name);
+  if (permissions.length === 0 || !permissions.every(isName)) {
+    throw new TypeError('Cannot set up permit: name permissions in full, like "product.view"');
+  }
+  return (ctx, next) => {
+    const finding = findings.get(ctx);
+    if (!finding) {
+      throw new HttpError(401, "Cannot check a permission: add auth() above permit()", {
+        headers: challenge(),
+      });
+    }
+    const { user } = ctx;
+    if (!user) return refuse(internal(ctx), next, finding.offered);
+    const missing = permissions.find((name) => !isPermitted(user, finding.roles, name));
+    if (missing === undefined) return next();
+    throw new HttpError(403, `Cannot accept the request: it needs the permission "${missing}"`, {
+      headers: challenge("insufficient_scope"),
+    });
+  };
+}
+
+/** The token that {@linkcode auth} accepted, from the header or the cookie: the one to revoke. */
+export function tokenOf(ctx: Context): string | undefined {
+  return findings.get(ctx)?.token;
+}
