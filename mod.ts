@@ -68,3 +68,11 @@ export * from "./uploads/mod.ts";
 export * from "./auth/mod.ts";
 export * from "./middleware/mod.ts";
 export * from "./bridge/mod.ts";
+export {
+  controller,
+  type ControllerDecorator,
+  controllers,
+  discoverControllers,
+  route,
+  type RouteDecorator,
+} from "./controller.ts";

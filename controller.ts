@@ -1,0 +1,204 @@
+import { readdirSync, realpathSync, statSync } from "node:fs";
+import { join, resolve } from "node:path";
+import { Router } from "./router.ts";
+import { parsePattern, parsePrefix } from "./routing/pattern.ts";
+import type { Handler, Middleware } from "./routing/types.ts";
+
+/** What {@linkcode controller} gives: a standard decorator for a class. */
+export type ControllerDecorator = (value: object, context: ClassDecoratorContext) => void;
+
+/** What {@linkcode route} gives: a standard decorator for a method, or a field that holds a function. */
+export type RouteDecorator = (
+  value: unknown,
+  context: ClassMethodDecoratorContext | ClassFieldDecoratorContext,
+) => void;
+
+interface Declared {
+  readonly methods: string | readonly string[];
+  readonly pattern: string;
+  readonly middleware: Middleware[];
+  readonly member: Parameters<RouteDecorator>[1];
+  /** Differs between a class and its subclass. */
+  readonly owner: unknown;
+}
+
+const classes = new WeakMap<object, { prefix: string; middleware: Middleware[] }>();
+/** By instance, or by class for static members. The runtimes disagree on inheriting metadata. */
+const declarations = new WeakMap<object, Declared[]>();
+
+function checkKind(name: string, context: DecoratorContext, kinds: string[]): void {
+  if (typeof context?.addInitializer !== "function") {
+    throw new TypeError(
+      `Cannot apply @${name}: it was compiled as a legacy decorator. ` +
+        'Remove "experimentalDecorators" from tsconfig.json or deno.json',
+    );
+  }
+  if (!kinds.includes(context.kind)) {
+    throw new TypeError(`Cannot apply @${name} to this ${context.kind}: put it on a ${kinds[0]}`);
+  }
+}
+
+/**
+ * Marks a class whose {@linkcode route} methods are served under a prefix, behind the middleware.
+ *
+ * ```ts
+ * import { type Context, controller, controllers, route, Router } from "@porch/porch";
+ *
+ * @controller("/api/devices")
+ * class DeviceController {
+ *   @route("GET", "/:id")
+ *   show(ctx: Context) {
+ *     return { id: ctx.params.id };
+ *   }
+ * }
+ * new Router().mount("/", controllers(DeviceController));
+ * ```
+ */
+export function controller(prefix = "/", ...middleware: Middleware[]): ControllerDecorator {
+  if (typeof prefix === "function") {
+    throw new TypeError('Cannot apply @controller: give it a prefix first, like @controller("/")');
+  }
+  parsePrefix(prefix, "add controller");
+  return (value, context) => {
+    checkKind("controller", context, ["class"]);
+    classes.set(value, { prefix, middleware });
+    // Another decorator may put a class of its own in this one's place.
+    context.addInitializer(function () {
+      classes.set(this, { prefix, middleware });
+    });
+  };
+}
+
+/** Makes a method of a {@linkcode controller} the handler of a route, behind the middleware. */
+export function route(
+  methods: string | readonly string[],
+  pattern = "/",
+  ...middleware: Middleware[]
+): RouteDecorator {
+  if (![methods].flat().every((name) => typeof name === "string" && !name.includes("/"))) {
+    throw new TypeError('Cannot apply @route: name the method first, like @route("GET", "/list")');
+  }
+  parsePattern(pattern, "add route");
+  return (value, member) => {
+    checkKind("route", member, ["method", "field"]);
+    const declared = { methods, pattern, middleware, member, owner: member.metadata ?? value };
+    // A subclass that decorates a method again replaces its routes, guards and all.
+    const isKept = (other: Declared): boolean =>
+      member.private || other.member.name !== member.name || other.owner === declared.owner;
+    function declare(this: unknown, initial?: unknown): unknown {
+      const target = this as object;
+      declarations.set(target, [...declarations.get(target)?.filter(isKept) ?? [], declared]);
+      return initial;
+    }
+    // Deno may never run what a field's decorator passes to addInitializer.
+    return member.kind === "field" ? declare : member.addInitializer(declare);
+  };
+}
+
+/** A class and those that it extends, the nearest first. */
+function lineage(type: unknown): object[] {
+  return typeof type === "function" ? [type, ...lineage(Object.getPrototypeOf(type))] : [];
+}
+
+function isInstance(value: unknown): value is object {
+  return typeof value === "object" && lineage(value?.constructor).some((type) => classes.has(type));
+}
+
+/** The controllers among exports, each once. An instance stands for its class. */
+function pickControllers(exports: unknown[]): object[] {
+  const unique = [...new Set(exports)] as object[];
+  const made = new Set<unknown>(unique.filter(isInstance).map((value) => value.constructor));
+  return unique.filter((value) => isInstance(value) || (classes.has(value) && !made.has(value)));
+}
+
+function construct(type: new () => object): object {
+  if (type.length === 0) return new type();
+  throw new TypeError(
+    `Cannot make a ${type.name}: its constructor takes arguments. Pass or export an instance`,
+  );
+}
+
+function mountController(parent: Router, source: object): void {
+  const instance = typeof source === "function" ? construct(source as new () => object) : source;
+  const { name } = instance.constructor;
+  const types = lineage(instance.constructor);
+  const { prefix, middleware } = types.map((type) => classes.get(type)).find(Boolean)!;
+  const router = new Router();
+  if (middleware.length > 0) router.use(...middleware);
+  for (const target of [instance, ...types]) {
+    for (const { methods, pattern, middleware, member } of declarations.get(target) ?? []) {
+      // On Deno, `access` gives the method as it was declared, and misses a subclass's override.
+      const handler = member.private ? member.access.get(target) : Reflect.get(target, member.name);
+      if (typeof handler !== "function") {
+        throw new TypeError(`Cannot route to ${name}.${String(member.name)}: it is not a function`);
+      }
+      router.on(methods, pattern, ...middleware, handler.bind(target) as Handler);
+    }
+  }
+  if (router.routes.length === 0) {
+    throw new TypeError(`Cannot add controller ${name}: none of its methods has @route`);
+  }
+  parent.mount(prefix, router);
+}
+
+/**
+ * A router with the routes of controllers: classes, which are made once with no arguments,
+ * instances, or whole modules (`import * as all from "./controllers.ts"`).
+ */
+export function controllers(...sources: object[]): Router {
+  const router = new Router();
+  for (const [index, source] of sources.entries()) {
+    const isOne = isInstance(source) || lineage(source).some((type) => classes.has(type));
+    const found = isOne ? [source] : pickControllers(Object.values(source ?? {}));
+    if (found.length === 0) {
+      const what = typeof source === "function" ? source.name : `argument ${index + 1}`;
+      throw new TypeError(
+        `Cannot find a controller in ${what}: pass a class with @controller, an instance of one, ` +
+          "or a module that exports either",
+      );
+    }
+    for (const one of found) mountController(router, one);
+  }
+  return router;
+}
+
+const SCRIPT = /\.(m?[jt]s|[jt]sx)$/;
+const SKIPPED = /^[._]|^node_modules$|(\.d|[._](test|spec))\.\w+$/;
+
+function* findScripts(folder: string, seen = new Set<string>()): Generator<string> {
+  // A link may lead back up.
+  const real = realpathSync(folder);
+  if (seen.has(real)) return;
+  seen.add(real);
+  for (const name of readdirSync(folder).filter((name) => !SKIPPED.test(name)).sort()) {
+    const path = join(folder, name);
+    if (statSync(path).isDirectory()) yield* findScripts(path, seen);
+    else if (SCRIPT.test(name)) yield path;
+  }
+}
+
+/**
+ * Imports every script in a folder and its subfolders, and gives a router with the controllers that
+ * they export. A compiler cannot see these imports: in an executable, use {@linkcode controllers}.
+ */
+export async function discoverControllers(folder: string | URL): Promise<Router> {
+  const { fileURLToPath, pathToFileURL } = await import("node:url");
+  const isUrl = folder instanceof URL || folder.startsWith("file:");
+  const root = isUrl ? fileURLToPath(folder) : resolve(folder);
+  if (!statSync(root, { throwIfNoEntry: false })?.isDirectory()) {
+    throw new TypeError(
+      `Cannot discover controllers in ${root}: there is no such folder. ` +
+        "In a compiled executable, import them and pass the module to controllers()",
+    );
+  }
+  const exports: unknown[] = [];
+  for (const path of findScripts(root)) {
+    try {
+      exports.push(...Object.values(await import(pathToFileURL(path).href)));
+    } catch (cause) {
+      const why = cause instanceof Error ? cause.message : String(cause);
+      throw new Error(`Cannot load controllers from ${path}: ${why}`, { cause });
+    }
+  }
+  return controllers(...pickControllers(exports));
+}
