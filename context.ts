@@ -26,6 +26,7 @@ import { parseJson } from "./http/json.ts";
 import { displayPath, escapeUrl, type PathReading, readPath } from "./http/path.ts";
 import { convertQuery, findInQuery } from "./http/query.ts";
 import { decodeText } from "./http/text.ts";
+import { runtime } from "./runtime/mod.ts";
 import { pathStart } from "./runtime/url.ts";
 
 /** What a context knows of the route that its request matched. */
@@ -39,6 +40,9 @@ export interface Matched {
 
 /** A body up to this size fits in the socket's buffer, so no timeout or stop can cut it short. */
 const LIGHT_BYTES = 32 * 1024;
+
+/** From this size a body may take a slow client a while. */
+const LARGE_BYTES = 256 * 1024;
 
 /** The class behind {@linkcode Context}. Its other members are for Porch's own features. */
 export class RequestContext implements Context, Stoppable {
@@ -260,11 +264,15 @@ export class RequestContext implements Context, Stoppable {
   }
 
   #respond(body: string | Uint8Array, kind: BodyKind, init?: number | ResponseInit): Response {
-    const response = makeResponse(body as BodyInit, kind, init);
-    if (this.method === "HEAD" && response.body !== null) {
-      response.headers.set("content-length", String(toBytes(body).length));
+    if (this.method !== "HEAD" && body.length < LARGE_BYTES) {
+      return this.own(makeResponse(body as BodyInit, kind, init), body.length);
     }
-    return this.own(response, body.length);
+    const bytes = toBytes(body);
+    const response = makeResponse(runtime.largeBody(bytes), kind, init);
+    if (![204, 205, 304].includes(response.status)) {
+      response.headers.set("content-length", String(bytes.length));
+    }
+    return this.own(response);
   }
 
   /** Marks a response as made for this request alone, with the size of its body if that is known. */

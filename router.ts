@@ -49,6 +49,11 @@ export class Router<State extends Untyped = Untyped> {
   readonly #socketless = new Entry(this.#table);
   #adopted: Entry | undefined;
 
+  static {
+    // Bun reads a default export as its options, and without this takes `host` for the address.
+    Object.defineProperty(this.prototype, "hostname", { value: "127.0.0.1", writable: true });
+  }
+
   /** Makes a router with no routes. */
   constructor() {
     tables.set(this, this.#table);

@@ -21,6 +21,11 @@ export class Site {
     this.secure = secure;
   }
 
+  /** Whether `serve` started the server, so that responses go from us straight to the runtime. */
+  get isOurs(): boolean {
+    return this.secure !== undefined;
+  }
+
   track(item: Stoppable): void {
     if (this.stopping) return item.stop();
     // Bun does not say when a response has been sent, so look for the ended ones now and then.

@@ -25,15 +25,18 @@ function openSame({ path, stat }: Found): number {
 
 /**
  * Streams ranges of a file, and any bytes between them. The file is opened by the first read, so a
- * response that is never sent holds nothing.
+ * response that is never sent holds nothing. `isTaken` says whether the reader has taken its own
+ * hold on a chunk by the time that it asks for the next.
  */
 export function readStream(
   file: Found,
   parts: readonly (Uint8Array | ByteRange)[],
+  isTaken = (): boolean => false,
 ): ReadableStream<Uint8Array> {
   let fd: number | undefined;
   let index = 0;
   let done = 0;
+  let chunk: Uint8Array<ArrayBuffer> | undefined;
   const close = (): void => {
     if (fd !== undefined) closeSync(fd);
     fd = undefined;
@@ -47,7 +50,10 @@ export function readStream(
     }
     fd ??= openSame(file);
     const left = part.end + 1 - part.start - done;
-    const chunk = new Uint8Array(Math.min(left, CHUNK_BYTES));
+    // Letting go frees a chunk the moment that it is sent. Left to the collector, tens of megabytes
+    // pile up and each new chunk lands on cold pages. Reusing one buffer could send wrong bytes.
+    if (isTaken()) chunk?.buffer.transfer(0);
+    chunk = new Uint8Array(Math.min(left, CHUNK_BYTES));
     const count = readSync(fd, chunk, 0, chunk.length, part.start + done);
     if (count === 0) throw cutOff("The file has shrunk");
     done = count === left ? 0 : done + count;

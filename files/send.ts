@@ -102,12 +102,29 @@ export function sendFile(
       start,
       length,
       whole: !ranges,
-      stream: () => readStream(file, [{ start, end }]),
+      stream: () => streamOf(ctx, file, [{ start, end }]),
     });
   return ctx.own(
     new Response(body, { status: ranges ? 206 : 200, headers }),
     file.bytes ? length : Infinity,
   );
+}
+
+function streamOf(
+  ctx: RequestContext,
+  file: ServedFile,
+  parts: (Uint8Array | ByteRange)[],
+): ReadableStream<Uint8Array> {
+  let goesToSocket = false;
+  const stream = readStream(file, parts, () => goesToSocket);
+  // Middleware that reads or clones the body may keep its chunks, and so may whoever called `fetch`.
+  if (ctx.site?.isOurs) {
+    ctx.takeover ??= (response) => {
+      goesToSocket = response.body === stream && !stream.locked;
+      return response;
+    };
+  }
+  return stream;
 }
 
 function sendParts(
@@ -134,7 +151,7 @@ function sendParts(
     )
     : isEmbedded(file.stat)
     ? ReadableStream.from(embeddedParts(file, parts))
-    : readStream(file, parts);
+    : streamOf(ctx, file, parts);
   return ctx.own(new Response(body, { status: 206, headers }));
 }
 

@@ -45,7 +45,7 @@ export class Entry {
         ? answer.then((response) => send(ctx, response))
         : answer;
     }
-    if (!ctx.isLight(answer) && ctx.takeover === undefined) site?.transport.hold(request, info);
+    if (!ctx.isLight(answer)) site?.transport.hold(request, info);
     return send(ctx, answer);
   }
 

@@ -149,4 +149,6 @@ export const bunRuntime: Runtime = {
   // after we chose to ignore that header; a slice that ends past the end is left alone.
   fileBody: ({ path, start, length, whole }) =>
     bun().file(path).slice(start, start + length + (whole ? 1 : 0)),
+  largeBody: (bytes) => bytes as BodyInit,
+  quietReason: () => undefined,
 };

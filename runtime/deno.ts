@@ -89,8 +89,9 @@ class DenoTransport implements Transport {
   }
 
   watch(request: Request, info: unknown, gone: () => void): void {
-    // After a success the request is closed first, and its address is no longer to be had.
-    const check = (): void => void (this.ip(request, info) !== undefined && gone());
+    // A request that succeeded is closed by the next microtask, and has no address. Asking for it
+    // any sooner, in the middle of the closing, ends the process with a panic.
+    const check = (): void => queueMicrotask(() => this.ip(request, info) !== undefined && gone());
     const signal = quietSignal(request);
     if (signal.aborted) check();
     else signal.addEventListener("abort", check);
@@ -163,4 +164,7 @@ export const denoRuntime: Runtime = {
       ? adopted ??= new DenoTransport()
       : undefined,
   fileBody: (part) => part.stream(),
+  // Deno calls a plain body complete before it has sent a byte, and `stop` would then cut it short.
+  largeBody: (bytes) => ReadableStream.from([new Uint8Array(bytes)]),
+  quietReason: (error) => error,
 };

@@ -11,6 +11,8 @@ const otherRuntime: Runtime = {
   },
   adopt: () => undefined,
   fileBody: (part) => part.stream(),
+  largeBody: (bytes) => bytes as BodyInit,
+  quietReason: (error) => error,
 };
 
 /** The runtime that we are on. */

@@ -6,6 +6,10 @@ export interface Runtime {
   adopt(info: unknown): Transport | undefined;
   /** A response body of part of a file, which the runtime sends with its Content-Length. */
   fileBody(part: FilePart): BodyInit;
+  /** A large body in the form in which the request counts as open until all of it is sent. */
+  largeBody(bytes: Uint8Array): BodyInit;
+  /** What to fail a response's stream with, so that the runtime itself prints nothing. */
+  quietReason(error: Error): unknown;
 }
 
 export interface ListenOptions {

@@ -6,7 +6,7 @@ export const isBun = "Bun" in globalThis;
 
 /**
  * Runs a script in a process of its own, under this runtime unless `runtime` names the other.
- * `flags` are Deno's. The process is killed when the test ends.
+ * `command` and `flags` are Deno's. The process is killed when the test ends.
  */
 export function runProgram(t, script, args = [], options = {}) {
   const own = isBun ? "bun" : "deno";
@@ -15,7 +15,7 @@ export function runProgram(t, script, args = [], options = {}) {
     ? process.execPath
     : process.env[`PORCH_${runtime.toUpperCase()}`] ?? runtime;
   const path = script instanceof URL ? fileURLToPath(script) : script;
-  const before = runtime === "deno" ? ["run", "--no-prompt", ...flags] : [];
+  const before = runtime === "deno" ? [...options.command ?? ["run"], "--no-prompt", ...flags] : [];
   return runCommand(t, command, [...before, path, ...args], { env, cwd });
 }
 
