@@ -91,7 +91,8 @@ export function route(
       return initial;
     }
     // Deno may never run what a field's decorator passes to addInitializer.
-    return member.kind === "field" ? declare : member.addInitializer(declare);
+    if (member.kind === "field") return declare;
+    member.addInitializer(declare);
   };
 }
 
