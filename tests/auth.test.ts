@@ -1,7 +1,17 @@
 import assert from "node:assert/strict";
 import process from "node:process";
 import { test } from "node:test";
-import { auth, Jwt, permit, Router, Sessions, staticToken, tokenOf, WebSocketHub } from "../mod.ts";
+import {
+  auth,
+  cors,
+  Jwt,
+  permit,
+  Router,
+  Sessions,
+  staticToken,
+  tokenOf,
+  WebSocketHub,
+} from "../mod.ts";
 import {
   assertProblem,
   captureConsole,
@@ -325,5 +335,43 @@ test("bad options throw at set-up, and say what to pass", () => {
   for (const args of [[], [""], ["a.*"], [["a"]]]) assert.throws(() => permit(...args), TypeError);
   for (const token of [undefined, "", "a b", "é", "a\n"]) {
     assert.throws(() => staticToken(token), /static token/);
+  }
+});
+
+test("a preflight with credentials is answered whichever of cors and auth came first", async (t) => {
+  const origin = "http://app.example";
+  const admit = cors({ origins: [origin], credentials: true });
+  const guard = auth(staticToken("good", { role: "a" }), { roles: { a: ["*"] } });
+  const asking = (origin) => ({
+    method: "OPTIONS",
+    headers: {
+      origin,
+      "access-control-request-method": "PUT",
+      "access-control-request-headers": "authorization",
+    },
+  });
+  for (const layers of [[admit, guard], [guard, admit], [guard, permit("edit"), admit]]) {
+    let runs = 0;
+    const server = await start(t, new Router().use(...layers).put("/items/:id", () => ++runs));
+    const { status, headers } = await server.fetch("/items/1", asking(origin));
+    assert.equal(status, 204);
+    assert.equal(headers.get("access-control-allow-origin"), origin);
+    assert.equal(headers.get("access-control-allow-headers"), "authorization");
+    assert.match(headers.get("vary"), /Origin/);
+    const stranger = await server.fetch("/items/1", asking("http://other.example"));
+    assert.equal(stranger.headers.get("access-control-allow-origin"), null);
+    await assertProblem(stranger, layers[0] === admit ? 403 : 401, /cors/);
+    await assertProblem(server.fetch("/items/1", { method: "PUT", headers: { origin } }), 401);
+    const init = { method: "PUT", headers: { origin, authorization: "good" } };
+    assert.equal(await (await server.fetch("/items/1", init)).json(), 1);
+  }
+});
+
+test("another origin cannot spend the cookie, even under an open cors", async (t) => {
+  const guard = auth(staticToken("good"), { cookie: "sid" });
+  const headers = { origin: "http://localhost:1", cookie: "sid=good" };
+  for (const layers of [[guard], [cors(), guard], [guard, cors()]]) {
+    const server = await start(t, new Router().use(...layers).post("/", () => "spent"));
+    await assertProblem(server.fetch("/", { method: "POST", headers }), 403);
   }
 });
