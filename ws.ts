@@ -10,14 +10,14 @@ import { acceptSocket, type Socket, type SocketLimits } from "./live/socket.ts";
 
 /** The handlers and limits of a {@linkcode WebSocketHub}. */
 export interface HubOptions {
-  /** A client has connected. If this fails, the client is closed with 1011. */
-  onOpen?(client: HubClient): unknown;
+  /** A client has connected. Handlers may be async. If this one fails, the client is closed with 1011. */
+  onOpen?(client: HubClient): void;
   /** A client sent a message. */
-  onMessage?(client: HubClient, data: SocketData): unknown;
+  onMessage?(client: HubClient, data: SocketData): void;
   /** Runs exactly once for each `onOpen`. */
-  onClose?(client: HubClient, code: number, reason: string): unknown;
+  onClose?(client: HubClient, code: number, reason: string): void;
   /** One of the handlers above failed, or the backplane did (with no client). Default: log it. */
-  onError?(error: unknown, client: HubClient | undefined): unknown;
+  onError?(error: unknown, client: HubClient | undefined): void;
   /** Past this, a handshake gets 503 with `Retry-After`. Default: 1000. */
   maxConnections?: number;
   /** How often to ping. A silent peer is dropped within twice this. Default: 30 000. 0 is off. */
