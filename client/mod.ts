@@ -1,5 +1,30 @@
 /**
- * The parts of Porch that also run in a page.
+ * The parts of Porch that also run in a page: a WebSocket that reconnects, and typed calls to a
+ * host or a worker.
+ *
+ * ```ts no-run
+ * import { connect } from "@porch/porch/client";
+ *
+ * const host = connect({ url: "/_bridge", expose: { greet: (name: string) => `Hello, ${name}` } });
+ * console.log(await host.remote.add(2, 3));
+ * ```
  *
  * @module
  */
+
+export { connect, type ConnectOptions } from "./connect.ts";
+export { link, type LinkPort } from "./link.ts";
+export {
+  ReconnectingSocket,
+  type ReconnectingSocketEvents,
+  type ReconnectingSocketOptions,
+} from "./reconnecting_socket.ts";
+export type {
+  Anything,
+  Peer,
+  PeerLimits,
+  PeerOptions,
+  Remote,
+  RemoteResult,
+  ValueAt,
+} from "./types.ts";

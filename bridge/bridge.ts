@@ -1,0 +1,152 @@
+import { checkLimits, Endpoint } from "../client/endpoint.ts";
+import { EVALUATE, PING, PROTOCOL } from "../client/frames.ts";
+import type { Anything, Peer, PeerLimits } from "../client/types.ts";
+import type { User } from "../context/types.ts";
+import type { HubClient } from "../live/client.ts";
+import { Router } from "../router.ts";
+import { type HubOptions, WebSocketHub } from "../ws.ts";
+import { CLIENT_SCRIPT } from "./client_script.ts";
+
+/**
+ * One connection of a page, as its host sees it. A page that reloads or reconnects is a new one.
+ *
+ * @typeParam PageApi What the page exposes.
+ */
+export interface Page<PageApi = Anything> extends Peer<PageApi> {
+  /** Random, and unique across processes. */
+  readonly id: string;
+  /** Whoever `auth` found behind the handshake. */
+  readonly user: User | undefined;
+  /** The page's address. */
+  readonly ip: string | undefined;
+  /** Aborts when the page has gone. */
+  readonly signal: AbortSignal;
+  /** Runs code in the page and gives its value, if the page connected with `allowEvaluate`. */
+  evaluate<Result = unknown>(code: string): Promise<Result>;
+}
+
+/** What a {@linkcode Bridge} exposes, its handlers and its limits. */
+export interface BridgeOptions<PageApi = Anything>
+  extends PeerLimits, Pick<HubOptions, "maxConnections" | "heartbeatMs" | "origins"> {
+  /** What pages may call. A function makes it for each page, so that it knows who is calling. */
+  expose?: object | ((page: Page<PageApi>) => object);
+  /** A page has connected. */
+  onConnect?(page: Page<PageApi>): unknown;
+  /** A page sent a message. */
+  onMessage?(page: Page<PageApi>, message: Anything): unknown;
+  /** Runs once for each `onConnect`. */
+  onDisconnect?(page: Page<PageApi>, reason: string): unknown;
+  /** A handler or an exposed function threw. By default, a handler's error is logged. */
+  onError?(error: unknown, page: Page<PageApi>): unknown;
+  /** A page this far behind is disconnected. Default: four times `maxMessageBytes`, at least 64 MiB. */
+  maxBufferedBytes?: number;
+}
+
+/** A page that asks for many large results at once is behind by all of them for a moment. */
+const BUFFERED_BYTES = 64 * 1024 * 1024;
+
+/**
+ * Typed calls in both directions between a program and its pages.
+ *
+ * ```ts
+ * import { Bridge, Router } from "@porch/porch";
+ *
+ * const bridge = new Bridge<{ title(): string }>({
+ *   expose: { add: (a: number, b: number) => a + b },
+ *   onConnect: async (page) => console.log(await page.remote.title()),
+ * });
+ * new Router().mount("/_bridge", bridge.router);
+ * ```
+ *
+ * @typeParam PageApi What the pages expose.
+ */
+export class Bridge<PageApi = Anything> {
+  /** Serves `client.js` and the socket. Mount it, at "/_bridge" by custom. */
+  readonly router: Router;
+  readonly #options: BridgeOptions<PageApi>;
+  readonly #limits: Required<PeerLimits>;
+  readonly #hub: WebSocketHub;
+  readonly #endpoints = new WeakMap<HubClient, Endpoint>();
+  readonly #pages = new Set<Page<PageApi>>();
+
+  /** Makes a bridge with no pages. */
+  constructor(options: BridgeOptions<PageApi> = {}) {
+    const { expose = {}, maxConnections, heartbeatMs, origins } = options;
+    if (Object(expose) !== expose) {
+      throw new TypeError("Cannot expose this value: pass an object, or a function that makes one");
+    }
+    this.#options = options;
+    this.#limits = checkLimits(options);
+    const { maxMessageBytes } = this.#limits;
+    this.#hub = new WebSocketHub({
+      maxConnections,
+      heartbeatMs,
+      origins,
+      maxMessageBytes,
+      maxBufferedBytes: options.maxBufferedBytes ?? Math.max(BUFFERED_BYTES, 4 * maxMessageBytes),
+      pingText: PING,
+      protocols: [PROTOCOL],
+      onOpen: (client) => this.#admit(client),
+      onMessage: (client, data) => this.#endpoints.get(client)?.received(data),
+      onClose: (client, code, reason) =>
+        this.#endpoints.get(client)?.close(reason || `code ${code}`),
+    });
+    const headers = {
+      "content-type": "text/javascript; charset=utf-8",
+      "cache-control": "no-cache",
+    };
+    this.router = new Router()
+      .get("/", this.#hub.upgrade)
+      .get("/client.js", (ctx) => ctx.text(CLIENT_SCRIPT, { headers }));
+  }
+
+  /** The pages that are connected now, the oldest first. */
+  get pages(): readonly Page<PageApi>[] {
+    return [...this.#pages];
+  }
+
+  /** Disconnects every page and refuses new ones. Pages keep trying, as they do for a restart. */
+  close(): void {
+    this.#hub.close();
+  }
+
+  /** If this throws, the hub logs it and closes the socket. */
+  #admit(client: HubClient): void {
+    const options = this.#options;
+    const aborter = new AbortController();
+    const settings = {
+      ...this.#limits,
+      expose: undefined as object | undefined,
+      onConnect: () => {
+        this.#pages.add(page);
+        return options.onConnect?.(page);
+      },
+      onMessage: (message: unknown) => options.onMessage?.(page, message),
+      onDisconnect: (reason: string) => {
+        this.#pages.delete(page);
+        aborter.abort(new DOMException("The page has gone", "AbortError"));
+        return options.onDisconnect?.(page, reason);
+      },
+      onError: options.onError && ((error: unknown) => options.onError!(error, page)),
+    };
+    const endpoint = new Endpoint(
+      settings,
+      (data) => client.send(data),
+      (fault) => client.close(fault ? 1007 : 1000, fault ?? "The host closed the connection"),
+    );
+    const page: Page<PageApi> = Object.assign(endpoint.peer as Peer<PageApi>, {
+      id: client.id,
+      user: client.user,
+      ip: client.ip,
+      signal: aborter.signal,
+      evaluate: (code: string) => endpoint.request(EVALUATE, code, []),
+    });
+    this.#endpoints.set(client, endpoint);
+    settings.expose = typeof options.expose === "function" ? options.expose(page) : options.expose;
+    if (settings.expose instanceof Promise) {
+      settings.expose.catch(() => {});
+      throw new TypeError("Cannot expose a promise: make the expose function synchronous");
+    }
+    endpoint.opened();
+  }
+}

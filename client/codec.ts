@@ -1,0 +1,61 @@
+// A frame goes on the wire in the cheapest of three forms. docs/bridge.md describes them.
+import { isPlain, MAX_DEPTH, pack, unpack } from "./values.ts";
+
+/** A frame as a transport carries it. */
+export type Encoded = string | Uint8Array<ArrayBuffer>;
+
+const TAGGED = "~";
+
+function utf8(text: string): Uint8Array {
+  return new TextEncoder().encode(text);
+}
+
+function checkSize(bytes: number, maxBytes: number): void {
+  if (bytes > maxBytes) {
+    throw new RangeError(`Cannot send ${bytes} bytes: maxMessageBytes is ${maxBytes}`);
+  }
+}
+
+/** Throws for a value that cannot be sent, and for a frame over `maxBytes`. */
+export function encode(frame: unknown[], maxBytes: number): Encoded {
+  const parts: Uint8Array[] = [];
+  const text = isPlain(frame, 0)
+    ? JSON.stringify(frame)
+    : TAGGED + JSON.stringify(pack(frame, [], parts));
+  if (parts.length === 0) {
+    if (text.length * 3 > maxBytes) checkSize(utf8(text).length, maxBytes);
+    return text;
+  }
+  // JSON never holds a zero byte, so one marks where it ends.
+  parts.unshift(utf8(`${text}\0`));
+  const size = parts.reduce((sum, part) => sum + part.length, 0);
+  checkSize(size, maxBytes);
+  const bytes = new Uint8Array(size);
+  let at = 0;
+  for (const part of parts) {
+    bytes.set(part, at);
+    at += part.length;
+  }
+  return bytes;
+}
+
+/** Throws for whatever `encode` could not have made. */
+export function decode(data: string | Uint8Array): unknown {
+  if (typeof data === "string" && data[0] !== TAGGED) {
+    const frame = JSON.parse(data);
+    // A short text has no room to nest too deeply.
+    if (data.length > 2 * MAX_DEPTH && !isPlain(frame, 0)) throw new RangeError();
+    return frame;
+  }
+  const bytes = typeof data === "string" ? new Uint8Array() : data;
+  let at = bytes.indexOf(0) + 1;
+  const text = typeof data === "string" ? data : new TextDecoder().decode(data.subarray(0, at - 1));
+  // Each run of bytes is taken once, so that a small frame cannot ask for much memory.
+  const take = (length: number): ArrayBuffer => {
+    if (length !== length >>> 0 || at + length > bytes.length) throw new RangeError();
+    return new Uint8Array(bytes.subarray(at, at += length)).buffer;
+  };
+  const frame = unpack(JSON.parse(text.slice(1)), 0, take);
+  if (at !== bytes.length) throw new RangeError();
+  return frame;
+}

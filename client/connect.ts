@@ -1,0 +1,54 @@
+import { Endpoint } from "./endpoint.ts";
+import { PING, PROTOCOL } from "./frames.ts";
+import { ReconnectingSocket, type ReconnectingSocketOptions } from "./reconnecting_socket.ts";
+import type { Anything, Peer, PeerOptions } from "./types.ts";
+
+/** Options of {@linkcode connect}. */
+export interface ConnectOptions extends PeerOptions {
+  /** Where the bridge's router is mounted. Default: where client.js came from, else "/_bridge". */
+  url?: string | URL;
+  /** Lets the host run code in this page with `page.evaluate`. Default: false. */
+  allowEvaluate?: boolean;
+  /** The timing of attempts to connect, and of the check that the host is still there. */
+  reconnect?: Pick<
+    ReconnectingSocketOptions,
+    "connectTimeoutMs" | "minDelayMs" | "maxDelayMs" | "heartbeatMs"
+  >;
+}
+
+/**
+ * Connects a page to its host's `Bridge`, and connects again whenever the connection is lost.
+ *
+ * ```ts no-run
+ * import { connect } from "@porch/porch/client";
+ *
+ * const host = connect<{ add(a: number, b: number): number }>({ url: "/_bridge" });
+ * console.log(await host.remote.add(2, 3));
+ * ```
+ *
+ * @typeParam HostApi What the host exposes.
+ */
+export function connect<HostApi = Anything>(options: ConnectOptions = {}): Peer<HostApi> {
+  const endpoint = new Endpoint(
+    // By way of the global object, so that the code sees none of this module's names.
+    { ...options, evaluate: options.allowEvaluate === true ? globalThis.eval : undefined },
+    // Never into the socket's own queue: a frame belongs to one connection.
+    (data) => socket.readyState === 1 && socket.send(data),
+    () => socket.close(),
+  );
+  const socket: ReconnectingSocket = new ReconnectingSocket(options.url ?? "/_bridge", {
+    ...options.reconnect,
+    protocols: PROTOCOL,
+    pingText: PING,
+  });
+  socket.onopen = () => endpoint.opened();
+  socket.onmessage = ({ data }) =>
+    endpoint.received(typeof data === "string" ? data : new Uint8Array(data));
+  socket.onclose = ({ code, reason }) => {
+    reason ||= `code ${code}`;
+    // 1000 is the host's `page.close()`.
+    if (code === 1000) endpoint.close(reason);
+    else endpoint.lost(reason);
+  };
+  return endpoint.peer as Peer<HostApi>;
+}

@@ -1,0 +1,38 @@
+// A frame is `[kind, id, ...]`. The caller chooses the id, and every later frame of that call has it.
+
+/** `[CALL, id, path, args]` */
+export const CALL = 0;
+/** `[GET, id, path, []]` */
+export const GET = 1;
+/** `[SET, id, path, [value]]` */
+export const SET = 2;
+/** `[EVALUATE, id, code, []]` */
+export const EVALUATE = 3;
+/** `[RESULT, id, value?]` answers a call, or ends its stream. */
+export const RESULT = 4;
+/** `[FAILURE, id, thrown]` answers a call, or ends its stream. */
+export const FAILURE = 5;
+/** `[STREAM, id]` answers a call whose result is a stream. */
+export const STREAM = 6;
+/** `[ITEM, id, value]` */
+export const ITEM = 7;
+/** `[PULL, id]` asks for one more window of items. */
+export const PULL = 8;
+/** `[CANCEL, id]` says that the reader has stopped. */
+export const CANCEL = 9;
+/** `[MESSAGE, id, message]` */
+export const MESSAGE = 10;
+
+/** The name and version of all this: the WebSocket subprotocol, and the key of a port's messages. */
+export const PROTOCOL = "porch-bridge.1";
+
+/** What a page sends on a quiet socket. No frame can be mistaken for it. */
+export const PING = "ping";
+
+/** Sends a frame, and gives its length. Throws if it cannot be encoded. */
+export type Post = (frame: unknown[]) => number;
+
+/** Names an operation for an error's message. */
+export function describe(kind: number, path: string): string {
+  return `Cannot ${["call", "get", "set", "evaluate"][kind]} "${path.slice(0, 100)}"`;
+}

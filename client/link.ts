@@ -1,0 +1,63 @@
+import { Endpoint } from "./endpoint.ts";
+import { PROTOCOL } from "./frames.ts";
+import type { Anything, Peer, PeerOptions } from "./types.ts";
+
+/** What {@linkcode link} needs of a Worker, a worker's `self` or a MessagePort. */
+export interface LinkPort {
+  /** Sends to the far end. */
+  postMessage(message: Anything): void;
+  /** Listens for "message" and "close". */
+  addEventListener(type: string, listener: (event: Anything) => void): void;
+  /** Stops listening. */
+  removeEventListener(type: string, listener: (event: Anything) => void): void;
+  /** Starts a MessagePort's delivery. */
+  start?(): void;
+}
+
+// A worker drops what arrives before it listens, so nothing is sent until one end hears the other.
+const HELLO = 0;
+const WELCOME = 1;
+const GOODBYE = 2;
+
+/**
+ * Makes a peer of a Worker, of `self` inside one, or of a MessagePort. Call it on both ends, in
+ * either order. The port's other messages are left alone.
+ *
+ * ```ts
+ * import { link } from "@porch/porch/client";
+ *
+ * const { port1, port2 } = new MessageChannel();
+ * const api = { add: (a: number, b: number) => a + b };
+ * link(port1, { expose: api });
+ * const peer = link<typeof api>(port2);
+ * console.log(await peer.remote.add(2, 3));
+ * peer.close();
+ * ```
+ *
+ * @typeParam Api What the far end exposes.
+ */
+export function link<Api = Anything>(port: LinkPort, options: PeerOptions = {}): Peer<Api> {
+  const post = (data: unknown): void => port.postMessage({ [PROTOCOL]: data });
+  const onClose = (): void => endpoint.close("The far end has gone");
+  const onMessage = (event: MessageEvent): void => {
+    const data = event.data?.[PROTOCOL];
+    if (data === HELLO) post(WELCOME);
+    if (data === HELLO || data === WELCOME) endpoint.opened();
+    else if (data === GOODBYE) onClose();
+    else if (data !== undefined) endpoint.received(data);
+  };
+  const endpoint: Endpoint = new Endpoint(options, post, () => {
+    port.removeEventListener("message", onMessage);
+    port.removeEventListener("close", onClose);
+    try {
+      post(GOODBYE);
+    } catch {
+      // A worker that has ended needs no goodbye.
+    }
+  });
+  port.addEventListener("message", onMessage);
+  port.addEventListener("close", onClose);
+  port.start?.();
+  post(HELLO);
+  return endpoint.peer as Peer<Api>;
+}

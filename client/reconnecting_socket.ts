@@ -1,0 +1,200 @@
+import { checkAmount } from "./options.ts";
+
+/** Options of {@linkcode ReconnectingSocket}. */
+export interface ReconnectingSocketOptions {
+  /** The subprotocols to offer. */
+  protocols?: string | string[];
+  /** An attempt that has not opened by then has failed. Default: 5000. 0 is off. */
+  connectTimeoutMs?: number;
+  /** The longest first wait. It doubles with each failure. Default: 250. */
+  minDelayMs?: number;
+  /** The longest wait. Default: 10 000. */
+  maxDelayMs?: number;
+  /** How many messages may wait for a connection. Past it, `send` throws. Default: 1000. */
+  maxQueuedMessages?: number;
+  /** The hub's `pingText`. With it, a connection that has gone silent is replaced. */
+  pingText?: string;
+  /** How often to send `pingText`, and how long to wait for any answer. Default: 30 000. 0 is off. */
+  heartbeatMs?: number;
+}
+
+/** The events of a {@linkcode ReconnectingSocket}, by type. */
+export interface ReconnectingSocketEvents {
+  /** A connection has opened, and the queue has been sent. */
+  open: Event;
+  /** A message has arrived. */
+  message: MessageEvent;
+  /** A connection or an attempt has ended. */
+  close: CloseEvent;
+  /** A connection or an attempt has failed. `close` follows. */
+  error: Event;
+}
+
+/** A connection must last this long to count as a success, or one that closes at once would spin. */
+const STABLE_MS = 5000;
+
+/**
+ * A WebSocket that connects again until it is closed, and holds what is sent in the meantime.
+ *
+ * ```ts no-run
+ * import { ReconnectingSocket } from "@porch/porch/client";
+ *
+ * const socket = new ReconnectingSocket("ws://localhost:8080/chat", { pingText: "ping" });
+ * socket.onmessage = (event) => console.log(event.data);
+ * socket.send("Hello");
+ * ```
+ */
+export class ReconnectingSocket extends EventTarget {
+  /** The absolute `ws:` or `wss:` URL. */
+  readonly url: string;
+  /** How binary messages arrive. "arraybuffer" at first, where a WebSocket has "blob". */
+  binaryType: "arraybuffer" | "blob" = "arraybuffer";
+  /** Called for each `open` event. */
+  onopen: ((event: Event) => unknown) | null = null;
+  /** Called for each `message` event. */
+  onmessage: ((event: MessageEvent) => unknown) | null = null;
+  /** Called for each `close` event. */
+  onclose: ((event: CloseEvent) => unknown) | null = null;
+  /** Called for each `error` event. */
+  onerror: ((event: Event) => unknown) | null = null;
+
+  readonly #connectTimeoutMs: number;
+  readonly #minDelayMs: number;
+  readonly #maxDelayMs: number;
+  readonly #maxQueued: number;
+  readonly #heartbeatMs: number;
+  readonly #pingText: string | undefined;
+  readonly #protocols: string | string[];
+  readonly #queue: Parameters<WebSocket["send"]>[0][] = [];
+  #socket: WebSocket | undefined;
+  /** For whichever comes next: the attempt's deadline, a heartbeat, or another attempt. */
+  #timer: ReturnType<typeof setTimeout> | undefined;
+  #backoffMs = 0;
+  #retryDelayMs: number | undefined;
+  #closed = false;
+
+  /** Starts to connect. In a page, `url` may be relative. */
+  constructor(url: string | URL, options: ReconnectingSocketOptions = {}) {
+    super();
+    this.url = new URL(url, globalThis.location?.href).href.replace(/^http/, "ws");
+    this.#connectTimeoutMs = checkAmount("connectTimeoutMs", options.connectTimeoutMs ?? 5000);
+    this.#minDelayMs = checkAmount("minDelayMs", options.minDelayMs ?? 250);
+    this.#maxDelayMs = checkAmount("maxDelayMs", options.maxDelayMs ?? 10_000);
+    this.#maxQueued = checkAmount("maxQueuedMessages", options.maxQueuedMessages ?? 1000);
+    this.#heartbeatMs = checkAmount("heartbeatMs", options.heartbeatMs ?? 30_000);
+    this.#pingText = options.pingText;
+    this.#protocols = options.protocols ?? [];
+    for (const type of ["open", "message", "close", "error"] as const) {
+      this.addEventListener(type, (event) => this[`on${type}`]?.(event as never));
+    }
+    this.#connect();
+  }
+
+  /** As a WebSocket's: 1 while open, 0 until it is open again, and 3 after `close()`. */
+  get readyState(): number {
+    return this.#closed ? 3 : this.#socket?.readyState === 1 ? 1 : 0;
+  }
+
+  /** The subprotocol of the present connection, or "". */
+  get protocol(): string {
+    return this.#socket?.protocol ?? "";
+  }
+
+  /** The bytes that the present connection has not sent yet. */
+  get bufferedAmount(): number {
+    return this.#socket?.bufferedAmount ?? 0;
+  }
+
+  /** The length of the wait that the last `close` event began. Undefined when it is not waiting. */
+  get retryDelayMs(): number | undefined {
+    return this.#retryDelayMs;
+  }
+
+  /** Listens for one of the four events. */
+  override addEventListener<Type extends keyof ReconnectingSocketEvents>(
+    type: Type,
+    listener: (event: ReconnectingSocketEvents[Type]) => unknown,
+    options?: boolean | AddEventListenerOptions,
+  ): void;
+  /** Listens as on any EventTarget. */
+  override addEventListener(...args: Parameters<EventTarget["addEventListener"]>): void;
+  override addEventListener(...args: Parameters<EventTarget["addEventListener"]>): void {
+    super.addEventListener(...args);
+  }
+
+  /** Sends now, or once there is a connection. Throws when the queue is full, and after `close()`. */
+  send(data: Parameters<WebSocket["send"]>[0]): void {
+    if (this.readyState === 1) this.#socket!.send(data);
+    else if (this.#closed) throw new Error("Cannot send: the socket is closed");
+    else if (this.#queue.length < this.#maxQueued) this.#queue.push(structuredClone(data));
+    else throw new RangeError("Cannot send: the queue is full. Raise maxQueuedMessages");
+  }
+
+  /** Closes for good, and drops the queue. */
+  close(code = 1000, reason = ""): void {
+    // First, because it throws for a bad code or reason.
+    this.#socket?.close(code, reason);
+    this.#closed = true;
+    this.#queue.length = 0;
+    this.#retryDelayMs = undefined;
+    clearTimeout(this.#timer);
+  }
+
+  #after(ms: number, action: () => void): void {
+    clearTimeout(this.#timer);
+    this.#timer = setTimeout(action, ms);
+  }
+
+  #connect(): void {
+    const socket = this.#socket = new WebSocket(this.url, this.#protocols);
+    const pingText = this.#pingText;
+    let openedAt = Infinity;
+    let heard = true;
+
+    const end = ({ code, reason, wasClean }: CloseEventInit): void => {
+      socket.onopen =
+        socket.onmessage =
+        socket.onclose =
+        socket.onerror =
+          null;
+      this.#socket = undefined;
+      if (!this.#closed) {
+        const backoffMs = performance.now() - openedAt > STABLE_MS ? 0 : this.#backoffMs * 2;
+        this.#backoffMs = Math.min(backoffMs || this.#minDelayMs || 1, this.#maxDelayMs);
+        this.#retryDelayMs = this.#backoffMs * (1 - Math.random() / 2);
+        this.#after(this.#retryDelayMs, () => this.#connect());
+      }
+      this.dispatchEvent(new CloseEvent("close", { code: code || 1006, reason, wasClean }));
+    };
+    // Without waiting for the closing handshake, which a silent server would never finish.
+    const giveUp = (): void => {
+      end({ reason: "The server did not answer" });
+      socket.close();
+    };
+    const beat = (): void => {
+      if (!heard) return giveUp();
+      heard = false;
+      if (socket.readyState === 1) socket.send(pingText!);
+      this.#after(this.#heartbeatMs, beat);
+    };
+
+    this.#retryDelayMs = undefined;
+    if (this.#connectTimeoutMs) this.#after(this.#connectTimeoutMs, giveUp);
+    socket.binaryType = "arraybuffer";
+    socket.onopen = () => {
+      openedAt = performance.now();
+      clearTimeout(this.#timer);
+      if (pingText && this.#heartbeatMs) this.#after(this.#heartbeatMs, beat);
+      for (const data of this.#queue.splice(0)) socket.send(data);
+      this.dispatchEvent(new Event("open"));
+    };
+    socket.onmessage = ({ data }) => {
+      heard = true;
+      if (this.#closed || (pingText && data === "pong")) return;
+      if (this.binaryType === "blob" && typeof data !== "string") data = new Blob([data]);
+      this.dispatchEvent(new MessageEvent("message", { data }));
+    };
+    socket.onerror = () => this.#closed || this.dispatchEvent(new Event("error"));
+    socket.onclose = end;
+  }
+}

@@ -1,0 +1,120 @@
+// Both ends count a stream's credit from the lengths of its frames, so they agree without saying.
+import { ITEM, type Post } from "./frames.ts";
+
+/** What one pull buys: 32 small items, or fewer large ones, and always one. */
+const WINDOW = 1024 * 1024;
+const LEAST_COST = WINDOW / 32;
+
+/** The sending end of a stream. It takes nothing from its iterator that was not asked for. */
+export class Source {
+  readonly #iterator: AsyncIterator<unknown>;
+  readonly #id: number;
+  readonly #post: Post;
+  readonly #end: (failure?: [unknown]) => void;
+  #credit = 0;
+  #stopped = false;
+
+  constructor(
+    iterable: AsyncIterable<unknown>,
+    id: number,
+    post: Post,
+    end: (failure?: [unknown]) => void,
+  ) {
+    this.#iterator = iterable[Symbol.asyncIterator]();
+    this.#id = id;
+    this.#post = post;
+    this.#end = end;
+  }
+
+  async pull(): Promise<void> {
+    if (this.#credit > 0) return;
+    try {
+      for (this.#credit = WINDOW; this.#credit > 0 && !this.#stopped;) {
+        const { done, value } = await this.#iterator.next();
+        if (this.#stopped) return;
+        if (done) return this.#end();
+        this.#credit -= Math.max(this.#post([ITEM, this.#id, value]), LEAST_COST);
+      }
+    } catch (error) {
+      if (!this.#stopped) this.#end([error]);
+      this.stop();
+    }
+  }
+
+  /** Resolves once the iterator has cleaned up, which a generator does at its next `yield`. */
+  async stop(): Promise<void> {
+    if (this.#stopped) return;
+    this.#stopped = true;
+    try {
+      await this.#iterator.return?.();
+    } catch (error) {
+      return this.#end([error]);
+    }
+    this.#end();
+  }
+}
+
+/** The reading end of a stream. */
+export class Reader implements AsyncIterableIterator<unknown> {
+  readonly #ask: (more: boolean) => void;
+  readonly #items: unknown[] = [];
+  readonly #waiting: (() => void)[] = [];
+  #credit = 0;
+  #ended = false;
+  #failure: [unknown] | undefined;
+
+  constructor(ask: (more: boolean) => void) {
+    this.#ask = ask;
+  }
+
+  [Symbol.asyncIterator](): this {
+    return this;
+  }
+
+  async next(): Promise<IteratorResult<unknown>> {
+    while (this.#items.length === 0) {
+      if (this.#failure?.length) throw this.#failure.pop();
+      if (this.#ended) return { done: true, value: undefined };
+      await new Promise<void>((resolve) => {
+        this.#waiting.push(resolve);
+        if (this.#credit > 0) return;
+        this.#credit = WINDOW;
+        this.#ask(true);
+      });
+    }
+    return { done: false, value: this.#items.shift() };
+  }
+
+  return(): Promise<IteratorResult<unknown>> {
+    if (!this.#ended) this.#ask(false);
+    this.#items.length = 0;
+    this.end();
+    return this.next();
+  }
+
+  /** Throws for an item that was not asked for. */
+  add(item: unknown, length: number): void {
+    if (this.#credit <= 0) throw new RangeError();
+    this.#credit -= Math.max(length, LEAST_COST);
+    this.#items.push(item);
+    this.#wake();
+  }
+
+  end(failure?: [unknown]): void {
+    this.#ended = true;
+    this.#failure = failure;
+    this.#wake();
+  }
+
+  #wake(): void {
+    for (const resolve of this.#waiting.splice(0)) resolve();
+  }
+}
+
+/** Lets `for await` take the promise of a stream, as its `Symbol.asyncIterator`. */
+export function iterateResult(this: Promise<Reader>): AsyncIterator<unknown> {
+  return {
+    next: async () => (await this).next(),
+    return: async () => (await this).return(),
+  };
+}

@@ -1,0 +1,263 @@
+import assert from "node:assert/strict";
+import { test } from "node:test";
+import { link } from "../client/mod.ts";
+import { captureConsole, until } from "./support/mod.ts";
+
+function channel(t) {
+  const { port1, port2 } = new MessageChannel();
+  t.after(() => [port1, port2].forEach((port) => port.close()));
+  return [port1, port2];
+}
+
+/** A peer whose far end exposes an API, and answers `ping`, which flushes both directions. */
+function pair(t, expose, farOptions = {}, nearOptions = {}) {
+  const [here, there] = channel(t);
+  const far = link(there, { expose: Object.assign(expose, { ping() {} }), ...farOptions });
+  const near = link(here, nearOptions);
+  t.after(() => near.close());
+  return Object.assign(near, { far });
+}
+
+function counter(make = (n) => n) {
+  const state = { made: 0, stopped: false };
+  async function* count() {
+    try {
+      while (true) yield make(state.made++);
+    } finally {
+      state.stopped = true;
+    }
+  }
+  return Object.assign(state, { count });
+}
+
+test("only functions, accessors and class members are reachable", async (t) => {
+  class Base {
+    inherited() {
+      return "base";
+    }
+  }
+  class Device extends Base {
+    #level = 1;
+    token = "secret";
+    field = () => "field";
+    inner = { run: () => "inner" };
+    get level() {
+      return this.#level;
+    }
+    set level(value) {
+      this.#level = value;
+    }
+    double() {
+      return this.#level * 2;
+    }
+    _private() {}
+  }
+  let getterRuns = 0;
+  const peer = pair(t, {
+    device: new Device(),
+    a: {
+      b: {
+        name: "b",
+        who: function () {
+          return this.name;
+        },
+      },
+    },
+    _hidden: { run() {} },
+    list: [() => "item"],
+    data: 7,
+    nothing: null,
+    get lazy() {
+      getterRuns++;
+      return { run() {} };
+    },
+  });
+  await peer.set("device.level", 4);
+  assert.deepEqual([await peer.get("device.level"), await peer.remote.device.double()], [4, 8]);
+  assert.equal(await peer.remote.device.inherited(), "base");
+  assert.equal(await peer.remote.a.b.who(), "b");
+
+  for (
+    const path of `device device.token device.field device.inner.run device._private _hidden.run
+      device.constructor device.toString device.__proto__ device.double.call constructor toString
+      valueOf hasOwnProperty __proto__ __proto__.toString __defineGetter__ ping.call ping.bind
+      ping.constructor ping.name list.0 list.push data nothing.a lazy.run a.b.name .ping ping. .`
+      .split(/\s+/)
+  ) {
+    await assert.rejects(peer.remote[path](), /is not exposed/, path);
+    await assert.rejects(peer.get(path), /is not exposed/, path);
+    await assert.rejects(peer.set(path, 1), /is not exposed/, path);
+  }
+  await assert.rejects(peer.set("lazy", 1), /Cannot set "lazy"/);
+  assert.equal(getterRuns, 0);
+});
+
+test("remote can be awaited and kept, and refuses assignment", async (t) => {
+  const peer = pair(t, { one: () => 1 });
+  const { one } = await peer.remote;
+  assert.equal(await one(), 1);
+  assert.throws(() => peer.remote.volume = 3, TypeError);
+});
+
+test("a value that cannot be sent rejects its call and no other", async (t) => {
+  const loop = { items: [] };
+  loop.items.push(loop, loop);
+  const nest = (levels) => levels ? [nest(levels - 1)] : 0;
+  const peer = pair(t, {
+    echo: (value) => value,
+    loop: () => loop,
+    throwFunction: () => Promise.reject(() => {}),
+    throwTangled() {
+      const error = new Error("Tangled");
+      throw Object.assign(error, { a: error, b: error, c: [new Uint8Array(2), () => {}], code: 1 });
+    },
+  });
+  await assert.rejects(peer.remote.echo(loop), /contains itself/);
+  await assert.rejects(peer.remote.loop(), /contains itself/);
+  await assert.rejects(peer.remote.echo(nest(255)), /nested over 256 levels/);
+  assert.deepEqual(await peer.remote.echo(nest(254)), nest(254));
+  for (const value of [() => {}, Symbol(), /a/, Promise.resolve(), new Blob(), counter().count()]) {
+    await assert.rejects(peer.remote.echo({ value }), /Cannot send a value of type \w+/);
+  }
+  assert.throws(() => peer.send(loop), /contains itself/);
+  await assert.rejects(peer.remote.throwFunction(), /Cannot send what the function threw/);
+  const error = await peer.remote.throwTangled().catch((error) => error);
+  assert.deepEqual([error.message, { ...error }], ["Tangled", { code: 1 }]);
+});
+
+test("an instance goes as its fields or its toJSON", async (t) => {
+  const peer = pair(t, { echo: (value) => value });
+  const point = new (class Point {
+    x = 1n;
+  })();
+  assert.deepEqual(await peer.remote.echo([point, new URL("http://a/")]), [{ x: 1n }, "http://a/"]);
+});
+
+test("each call times out in its turn, and a stream that comes too late is stopped", async (t) => {
+  const late = Promise.withResolvers();
+  const peer = pair(t, { late: () => late.promise }, {}, { timeoutMs: 30 });
+  const first = peer.remote.late();
+  await until(() => peer.connected);
+  const second = peer.remote.late();
+  await assert.rejects(first, { name: "TimeoutError", message: /"late": no answer in 30 ms/ });
+  await assert.rejects(second, { name: "TimeoutError" });
+  let stopped = false;
+  late.resolve({ [Symbol.asyncIterator]: () => ({ return: () => stopped = true }) });
+  await until(() => stopped);
+});
+
+test("calls share one timer", async (t) => {
+  const peer = pair(t, {});
+  await peer.remote.ping();
+  const original = setTimeout;
+  let timers = 0;
+  t.after(() => void (globalThis.setTimeout = original));
+  globalThis.setTimeout = (...args) => (timers++, original(...args));
+  for (let i = 0; i < 50; i++) await peer.remote.ping();
+  assert.equal(timers, 0);
+});
+
+test("what is sent early waits in order, but a call that timed out is never sent", async (t) => {
+  const [here, there] = channel(t);
+  const near = link(here, { timeoutMs: 20 });
+  near.send("first");
+  await assert.rejects(near.remote.note("expired"), { name: "TimeoutError" });
+  near.send("second");
+  const seen = [];
+  const note = (text) => seen.push(text);
+  link(there, { expose: { note }, onMessage: note });
+  await until(() => seen.length >= 2);
+  assert.deepEqual(seen, ["first", "second"]);
+});
+
+test("at most 10 000 calls and messages wait for a connection, and close settles them", async (t) => {
+  const near = link(channel(t)[0]);
+  const waiting = near.remote.ping();
+  for (let i = 1; i < 10_000; i++) near.send(i);
+  assert.throws(() => near.send(0), /10000 messages wait for a connection/);
+  await assert.rejects(near.remote.ping(), RangeError);
+  near.close();
+  await assert.rejects(waiting, { name: "DisconnectedError" });
+  assert.equal(near.send(0), false);
+});
+
+test("calls and streams hold a place in flight until they end", async (t) => {
+  const slow = Promise.withResolvers();
+  const expose = { slow: () => slow.promise, count: counter().count };
+  const peer = pair(t, expose, { maxCallsInFlight: 2 });
+  const pending = peer.remote.slow();
+  const stream = await peer.remote.count();
+  await assert.rejects(peer.remote.ping(), /maxCallsInFlight is 2/);
+  slow.resolve(1);
+  await pending;
+  await stream.return();
+  for (const _ of [1, 2]) await until(() => peer.remote.count().catch(() => false));
+});
+
+test("a stream runs at most 32 items or about 1 MiB ahead of its reader", async (t) => {
+  for (const [make, ahead] of [[(n) => n, 32], [() => new Uint8Array(600_000), 2]]) {
+    const source = counter(make);
+    const peer = pair(t, source);
+    const stream = await peer.remote.count();
+    await peer.remote.ping();
+    assert.equal(source.made, 0);
+    for (let i = 0; i <= ahead; i++) await stream.next();
+    await until(() => source.made >= 2 * ahead);
+    await peer.remote.ping();
+    assert.equal(source.made, 2 * ahead);
+    await stream.return();
+    await until(() => source.stopped);
+    assert.equal((await stream.next()).done, true);
+  }
+});
+
+test("a stream gives its items in order, then its end or its error", async (t) => {
+  const unsendable = counter(() => Symbol());
+  const peer = pair(t, {
+    bytes: () => new Blob(["abc"]).stream(),
+    unsendable: unsendable.count,
+    async *upTo(end, failure) {
+      for (let n = 0; n < end; n++) yield n;
+      if (failure) throw new TypeError(failure);
+    },
+  });
+  for (const end of [0, 1, 31, 32, 33, 200]) {
+    assert.deepEqual(await Array.fromAsync(peer.remote.upTo(end)), [...Array(end).keys()]);
+  }
+  assert.deepEqual(await Array.fromAsync(peer.remote.bytes()), [new TextEncoder().encode("abc")]);
+
+  const stream = await peer.remote.upTo(40, "Broke");
+  const items = await Promise.all(Array.from({ length: 40 }, () => stream.next()));
+  assert.deepEqual(items.map(({ value }) => value), [...Array(40).keys()]);
+  await assert.rejects(stream.next(), new TypeError("Broke"));
+  await assert.rejects(Array.fromAsync(peer.remote.unsendable()), /of type Symbol/);
+  await until(() => unsendable.stopped);
+});
+
+test("closing either end settles calls and streams on both", async (t) => {
+  const source = counter();
+  const reasons = [];
+  const onDisconnect = (reason) => reasons.push(reason);
+  const expose = Object.assign(source, { hang: () => new Promise(() => {}) });
+  const peer = pair(t, expose, { onDisconnect }, { onDisconnect });
+  const [read, unread] = [await peer.remote.count(), await peer.remote.count()];
+  await read.next();
+  const pending = peer.remote.hang();
+  peer.far.close();
+  await assert.rejects(pending, /Cannot call "hang": the connection closed/);
+  await assert.rejects(Array.fromAsync(read), { name: "DisconnectedError" });
+  await assert.rejects(unread.next(), { name: "DisconnectedError" });
+  await until(() => source.stopped);
+  assert.deepEqual(reasons, ["close() was called", "The far end has gone"]);
+});
+
+test("a handler's error is logged, and a port's other messages are left alone", async (t) => {
+  const errors = captureConsole(t);
+  const [here, there] = channel(t);
+  link(there, { expose: { one: () => 1 }, onMessage: () => Promise.reject(new Error("Oops")) });
+  const near = link(here);
+  for (const other of [null, "text", 0, [0, 1]]) here.postMessage(other);
+  near.send("hello");
+  assert.equal(await near.remote.one(), 1);
+  assert.match(String(errors), /^A bridge handler failed:,Error: Oops$/);
+});
