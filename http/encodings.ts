@@ -1,6 +1,6 @@
 import { splitList } from "./fields.ts";
 
-const MEMBER = /^([^\s;]+)[ \t]*(?:;[ \t]*q[ \t]*=[ \t]*(\d+\.?\d*|\.\d+))?$/;
+const MEMBER = /^([^\s;]+)[ \t]*(?:;[ \t]*q[ \t]*=[ \t]*(\d+(?:\.\d*)?|\.\d+))?$/;
 
 /** The weight of each coding that a header names. The first mention counts. */
 function readWeights(header: string): Map<string, number> {

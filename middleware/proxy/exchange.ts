@@ -1,12 +1,12 @@
 import type { RequestContext } from "../../context.ts";
 import { DEFAULT_BODY_LIMITS, readChunks } from "../../context/body.ts";
 import { cutOff } from "../../context/cut_off.ts";
-import { HttpError } from "../../http/errors.ts";
+import { HttpError, quote } from "../../http/errors.ts";
 import { unsizedHeadBody } from "../unsized_head.ts";
 import { badGateway, type Forward, gatewayTimeout } from "./forward.ts";
 import { responseHeaders } from "./headers.ts";
 
-/** Deno sends a stream without its length, which simple servers refuse. Up to here we spare them. */
+/** A body that states a length up to this is read whole, within the limits, and then sent. */
 const WHOLE_BYTES = 1024 * 1024;
 
 /** The client's body as it arrives. `ended` hears of its end, and of the error if it was cut short. */
@@ -51,6 +51,12 @@ async function requestBody(
       `Cannot forward the body: it is over the limit of ${limits.maxBytes} bytes`,
     );
   }
+  if (length > WHOLE_BYTES) {
+    // Deno keeps the length of its own stream only, and simple servers take a body without one for
+    // empty. We cannot watch this stream, so stalls and slow answers are left to the two ends.
+    headers.set("content-length", String(length));
+    return request.body;
+  }
   const chunks = readChunks(ctx, limits);
   if (length <= WHOLE_BYTES) {
     const whole = new Uint8Array(length);
@@ -61,7 +67,6 @@ async function requestBody(
     }
     return whole;
   }
-  if (length > 0) headers.set("content-length", String(length));
   return streamOf(chunks, ended);
 }
 
@@ -72,6 +77,10 @@ function relay(
   mayEndEarly: boolean,
 ): ReadableStream<Uint8Array> {
   const reader = body.getReader();
+  // Once Deno has collected the request, aborting its signal no longer reaches the body.
+  const release = (): void => void reader.cancel().catch(() => {});
+  if (aborter.signal.aborted) release();
+  else aborter.signal.addEventListener("abort", release);
   let cancelled = false;
   return new ReadableStream({
     async pull(controller) {
@@ -95,8 +104,9 @@ export async function exchange(
   { url, headers, timeoutMs }: Forward,
 ): Promise<Response> {
   const { method, signal, site } = ctx;
-  if (/^(CONNECT|TRACE|TRACK)$/i.test(method)) {
-    throw new HttpError(501, `Cannot forward a ${method} request`);
+  // `fetch` refuses these, and would turn "delete" into the DELETE that a guard was watching for.
+  if (/^(CONNECT|TRACE|TRACK)$|[a-z]/.test(method)) {
+    throw new HttpError(501, `Cannot forward a request with the method ${quote(method)}`);
   }
   // A stopping server ends what may be a poll or a stream, and lets writes and downloads finish.
   const isRead = method === "GET" || method === "HEAD";
@@ -140,7 +150,7 @@ export async function exchange(
 
   const { status } = answer;
   if (status < 200 || status > 599) {
-    aborter.abort();
+    answer.body?.cancel().catch(() => {});
     throw badGateway(`answered with status ${status}`);
   }
   const init = { status, headers: responseHeaders(answer.headers, url) };

@@ -1,0 +1,107 @@
+import { internal, type RequestContext } from "../context.ts";
+import { chooseEncoding } from "../http/encodings.ts";
+import { listHas, mergeList } from "../http/fields.ts";
+import { checkLimit } from "../http/options.ts";
+import type { Middleware } from "../routing/types.ts";
+import { Batches } from "./compress/batches.ts";
+import { encodeStream, encodeWhole } from "./compress/encoders.ts";
+import { unsizedHeadBody } from "./unsized_head.ts";
+
+/** Options of {@linkcode compress}. */
+export interface CompressOptions {
+  /** A body that is known to be smaller than this is sent as it is. Default: 1024. */
+  minBytes?: number;
+}
+
+const CODINGS = ["br", "gzip"];
+const COMPRESSIBLE = new RegExp(
+  "^(text/(?!event-stream)[^;]+|[^;]+\\+(json|xml|yaml)|font/(ttf|otf)|image/(bmp|x-icon|vnd\\.microsoft\\.icon)|" +
+    "application/(json|jsonl|x-ndjson|xml|yaml|toml|wasm|(x-)?javascript|vnd\\.apple\\.mpegurl))\\s*(;|$)",
+  "i",
+);
+/** Each of these describes the bytes as they are. */
+const FIXED_BY = ["content-encoding", "content-range", "content-digest", "repr-digest"];
+
+function mayTransform({ status, headers }: Response): boolean {
+  if (status === 101 || status === 204 || status === 205 || status === 206) return false;
+  return !FIXED_BY.some((name) => headers.has(name)) &&
+    !listHas(headers.get("cache-control"), "no-transform");
+}
+
+/** The weak form of a strong tag. It still revalidates, and never passes `If-Range`. */
+function weakened(headers: Headers): string | undefined {
+  const tag = headers.get("etag");
+  return tag === null || tag.startsWith("W/") ? undefined : `W/${tag}`;
+}
+
+/** Whether the client holds the compressed copy that we gave this tag. */
+function holds(ctx: RequestContext, tag: string | undefined): boolean {
+  const isRead = ctx.method === "GET" || ctx.method === "HEAD";
+  return isRead && tag !== undefined && (ctx.header("if-none-match")?.includes(tag) ?? false);
+}
+
+async function encode(
+  ctx: RequestContext,
+  response: Response,
+  coding: string,
+  minBytes: number,
+): Promise<Response> {
+  const { status, statusText } = response;
+  const headers = new Headers(response.headers);
+  const respond = (body: Uint8Array | ReadableStream): Response => {
+    const size = body instanceof Uint8Array ? body.length : undefined;
+    if (size === undefined) headers.delete("content-length");
+    else headers.set("content-length", String(size));
+    return ctx.own(new Response(body as BodyInit, { status, statusText, headers }), size);
+  };
+  const tag = weakened(headers);
+  if (status === 200 && holds(ctx, tag)) {
+    // The handler compared its own tag with the one that we changed.
+    response.body?.cancel().catch(() => {});
+    headers.delete("content-length");
+    headers.set("etag", tag!);
+    return ctx.own(new Response(null, { status: 304, headers }), 0);
+  }
+  if (response.body === null && ctx.method !== "HEAD") return response;
+
+  // Most responses do not state their length, and only reading tells a string from a slow stream.
+  const batches = response.body && new Batches(response.body);
+  const first = await batches?.ready();
+  if (batches?.done && first!.length < minBytes) return respond(first!);
+
+  headers.set("content-encoding", coding);
+  headers.delete("accept-ranges");
+  if (tag) headers.set("etag", tag);
+  if (batches?.done) return respond(await encodeWhole(coding, first!));
+  if (ctx.method !== "HEAD") return respond(await encodeStream(coding, first!, batches!));
+  batches?.cancel();
+  return respond(unsizedHeadBody());
+}
+
+/**
+ * Compresses text-like responses with Brotli or gzip, as the client accepts. It leaves alone ranges,
+ * live streams, small bodies, encoded ones, and any with `Cache-Control: no-transform`.
+ */
+export function compress(options: CompressOptions = {}): Middleware {
+  const minBytes = checkLimit("minBytes", options.minBytes ?? 1024);
+  return async (context, next) => {
+    const ctx = internal(context);
+    const coding = ctx.header("range") === undefined
+      ? chooseEncoding(ctx.header("accept-encoding"), CODINGS)
+      : undefined;
+    const response = await next();
+    if (!mayTransform(response)) return;
+    const { status, headers } = response;
+    // A 304 seldom has a type, and must repeat the Vary and the tag of the copy that it confirms.
+    const type = headers.get("content-type");
+    if (type === null ? status !== 304 : !COMPRESSIBLE.test(type)) return;
+    headers.set("vary", mergeList(headers.get("vary"), "Accept-Encoding"));
+    if (status === 304) {
+      const tag = weakened(headers);
+      if (holds(ctx, tag)) headers.set("etag", tag!);
+      return;
+    }
+    if (coding === undefined || Number(headers.get("content-length") ?? NaN) < minBytes) return;
+    return await encode(ctx, response, coding, minBytes);
+  };
+}

@@ -1,0 +1,80 @@
+import { Buffer } from "node:buffer";
+import type { Batches } from "./batches.ts";
+
+type Zlib = typeof import("node:zlib");
+
+let loading: Promise<Zlib> | undefined;
+
+/** CompressionStream cannot flush, and so would hold a slow stream back. */
+function loadZlib(): Promise<Zlib> {
+  return loading ??= import("node:zlib");
+}
+
+/** Brotli's defaults are meant for build time: a hundred times slower, with a 4 MiB window. */
+function brotliParams({ constants }: Zlib): Record<number, number> {
+  return { [constants.BROTLI_PARAM_QUALITY]: 4, [constants.BROTLI_PARAM_LGWIN]: 18 };
+}
+
+/** Compresses a body of no more than one batch. */
+export async function encodeWhole(coding: string, bytes: Uint8Array): Promise<Uint8Array> {
+  const zlib = await loadZlib();
+  return coding === "br"
+    ? zlib.brotliCompressSync(bytes, { params: brotliParams(zlib) })
+    : zlib.gzipSync(bytes);
+}
+
+/** Compresses `first` and then the rest, at the client's pace. Each batch can be decoded on arrival. */
+export async function encodeStream(
+  coding: string,
+  first: Uint8Array,
+  rest: Batches,
+): Promise<ReadableStream<Uint8Array>> {
+  const zlib = await loadZlib();
+  const { BROTLI_OPERATION_FLUSH, Z_SYNC_FLUSH } = zlib.constants;
+  const encoder = coding === "br"
+    ? zlib.createBrotliCompress({ params: brotliParams(zlib), flush: BROTLI_OPERATION_FLUSH })
+    : zlib.createGzip({ flush: Z_SYNC_FLUSH });
+  const output: Uint8Array[] = [];
+  let step = Promise.withResolvers<void>();
+  encoder.on("data", (chunk) => output.push(chunk))
+    .on("end", () => step.resolve())
+    .on("error", (error) => step.reject(error));
+
+  async function encode(batch: Uint8Array): Promise<Uint8Array> {
+    step = Promise.withResolvers();
+    if (rest.done) encoder.end(batch);
+    else encoder.write(batch, (error) => error ? step.reject(error) : step.resolve());
+    await step.promise;
+    // Whatever the encoder has made and not yet announced.
+    while (encoder.read() !== null);
+    return Buffer.concat(output.splice(0));
+  }
+
+  let held: Uint8Array | undefined = first;
+  let cancelled = false;
+  return new ReadableStream({
+    async pull(controller) {
+      try {
+        while (true) {
+          const batch = held ?? await rest.next();
+          held = undefined;
+          if (cancelled) return;
+          const bytes = batch.length > 0 || rest.done ? await encode(batch) : batch;
+          if (cancelled) return;
+          if (bytes.length > 0) controller.enqueue(bytes);
+          if (rest.done) controller.close();
+          if (bytes.length > 0 || rest.done) return;
+        }
+      } catch (error) {
+        encoder.destroy();
+        rest.cancel(error);
+        if (!cancelled) throw error;
+      }
+    },
+    cancel(reason) {
+      cancelled = true;
+      encoder.destroy();
+      rest.cancel(reason);
+    },
+  }, { highWaterMark: 0 });
+}
