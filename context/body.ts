@@ -1,6 +1,7 @@
 import { HttpError, quote } from "../http/errors.ts";
 import { parseParameters } from "../http/fields.ts";
 import { parseUrlEncoded } from "../http/form.ts";
+import { parseMultipart } from "../http/multipart_form.ts";
 import { awaitClient } from "./stall.ts";
 import type { StandardSchema } from "./types.ts";
 
@@ -53,25 +54,34 @@ function checkUnread(request: Request): void {
   }
 }
 
-/** The body as it arrives, within the limits. Call {@linkcode checkBody} first. */
+/**
+ * The body as it arrives, within the limits. Call {@linkcode checkBody} first. When `signal` aborts,
+ * even a read that is waiting throws its reason.
+ */
 export async function* readChunks(
   { request }: Source,
   limits: BodyLimits,
+  signal?: AbortSignal,
 ): AsyncGenerator<Uint8Array<ArrayBuffer>> {
   checkUnread(request);
   const reader = request.body?.getReader();
   if (!reader) return;
+  const cancel = (): void => void reader.cancel().catch(() => {});
+  if (signal?.aborted) cancel();
+  signal?.addEventListener("abort", cancel);
   let received = 0;
   try {
     while (true) {
       const { done, value } = await awaitClient(reader.read(), limits.stallMs);
+      signal?.throwIfAborted();
       if (done) return;
       received += value.length;
       if (received > limits.maxBytes) throw tooLarge(limits);
       yield value as Uint8Array<ArrayBuffer>;
     }
   } finally {
-    reader.cancel().catch(() => {});
+    signal?.removeEventListener("abort", cancel);
+    cancel();
   }
 }
 
@@ -119,10 +129,10 @@ export function charsetOf(type: string | null): string | undefined {
 }
 
 /** Parses a body that was sent as a form of either kind. */
-export async function parseForm(
+export function parseForm(
   body: Uint8Array<ArrayBuffer>,
   type: string | null,
-): Promise<FormData> {
+): FormData {
   const { value } = parseParameters(type ?? "");
   if (value === "application/x-www-form-urlencoded") return parseUrlEncoded(body, charsetOf(type));
   if (value !== "multipart/form-data") {
@@ -132,11 +142,7 @@ export async function parseForm(
         "Send application/x-www-form-urlencoded or multipart/form-data",
     );
   }
-  try {
-    return await new Response(body, { headers: { "content-type": type! } }).formData();
-  } catch (cause) {
-    throw new HttpError(400, "Cannot read the form: its multipart syntax is malformed", { cause });
-  }
+  return parseMultipart(body, type!);
 }
 
 /** The schema's output for a value, or a 422 that lists the issues. */

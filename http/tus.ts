@@ -1,0 +1,46 @@
+import { Buffer } from "node:buffer";
+import { HttpError, quote } from "./errors.ts";
+import { decodeAs } from "./text.ts";
+
+/** The one version of the protocol. */
+export const TUS_VERSION = "1.0.0";
+
+/** It is sent back with each HEAD, so it must fit in the header limits of clients and proxies. */
+export const MAX_METADATA_BYTES = 8 * 1024;
+
+const PAIR = /^([\x21-\x7e]+)(?: ([A-Za-z\d+/]+)(={0,2}))?$/;
+
+/** Reads Upload-Length or Upload-Offset. */
+export function parseByteCount(name: string, header: string | null): number {
+  if (header === null) throw new HttpError(400, `Cannot accept the request: it has no ${name}`);
+  if (/^\d+$/.test(header) && Number.isSafeInteger(Number(header))) return Number(header);
+  throw new HttpError(400, `Cannot read ${name}: ${quote(header)} is not a number of bytes`);
+}
+
+function badMetadata(why: string, status = 400): HttpError {
+  return new HttpError(status, `Cannot read Upload-Metadata: ${why}`);
+}
+
+/** Reads Upload-Metadata: pairs of a key and its Base64 value, with commas between them. */
+export function parseMetadata(header: string): Record<string, string> {
+  if (header.length > MAX_METADATA_BYTES) {
+    throw badMetadata(`it is over the limit of ${MAX_METADATA_BYTES} bytes`, 431);
+  }
+  const metadata = new Map<string, string>();
+  for (const item of header.split(",")) {
+    const pair = item.replace(/^[ \t]+/, "").replace(/(?<![ \t])[ \t]+$/, "");
+    if (pair === "") continue;
+    const [, key, digits = "", padding = ""] = PAIR.exec(pair) ?? [];
+    const whole = padding ? (digits.length + padding.length) % 4 === 0 : digits.length % 4 !== 1;
+    if (key === undefined || !whole) {
+      throw badMetadata(`${quote(pair)} is not a key, a space and a Base64 value`);
+    }
+    if (metadata.has(key)) throw badMetadata(`it has ${quote(key)} twice`);
+    try {
+      metadata.set(key, decodeAs(Buffer.from(digits, "base64"), "utf-8"));
+    } catch {
+      throw badMetadata(`the value of ${quote(key)} is not UTF-8 text`);
+    }
+  }
+  return Object.fromEntries(metadata);
+}

@@ -1,0 +1,49 @@
+import { Buffer } from "node:buffer";
+
+/** The most that ext4, APFS and NTFS all take. */
+const MAX_NAME_BYTES = 255;
+const MAX_EXTENSION_LENGTH = 16;
+
+/** Controls, and the marks that turn text around so that "gpj.exe" reads "exe.jpg". */
+const UNSEEN = /[\x00-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]/g;
+const FORBIDDEN_ON_WINDOWS = /[<>:"|?*]/g;
+const DEVICE = /^(con|prn|aux|nul|conin\$|conout\$|(com|lpt)[\d¹²³]) *(\.|$)/i;
+
+/** Why a file or folder cannot have exactly this name, if it cannot. */
+export function nameFault(name: string, windows: boolean): string | undefined {
+  if (name.search(UNSEEN) >= 0 || !name.isWellFormed()) return "has a control character";
+  if (Buffer.byteLength(name) > MAX_NAME_BYTES) return `is over ${MAX_NAME_BYTES} bytes long`;
+  // "~1" makes a short name, which can stand for a hidden folder: GIT~1 is .git.
+  const odd = name.search(FORBIDDEN_ON_WINDOWS) >= 0 || /[. ]$|~\d+(\.[^.]*)?$/.test(name);
+  return windows && (odd || DEVICE.test(name)) ? "is not a name that Windows allows" : undefined;
+}
+
+/** A name with a suffix before its extension, shortened to what a disk takes. */
+function fit(name: string, suffix = ""): string {
+  const [ending = ""] = /(\.tar)?\.[^.]*$/i.exec(name) ?? [];
+  const extension = ending.length > MAX_EXTENSION_LENGTH ? "" : ending;
+  const room = new Uint8Array(MAX_NAME_BYTES - Buffer.byteLength(suffix + extension));
+  const stem = name.slice(0, name.length - extension.length);
+  const { read } = new TextEncoder().encodeInto(stem, room);
+  // Windows drops a final dot or space, and would take two names for one.
+  return (stem.slice(0, read) + suffix + extension).replace(/[. ]$/, "_");
+}
+
+/** Makes a client's file name one visible name that Linux, macOS and Windows all keep as it is. */
+export function safeName(sent: string): string {
+  const last = sent.slice(Math.max(sent.lastIndexOf("/"), sent.lastIndexOf("\\")) + 1);
+  const name = last.toWellFormed().normalize().replace(UNSEEN, "_")
+    .replace(FORBIDDEN_ON_WINDOWS, "_").trim();
+  if (/^\.*$/.test(name)) return "upload";
+  return fit(name.startsWith(".") || DEVICE.test(name) ? `_${name}` : name);
+}
+
+/** "a.txt" as "a (2).txt". */
+export function numbered(name: string, number: number): string {
+  return fit(name, ` (${number})`);
+}
+
+/** Equal for names that Windows or macOS would take for the same file. */
+export function nameKey(name: string): string {
+  return name.toUpperCase().toLowerCase().normalize();
+}

@@ -1,0 +1,121 @@
+import { internal, type RequestContext } from "../context.ts";
+import type { Context } from "../context/types.ts";
+import { HttpError, quote } from "../http/errors.ts";
+import { checkLimit } from "../http/options.ts";
+import { parseMetadata, TUS_VERSION } from "../http/tus.ts";
+import { Router } from "../router.ts";
+import type { Handler } from "../routing/types.ts";
+import { checkFolder, explain, makeFolder } from "./disk.ts";
+import { checkUploadLimits, type UploadLimits } from "./incoming.ts";
+import type { SavedUpload } from "./save_upload.ts";
+import { TusEndpoint, type TusSettings } from "./tus_endpoint.ts";
+import { TusStore } from "./tus_store.ts";
+
+/** A resumable upload that has come in full. */
+export interface CompletedUpload extends SavedUpload {
+  /** What the client said of it, such as `filename`. It is the client's text, and unchecked. */
+  metadata: Record<string, string>;
+}
+
+/** Options of {@linkcode resumableUploads}. */
+export interface ResumableOptions extends UploadLimits {
+  /** The folder for the files. Unfinished ones are kept in `.tus` inside it. */
+  dir: string | URL;
+  /** How long an upload can be resumed after its last byte. Default: 24 hours. */
+  ttlMs?: number;
+  /**
+   * Called when a file is whole, before the client hears so. It may move or delete the file. If it
+   * throws, the client gets the error, and its retry calls this again.
+   */
+  onComplete?(upload: CompletedUpload, ctx: Context): unknown;
+}
+
+const HOUR_MS = 60 * 60 * 1000;
+const EXPOSED = "Location, Tus-Resumable, Tus-Version, Tus-Extension, Tus-Max-Size, " +
+  "Upload-Offset, Upload-Length, Upload-Metadata, Upload-Expires";
+
+type Action = "create" | "head" | "patch" | "delete";
+
+function describe(ctx: RequestContext): void {
+  ctx.setHeader("tus-resumable", TUS_VERSION);
+  ctx.setHeader("tus-version", TUS_VERSION);
+  ctx.setHeader("cache-control", "no-store");
+  if (ctx.originAdmitted) ctx.setHeader("access-control-expose-headers", EXPOSED);
+}
+
+/** Some clients and proxies have only GET and POST, so tus lets a POST stand for other methods. */
+function overridden(ctx: Context): Action {
+  const method = ctx.header("x-http-method-override")?.toLowerCase();
+  if (method === "head" || method === "patch" || method === "delete") return method;
+  throw new HttpError(405, "Cannot POST to an upload: send HEAD, PATCH or DELETE", {
+    headers: { allow: "DELETE, HEAD, OPTIONS, PATCH" },
+  });
+}
+
+/**
+ * A router that speaks [tus 1.0](https://tus.io/protocols/resumable-upload), so that an upload goes
+ * on after a lost connection or a restart.
+ *
+ * ```ts
+ * import { resumableUploads, Router } from "@porch/porch";
+ *
+ * new Router().mount("/uploads", resumableUploads({
+ *   dir: "videos",
+ *   onComplete: ({ path, metadata }) => console.log(metadata.filename, "is at", path),
+ * }));
+ * ```
+ */
+export function resumableUploads(options: ResumableOptions): Router {
+  const dir = checkFolder("dir", options?.dir);
+  const { ttlMs = 24 * HOUR_MS, onComplete } = options;
+  if (onComplete !== undefined && typeof onComplete !== "function") {
+    throw new TypeError("Cannot use this value as onComplete: pass a function");
+  }
+  const settings: TusSettings = {
+    ...checkUploadLimits(options),
+    ttlMs: checkLimit("ttlMs", ttlMs, 1),
+    complete: (path, { length, metadata }, ctx) =>
+      onComplete?.({ path, size: length, metadata: parseMetadata(metadata) }, ctx),
+  };
+  let sweepAt = 0;
+
+  const answer = (action?: Action): Handler => async (context) => {
+    const ctx = internal(context);
+    describe(ctx);
+    const chosen = action ?? overridden(ctx);
+    const version = ctx.header("tus-resumable");
+    if (version !== TUS_VERSION) {
+      const state = version === undefined ? "missing" : quote(version);
+      throw new HttpError(
+        412,
+        `Cannot accept the request: its Tus-Resumable is ${state}. Send ${TUS_VERSION}`,
+      );
+    }
+    try {
+      const store = new TusStore(typeof dir === "string" ? dir : await makeFolder(dir));
+      // Requests drive the sweep, so there is no timer for the app to stop.
+      if (Date.now() >= sweepAt) {
+        sweepAt = Date.now() + Math.min(ttlMs, HOUR_MS);
+        store.sweep(ttlMs).catch((error) => console.error("Cannot remove old uploads:", error));
+      }
+      return await new TusEndpoint(store, settings)[chosen](ctx);
+    } catch (error) {
+      throw explain(error);
+    }
+  };
+
+  const advertise: Handler = (ctx) => {
+    describe(internal(ctx));
+    ctx.setHeader("tus-extension", "creation,creation-with-upload,expiration,termination");
+    if (settings.maxBytes < Infinity) ctx.setHeader("tus-max-size", String(settings.maxBytes));
+  };
+
+  return new Router()
+    .on("OPTIONS", "/", advertise)
+    .post("/", answer("create"))
+    .on("OPTIONS", "/:id", advertise)
+    .on("HEAD", "/:id", answer("head"))
+    .patch("/:id", answer("patch"))
+    .delete("/:id", answer("delete"))
+    .post("/:id", answer());
+}

@@ -1,0 +1,89 @@
+import { internal } from "../context.ts";
+import { DEFAULT_BODY_LIMITS } from "../context/body.ts";
+import type { Context } from "../context/types.ts";
+import { HttpError, quote } from "../http/errors.ts";
+import { parseParameters } from "../http/fields.ts";
+import { MAX_FORM_FIELDS } from "../http/form.ts";
+import { FormParser } from "../http/multipart_form.ts";
+import { checkLimit } from "../http/options.ts";
+import { checkFolder, explain, makeFolder } from "./disk.ts";
+import { FormFiles, type SavedFormFile } from "./form_files.ts";
+import { Incoming, type SaveOptions } from "./incoming.ts";
+
+/** Options of {@linkcode saveFormFiles}. `maxBytes` counts the whole body. */
+export interface SaveFormOptions extends SaveOptions {
+  /** The most fields and files together. Past it the answer is 413. Default: 10 000. */
+  maxParts?: number;
+  /** The most text in all fields and names together. Past it the answer is 413. Default: 16 MiB. */
+  maxFieldBytes?: number;
+}
+
+/** What {@linkcode saveFormFiles} found in a form. */
+export interface SavedForm {
+  /** The text fields. A name that came more than once has all its values, in order. */
+  fields: Record<string, string | string[]>;
+  /** The files, in the form's order. */
+  files: SavedFormFile[];
+}
+
+/**
+ * Streams the files of a `multipart/form-data` request into a folder. They appear once the whole form
+ * has come. A client's file name never chooses the folder.
+ *
+ * ```ts
+ * import { Router, saveFormFiles } from "@porch/porch";
+ *
+ * new Router().post("/photos", async (ctx) => {
+ *   const { fields, files } = await saveFormFiles(ctx, "photos", { maxBytes: 100 * 1024 * 1024 });
+ *   return { album: fields.album, saved: files.map((file) => file.name) };
+ * });
+ * ```
+ */
+export async function saveFormFiles(
+  ctx: Context,
+  dir: string | URL,
+  options: SaveFormOptions = {},
+): Promise<SavedForm> {
+  const folder = checkFolder("the folder for uploads", dir);
+  const { maxParts = MAX_FORM_FIELDS, maxFieldBytes = DEFAULT_BODY_LIMITS.maxBytes } = options;
+  const limits = {
+    maxParts: checkLimit("maxParts", maxParts),
+    maxFieldBytes: checkLimit("maxFieldBytes", maxFieldBytes),
+  };
+  const body = new Incoming(internal(ctx), options);
+  const parser = new FormParser(multipartType(ctx), limits);
+  const fields = new Map<string, string | string[]>();
+  let files: FormFiles | undefined;
+  try {
+    files = new FormFiles(await makeFolder(folder), options.overwrite ?? false);
+    await body.drain(async (chunk) => {
+      for (const event of parser.push(chunk)) {
+        if (event.kind === "field") addField(fields, event.name, event.value);
+        else await files!.take(event);
+      }
+    });
+    parser.end();
+    return { fields: Object.fromEntries(fields), files: await files.publish() };
+  } catch (error) {
+    throw explain(error);
+  } finally {
+    await files?.dispose();
+  }
+}
+
+function multipartType(ctx: Context): string {
+  const type = ctx.header("content-type") ?? "";
+  const { value } = parseParameters(type);
+  if (value === "multipart/form-data") return type;
+  throw new HttpError(
+    415,
+    `Cannot read files from the body: its Content-Type is ${value ? quote(value) : "missing"}. ` +
+      'Send multipart/form-data, as <form enctype="multipart/form-data"> does',
+  );
+}
+
+function addField(fields: Map<string, string | string[]>, name: string, value: string): void {
+  const earlier = fields.get(name);
+  if (Array.isArray(earlier)) earlier.push(value);
+  else fields.set(name, earlier === undefined ? value : [earlier, value]);
+}
