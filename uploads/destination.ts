@@ -1,6 +1,8 @@
 import { dirname, join, resolve, sep } from "node:path";
+import { Root } from "../files/root.ts";
+import { disk } from "../files/source.ts";
 import { HttpError, quote } from "../http/errors.ts";
-import { disk, entryAt, ifPresent, makeFolder } from "./disk.ts";
+import { entryAt, makeFolder } from "./disk.ts";
 import { nameFault } from "./names.ts";
 import { taken } from "./staged_file.ts";
 
@@ -34,26 +36,32 @@ function readNames(path: string): string[] {
 
 /** The place for a path that the app chose. */
 export async function trustedDestination(path: string): Promise<Destination> {
-  return { path: resolve(path), nearest: await makeFolder(dirname(resolve(path))) };
+  const nearest = dirname(resolve(path));
+  await makeFolder(nearest);
+  return { path: resolve(path), nearest };
 }
 
 /** The place for a client's path, which neither its text nor a link can take out of the root. */
-export async function destinationIn(root: string | URL, path: string): Promise<Destination> {
+export async function destinationIn(top: string, path: string): Promise<Destination> {
   const names = readNames(path);
-  const top = await makeFolder(root);
+  const root = new Root(top, disk);
+  await makeFolder(top);
   let nearest = top;
-  for (const name of names.slice(0, -1)) {
+  for (const [depth, name] of names.entries()) {
     const next = join(nearest, name);
-    let entry = await entryAt(next);
-    if (!entry) break;
-    if (entry.isSymbolicLink()) {
-      const real = await disk().realpath(next).catch(() => undefined);
-      if (!real || !join(real, sep).startsWith(join(await disk().realpath(top), sep))) {
-        throw refuse(403, path, `${quote(name)} is a link that leaves the folder`);
-      }
-      entry = await ifPresent(disk().stat(real));
+    const entry = await entryAt(next);
+    const last = depth === names.length - 1;
+    // A link under the file's own name is replaced, never followed.
+    if (!entry || (last && entry.isSymbolicLink())) break;
+    const found = root.find(names.slice(0, depth + 1));
+    if (!found) {
+      const why = entry.isSymbolicLink()
+        ? "is a link that leaves the folder"
+        : "is spelt another way on the disk";
+      throw refuse(403, path, `${quote(name)} ${why}`);
     }
-    if (!entry?.isDirectory()) throw taken(next);
+    if (last) break;
+    if (found.stat.kind !== "folder") throw taken(next);
     nearest = next;
   }
   return { path: join(top, ...names), nearest };

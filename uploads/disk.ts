@@ -1,5 +1,5 @@
 import fs, { type Stats } from "node:fs";
-import { resolve } from "node:path";
+import { toPath } from "../files/root.ts";
 import { errorCode, HttpError } from "../http/errors.ts";
 
 /** The promise API of node:fs, which is loaded only once something is uploaded. */
@@ -7,19 +7,15 @@ export function disk(): typeof fs.promises {
   return fs.promises;
 }
 
-/** Gives back a folder option, or throws unless it is a path or a `file:` URL. */
-export function checkFolder(name: string, folder: string | URL): string | URL {
-  if (typeof folder === "string" && folder !== "") {
-    return folder.startsWith("file:///") ? new URL(folder) : resolve(folder);
-  }
-  if (folder instanceof URL && folder.protocol === "file:") return folder;
+/** The absolute path of a folder option. An empty one, as an unset variable gives, is refused. */
+export function checkFolder(name: string, folder: string | URL): string {
+  if (folder instanceof URL || (typeof folder === "string" && folder !== "")) return toPath(folder);
   throw new TypeError(`Cannot use "${String(folder)}" as ${name}: pass a path or a file: URL`);
 }
 
-/** Makes a folder if it is missing, and gives its path. */
-export async function makeFolder(folder: string | URL): Promise<string> {
+/** Makes a folder if it is missing. */
+export async function makeFolder(folder: string): Promise<void> {
   await disk().mkdir(folder, { recursive: true });
-  return typeof folder === "string" ? folder : resolve(await disk().realpath(folder));
 }
 
 /** What a call gives, or undefined if its file does not exist. */

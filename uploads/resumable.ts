@@ -5,7 +5,7 @@ import { checkLimit } from "../http/options.ts";
 import { parseMetadata, TUS_VERSION } from "../http/tus.ts";
 import { Router } from "../router.ts";
 import type { Handler } from "../routing/types.ts";
-import { checkFolder, explain, makeFolder } from "./disk.ts";
+import { checkFolder, explain } from "./disk.ts";
 import { checkUploadLimits, type UploadLimits } from "./incoming.ts";
 import type { SavedUpload } from "./save_upload.ts";
 import { TusEndpoint, type TusSettings } from "./tus_endpoint.ts";
@@ -77,6 +77,8 @@ export function resumableUploads(options: ResumableOptions): Router {
     complete: (path, { length, metadata }, ctx) =>
       onComplete?.({ path, size: length, metadata: parseMetadata(metadata) }, ctx),
   };
+  const store = new TusStore(dir);
+  const endpoint = new TusEndpoint(store, settings);
   let sweepAt = 0;
 
   const answer = (action?: Action): Handler => async (context) => {
@@ -92,13 +94,12 @@ export function resumableUploads(options: ResumableOptions): Router {
       );
     }
     try {
-      const store = new TusStore(typeof dir === "string" ? dir : await makeFolder(dir));
       // Requests drive the sweep, so there is no timer for the app to stop.
       if (Date.now() >= sweepAt) {
         sweepAt = Date.now() + Math.min(ttlMs, HOUR_MS);
         store.sweep(ttlMs).catch((error) => console.error("Cannot remove old uploads:", error));
       }
-      return await new TusEndpoint(store, settings)[chosen](ctx);
+      return await endpoint[chosen](ctx);
     } catch (error) {
       throw explain(error);
     }

@@ -53,13 +53,13 @@ export async function saveFormFiles(
   const body = new Incoming(internal(ctx), options);
   const parser = new FormParser(multipartType(ctx), limits);
   const fields = new Map<string, string | string[]>();
-  let files: FormFiles | undefined;
+  const files = new FormFiles(folder, options.overwrite ?? false);
   try {
-    files = new FormFiles(await makeFolder(folder), options.overwrite ?? false);
+    await makeFolder(folder);
     await body.drain(async (chunk) => {
       for (const event of parser.push(chunk)) {
         if (event.kind === "field") addField(fields, event.name, event.value);
-        else await files!.take(event);
+        else await files.take(event);
       }
     });
     parser.end();
@@ -67,7 +67,7 @@ export async function saveFormFiles(
   } catch (error) {
     throw explain(error);
   } finally {
-    await files?.dispose();
+    await files.dispose();
   }
 }
 
