@@ -50,8 +50,8 @@ function split(random, bytes) {
 function randomForm(random) {
   const some = (items, most) => Array.from({ length: random.int(most) }, () => random.pick(items));
   const boundary = some([..."-ab0_"], random.pick([3, 68])).join("") + "Z";
-  // No semicolon: Deno's own parser cuts a quoted name there.
-  const word = () => "n" + some([..."aB1 .=ö表😀'"], 8).join("") + "e";
+  // No ";" or "=": Deno's own parser cuts a quoted name there.
+  const word = () => "n" + some([..."aB1 .ö表😀'"], 8).join("") + "e";
   const near = () => `\r\n--${boundary}`.slice(0, random.int(boundary.length + 4));
   const parts = Array.from({ length: 1 + random.int(5) }, () => {
     const text = some([near(), near(), "\r", "\n", "\r\n\r\n", "--", "é", "x"], 12).join("");

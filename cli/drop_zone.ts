@@ -1,0 +1,106 @@
+/** The end of a listing under `--upload`. It sends one file at a time, each with a PUT. */
+export const DROP_ZONE = `
+<style>
+#drop { display: block; margin-top: 1.5rem; padding: 1.75rem; text-align: center; cursor: pointer;
+  border: 2px dashed #8886; border-radius: .6rem }
+#drop:hover, #drop:focus-within, #drop.over { border-color: light-dark(#0b57d0, #8ab4f8); background: #8881 }
+#drop input { position: absolute; width: 1px; opacity: 0 }
+#uploads { padding: 0; list-style: none }
+#uploads li { display: grid; grid-template-columns: 1fr 10rem 4rem; gap: 0 1rem; align-items: center;
+  padding: .3rem .6rem; overflow-wrap: anywhere }
+#uploads progress { width: 100% }
+#uploads output { text-align: right; font-variant-numeric: tabular-nums }
+#uploads .failed progress { display: none }
+#uploads .failed output { grid-column: 1 / -1; text-align: left; color: light-dark(#b3261e, #f2b8b5) }
+</style>
+<label id="drop">Drop files or folders here, or click to choose<input type="file" multiple></label>
+<ul id="uploads"></ul>
+<script type="module">
+const zone = document.getElementById("drop");
+const input = zone.querySelector("input");
+let queue = Promise.resolve();
+let waiting = 0;
+
+function addRow(name) {
+  const [row, label, bar, status] = ["li", "bdi", "progress", "output"]
+    .map((tag) => document.createElement(tag));
+  label.textContent = name;
+  bar.value = 0;
+  status.value = "Waiting";
+  row.append(label, bar, status);
+  document.getElementById("uploads").append(row);
+  return {
+    show(share, text) {
+      bar.value = share;
+      status.value = text;
+    },
+    fail(why) {
+      row.className = "failed";
+      status.value = why;
+    },
+  };
+}
+
+// Only XMLHttpRequest reports the progress of an upload in every browser.
+function send(file, names, row) {
+  const request = new XMLHttpRequest();
+  request.open("PUT", names.map((name) => encodeURIComponent(name.toWellFormed())).join("/"));
+  request.responseType = "json";
+  request.upload.onprogress = ({ loaded, total }) => {
+    if (total > 0) row.show(loaded / total, Math.floor(100 * loaded / total) + "%");
+  };
+  request.send(file);
+  return new Promise((resolve) => request.onloadend = () => {
+    if (request.status === 201) row.show(1, "Saved");
+    else row.fail(request.response?.detail ?? "Cannot send the file: the connection was lost");
+    resolve();
+  });
+}
+
+async function refresh() {
+  const html = await (await fetch(location.href)).text();
+  const page = new DOMParser().parseFromString(html, "text/html");
+  if (!page.getElementById("drop")) return; // An index.html has taken the listing's place.
+  document.querySelector("table + p")?.remove();
+  document.querySelector("table").replaceWith(...page.querySelectorAll("table, table + p"));
+}
+
+function add(file, names = [file.name]) {
+  const row = addRow(names.join("/"));
+  waiting++;
+  queue = queue.then(() => send(file, names, row)).catch((error) => row.fail(error.message))
+    .then(() => --waiting === 0 && refresh()).catch(console.error);
+}
+
+async function addEntry(entry, names) {
+  try {
+    if (entry.isFile) return add(await new Promise((...ends) => entry.file(...ends)), names);
+    const reader = entry.createReader();
+    for (let batch; (batch = await new Promise((...ends) => reader.readEntries(...ends))).length;) {
+      for (const child of batch) await addEntry(child, [...names, child.name]);
+    }
+  } catch (error) {
+    addRow(names.join("/")).fail(error.message);
+  }
+}
+
+input.onchange = () => {
+  for (const file of input.files) add(file);
+  input.value = "";
+};
+addEventListener("dragover", (event) => {
+  event.preventDefault();
+  zone.classList.add("over");
+});
+addEventListener("dragleave", () => zone.classList.remove("over"));
+addEventListener("drop", (event) => {
+  event.preventDefault();
+  zone.classList.remove("over");
+  for (const item of event.dataTransfer.items) {
+    const entry = item.webkitGetAsEntry();
+    if (entry) addEntry(entry, [entry.name]);
+    else if (item.kind === "file") add(item.getAsFile());
+  }
+});
+addEventListener("beforeunload", (event) => waiting > 0 && event.preventDefault());
+</script>`;

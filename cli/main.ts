@@ -1,0 +1,94 @@
+import { readFileSync, statSync } from "node:fs";
+import { resolve } from "node:path";
+import process from "node:process";
+import { openWindow } from "../bridge/window.ts";
+import { errorCode } from "../http/errors.ts";
+import { serve, type Server } from "../server.ts";
+import { makeApp } from "./app.ts";
+import { type Flags, HELP, parseFlags, UsageError, VERSION } from "./flags.ts";
+
+function firstLine(error: unknown): string {
+  return String((error as Error).message).split("\n")[0];
+}
+
+/** Runs a call on a path that the user typed, and words its failure. */
+function attempt<T>(action: string, kind: string, call: () => T): T {
+  try {
+    return call();
+  } catch (error) {
+    const missing = ["ENOENT", "ENOTDIR"].includes(errorCode(error)!);
+    throw new Error(`Cannot ${action}: ${missing ? `there is no such ${kind}` : firstLine(error)}`);
+  }
+}
+
+function findRoot(folder = "."): string {
+  const action = `serve ${JSON.stringify(folder)}`;
+  if (attempt(action, "folder", () => statSync(folder)).isDirectory()) return resolve(folder);
+  throw new Error(`Cannot ${action}: it is a file. Pass its folder`);
+}
+
+function readPem(flag: string, path: string, label: string): string {
+  const action = `use ${JSON.stringify(path)} as ${flag}`;
+  const text = attempt(action, "file", () => readFileSync(path, "utf8"));
+  if (text.includes(`${label}-----`)) return text.replace(/^\ufeff/, "");
+  throw new Error(`Cannot ${action}: it holds no PEM ${label.toLowerCase()}`);
+}
+
+async function listen(root: string, flags: Flags): Promise<Server> {
+  const { port, host, cert, key } = flags;
+  const tls = cert === undefined ? undefined : {
+    cert: readPem("--cert", cert, "CERTIFICATE"),
+    key: readPem("--key", key!, "PRIVATE KEY"),
+  };
+  try {
+    return await serve(makeApp(root, flags), {
+      port: port === undefined ? undefined : Number(port),
+      findPort: port === undefined,
+      hostname: host,
+      tls,
+    });
+  } catch (error) {
+    throw new Error(firstLine(error).replace(/Pass another port, or .*/, "Pass another --port"));
+  }
+}
+
+/** Where other machines reach a server that listens on every network. */
+async function describeNetwork({ url, hostname, port }: Server): Promise<string[]> {
+  if (hostname !== "0.0.0.0" && hostname !== "::") return [];
+  try {
+    return Object.values((await import("node:os")).networkInterfaces()).flat()
+      .filter((face) => face?.family === "IPv4" && !face.internal)
+      .map((face) => `On the network: ${new URL(url).protocol}//${face!.address}:${port}`);
+  } catch (error) {
+    return [`Cannot list the network addresses: ${firstLine(error)}`];
+  }
+}
+
+async function run(flags: Flags): Promise<void> {
+  if (flags.help) return console.log(HELP);
+  if (flags.version) return console.log(VERSION);
+  const root = findRoot(flags.folder);
+  const server = await listen(root, flags);
+  // The first lets requests in flight finish, and a second does not wait for them.
+  const stop = (): void => void server.stop(server.running ? {} : { timeoutMs: 0 });
+  process.on("SIGINT", stop).on("SIGTERM", stop);
+
+  const lines = [`Serving ${root} at ${server.url}`, ...await describeNetwork(server)];
+  if (flags.upload) lines.push("Whoever can reach this server can add files");
+  console.log([...lines, "Press Ctrl-C to stop"].join("\n"));
+  if (flags.open) {
+    openWindow(server.url, { browser: false }).catch((error) => console.error(firstLine(error)));
+  }
+  await server.finished;
+  process.off("SIGINT", stop).off("SIGTERM", stop);
+}
+
+/** Runs the command. A failure is one line, and exit code 2 for a bad command line, else 1. */
+export async function main(): Promise<void> {
+  try {
+    await run(parseFlags(process.argv.slice(2)));
+  } catch (error) {
+    console.error(firstLine(error));
+    process.exitCode = error instanceof UsageError ? 2 : 1;
+  }
+}
