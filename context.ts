@@ -116,9 +116,9 @@ export class RequestContext implements Context, Stoppable {
 
   get url(): URL {
     const query = this.rawQuery && `?${this.rawQuery}`;
-    return this.#url ??= new URL(
-      `http${this.secure ? "s" : ""}://${this.host}${this.rawPath}${query}`,
-    );
+    // The URL standard escapes "^" in a path, which Bun has done and Deno does not.
+    const path = this.rawPath.replaceAll("^", "%5E");
+    return this.#url ??= new URL(`http${this.secure ? "s" : ""}://${this.host}${path}${query}`);
   }
 
   get params(): Untyped {

@@ -77,10 +77,10 @@ function load(
   const now = Date.now();
   const small = stat.size <= SMALL_BYTES;
   const content = small || isEmbedded(stat) ? source.read(path) : void source.probe(path);
-  // ctime too, because copying and unpacking put the old mtime on new content.
-  const version = content
-    ? hash(content)
-    : `${stat.mtimeMs.toString(36)}-${stat.ctimeMs.toString(36)}`;
+  // Not mtime alone, because copying and unpacking put the old one on new content.
+  const version = hash(
+    content ?? new Uint8Array(Float64Array.of(stat.mtimeMs, stat.ctimeMs, stat.ino).buffer),
+  );
   // Executables and reproducible builds stamp every file 0 or 1 s, which is no date.
   const modifiedMs = stat.mtimeMs > 1000
     ? Math.floor(Math.min(stat.mtimeMs, now) / 1000) * 1000

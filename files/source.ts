@@ -48,9 +48,9 @@ function toFileStat(stats: Stats): FileStat {
   return {
     kind: stats.isFile() ? "file" : stats.isDirectory() ? "folder" : "other",
     size: stats.size,
-    // Bun's times have fractions and Deno's do not, and both must make the same tags.
+    // Both runtimes must make the same tags, and Deno gives no more than these.
     mtimeMs: Math.floor(stats.mtimeMs) || 0,
-    ctimeMs: Math.floor(stats.ctimeMs) || 0,
+    ctimeMs: Math.floor(stats.ctimeMs / 1000) * 1000 || 0,
     ino: stats.ino || 0,
   };
 }

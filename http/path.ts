@@ -8,9 +8,10 @@ export interface PathReading {
   readonly keys: readonly string[];
   /**
    * Present when a segment holds an escaped slash or backslash: the keys as they read once a
-   * handler has joined them into a file name. A guard must cover this reading too.
+   * handler has joined them into a name, before and after it resolves the dots that this uncovers.
+   * A guard must cover these readings too.
    */
-  readonly spread?: readonly string[];
+  readonly spreads?: readonly (readonly string[])[];
 }
 
 const NEEDS_CARE = /[%\\\x7f-\uffff]|\/\./;
@@ -26,7 +27,7 @@ export function readPath(raw: string): PathReading {
   const keys = segments.map((segment) => segment.normalize());
   if (!keys.some((key) => SEPARATOR.test(key))) return { segments, keys };
   const parts = keys.flatMap((key) => key.split(SEPARATOR)).filter((part) => part !== "");
-  return { segments, keys, spread: resolveDots(parts) };
+  return { segments, keys, spreads: [parts, resolveDots(parts)] };
 }
 
 function splitPlain(raw: string): string[] {

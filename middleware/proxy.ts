@@ -46,9 +46,9 @@ function readTarget(target: string | URL): string {
 
 /** The path and query for the target, spelt afresh from the reading that our guards saw. */
 function pathAndQuery(ctx: RequestContext): string {
-  const { segments, spread } = ctx.reading;
+  const { segments, spreads } = ctx.reading;
   // A target that decodes before it resolves would climb out of the prefix that was proxied.
-  if (spread && segments.some((segment) => HIDDEN_DOTS.test(segment))) {
+  if (spreads && segments.some((segment) => HIDDEN_DOTS.test(segment))) {
     throw new HttpError(
       400,
       `Cannot forward ${quote(ctx.path)}: it has ".." beside an escaped slash`,

@@ -104,14 +104,15 @@ export function startsWith(keys: readonly string[], prefix: Pattern, offset = 0)
   return true;
 }
 
-/** Whether a guard on `prefix` covers a path: if either of its readings lies under it. */
-export function isGuardedBy({ keys, spread }: PathReading, prefix: Pattern): boolean {
-  return startsWith(keys, prefix) || (spread !== undefined && startsWith(spread, prefix));
+/** Whether a guard on `prefix` covers a path: if any of its readings lies under it. */
+export function isGuardedBy({ keys, spreads }: PathReading, prefix: Pattern): boolean {
+  return startsWith(keys, prefix) ||
+    (spreads?.some((spread) => startsWith(spread, prefix)) ?? false);
 }
 
-/** Whether an exemption covers a path: only if both readings match, from `offset` to their end. */
+/** Whether an exemption covers a path: only if all its readings match, from `offset` to their end. */
 export function isExemptBy(
-  { keys, spread }: PathReading,
+  { keys, spreads = [] }: PathReading,
   pattern: Pattern,
   offset: number,
 ): boolean {
@@ -119,7 +120,7 @@ export function isExemptBy(
   const prefix = open ? pattern.slice(0, -1) : pattern;
   const matches = (parts: readonly string[]): boolean =>
     startsWith(parts, prefix, offset) && (open || parts.length === offset + prefix.length);
-  if (!matches(keys)) return false;
-  return spread === undefined ||
-    (matches(spread) && keys.slice(0, offset).every((key, i) => key === spread[i]));
+  const mount = keys.slice(0, offset);
+  return matches(keys) &&
+    spreads.every((spread) => matches(spread) && mount.every((key, i) => key === spread[i]));
 }

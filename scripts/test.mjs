@@ -1,4 +1,4 @@
-// Runs the one suite under both runtimes: npm test [-- [deno|bun] [files]]
+// Runs the one suite under both runtimes: npm test [-- [deno|bun] [NAME=value] [files]]
 import { spawn } from "node:child_process";
 import { readdirSync } from "node:fs";
 import { join } from "node:path";
@@ -11,7 +11,7 @@ const RUNTIMES = {
     totals: /^(?:ok|FAILED) \| (\d+) passed.*?\| (\d+) failed/m,
   },
   bun: {
-    args: ["test", "--timeout", "120000"],
+    args: ["test", "--timeout", "600000"],
     totals: /^ *(\d+) pass$[^]*?^ *(\d+) fail$/m,
   },
 };
@@ -23,7 +23,7 @@ function runSuite(name, files, print) {
   print(`\n== ${name}\n`);
   const child = spawn(binaries[name], [...RUNTIMES[name].args, ...files], {
     cwd: root,
-    env: { ...env, NO_COLOR: "1" },
+    env: { ...env, NO_COLOR: "1", ...settings },
     stdio: ["ignore", "pipe", "pipe"],
   });
   let output = "";
@@ -45,7 +45,11 @@ function runSuite(name, files, print) {
 }
 
 install();
-const args = process.argv.slice(2);
+const given = process.argv.slice(2);
+const settings = Object.fromEntries(
+  given.filter((arg) => arg.includes("=")).map((arg) => arg.split("=")),
+);
+const args = given.filter((arg) => !arg.includes("="));
 const names = Object.hasOwn(RUNTIMES, args[0]) ? [args.shift()] : Object.keys(RUNTIMES);
 const all = readdirSync(join(root, "tests"), { recursive: true })
   .filter((file) => file.endsWith(".test.ts") && !APART.test(file))

@@ -33,7 +33,7 @@ export function install(folder = root) {
   const pinned = Object.entries(readPackage(folder).devDependencies);
   if (
     pinned.every(([name, version]) =>
-      readPackage(join(folder, "node_modules", name)).version === version
+      readPackage(join(folder, "node_modules", name)).version === version.split("@").at(-1)
     )
   ) return;
   console.log("Installing the development tools with npm ci");

@@ -10,13 +10,17 @@ import { Router, serve, serveDir, sse } from "../../mod.ts";
 
 async function folderWith(files) {
   const path = await Deno.makeTempDir();
-  for (const [name, text] of Object.entries(files)) await Deno.writeTextFile(join(path, name), text);
+  for (const [name, text] of Object.entries(files)) {
+    await Deno.writeTextFile(join(path, name), text);
+  }
   return { path, [Symbol.asyncDispose]: () => Deno.remove(path, { recursive: true }) };
 }
 
 async function readEvents(url) {
   const { body } = await fetch(url);
-  return await Array.fromAsync(body.pipeThrough(new ServerSentEventParseStream({ ignoreComments: true })));
+  return await Array.fromAsync(
+    body.pipeThrough(new ServerSentEventParseStream({ ignoreComments: true })),
+  );
 }
 
 Deno.test("std's serveDir and route mount in a Router, under its middleware", async () => {
@@ -24,7 +28,8 @@ Deno.test("std's serveDir and route mount in a Router, under its middleware", as
   const routes = route([{
     pattern: new URLPattern({ pathname: "/users/:id" }),
     method: "POST",
-    handler: async (request, match) => new Response(`${match.pathname.groups.id} ${await request.text()}`),
+    handler: async (request, match) =>
+      new Response(`${match.pathname.groups.id} ${await request.text()}`),
   }], () => new Response("std's miss", { status: 404 }));
   const app = new Router()
     .use(async (_ctx, next) => (await next()).headers.set("x-porch", "1"))
@@ -36,22 +41,37 @@ Deno.test("std's serveDir and route mount in a Router, under its middleware", as
     return [response.status, response.headers.get("x-porch"), await response.text()];
   };
   assertEquals(await see("/static/a%20b.txt"), [200, "1", "file"]);
-  assertEquals(await see("/static/a%20b.txt", { headers: { range: "bytes=1-2" } }), [206, "1", "il"]);
+  assertEquals(await see("/static/a%20b.txt", { headers: { range: "bytes=1-2" } }), [
+    206,
+    "1",
+    "il",
+  ]);
   assertEquals(await see("/api/users/7", { method: "POST", body: "hi" }), [200, "1", "7 hi"]);
   assertEquals(await see("/api/other"), [404, "1", "std's miss"]);
 });
 
 Deno.test("std reads our cookies, and we read std's", async () => {
   const app = new Router()
-    .get("/set", (ctx) => ctx.cookies.set("ours", "a b;é", { maxAgeMs: 60_000, sameSite: "Strict" }))
+    .get(
+      "/set",
+      (ctx) => ctx.cookies.set("ours", "a b;é", { maxAgeMs: 60_000, sameSite: "Strict" }),
+    )
     .get("/get", (ctx) => [ctx.cookies.get("theirs"), ctx.cookies.get("ours")]);
   await using server = await serve(app, { port: 0 });
   const [{ value, ...attributes }] = getSetCookies((await fetch(`${server.url}/set`)).headers);
-  assertEquals(attributes, { name: "ours", path: "/", maxAge: 60, httpOnly: true, sameSite: "Strict" });
+  assertEquals(attributes, {
+    name: "ours",
+    path: "/",
+    maxAge: 60,
+    httpOnly: true,
+    sameSite: "Strict",
+  });
 
   const written = new Headers();
   setCookie(written, { name: "theirs", value: "x=1/2", path: "/" });
-  const headers = new Headers({ cookie: `${written.get("set-cookie").split(";")[0]}; ours=${value}` });
+  const headers = new Headers({
+    cookie: `${written.get("set-cookie").split(";")[0]}; ours=${value}`,
+  });
   assertEquals(decodeURIComponent(getCookies(headers).ours), "a b;é");
   assertEquals(await (await fetch(`${server.url}/get`, { headers })).json(), ["x=1/2", "a b;é"]);
 });
@@ -84,7 +104,18 @@ Deno.test("our ranges and conditions agree with std's file server", async () => 
 
   const cases = [
     () => ({}),
-    ...["0-0", "0-1", "20-29", "700-", "700-9999999", "-50", "-9999999", "799-799", "800-", "9999999-"].map((range) => () => ({ range: `bytes=${range}` })),
+    ...[
+      "0-0",
+      "0-1",
+      "20-29",
+      "700-",
+      "700-9999999",
+      "-50",
+      "-9999999",
+      "799-799",
+      "800-",
+      "9999999-",
+    ].map((range) => () => ({ range: `bytes=${range}` })),
     () => ({ range: "items=0-1" }),
     ({ etag }) => ({ "if-none-match": etag }),
     ({ etag }) => ({ "if-none-match": `"other", ${etag}` }),
@@ -99,7 +130,9 @@ Deno.test("our ranges and conditions agree with std's file server", async () => 
       const [ours, theirs] = await Promise.all(["ours", "theirs"].map(async (side) => {
         const url = `${server.url}/${side}/${name}`;
         const { headers } = await fetch(url, { method: "HEAD" });
-        const response = await fetch(url, { headers: make({ etag: headers.get("etag"), date: headers.get("last-modified") }) });
+        const response = await fetch(url, {
+          headers: make({ etag: headers.get("etag"), date: headers.get("last-modified") }),
+        });
         const body = await response.text();
         return [response.status, response.headers.get("content-range"), response.ok && body];
       }));
