@@ -1,4 +1,5 @@
 import { internal, type RequestContext } from "../context.ts";
+import { isCutOff } from "../context/cut_off.ts";
 import { chooseEncoding } from "../http/encodings.ts";
 import { listHas, mergeList } from "../http/fields.ts";
 import { checkLimit } from "../http/options.ts";
@@ -66,7 +67,14 @@ async function encode(
 
   // Most responses do not state their length, and only reading tells a string from a slow stream.
   const batches = response.body && new Batches(response.body);
-  const first = await batches?.ready();
+  let first: Uint8Array | undefined;
+  try {
+    first = await batches?.ready();
+  } catch (error) {
+    if (!isCutOff(error)) throw error;
+    // Its maker broke it off on purpose, which is no fault to log.
+    return respond(new ReadableStream({ pull: (controller) => controller.error(error) }));
+  }
   if (batches?.done && first!.length < minBytes) return respond(first!);
 
   headers.set("content-encoding", coding);

@@ -8,6 +8,7 @@ import zlib from "node:zlib";
 import { bodyLimit, compress, cors, HttpError, proxy, Router } from "../mod.ts";
 import {
   assertProblem,
+  captureConsole,
   connectRaw,
   isBun,
   rawRequest,
@@ -390,6 +391,25 @@ test("a response that breaks off at the target breaks off at the client", async 
     target.calls.pop().socket.end();
     await assert.rejects(client.response(), /connection closed/);
   }
+});
+
+test("a response that has broken off before compress reads it is broken off too, and not logged", async (t) => {
+  const errors = captureConsole(t);
+  const target = await rawTarget(
+    t,
+    (call) => call.answer("200 OK\r\ncontent-type: text/plain\r\ncontent-length: 9000"),
+  );
+  const breakOff = async (_ctx, next) => {
+    await next();
+    target.calls[0].socket.end();
+    await until(() => target.calls[0].closed);
+  };
+  const server = await start(t, new Router().use(compress(), breakOff, proxy(target.url)));
+  await assert.rejects(
+    rawRequest(server, "GET /", { "accept-encoding": "gzip" }),
+    /connection closed/,
+  );
+  assert.deepEqual(errors, []);
 });
 
 test("stop ends proxied streams and polls, and lets a write and a download finish", async (t) => {
