@@ -90,7 +90,8 @@ test("noise is an address exactly when node:net says so, and the one that a URL 
     parseCidr(text);
     assert.equal(parseAddress(text) !== undefined, isIP(text) > 0, text);
     if (isIP(text) !== 6) continue;
-    const host = new URL(`http://[${text}]`).hostname;
+    const host = URL.parse(`http://[${text}]`)?.hostname;
+    if (host === undefined) continue; // Bun's parser refuses some valid ones that end in IPv4.
     assert.equal(parseAddress(text), parseAddress(host.slice(1, -1)), text);
     valid++;
   }
