@@ -1,0 +1,56 @@
+import { Channel, HttpError } from "../../../mod.ts";
+
+export interface Device {
+  id: number;
+  name: string;
+  place: string;
+  running: boolean;
+}
+
+export interface Alarm {
+  time: string;
+  level: "info" | "warning" | "critical";
+  device: Device;
+  message: string;
+}
+
+const FAULTS: [Alarm["level"], string][] = [
+  ["warning", "Temperature is above 70 °C"],
+  ["warning", "Vibration is rising"],
+  ["critical", "Pressure has dropped"],
+];
+
+/** Simulated devices, in memory. This is the class to connect to real ones. */
+export class Devices {
+  readonly alarms = new Channel<Alarm>({ history: 100 });
+  readonly #devices: Device[] = [
+    { id: 1, name: "Cooling pump", place: "Hall A", running: true },
+    { id: 2, name: "Conveyor", place: "Hall A", running: true },
+    { id: 3, name: "Compressor", place: "Hall B", running: false },
+  ];
+
+  list(): Device[] {
+    return this.#devices;
+  }
+
+  setRunning(id: number, running: boolean, by: string): Device {
+    const device = this.#devices.find((device) => device.id === id);
+    if (!device) throw new HttpError(404, "There is no such device");
+    if (device.running !== running) {
+      device.running = running;
+      this.#raise(device, "info", `${running ? "Started" : "Stopped"} by ${by}`);
+    }
+    return device;
+  }
+
+  /** Has one of the running devices report a fault. */
+  simulate(): void {
+    const pick = <T>(items: T[]): T => items[Math.floor(Math.random() * items.length)];
+    const device = pick(this.#devices.filter(({ running }) => running));
+    if (device) this.#raise(device, ...pick(FAULTS));
+  }
+
+  #raise(device: Device, level: Alarm["level"], message: string): void {
+    this.alarms.publish({ time: new Date().toISOString(), level, device, message });
+  }
+}
