@@ -8,14 +8,16 @@ const MAX_EXTENSION_LENGTH = 16;
 const UNSEEN = /[\x00-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]/g;
 const FORBIDDEN_ON_WINDOWS = /[<>:"|?*]/g;
 const DEVICE = /^(con|prn|aux|nul|conin\$|conout\$|(com|lpt)[\d¹²³]) *(\.|$)/i;
+/** On Windows such a name can stand for another file, even a hidden one: GIT~1 is .git. */
+const SHORT_NAME = /^[^.]{1,6}~\d{1,6}(\.[^.]{1,3})?$/;
 
 /** Why a file or folder cannot have exactly this name, if it cannot. */
 export function nameFault(name: string, windows: boolean): string | undefined {
   if (name.search(UNSEEN) >= 0 || !name.isWellFormed()) return "has a control character";
   if (Buffer.byteLength(name) > MAX_NAME_BYTES) return `is over ${MAX_NAME_BYTES} bytes long`;
-  // "~1" makes a short name, which can stand for a hidden folder: GIT~1 is .git.
-  const odd = name.search(FORBIDDEN_ON_WINDOWS) >= 0 || /[. ]$|~\d+(\.[^.]*)?$/.test(name);
-  return windows && (odd || DEVICE.test(name)) ? "is not a name that Windows allows" : undefined;
+  const odd = name.search(FORBIDDEN_ON_WINDOWS) >= 0 || /[. ]$/.test(name) ||
+    DEVICE.test(name) || SHORT_NAME.test(name);
+  return windows && odd ? "is not a name that Windows allows" : undefined;
 }
 
 /** A name with a suffix before its extension, shortened to what a disk takes. */
@@ -35,7 +37,10 @@ export function safeName(sent: string): string {
   const name = last.toWellFormed().normalize().replace(UNSEEN, "_")
     .replace(FORBIDDEN_ON_WINDOWS, "_").trim();
   if (/^\.*$/.test(name)) return "upload";
-  return fit(name.startsWith(".") || DEVICE.test(name) ? `_${name}` : name);
+  // Judged once it fits, since cutting a name can leave one of these.
+  const fitted = fit(name);
+  if (fitted.startsWith(".") || DEVICE.test(fitted)) return fit(`_${name}`);
+  return SHORT_NAME.test(fitted) ? fitted.replaceAll("~", "_") : fitted;
 }
 
 /** "a.txt" as "a (2).txt". */
