@@ -18,6 +18,7 @@ export const DEFAULT_BODY_LIMITS: BodyLimits = { maxBytes: 16 * 1024 * 1024, sta
 
 /** Up to here a body is read in one call, which has no progress to watch but is much faster. */
 const SMALL_BYTES = 64 * 1024;
+const LENT_BYTES = 128 * 1024;
 const MAX_ISSUES = 100;
 
 /** The part of a context that reading needs. */
@@ -54,17 +55,46 @@ function checkUnread(request: Request): void {
   }
 }
 
-/**
- * The body as it arrives, within the limits. Call {@linkcode checkBody} first. When `signal` aborts,
- * even a read that is waiting throws its reason.
- */
+interface ReadOptions {
+  /** When it aborts, even a read that is waiting throws its reason. */
+  signal?: AbortSignal;
+  /** Reads into one buffer, so a chunk lasts only until the next. Needs {@linkcode canLend}. */
+  lend?: boolean;
+}
+
+/** Whether a body can be read into a buffer of ours. On Deno that halves the cost of reading. */
+export function canLend({ body }: Request): boolean {
+  try {
+    body!.getReader({ mode: "byob" }).releaseLock();
+    return true;
+  } catch {
+    return false;
+  }
+}
+
+function lendingReader(
+  body: ReadableStream<Uint8Array>,
+): Pick<ReadableStreamDefaultReader<Uint8Array>, "read" | "cancel"> {
+  const reader = body.getReader({ mode: "byob" });
+  let buffer = new ArrayBuffer(LENT_BYTES);
+  return {
+    async read() {
+      const result = await reader.read(new Uint8Array(buffer));
+      if (result.value) buffer = result.value.buffer;
+      return result as ReadableStreamReadResult<Uint8Array>;
+    },
+    cancel: () => reader.cancel(),
+  };
+}
+
+/** The body as it arrives, within the limits. Call {@linkcode checkBody} first. */
 export async function* readChunks(
   { request }: Source,
   limits: BodyLimits,
-  signal?: AbortSignal,
+  { signal, lend }: ReadOptions = {},
 ): AsyncGenerator<Uint8Array<ArrayBuffer>> {
   checkUnread(request);
-  const reader = request.body?.getReader();
+  const reader = lend ? lendingReader(request.body!) : request.body?.getReader();
   if (!reader) return;
   const cancel = (): void => void reader.cancel().catch(() => {});
   if (signal?.aborted) cancel();

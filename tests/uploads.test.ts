@@ -360,6 +360,19 @@ test("saveFormFiles gives fields and files, and größe.txt keeps its name", asy
   assert.deepEqual([tree(dir), text("größe.txt")], [["empty", "größe.txt"], "one"]);
 });
 
+test("large files and fields in one form arrive byte for byte", async (t) => {
+  const { post } = await uploads(t);
+  const [a, b, text] = [
+    randomBytes(3 * MIB),
+    randomBytes(MIB + 1),
+    randomBytes(MIB).toString("hex"),
+  ];
+  const { fields, files } =
+    await (await post(multipart(file("a", a), ["name=t", text], file("b", b)))).json();
+  assert.equal(sha256(fields.t), sha256(text));
+  assert.deepEqual(files.map(({ path }) => sha256(readFileSync(path))), [sha256(a), sha256(b)]);
+});
+
 test("parts with one name are all kept, and a numbered name replaces nothing", async (t) => {
   const { post, text } = await uploads(t, { overwrite: true }, { "a (2).tar.gz": "old" });
   const names = ["a.tar.gz", "x/a.tar.gz", "A.tar.gz", "a (3).tar.gz"];

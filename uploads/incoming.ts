@@ -1,5 +1,5 @@
 import type { RequestContext } from "../context.ts";
-import { checkBody, readChunks } from "../context/body.ts";
+import { canLend, checkBody, readChunks } from "../context/body.ts";
 import { HttpError } from "../http/errors.ts";
 import { checkDelay, checkLimit } from "../http/options.ts";
 
@@ -35,21 +35,29 @@ export function checkUploadLimits(
 /** A request's body on its way to the disk. Making one refuses what its headers show to be wrong. */
 export class Incoming {
   readonly #chunks: AsyncGenerator<Uint8Array>;
+  readonly #lent: boolean;
   readonly #total: number | undefined;
   readonly #onProgress: SaveOptions["onProgress"];
 
   constructor(ctx: RequestContext, options: SaveOptions, signal?: AbortSignal) {
     const { maxBytes, stallMs = ctx.bodyLimits.stallMs } = checkUploadLimits(options);
     this.#total = checkBody(ctx, { maxBytes, stallMs });
-    this.#chunks = readChunks(ctx, { maxBytes, stallMs }, signal);
+    // A stream that the app made may not answer such a read when it closes.
+    const lend = this.#lent = ctx.site !== undefined && canLend(ctx.request);
+    this.#chunks = readChunks(ctx, { maxBytes, stallMs }, { signal, lend });
     this.#onProgress = options.onProgress;
   }
 
-  /** Hands each chunk to `take`. Resolves only if the whole body came. */
-  async drain(take: (chunk: Uint8Array) => Promise<void> | undefined): Promise<void> {
+  /**
+   * Hands each chunk to `take`, and resolves only if the whole body came. A chunk that is `lent` is
+   * overwritten once `take` has settled.
+   */
+  async drain(
+    take: (chunk: Uint8Array, lent: boolean) => Promise<void> | undefined,
+  ): Promise<void> {
     let received = 0;
     for await (const chunk of this.#chunks) {
-      await take(chunk);
+      await take(chunk, this.#lent);
       received += chunk.length;
       if (this.#onProgress) await this.#onProgress(received, this.#total);
     }

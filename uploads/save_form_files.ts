@@ -56,10 +56,10 @@ export async function saveFormFiles(
   const files = new FormFiles(folder, options.overwrite ?? false);
   try {
     await makeFolder(folder);
-    await body.drain(async (chunk) => {
+    await body.drain(async (chunk, lent) => {
       for (const event of parser.push(chunk)) {
         if (event.kind === "field") addField(fields, event.name, event.value);
-        else await files.take(event);
+        else await files.take(event, lent);
       }
     });
     parser.end();

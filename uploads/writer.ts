@@ -31,12 +31,16 @@ export class FileWriter {
     return this.#position;
   }
 
-  /** Takes bytes that stay unchanged from now on. Gives a promise when the caller must wait. */
-  write(bytes: Uint8Array): Promise<void> | undefined {
+  /**
+   * Gives a promise when the caller must wait. Bytes that are `lent` have been written by the time
+   * that it resolves, and any others must stay unchanged for good.
+   */
+  write(bytes: Uint8Array, lent = false): Promise<void> | undefined {
     if (this.#failure) throw this.#failure;
     this.#queue.push(bytes);
     this.#queued += bytes.length;
     this.#writing ??= this.#writeQueue();
+    if (lent) return this.#written();
     if (this.#queued >= AHEAD_BYTES || this.#queue.length >= AHEAD_CHUNKS) return this.#writing;
   }
 
@@ -56,8 +60,12 @@ export class FileWriter {
     return this.#closed ??= this.#settle().then(() => this.#handle.close());
   }
 
-  async #settle(): Promise<void> {
+  async #written(): Promise<void> {
     while (this.#writing) await this.#writing;
+  }
+
+  async #settle(): Promise<void> {
+    await this.#written();
     await this.#syncing;
   }
 
