@@ -1,10 +1,12 @@
-import { Buffer } from "node:buffer";
 import type { FileHandle } from "node:fs/promises";
 
+/** Each write is a trip to another thread, so chunks gather until there is this much, or time is up. */
+const BATCH_BYTES = 512 * 1024;
+const BATCH_MS = 5;
 /** How far reading may run ahead of the disk. */
-const AHEAD_BYTES = 1024 * 1024;
-const AHEAD_CHUNKS = 256;
-const SMALL_BYTES = 16 * 1024;
+const AHEAD_BYTES = 4 * BATCH_BYTES;
+/** What a chunk counts for at least, since even one byte costs memory and a slot in the write. */
+const MIN_CHUNK_BYTES = 4096;
 /** The disk starts on the data this often, so that the last sync has little left to wait for. */
 const SYNC_BYTES = 32 * 1024 * 1024;
 
@@ -12,18 +14,21 @@ const SYNC_BYTES = 32 * 1024 * 1024;
 export class FileWriter {
   readonly #handle: FileHandle;
   #position: number;
-  #queue: Uint8Array[] = [];
-  #queued = 0;
-  #unsynced = 0;
+  #synced: number;
+  #batch: Uint8Array[] = [];
+  #batchBytes = 0;
+  /** In batches that have been started and are not yet written. */
+  #aheadBytes = 0;
+  #timer: ReturnType<typeof setTimeout> | undefined;
   /** These two never reject: the first failure is kept for the next call. */
-  #writing: Promise<void> | undefined;
+  #writing = Promise.resolve();
   #syncing: Promise<void> | undefined;
   #failure: unknown;
   #closed: Promise<void> | undefined;
 
   constructor(handle: FileHandle, position = 0) {
     this.#handle = handle;
-    this.#position = position;
+    this.#position = this.#synced = position;
   }
 
   /** Where the next byte goes, counting only what has been written. */
@@ -37,11 +42,11 @@ export class FileWriter {
    */
   write(bytes: Uint8Array, lent = false): Promise<void> | undefined {
     if (this.#failure) throw this.#failure;
-    this.#queue.push(bytes);
-    this.#queued += bytes.length;
-    this.#writing ??= this.#writeQueue();
-    if (lent) return this.#written();
-    if (this.#queued >= AHEAD_BYTES || this.#queue.length >= AHEAD_CHUNKS) return this.#writing;
+    this.#batch.push(bytes);
+    this.#batchBytes += Math.max(bytes.length, MIN_CHUNK_BYTES);
+    if (lent || this.#batchBytes >= BATCH_BYTES) this.#startBatch();
+    else this.#timer ??= setTimeout(() => this.#startBatch(), BATCH_MS);
+    if (lent || this.#aheadBytes >= AHEAD_BYTES) return this.#writing;
   }
 
   /** Puts all that it took on the disk, and closes the file whether or not that works. */
@@ -60,46 +65,38 @@ export class FileWriter {
     return this.#closed ??= this.#settle().then(() => this.#handle.close());
   }
 
-  async #written(): Promise<void> {
-    while (this.#writing) await this.#writing;
-  }
-
   async #settle(): Promise<void> {
-    await this.#written();
+    this.#startBatch();
+    await this.#writing;
     await this.#syncing;
   }
 
-  /** Writes what is queued, and then starts on what came meanwhile. */
-  #writeQueue(): Promise<void> {
-    // Joining costs a copy, which pays only for small chunks. Deno's writev would copy twice.
-    const small = this.#queue.length > 1 && this.#queued < this.#queue.length * SMALL_BYTES;
-    const batch = small ? [Buffer.concat(this.#queue)] : this.#queue;
-    this.#queue = [];
-    this.#queued = 0;
-    return this.#writeBatch(batch).catch(this.#fail).then(() => {
-      this.#writing = this.#queue.length > 0 && !this.#failure ? this.#writeQueue() : undefined;
-    });
+  #startBatch(): void {
+    if (this.#timer !== undefined) clearTimeout(this.#timer);
+    const [batch, bytes] = [this.#batch, this.#batchBytes];
+    this.#timer = undefined;
+    this.#batch = [];
+    this.#batchBytes = 0;
+    this.#aheadBytes += bytes;
+    this.#writing = this.#writing.then(() => this.#writeAll(batch)).catch(this.#fail)
+      .then(() => void (this.#aheadBytes -= bytes));
   }
 
-  async #writeBatch(batch: Uint8Array[]): Promise<void> {
-    for (const bytes of batch) await this.#writeAll(bytes);
-  }
-
-  async #writeAll(bytes: Uint8Array): Promise<void> {
-    // A disk that fills up takes a part of a write, and fails only the next.
-    for (let at = 0; at < bytes.length;) {
-      const { bytesWritten } = await this.#handle.write(
-        bytes,
-        at,
-        bytes.length - at,
-        this.#position,
-      );
-      at += bytesWritten;
+  async #writeAll(batch: Uint8Array[]): Promise<void> {
+    while (batch.length > 0 && !this.#failure) {
+      // Deno's writev copies its chunks, even a single one.
+      let { bytesWritten } = batch.length === 1
+        ? await this.#handle.write(batch[0], 0, batch[0].length, this.#position)
+        : await this.#handle.writev(batch, this.#position);
       this.#position += bytesWritten;
+      // A disk that fills up takes a part of a write, and fails only the next.
+      while (batch.length > 0 && bytesWritten >= batch[0].length) {
+        bytesWritten -= batch.shift()!.length;
+      }
+      if (bytesWritten > 0) batch[0] = batch[0].subarray(bytesWritten);
     }
-    this.#unsynced += bytes.length;
-    if (this.#unsynced < SYNC_BYTES || this.#syncing) return;
-    this.#unsynced = 0;
+    if (this.#position - this.#synced < SYNC_BYTES || this.#syncing) return;
+    this.#synced = this.#position;
     this.#syncing = this.#handle.datasync().catch(this.#fail).then(() => this.#syncing = undefined);
   }
 
