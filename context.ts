@@ -66,7 +66,7 @@ export class RequestContext implements Context, Stoppable {
   originAdmitted = false;
   bodyLimits: BodyLimits = DEFAULT_BODY_LIMITS;
   /** Has the last word on the response, after all middleware. A WebSocket upgrade happens here. */
-  takeover: ((response: Response) => Response) | undefined;
+  takeover: ((response: Response) => Response | Promise<Response>) | undefined;
 
   #reading: PathReading | undefined;
   #url: URL | undefined;

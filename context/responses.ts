@@ -1,3 +1,5 @@
+import { runtime } from "../runtime/mod.ts";
+
 /** A content type, with a ResponseInit that is made once and shared. */
 export interface BodyKind {
   readonly type: string;
@@ -56,8 +58,7 @@ export function writable(response: Response, gainsCookies: boolean): Response {
 /** Mends the headers of a `fetch` result, which describe the upstream's bytes and not its own. */
 export function fromFetch(response: Response): Response {
   const headers = new Headers(response.headers);
-  // Both runtimes undo these codings, and Bun leaves the header in place.
-  if (/^(gzip|x-gzip|deflate|br|zstd)$/i.test(headers.get("content-encoding") ?? "")) {
+  if (runtime.fetchDecodes(headers.get("content-encoding")?.toLowerCase() ?? "", response.status)) {
     headers.delete("content-encoding");
     headers.delete("content-length");
   }

@@ -120,7 +120,7 @@ export function acceptSocket(
     );
   }
   ctx.retain();
-  ctx.takeover = (response) => {
+  ctx.takeover = async (response) => {
     let socket: Socket | undefined;
     let timer: ReturnType<typeof setTimeout> | undefined;
     let waiting = true;
@@ -138,7 +138,7 @@ export function acceptSocket(
     if (protocol !== undefined) headers.set("sec-websocket-protocol", protocol);
     let upgraded: Response | undefined;
     try {
-      upgraded = site.transport.upgrade!(request, { ...limits, headers }, {
+      upgraded = await site.transport.upgrade!(request, { ...limits, headers }, {
         open(raw) {
           if (!waiting) return raw.close(1001, "The socket took too long to open");
           waiting = false;

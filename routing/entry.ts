@@ -62,9 +62,12 @@ export class Entry {
   }
 }
 
-function send(ctx: RequestContext, response: Response): Response {
+function send(ctx: RequestContext, response: Response): Response | Promise<Response> {
   try {
-    if (ctx.takeover !== undefined) return ctx.takeover(response);
+    if (ctx.takeover !== undefined) {
+      const last = ctx.takeover(response);
+      return last instanceof Promise ? last.catch((error) => recoverByDefault(error, ctx)) : last;
+    }
     // Where only the runtime knows a body's length, it is left to drop the body and send that.
     const strip = ctx.method === "HEAD" &&
       (ctx.site === undefined || response.headers.has("content-length"));

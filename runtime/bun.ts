@@ -119,7 +119,7 @@ function listen({ hostname, port, tls, handle, fail }: ListenOptions): Listener 
     request: Request,
     options: UpgradeOptions,
     events: SocketEvents,
-  ): Response | undefined {
+  ): Promise<Response | undefined> {
     // The limit belongs to the server, so it follows the most generous hub.
     const wanted = Math.min(options.maxMessageBytes, 2 ** 31 - 1);
     if (wanted > maxPayloadLength) {
@@ -128,7 +128,7 @@ function listen({ hostname, port, tls, handle, fail }: ListenOptions): Listener 
     }
     const data = { events, heartbeatMs: options.heartbeatMs, heard: true };
     const upgraded = server.upgrade(request, { data, headers: options.headers });
-    return upgraded ? new Response(null, { status: 101 }) : undefined;
+    return Promise.resolve(upgraded ? new Response(null, { status: 101 }) : undefined);
   }
 
   return {
@@ -150,5 +150,6 @@ export const bunRuntime: Runtime = {
   fileBody: ({ path, start, length, whole }) =>
     bun().file(path).slice(start, start + length + (whole ? 1 : 0)),
   largeBody: (bytes) => bytes as BodyInit,
+  fetchDecodes: (coding) => /^(gzip|x-gzip|deflate|br|zstd)$/.test(coding),
   quietReason: () => undefined,
 };

@@ -1,3 +1,4 @@
+import { cancelHeartbeat, quietSignal, readHeader, unrefUpgrade } from "./deno_internals.ts";
 import type {
   Listener,
   ListenOptions,
@@ -22,38 +23,12 @@ interface ServeInfo {
   completed: Promise<void>;
 }
 
-/** Deno's own record of a request. It is not public API, so every use of it has a fallback. */
-interface InnerRequest {
-  header(name: string): string | null;
-  close(success?: boolean): void;
-}
-
 function deno(): DenoApi {
   return (globalThis as unknown as { Deno: DenoApi }).Deno;
 }
 
-let innerKey: symbol | null | undefined;
-
-function innerOf(request: Request): InnerRequest | undefined {
-  const slots = request as unknown as Record<symbol, InnerRequest | undefined>;
-  if (innerKey === undefined) {
-    innerKey = Object.getOwnPropertySymbols(request).find((key) =>
-      typeof slots[key]?.header === "function" && typeof slots[key].close === "function"
-    ) ?? null;
-  }
-  return innerKey === null ? undefined : slots[innerKey];
-}
-
-// Deno aborts `request.signal` after a successful response too, and prints a warning about that
-// habit unless the request is closed as failed. The flag has no other effect than on `completed`.
-function quietSignal(request: Request): AbortSignal {
-  const inner = innerOf(request);
-  if (inner && !Object.hasOwn(inner, "close")) {
-    const close = inner.close;
-    inner.close = () => close.call(inner, false);
-  }
-  return request.signal;
-}
+/** A reset takes up to four turns of the event loop to reach `request.signal`. */
+const UPGRADE_TURNS = 6;
 
 class DenoTransport implements Transport {
   held = 0;
@@ -67,9 +42,7 @@ class DenoTransport implements Transport {
   }
 
   header(request: Request, name: string): string | null {
-    // Touching `request.headers` makes Deno copy all of them when the response is sent.
-    const inner = innerOf(request);
-    return inner?.header ? inner.header(name) : request.headers.get(name);
+    return readHeader(request, name);
   }
 
   ip(_request: Request, info: unknown): string | undefined {
@@ -83,9 +56,6 @@ class DenoTransport implements Transport {
   hold(request: Request, info: unknown): void {
     this.held++;
     (info as ServeInfo).completed.then(this.#release, this.#release);
-    // Upgrading for a client that has left leaks the socket, and only a signal that was read in
-    // time tells us that it has.
-    if (request.method === "GET" && this.header(request, "upgrade") !== null) quietSignal(request);
   }
 
   watch(request: Request, info: unknown, gone: () => void): void {
@@ -97,8 +67,19 @@ class DenoTransport implements Transport {
     else signal.addEventListener("abort", check);
   }
 
-  upgrade(request: Request, options: UpgradeOptions, events: SocketEvents): Response | undefined {
-    if (quietSignal(request).aborted) return undefined;
+  async upgrade(
+    request: Request,
+    options: UpgradeOptions,
+    events: SocketEvents,
+  ): Promise<Response | undefined> {
+    // If Deno cannot write the 101, it keeps the connection's descriptor for ever. So give it
+    // time to notice a client that has already left.
+    const signal = quietSignal(request);
+    for (let turn = 0; turn < UPGRADE_TURNS && !signal.aborted; turn++) {
+      await new Promise((resolve) => (globalThis.setImmediate ?? setTimeout)(resolve));
+    }
+    if (signal.aborted) return undefined;
+    unrefUpgrade(request);
     // Deno pings at half of this time, and closes at the whole.
     const idleTimeout = options.heartbeatMs * 2 / 1000;
     const { socket, response } = deno().upgradeWebSocket(request, { idleTimeout });
@@ -121,6 +102,7 @@ class DenoTransport implements Transport {
     const closed = (code: number, reason: string): void => {
       if (counted) this.sockets--;
       counted = false;
+      cancelHeartbeat(socket);
       events.close(code, reason);
     };
     socket.onerror = () => closed(1006, "");
@@ -166,5 +148,6 @@ export const denoRuntime: Runtime = {
   fileBody: (part) => part.stream(),
   // Deno calls a plain body complete before it has sent a byte, and `stop` would then cut it short.
   largeBody: (bytes) => ReadableStream.from([new Uint8Array(bytes)]),
+  fetchDecodes: (coding, status) => (coding === "gzip" || coding === "br") && status !== 206,
   quietReason: (error) => error,
 };

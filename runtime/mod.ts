@@ -12,6 +12,7 @@ const otherRuntime: Runtime = {
   adopt: () => undefined,
   fileBody: (part) => part.stream(),
   largeBody: (bytes) => bytes as BodyInit,
+  fetchDecodes: (coding) => /^(gzip|x-gzip|deflate|br)$/.test(coding),
   quietReason: (error) => error,
 };
 

@@ -8,6 +8,8 @@ export interface Runtime {
   fileBody(part: FilePart): BodyInit;
   /** A large body in the form in which the request counts as open until all of it is sent. */
   largeBody(bytes: Uint8Array): BodyInit;
+  /** Whether `fetch` has undone this coding of a response. It leaves the header in place. */
+  fetchDecodes(coding: string, status: number): boolean;
   /** What to fail a response's stream with, so that the runtime itself prints nothing. */
   quietReason(error: Error): unknown;
 }
@@ -47,7 +49,11 @@ export interface Transport {
   /** Calls `gone` if the client leaves before the response is complete. */
   watch(request: Request, info: unknown, gone: () => void): void;
   /** Switches to WebSocket and gives the response to return, or undefined if the client has left. */
-  upgrade?(request: Request, options: UpgradeOptions, events: SocketEvents): Response | undefined;
+  upgrade?(
+    request: Request,
+    options: UpgradeOptions,
+    events: SocketEvents,
+  ): Promise<Response | undefined>;
 }
 
 export interface UpgradeOptions {

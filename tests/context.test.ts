@@ -1,6 +1,13 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
-import { gzipSync } from "node:zlib";
+import {
+  deflateSync,
+  gunzipSync,
+  gzipSync,
+  inflateSync,
+  zstdCompressSync,
+  zstdDecompressSync,
+} from "node:zlib";
 import { HttpError, Router } from "../mod.ts";
 import {
   assertProblem,
@@ -169,6 +176,28 @@ test("headers and cookies reach whichever response is sent", async (t) => {
       name,
     );
     if (name === "fetched") assert.equal(await response.text(), "unpacked");
+  }
+});
+
+test("a fetch result names a coding only if its bytes still have it", async (t) => {
+  const codings = {
+    gzip: [gzipSync, gunzipSync],
+    deflate: [deflateSync, inflateSync],
+    zstd: [zstdCompressSync, zstdDecompressSync],
+  };
+  const app = new Router()
+    .get(
+      "/packed/:coding",
+      (ctx) =>
+        ctx.bytes(codings[ctx.params.coding][0]("text"), {
+          headers: { "content-encoding": ctx.params.coding },
+        }),
+    )
+    .get("/:coding", (ctx) => fetch(`${server.url}/packed/${ctx.params.coding}`));
+  const server = await start(t, app);
+  for (const coding of Object.keys(codings)) {
+    const { headers, body } = await rawRequest(server, `GET /${coding}`);
+    assert.equal(String(codings[headers.get("content-encoding")]?.[1](body) ?? body), "text");
   }
 });
 

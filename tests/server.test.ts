@@ -226,6 +226,7 @@ test("stop forces what never ends, and the process then exits by itself in silen
   const dir = tempDir(t, { "big.bin": Buffer.alloc(32 << 20) });
   const program = await startProgram(t, new URL("./fixtures/stopping.ts", import.meta.url), [dir]);
   await openSilentSocket(t, program, "/ws");
+  (await openSilentSocket(t, program, "/ws")).socket.resetAndDestroy();
   for (
     const start of [
       "GET /hang",
@@ -242,6 +243,7 @@ test("stop forces what never ends, and the process then exits by itself in silen
     const end = { "POST /upload": "Content-Length: 9\r\n\r\n", "GET /half": "" }[start] ?? "\r\n";
     await client.write(`${start} HTTP/1.1\r\nHost: localhost\r\n${end}`);
   }
+  await until(() => !program.running);
   assert.equal(await program.exited, 0);
   assert.equal(program.output, `${program.url}\nstopped\n`);
 });

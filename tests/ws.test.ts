@@ -4,14 +4,20 @@ import { test } from "node:test";
 import { HttpError, Router, WebSocketHub } from "../mod.ts";
 import {
   assertProblem,
+  canListOpenFiles,
   captureConsole,
   connectRaw,
+  openFiles,
   rawRequest,
   sleep,
   start,
   until,
 } from "./support/mod.ts";
 import { HANDSHAKE, openSilentSocket, openSocket } from "./support/sockets.ts";
+
+const UPGRADE = `GET /slow HTTP/1.1\r\nhost: localhost\r\n${
+  Object.entries(HANDSHAKE).map((pair) => `${pair.join(": ")}\r\n`).join("")
+}\r\n`;
 
 async function startHub(t, options = {}, ...middleware) {
   const closes = [];
@@ -147,17 +153,32 @@ test("a slot is given back when the client leaves or middleware replaces the 101
   );
   await assertProblem(rawRequest(server, "GET /veto", HANDSHAKE), 403);
   const leaver = await connectRaw(server);
-  await leaver.write(
-    `GET /slow HTTP/1.1\r\nhost: localhost\r\n${
-      Object.entries(HANDSHAKE).map((pair) => `${pair.join(": ")}\r\n`).join("")
-    }\r\n`,
-  );
+  await leaver.write(UPGRADE);
   await sleep(50);
   leaver.destroy();
   await until(() => passed === 2);
   await open();
   await until(() => opened === 1);
 });
+
+test(
+  "clients that reset in the handshake leave no descriptor open",
+  { skip: !canListOpenFiles },
+  async (t) => {
+    let arrived = 0;
+    const { server } = await startHub(t, {}, (_ctx, next) => ++arrived && next());
+    const before = openFiles("socket:").length;
+    for (let i = 0; i < 100; i++) {
+      const { socket } = await connectRaw(server);
+      socket.write(UPGRADE.replace("/slow", "/a"));
+      socket.resetAndDestroy();
+      await sleep(2);
+    }
+    await until(() => openFiles("socket:").length < before + 10);
+    await openSilentSocket(t, server, "/a");
+    assert.ok(arrived > 0);
+  },
+);
 
 test("a message within the limit is delivered, and one over it closes with 1009", async (t) => {
   const big = await startHub(t, {

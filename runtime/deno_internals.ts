@@ -1,0 +1,73 @@
+// Where Deno's public API leaves no way round a cost or a leak. None of this is promised to stay,
+// so each function checks for what it needs, and without it does the plain thing or nothing.
+
+/** Deno's own record of a request. */
+interface InnerRequest {
+  header(name: string): string | null;
+  close(success?: boolean): void;
+  _wantsUpgrade?(kind: string): Promise<unknown>;
+}
+
+interface Core {
+  unrefOpPromise?(promise: Promise<unknown>): void;
+  cancelTimer?(timer: unknown): void;
+}
+
+type Slots<T> = Record<symbol, T | undefined>;
+
+function core(): Core | undefined {
+  const { Deno } = globalThis as unknown as { Deno: { internal: symbol } & Slots<{ core?: Core }> };
+  return Deno[Deno.internal]?.core;
+}
+
+let innerKey: symbol | null | undefined;
+
+function innerOf(request: Request): InnerRequest | undefined {
+  const slots = request as unknown as Slots<InnerRequest>;
+  if (innerKey === undefined) {
+    innerKey = Object.getOwnPropertySymbols(request).find((key) =>
+      typeof slots[key]?.header === "function" && typeof slots[key].close === "function"
+    ) ?? null;
+  }
+  return innerKey === null ? undefined : slots[innerKey];
+}
+
+/** Reads a header without `request.headers`, which makes Deno copy them all as it responds. */
+export function readHeader(request: Request, name: string): string | null {
+  const inner = innerOf(request);
+  return inner?.header ? inner.header(name) : request.headers.get(name);
+}
+
+/**
+ * Deno aborts `request.signal` after a successful response too, and prints a warning about that
+ * habit unless the request is closed as failed. The flag has no other effect than on `completed`.
+ */
+export function quietSignal(request: Request): AbortSignal {
+  const inner = innerOf(request);
+  if (inner && !Object.hasOwn(inner, "close")) {
+    const close = inner.close;
+    inner.close = () => close.call(inner, false);
+  }
+  return request.signal;
+}
+
+/** An upgrade whose 101 could not be written stays pending, and would keep the process alive. */
+export function unrefUpgrade(request: Request): void {
+  const inner = innerOf(request);
+  const wantsUpgrade = inner?._wantsUpgrade;
+  if (!wantsUpgrade) return;
+  inner._wantsUpgrade = (kind) => {
+    const pending = wantsUpgrade.call(inner, kind);
+    core()?.unrefOpPromise?.(pending);
+    return pending;
+  };
+}
+
+/** So would the heartbeat's timer of a socket that ended with no close frame, until it fires. */
+export function cancelHeartbeat(socket: WebSocket): void {
+  const key = Object.getOwnPropertySymbols(socket).find((key) =>
+    key.description === "[[idleTimeoutTimeout]]"
+  );
+  const timer = key && (socket as unknown as Slots<unknown>)[key];
+  if (timer) core()?.cancelTimer?.(timer);
+}
