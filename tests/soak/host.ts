@@ -1,0 +1,85 @@
+// The server under the soak test. It reports what it holds at /stats.
+import { readdirSync, readFileSync, rmSync } from "node:fs";
+import process from "node:process";
+import {
+  Bridge,
+  Channel,
+  chunked,
+  Router,
+  saveFormFiles,
+  saveUpload,
+  serve,
+  serveDir,
+  sse,
+  WebSocketHub,
+} from "../../mod.ts";
+
+const [files, uploads] = process.argv.slice(2);
+const counts = { streams: 0, requests: 0 };
+const hub = new WebSocketHub({
+  maxConnections: 20_000,
+  onMessage: (client, data) => client.send(data),
+});
+const bridge = new Bridge({ expose: { echo: (value) => value } });
+const [ticks, quiet] = [new Channel({ history: 100 }), new Channel({ pollTimeoutMs: 600_000 })];
+let tick = 0;
+setInterval(() => ticks.publish(tick++), 10);
+
+function takeBack(path) {
+  const bytes = readFileSync(path);
+  rmSync(path);
+  return bytes;
+}
+
+async function endlessly(write) {
+  counts.streams++;
+  for (let n = 0; await write(`${n} `.repeat(2000)); n++);
+  counts.streams--;
+}
+
+async function stats() {
+  for (let pass = 0; pass < 3; pass++) {
+    await new Promise((resolve) => setTimeout(resolve, 20));
+    globalThis.Bun ? Bun.gc(true) : gc();
+  }
+  const { rss, heapUsed } = process.memoryUsage();
+  const { user, system } = process.cpuUsage();
+  const descriptors = readdirSync("/proc/self/fd").length;
+  const held = {
+    ...counts,
+    descriptors,
+    sockets: hub.clients.size,
+    pages: bridge.pages.length,
+    parts: readdirSync(uploads).length,
+  };
+  return { held, rss, heapUsed, cpuMs: (user + system) / 1000 };
+}
+
+const work = new Router()
+  .use(async (_ctx, next) => {
+    counts.requests++;
+    await next();
+    counts.requests--;
+  })
+  .get("/api/:n<int>", (ctx) => ({ n: ctx.params.n, q: ctx.query("q") }))
+  .post("/api", (ctx) => ctx.readJson())
+  .put(
+    "/upload/:name",
+    async (ctx) => takeBack((await saveUpload(ctx, ctx.params.name, { root: uploads })).path),
+  )
+  .post("/form", async (ctx) => takeBack((await saveFormFiles(ctx, uploads)).files[0].path))
+  .get("/chunked", (ctx) => chunked(ctx, (out) => endlessly(out.write)))
+  .get("/sse", (ctx) => sse(ctx, (events) => endlessly(events.send)))
+  .get("/events", ticks.sse)
+  .get("/poll", ticks.poll)
+  .get("/quiet", quiet.poll)
+  .get("/ws", hub.upgrade)
+  .mount("/bridge", bridge.router)
+  .get("/files/*", serveDir(files));
+
+const app = new Router()
+  .mount("/", work)
+  .get("/stats", stats)
+  .get("/count", () => counts.requests + hub.clients.size)
+  .get("/wake", () => [hub.broadcast("awake"), quiet.publish("awake")]);
+console.log((await serve(app, { port: 0 })).url);
