@@ -1,0 +1,113 @@
+// Starts pinned servers and clients, and reads what they cost. Linux only.
+import { spawn } from "node:child_process";
+import { once } from "node:events";
+import { readdirSync, readFileSync, writeFileSync } from "node:fs";
+import { connect, createServer } from "node:net";
+import { join } from "node:path";
+import { createInterface } from "node:readline";
+import { setTimeout as sleep } from "node:timers/promises";
+import { binaries, env, root } from "../scripts/tools.mjs";
+
+const SERVER_CORE = "0";
+const CLIENT_CORE = "1";
+const cwd = join(root, "bench");
+
+/** The command that runs one of the benchmark's scripts. */
+export function script(runtime, path, ...args) {
+  const flags = runtime === "deno"
+    ? ["run", "-A", "--no-config", "--no-lock", "--node-modules-dir=manual"]
+    : [];
+  return [binaries[runtime], ...flags, path, ...args];
+}
+
+function pinned(core, command) {
+  const child = spawn("taskset", ["-c", core, ...command.map(String)], {
+    cwd,
+    env: { ...env, NODE_ENV: "production" },
+    stdio: ["ignore", "pipe", "inherit"],
+  });
+  const exited = once(child, "exit");
+  return {
+    child,
+    lines: createInterface({ input: child.stdout })[Symbol.asyncIterator](),
+    stop: () => child.kill("SIGKILL") && exited,
+  };
+}
+
+export function startClient(command) {
+  return pinned(CLIENT_CORE, command);
+}
+
+/** Runs a client to its end, and gives its output. */
+export async function runClient(command) {
+  let output = "";
+  for await (const line of startClient(command).lines) output += `${line}\n`;
+  return output;
+}
+
+async function freePort() {
+  const probe = createServer().listen(0, "127.0.0.1");
+  await once(probe, "listening");
+  const { port } = probe.address();
+  await new Promise((resolve) => probe.close(resolve));
+  return port;
+}
+
+function nginx(port, folder) {
+  const temporary = ["client_body", "proxy", "fastcgi", "uwsgi", "scgi"].map((kind) =>
+    `${kind}_temp_path nginx-${kind};`
+  );
+  writeFileSync(
+    join(folder, "nginx.conf"),
+    `daemon off; master_process off; pid nginx.pid; error_log stderr; events {}
+    http {
+      access_log off; sendfile on; tcp_nopush on; keepalive_requests 1000000000; ${
+      temporary.join(" ")
+    }
+      server { listen 127.0.0.1:${port}; location /text { return 200; } location /files/ { alias ${folder}/; } }
+    }`,
+  );
+  return ["nginx", "-p", folder, "-c", "nginx.conf"];
+}
+
+function answers(port) {
+  return new Promise((resolve) => {
+    const socket = connect(port, "127.0.0.1").on("error", () => resolve(false));
+    socket.write("GET /text HTTP/1.1\r\nHost: localhost\r\n\r\n");
+    socket.on("data", () => resolve(socket.destroy()));
+  });
+}
+
+/** Starts "nginx" or "NAME [variant]" from servers/, and waits for its first reply. */
+export async function startServer(runtime, spec, folder) {
+  const port = await freePort();
+  const [name, variant = ""] = spec.split(" ");
+  const command = name === "nginx"
+    ? nginx(port, folder)
+    : script(runtime, `servers/${name}.ts`, port, folder, variant);
+  const startedAt = performance.now();
+  const { child, stop } = pinned(SERVER_CORE, command);
+  while (!await answers(port)) {
+    if (child.exitCode !== null) throw new Error(`Cannot start ${spec} on ${runtime}`);
+    await sleep(1);
+  }
+  const threads = new Map();
+  const read = (file) => readFileSync(`/proc/${child.pid}/${file}`, "utf8");
+  return {
+    url: `http://127.0.0.1:${port}`,
+    startMs: performance.now() - startedAt,
+    stop,
+    /** User and system time of all threads, to the nanosecond. */
+    cpuSeconds() {
+      for (const thread of readdirSync(`/proc/${child.pid}/task`)) {
+        try {
+          threads.set(thread, parseInt(read(`task/${thread}/schedstat`)));
+        } catch {
+          // It ended just now.
+        }
+      }
+      return [...threads.values()].reduce((sum, nanoseconds) => sum + nanoseconds) / 1e9;
+    },
+    peakMiB: () => Number(/VmHWM:\s*(\d+)/.exec(read("status"))[1]) / 1024,
+  };
+}

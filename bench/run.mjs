@@ -1,0 +1,100 @@
+// npm run bench [-- [--rounds N] [--seconds N] [--runtime deno|bun] [--only REGEX] [--write] [scenario ...]]
+import { spawnSync } from "node:child_process";
+import { mkdtempSync, rmSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import process from "node:process";
+import { setTimeout as sleep } from "node:timers/promises";
+import { parseArgs } from "node:util";
+import { install, root } from "../scripts/tools.mjs";
+import { startServer } from "./processes.mjs";
+import { formatTable, writeReport } from "./report.mjs";
+import { scenarios, writeFixtures, WrongReply } from "./scenarios.mjs";
+
+const { values: options, positionals } = parseArgs({
+  allowPositionals: true,
+  options: {
+    rounds: { type: "string", default: "5" },
+    seconds: { type: "string", default: "2" },
+    runtime: { type: "string" },
+    only: { type: "string", default: "" },
+    write: { type: "boolean" },
+  },
+});
+
+function fail(message) {
+  console.error(message);
+  process.exit(1);
+}
+
+const names = positionals.length > 0 ? positionals : Object.keys(scenarios);
+const unknown = names.find((name) => !Object.hasOwn(scenarios, name));
+if (unknown) {
+  fail(`Cannot run "${unknown}": the scenarios are ${Object.keys(scenarios).join(", ")}`);
+}
+const missing = ["taskset", "wrk", "nginx", "curl"].filter((tool) =>
+  spawnSync(tool, ["--version"]).error
+);
+if (missing.length > 0) {
+  fail(`Cannot run the benchmark: it needs Linux, two cores, and ${missing.join(", ")} on PATH`);
+}
+install();
+install(join(root, "bench"));
+spawnSync("taskset", ["-acp", "1", String(process.pid)]);
+
+const median = (values) => values.toSorted((a, b) => a - b)[values.length >> 1];
+
+async function runScenario(scenario, runtime, folder) {
+  const servers = { ...scenario.servers, ...(runtime === "bun" && scenario.bunOnly) };
+  const rows = Object.entries(servers).filter(([label]) => new RegExp(options.only).test(label))
+    .map(([label, spec]) => ({ label, spec, values: [], peaks: [] }));
+  // In turn, each in a new process, so that neither a slow minute nor a lucky start favours one.
+  for (let round = 0; round < (scenario.rounds ?? Number(options.rounds)); round++) {
+    for (const row of (round % 2 ? rows.toReversed() : rows).filter(({ wrong }) => !wrong)) {
+      const server = await startServer(runtime, row.spec, folder);
+      try {
+        row.values.push(
+          await scenario.measure({
+            server,
+            folder,
+            runtime,
+            label: row.label,
+            seconds: Number(options.seconds),
+          }),
+        );
+        row.peaks.push(server.peakMiB());
+      } catch (error) {
+        if (!(error instanceof WrongReply) || row.spec.startsWith("porch")) throw error;
+        row.wrong = error.message;
+      } finally {
+        await server.stop();
+      }
+    }
+  }
+  return rows.map(({ label, wrong, values, peaks }) => ({
+    label,
+    wrong,
+    value: median(values),
+    spread: (Math.max(...values) - Math.min(...values)) / median(values),
+    peakMiB: median(peaks),
+  }));
+}
+
+const folder = mkdtempSync(join(tmpdir(), "porch-bench-"));
+process.on("exit", () => rmSync(folder, { recursive: true, force: true })).on(
+  "SIGINT",
+  () => process.exit(130),
+);
+writeFixtures(folder);
+await sleep(3000); // Porch does not cache a file that has only just changed.
+
+const results = {};
+for (const name of names) {
+  const { title, unit = "requests per CPU second" } = scenarios[name];
+  const result = results[name] = { title, unit, runtimes: {} };
+  for (const runtime of options.runtime ? [options.runtime] : ["deno", "bun"]) {
+    result.runtimes[runtime] = await runScenario(scenarios[name], runtime, folder);
+  }
+  console.log(`${formatTable(result)}\n`);
+}
+if (options.write) writeReport(results);
