@@ -1,14 +1,30 @@
-// The static gates: format, lint, types, documented API, and a dry run of publishing.
+// The static gates: format, lint, types, the examples in the docs, and a dry run of publishing.
+import { spawnSync } from "node:child_process";
 import { readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
+import process from "node:process";
 import { install, root, run } from "./tools.mjs";
 
 install();
-const entries = Object.values(JSON.parse(readFileSync(join(root, "deno.json"), "utf8")).exports);
-const examples = readdirSync(join(root, "examples")).map((name) => `examples/${name}/main.ts`);
+const inside = (folder) => readdirSync(join(root, folder)).map((name) => `${folder}/${name}`);
+const config = JSON.parse(readFileSync(join(root, "deno.json"), "utf8"));
+const entries = Object.values(config.exports);
+const library = config.publish.include.filter((item) => item.endsWith("/") || item.endsWith(".ts"));
+const pages = ["README.md", ...inside("docs").filter((name) => name.endsWith(".md"))];
 
-run("deno", ["fmt", "--check"]);
-run("deno", ["lint"]);
-run("deno", ["check", ...entries, ...examples]);
+run("deno", ["fmt", "--check", "--quiet"]);
+run("deno", ["lint", "--quiet"]);
+run("deno", ["check", "--quiet", "--doc", ...library]);
+run("deno", ["check", "--quiet", "--doc-only", ...pages]);
+run("deno", [
+  "check",
+  "--quiet",
+  "--node-modules-dir=manual",
+  ...inside("examples"),
+  "tests/types/",
+]);
 run("deno", ["doc", "--lint", ...entries], { stdio: ["ignore", "ignore", "inherit"] });
 run("deno", ["publish", "--dry-run", "--allow-dirty", "--quiet"]);
+const script = join(root, "scripts", "build_client.mjs");
+process.exitCode = spawnSync(process.execPath, [script, "--check"], { stdio: "inherit" }).status ??
+  1;

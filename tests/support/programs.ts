@@ -15,7 +15,10 @@ export function runProgram(t, script, args = [], options = {}) {
     ? process.execPath
     : process.env[`PORCH_${runtime.toUpperCase()}`] ?? runtime;
   const path = script instanceof URL ? fileURLToPath(script) : script;
-  const before = runtime === "deno" ? [...options.command ?? ["run"], "--no-prompt", ...flags] : [];
+  // Given no permission flag at all, Deno's `spawn` grants a child Deno every permission.
+  const before = runtime === "deno"
+    ? [...options.command ?? ["run"], "--no-prompt", "--deny-ffi", ...flags]
+    : [];
   return runCommand(t, command, [...before, path, ...args], { env, cwd });
 }
 
