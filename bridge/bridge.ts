@@ -1,5 +1,5 @@
 import { checkLimits, Endpoint } from "../client/endpoint.ts";
-import { EVALUATE, PING, PROTOCOL } from "../client/frames.ts";
+import { DISMISSED, EVALUATE, PING, PROTOCOL } from "../client/frames.ts";
 import type { Anything, Peer, PeerLimits } from "../client/types.ts";
 import type { User } from "../context/types.ts";
 import type { HubClient } from "../live/client.ts";
@@ -132,7 +132,7 @@ export class Bridge<PageApi = Anything> {
     const endpoint = new Endpoint(
       settings,
       (data) => client.send(data),
-      (fault) => client.close(fault ? 1007 : 1000, fault ?? "The host closed the connection"),
+      (fault) => client.close(fault ? 1007 : DISMISSED, fault ?? "The host closed the connection"),
     );
     const page: Page<PageApi> = Object.assign(endpoint.peer as Peer<PageApi>, {
       id: client.id,

@@ -48,13 +48,14 @@ export class Caller {
     promise[Symbol.asyncIterator] = iterateResult;
     const deadline = performance.now() + this.#timeoutMs;
     this.#calls.set(id, { kind, path, deadline, promise, resolve, reject });
-    if (this.#timeoutMs && !this.#timer) this.#sweepIn(this.#timeoutMs);
+    if (this.#timer) this.#timer.ref?.();
+    else if (this.#timeoutMs) this.#sweepIn(this.#timeoutMs);
     return promise;
   }
 
   fail(id: number, error: unknown): void {
     const call = this.#calls.get(id);
-    this.#calls.delete(id);
+    this.#forget(id);
     this.#withdraw(id);
     // Whoever awaits it still gets the error, and a call that nobody awaits ends quietly.
     call?.promise.catch(() => {});
@@ -72,7 +73,7 @@ export class Caller {
       if (kind === STREAM) this.#post([CANCEL, id]);
     } else if (kind === FAILURE) this.fail(id, value);
     else {
-      this.#calls.delete(id);
+      this.#forget(id);
       call.resolve(kind === STREAM ? this.#read(id) : value);
     }
   }
@@ -87,6 +88,12 @@ export class Caller {
     this.#lostReason = reason;
     clearTimeout(this.#timer);
     this.#timer = undefined;
+  }
+
+  #forget(id: number): void {
+    this.#calls.delete(id);
+    // The timer keeps a process alive only while it has a call to settle.
+    if (this.#calls.size === 0) this.#timer?.unref?.();
   }
 
   #cut(reader: Reader, reason: string): void {
@@ -116,6 +123,5 @@ export class Caller {
         this.fail(id, named("TimeoutError", `${describe(kind, path)}: ${why}`));
       }
     }, ms);
-    this.#timer.unref?.();
   }
 }

@@ -1,5 +1,5 @@
 import { Endpoint } from "./endpoint.ts";
-import { PING, PROTOCOL } from "./frames.ts";
+import { DISMISSED, PING, PROTOCOL } from "./frames.ts";
 import { ReconnectingSocket, type ReconnectingSocketOptions } from "./reconnecting_socket.ts";
 import type { Anything, Peer, PeerOptions } from "./types.ts";
 
@@ -46,8 +46,7 @@ export function connect<HostApi = Anything>(options: ConnectOptions = {}): Peer<
     endpoint.received(typeof data === "string" ? data : new Uint8Array(data));
   socket.onclose = ({ code, reason }) => {
     reason ||= `code ${code}`;
-    // 1000 is the host's `page.close()`.
-    if (code === 1000) endpoint.close(reason);
+    if (code === DISMISSED) endpoint.close(reason);
     else endpoint.lost(reason);
   };
   return endpoint.peer as Peer<HostApi>;

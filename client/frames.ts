@@ -29,6 +29,9 @@ export const PROTOCOL = "porch-bridge.1";
 /** What a page sends on a quiet socket. No frame can be mistaken for it. */
 export const PING = "ping";
 
+/** The close code of `page.close()`. Not 1000, which a proxy may send when it merely restarts. */
+export const DISMISSED = 4000;
+
 /** Sends a frame, and gives its length. Throws if it cannot be encoded. */
 export type Post = (frame: unknown[]) => number;
 

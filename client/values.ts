@@ -38,11 +38,6 @@ export function isPlain(value: Anything, depth: number): boolean {
   return true;
 }
 
-function mapFields(object: object, change: (value: unknown) => unknown): object {
-  // Unlike assignment, this makes "__proto__" a field like any other.
-  return Object.fromEntries(Object.entries(object).map(([key, value]) => [key, change(value)]));
-}
-
 /** Gives a value's tagged form, and adds its bytes to `parts`. */
 export function pack(value: Anything, parents: unknown[], parts: Uint8Array[]): unknown {
   if (value === undefined) return [UNDEFINED];
@@ -83,38 +78,55 @@ export function pack(value: Anything, parents: unknown[], parts: Uint8Array[]): 
     return [ERROR, [`${value.name}`, `${value.message}`, Object.fromEntries(fields)]];
   }
   if (typeof value.toJSON === "function") return one(value.toJSON());
-  if (type === "Object") return mapFields(value, one);
-  throw new TypeError(`Cannot send a value of type ${type}`);
+  if (type !== "Object") throw new TypeError(`Cannot send a value of type ${type}`);
+  // Unlike assignment, this makes "__proto__" a field like any other.
+  return Object.fromEntries(Object.entries(value).map(([key, field]) => [key, one(field)]));
 }
 
-/** The reverse of `pack`. It throws for a malformed value, and only ever makes data. */
-export function unpack(
-  value: Anything,
-  depth: number,
-  take: (length: number) => ArrayBuffer,
-): unknown {
+type Take = (length: number) => ArrayBuffer;
+
+function unpackItems(items: unknown, depth: number, take: Take): Anything {
+  if (!Array.isArray(items)) throw new TypeError();
+  for (let i = 0; i < items.length; i++) items[i] = unpack(items[i], depth + 1, take);
+  return items;
+}
+
+function unpackFields(fields: Anything, depth: number, take: Take): object {
+  if (!isRecord(fields)) throw new TypeError();
+  // JSON.parse has made "__proto__" an own field, so assigning to it changes no prototype.
+  for (const key of Object.keys(fields)) fields[key] = unpack(fields[key], depth + 1, take);
+  return fields;
+}
+
+function makeError(name: string, message: string, fields: object): Error {
+  const error = new (ERROR_TYPE.test(name) ? (globalThis as Anything)[name] : Error)(message);
+  if (error.name !== name) error.name = name;
+  for (const key in fields) {
+    Object.defineProperty(error, key, Object.getOwnPropertyDescriptor(fields, key)!);
+  }
+  return error;
+}
+
+/** The reverse of `pack`, in place. It throws for a malformed value, and only ever makes data. */
+export function unpack(value: Anything, depth: number, take: Take): unknown {
   if (typeof value !== "object" || value === null) return value;
-  const one = (item: unknown): unknown => unpack(item, depth + 1, take);
-  const all = (items: unknown[]): Anything => items.map(one);
-  const [tag, payload] = Array.isArray(value) ? value : [];
-  const globals: Anything = globalThis;
+  const isTagged = Array.isArray(value);
+  const tag = isTagged && value[0], payload = value[1];
   if (tag === UNDEFINED) return undefined;
   if (tag === NUMBER) return Number(payload);
   if (tag === BIGINT) {
     return payload[0] === "-" ? -BigInt(`0x${payload.slice(1)}`) : BigInt(`0x${payload}`);
   }
   if (depth >= MAX_DEPTH) throw new RangeError();
-  if (!Array.isArray(value)) return mapFields(value, one);
-  if (tag === ARRAY) return all(payload);
+  if (!isTagged) return unpackFields(value, depth, take);
+  if (tag === ARRAY) return unpackItems(payload, depth, take);
   if (tag === DATE) return new Date(Number(payload));
-  if (tag === MAP) return new Map(payload.map(all));
-  if (tag === SET) return new Set(all(payload));
+  if (tag === SET) return new Set(unpackItems(payload, depth, take));
+  if (tag === MAP) return new Map(payload.map((pair: unknown) => unpackItems(pair, depth, take)));
   const [type, detail, fields] = payload;
   if (tag === BYTES && BYTES_TYPE.test(type)) {
-    return type === "ArrayBuffer" ? take(detail) : new globals[type](take(detail));
+    return type === "ArrayBuffer" ? take(detail) : new (globalThis as Anything)[type](take(detail));
   }
-  if (tag !== ERROR || typeof fields !== "object") throw new TypeError();
-  const error = new (ERROR_TYPE.test(type) ? globals[type] : Error)(detail);
-  if (error.name !== type) error.name = `${type}`;
-  return Object.defineProperties(error, Object.getOwnPropertyDescriptors(mapFields(fields, one)));
+  if (tag !== ERROR) throw new TypeError();
+  return makeError(`${type}`, `${detail}`, unpackFields(fields, depth, take));
 }

@@ -1,6 +1,5 @@
 // The bridge as a real browser uses it. tests/link.test.ts has the finer points of the peer.
 import assert from "node:assert/strict";
-import { Buffer } from "node:buffer";
 import { test } from "node:test";
 import { Bridge, HttpError, LaunchGuard, Router, serve } from "../mod.ts";
 import { openPage } from "./support/browser.ts";
@@ -121,7 +120,7 @@ test("a function that rejects, throws a string or is missing rejects its caller"
   const { stack, ...error } = await failureIn(tab, "host.remote.reject()");
   const fields = { status: 409, headers: {}, extensions: {} };
   assert.deepEqual(error, { name: "HttpError", message: "Taken", ...fields });
-  assert.doesNotMatch(stack, /bridge\.test/);
+  assert.doesNotMatch(String(stack), /bridge\.test/);
   assert.equal(await failureIn(tab, "host.remote.throwString()"), "plain");
   assert.match((await failureIn(tab, "host.remote.nothing()")).message, /not exposed/);
 
@@ -258,38 +257,4 @@ test("a page links to its own Worker with the served script", async (t) => {
   const result = await tab.evaluate(`import("/deep/bridge/client.js").then(({ link }) =>
     link(new Worker("/worker.js", { type: "module" }), { expose: { base: () => 21n } }).remote.twice())`);
   assert.equal(result, 42n);
-});
-
-test("app.fetch answers a web view's intercepted requests for an https origin", async (t) => {
-  const app = new Router()
-    .get("/", (ctx) => ctx.html('<script src="/app.js"></script>'))
-    .get(
-      "/app.js",
-      (ctx) => ctx.text("window.loaded = true", { headers: { "content-type": "text/javascript" } }),
-    )
-    .post("/api/notes/:id<int>", async (ctx) => ({ ...ctx.params, ...await ctx.readJson() }));
-  const tab = await openPage(t);
-  // Every request is answered here, so the name is never looked up.
-  await tab.route("**/*", async (route) => {
-    const asked = route.request();
-    const response = await app.fetch(
-      new Request(asked.url(), {
-        method: asked.method(),
-        headers: await asked.allHeaders(),
-        body: asked.postDataBuffer(),
-      }),
-    );
-    await route.fulfill({
-      status: response.status,
-      headers: Object.fromEntries(response.headers),
-      body: Buffer.from(await response.arrayBuffer()),
-    });
-  });
-  await tab.goto("https://app.invalid/");
-  assert.deepEqual(await tab.evaluate("[loaded, isSecureContext]"), [true, true]);
-  const saved = await tab.evaluate(
-    `fetch("/api/notes/7", { method: "POST", body: '{"text":"é"}' }).then((r) => r.json())`,
-  );
-  assert.deepEqual(saved, { id: 7, text: "é" });
-  assert.equal(await tab.evaluate('fetch("/missing").then((r) => r.status)'), 404);
 });

@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
 import { link } from "../client/mod.ts";
-import { captureConsole, until } from "./support/mod.ts";
+import { captureConsole, runProgram, until } from "./support/mod.ts";
 
 function channel(t) {
   const { port1, port2 } = new MessageChannel();
@@ -260,4 +260,10 @@ test("a handler's error is logged, and a port's other messages are left alone", 
   near.send("hello");
   assert.equal(await near.remote.one(), 1);
   assert.match(String(errors), /^A bridge handler failed:,Error: Oops$/);
+});
+
+test("the timer keeps a process alive for a pending call, and for nothing else", async (t) => {
+  const program = runProgram(t, new URL("./fixtures/link_exit.ts", import.meta.url));
+  await until(() => !program.running, 60_000);
+  assert.deepEqual([await program.exited, program.output], [0, "1\nTimeoutError\n"]);
 });
