@@ -1,8 +1,7 @@
-import { readdirSync, realpathSync, statSync } from "node:fs";
-import { join, resolve } from "node:path";
 import { Router } from "./router.ts";
 import { parsePattern, parsePrefix } from "./routing/pattern.ts";
 import type { Handler, Middleware } from "./routing/types.ts";
+import { node } from "./runtime/node.ts";
 
 /** What {@linkcode controller} gives: a standard decorator for a class. */
 export type ControllerDecorator = (value: object, context: ClassDecoratorContext) => void;
@@ -168,12 +167,12 @@ const SKIPPED = /^[._]|^node_modules$|(\.d|[._](test|spec))\.\w+$/;
 
 function* findScripts(folder: string, seen = new Set<string>()): Generator<string> {
   // A link may lead back up.
-  const real = realpathSync(folder);
+  const real = node.fs.realpathSync(folder);
   if (seen.has(real)) return;
   seen.add(real);
-  for (const name of readdirSync(folder).filter((name) => !SKIPPED.test(name)).sort()) {
-    const path = join(folder, name);
-    if (statSync(path).isDirectory()) yield* findScripts(path, seen);
+  for (const name of node.fs.readdirSync(folder).filter((name) => !SKIPPED.test(name)).sort()) {
+    const path = node.path.join(folder, name);
+    if (node.fs.statSync(path).isDirectory()) yield* findScripts(path, seen);
     else if (SCRIPT.test(name)) yield path;
   }
 }
@@ -185,8 +184,8 @@ function* findScripts(folder: string, seen = new Set<string>()): Generator<strin
 export async function discoverControllers(folder: string | URL): Promise<Router> {
   const { fileURLToPath, pathToFileURL } = await import("node:url");
   const isUrl = folder instanceof URL || folder.startsWith("file:");
-  const root = isUrl ? fileURLToPath(folder) : resolve(folder);
-  if (!statSync(root, { throwIfNoEntry: false })?.isDirectory()) {
+  const root = isUrl ? fileURLToPath(folder) : node.path.resolve(folder);
+  if (!node.fs.statSync(root, { throwIfNoEntry: false })?.isDirectory()) {
     throw new TypeError(
       `Cannot discover controllers in ${root}: there is no such folder. ` +
         "In a compiled executable, import them and pass the module to controllers()",

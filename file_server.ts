@@ -1,4 +1,3 @@
-import { basename } from "node:path";
 import { internal } from "./context.ts";
 import type { Context } from "./context/types.ts";
 import { dirHandler, type ServeDirOptions } from "./files/dir.ts";
@@ -6,6 +5,7 @@ import { type FileOptions, locate } from "./files/locate.ts";
 import { DEFAULT_CACHE_CONTROL, sendFile, settling } from "./files/send.ts";
 import { attachment } from "./http/disposition.ts";
 import type { Handler } from "./routing/types.ts";
+import { node } from "./runtime/node.ts";
 
 /** Options of {@linkcode serveFile}. */
 export interface ServeFileOptions extends FileOptions {
@@ -39,7 +39,9 @@ export async function serveFile(
   if (download) {
     headers = {
       ...headers,
-      "content-disposition": attachment(download === true ? basename(file.path) : download),
+      "content-disposition": attachment(
+        download === true ? node.path.basename(file.path) : download,
+      ),
     };
   }
   return sendFile(internal(ctx), file, { cacheControl, headers });

@@ -1,5 +1,3 @@
-import { Buffer } from "node:buffer";
-
 type NodeCrypto = typeof import("node:crypto");
 
 let loading: Promise<NodeCrypto> | undefined;

@@ -1,4 +1,3 @@
-import { Buffer } from "node:buffer";
 import { HttpError } from "../http/errors.ts";
 import { isSameDigest, loadCrypto, randomBytes } from "./crypto.ts";
 

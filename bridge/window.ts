@@ -1,6 +1,6 @@
 import type { ChildProcess, SpawnOptions } from "node:child_process";
-import { join, resolve } from "node:path";
 import { errorCode } from "../http/errors.ts";
+import { node } from "../runtime/node.ts";
 import { appBrowsers, defaultOpener } from "./browsers.ts";
 
 /** Options of {@linkcode openWindow}. */
@@ -93,8 +93,8 @@ async function openApp(
   const { getuid } = await import("node:process");
   const isRoot = platform === "linux" && getuid?.() === 0;
   const profile = profileDir === undefined
-    ? await mkdtemp(join((await import("node:os")).tmpdir(), "porch-window-"))
-    : resolve(profileDir);
+    ? await mkdtemp(node.path.join((await import("node:os")).tmpdir(), "porch-window-"))
+    : node.path.resolve(profileDir);
   const tidy = async (): Promise<void> => {
     if (profileDir !== undefined) return;
     // The browser's helpers outlive it by a moment, and may still be writing.

@@ -1,13 +1,12 @@
-import { resolve, sep } from "node:path";
-import { fileURLToPath } from "node:url";
+import { node } from "../runtime/node.ts";
 import { type FileSource, type FileStat, isEmbedded } from "./source.ts";
 
 /** The absolute form of a path or `file:` URL. */
 export function toPath(location: string | URL): string {
   if (location instanceof URL || /^file:\/\//.test(location)) {
-    return resolve(fileURLToPath(location));
+    return node.path.resolve(node.url.fileURLToPath(location));
   }
-  if (typeof location === "string") return resolve(location);
+  if (typeof location === "string") return node.path.resolve(location);
   throw new TypeError(`Cannot use ${String(location)} as a path: pass a string or a file: URL`);
 }
 
@@ -101,7 +100,7 @@ export class Root {
 }
 
 export function child(folder: string, name: string): string {
-  return folder.endsWith(sep) ? folder + name : folder + sep + name;
+  return folder.endsWith(node.path.sep) ? folder + name : folder + node.path.sep + name;
 }
 
 /** The names in a path that a user wrote, or undefined if it climbs out of where it starts. */

@@ -1,4 +1,3 @@
-import { Buffer } from "node:buffer";
 import type { RequestContext } from "../context.ts";
 import { allowsRange, checkConditions } from "../http/conditions.ts";
 import { HttpError } from "../http/errors.ts";

@@ -1,15 +1,6 @@
-import {
-  closeSync,
-  fstatSync,
-  openSync,
-  readdirSync,
-  readFileSync,
-  realpathSync,
-  type Stats,
-  statSync,
-} from "node:fs";
-import { sep } from "node:path";
+import type { Stats } from "node:fs";
 import { errorCode, HttpError } from "../http/errors.ts";
+import { node } from "../runtime/node.ts";
 
 /** What tells one state of a file from another. Times are whole milliseconds, or 0 if unknown. */
 export interface FileStat {
@@ -56,7 +47,7 @@ function toFileStat(stats: Stats): FileStat {
 }
 
 export function statOpen(fd: number): FileStat {
-  return toFileStat(fstatSync(fd));
+  return toFileStat(node.fs.fstatSync(fd));
 }
 
 const MISSING = [
@@ -95,10 +86,12 @@ function attempt<T>(action: () => T): T {
 // These calls are synchronous because a trip through the thread pool costs several times what the
 // call does.
 export const disk: FileSource = {
-  windows: sep === "\\",
+  get windows() {
+    return node.path.sep === "\\";
+  },
   stat(path) {
     try {
-      const stats = statSync(path, { throwIfNoEntry: false });
+      const stats = node.fs.statSync(path, { throwIfNoEntry: false });
       return stats && toFileStat(stats);
     } catch (error) {
       return MISSING.includes(errorCode(error) ?? "") ? undefined : rethrow(error);
@@ -106,12 +99,12 @@ export const disk: FileSource = {
   },
   realPath(path) {
     try {
-      return realpathSync.native(path);
+      return node.fs.realpathSync.native(path);
     } catch {
       return undefined;
     }
   },
-  list: (path) => attempt(() => readdirSync(path)),
-  read: (path) => attempt(() => readFileSync(path)),
-  probe: (path) => attempt(() => closeSync(openSync(path, "r"))),
+  list: (path) => attempt(() => node.fs.readdirSync(path)),
+  read: (path) => attempt(() => node.fs.readFileSync(path)),
+  probe: (path) => attempt(() => node.fs.closeSync(node.fs.openSync(path, "r"))),
 };

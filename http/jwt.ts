@@ -1,5 +1,3 @@
-import { Buffer } from "node:buffer";
-
 type JsonObject = Record<string, unknown>;
 
 /** What the claims of a token must meet. */

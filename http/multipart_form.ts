@@ -1,4 +1,3 @@
-import { Buffer } from "node:buffer";
 import { HttpError, quote } from "./errors.ts";
 import { parseParameters } from "./fields.ts";
 import { MAX_FORM_FIELDS } from "./form.ts";

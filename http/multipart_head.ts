@@ -1,4 +1,3 @@
-import { Buffer } from "node:buffer";
 import { HttpError, quote } from "./errors.ts";
 import { isToken } from "./fields.ts";
 import { malformed } from "./multipart.ts";

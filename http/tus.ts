@@ -1,4 +1,3 @@
-import { Buffer } from "node:buffer";
 import { HttpError, quote } from "./errors.ts";
 import { decodeAs } from "./text.ts";
 

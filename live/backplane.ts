@@ -1,4 +1,3 @@
-import { Buffer } from "node:buffer";
 import type { SocketData } from "./client.ts";
 
 /** Carries a hub's broadcasts between processes, over a broker such as Redis. */

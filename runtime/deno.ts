@@ -53,7 +53,7 @@ class DenoTransport implements Transport {
     }
   }
 
-  hold(request: Request, info: unknown): void {
+  hold(_request: Request, info: unknown): void {
     this.held++;
     (info as ServeInfo).completed.then(this.#release, this.#release);
   }

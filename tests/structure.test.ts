@@ -57,7 +57,7 @@ test("imports run one way, and reach outside only for node: built-ins", () => {
         `${file} imports ${target}`,
       );
       if (file.startsWith("client/")) assert.match(target, /^client\//, file);
-      if (file.startsWith("http/")) assert.match(target, /^(http\/|node:buffer$)/, file);
+      if (file.startsWith("http/")) assert.match(target, /^http\//, file);
     }
   }
 });

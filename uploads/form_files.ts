@@ -1,5 +1,5 @@
-import { join } from "node:path";
 import type { FormEvent } from "../http/multipart_form.ts";
+import { node } from "../runtime/node.ts";
 import { disk, syncFolder } from "./disk.ts";
 import { nameKey, numbered, safeName } from "./names.ts";
 import { checkFree, StagedFile, taken } from "./staged_file.ts";
@@ -56,7 +56,7 @@ export class FormFiles {
 
   async #begin(): Promise<Entry> {
     const name = safeName(this.#part!.filename);
-    const path = join(this.#folder, name);
+    const path = node.path.join(this.#folder, name);
     const repeat = this.#numbers.has(nameKey(name));
     this.#numbers.set(nameKey(name), 1);
     if (!repeat) await checkFree(path, this.#overwrite);
@@ -95,7 +95,7 @@ export class FormFiles {
     while (true) {
       const number = this.#numbers.get(key)! + 1;
       this.#numbers.set(key, number);
-      const path = join(this.#folder, numbered(name, number));
+      const path = node.path.join(this.#folder, numbered(name, number));
       if (await staged.claim(path)) return path;
     }
   }

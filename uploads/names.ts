@@ -1,5 +1,3 @@
-import { Buffer } from "node:buffer";
-
 /** The most that ext4, APFS and NTFS all take. */
 const MAX_NAME_BYTES = 255;
 const MAX_EXTENSION_LENGTH = 16;

@@ -1,8 +1,8 @@
-import { dirname } from "node:path";
 import { internal } from "../context.ts";
 import type { Context } from "../context/types.ts";
 import { errorCode, HttpError } from "../http/errors.ts";
 import { parseParameters } from "../http/fields.ts";
+import { node } from "../runtime/node.ts";
 import { destinationIn, trustedDestination } from "./destination.ts";
 import { checkFolder, explain, makeFolder, syncFolder } from "./disk.ts";
 import { Incoming, type SaveOptions } from "./incoming.ts";
@@ -52,7 +52,7 @@ export async function saveUpload(
     const { writer } = file = await StagedFile.create(to.nearest);
     await body.drain((chunk, lent) => writer.write(chunk, lent));
     await writer.finish();
-    const folder = dirname(to.path);
+    const folder = node.path.dirname(to.path);
     if (folder !== to.nearest) {
       await makeFolder(folder).catch((error) => {
         throw ["EEXIST", "ENOTDIR"].includes(errorCode(error)!) ? taken(folder) : error;

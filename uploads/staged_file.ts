@@ -1,6 +1,5 @@
-import { lstatSync, mkdirSync, renameSync, rmSync } from "node:fs";
-import { basename, dirname, join } from "node:path";
 import { errorCode, HttpError, quote } from "../http/errors.ts";
+import { node } from "../runtime/node.ts";
 import { disk, entryAt } from "./disk.ts";
 import { FileWriter } from "./writer.ts";
 
@@ -17,14 +16,19 @@ async function tidy(folder: string): Promise<void> {
   if (tidied.size >= 1000) tidied.clear();
   tidied.add(folder);
   for await (const { name } of await disk().opendir(folder)) {
-    const entry = TEMPORARY.test(name) && await entryAt(join(folder, name));
-    if (entry && Date.now() - entry.mtimeMs > ABANDONED_MS) await disk().unlink(join(folder, name));
+    const entry = TEMPORARY.test(name) && await entryAt(node.path.join(folder, name));
+    if (entry && Date.now() - entry.mtimeMs > ABANDONED_MS) {
+      await disk().unlink(node.path.join(folder, name));
+    }
   }
 }
 
 /** The 409 for a name that is taken. */
 export function taken(path: string, by = "file"): HttpError {
-  return new HttpError(409, `Cannot save ${quote(basename(path))}: a ${by} has that name already`);
+  return new HttpError(
+    409,
+    `Cannot save ${quote(node.path.basename(path))}: a ${by} has that name already`,
+  );
 }
 
 /** Throws a 409 if saving to a path would fail, so that the client hears before it sends it all. */
@@ -36,10 +40,10 @@ export async function checkFree(path: string, overwrite: boolean): Promise<void>
 
 /** Renames unless the name is taken, where there are no hard links: FAT, and some network shares. */
 async function renameIfFree(from: string, to: string): Promise<boolean> {
-  const lock = join(dirname(to), ".porch-lock");
+  const lock = node.path.join(node.path.dirname(to), ".porch-lock");
   for (let tries = 0; tries < LOCK_TRIES; tries++) {
     try {
-      mkdirSync(lock);
+      node.fs.mkdirSync(lock);
       break;
     } catch (error) {
       if (errorCode(error) !== "EEXIST") throw error;
@@ -47,11 +51,11 @@ async function renameIfFree(from: string, to: string): Promise<boolean> {
     }
   }
   try {
-    if (lstatSync(to, { throwIfNoEntry: false })) return false;
-    renameSync(from, to);
+    if (node.fs.lstatSync(to, { throwIfNoEntry: false })) return false;
+    node.fs.renameSync(from, to);
     return true;
   } finally {
-    rmSync(lock, { recursive: true, force: true });
+    node.fs.rmSync(lock, { recursive: true, force: true });
   }
 }
 
@@ -68,7 +72,7 @@ export class StagedFile {
   /** The folder must be on the same file system as the final name. */
   static async create(folder: string): Promise<StagedFile> {
     tidy(folder).catch(() => {}); // An upload does not need it, and may lack the right to list.
-    const path = join(folder, `.porch-${crypto.randomUUID()}.tmp`);
+    const path = node.path.join(folder, `.porch-${crypto.randomUUID()}.tmp`);
     return new StagedFile(path, new FileWriter(await disk().open(path, "wx")));
   }
 

@@ -1,5 +1,4 @@
-import { Buffer } from "node:buffer";
-import { join } from "node:path";
+import { node } from "../runtime/node.ts";
 import { disk, entryAt, ifPresent, makeFolder, syncFolder } from "./disk.ts";
 import { StagedFile } from "./staged_file.ts";
 import { isInUse, takeTurn } from "./turns.ts";
@@ -48,11 +47,11 @@ export class TusStore {
 
   constructor(folder: string) {
     this.#folder = folder;
-    this.#states = join(folder, ".tus");
+    this.#states = node.path.join(folder, ".tus");
   }
 
   #pathOf(id: string, extension: "json" | "part"): string {
-    return join(this.#states, `${id}.${extension}`);
+    return node.path.join(this.#states, `${id}.${extension}`);
   }
 
   async create(length: number, metadata: string): Promise<Upload> {
@@ -92,7 +91,7 @@ export class TusStore {
     const state = parseState(text, path);
     const entry = state.done
       ? await entryAt(path)
-      : await entryAt(this.#pathOf(id, "part")) ?? await entryAt(join(this.#folder, id));
+      : await entryAt(this.#pathOf(id, "part")) ?? await entryAt(node.path.join(this.#folder, id));
     if (!entry) return undefined;
     const offset = state.done ? state.length : entry.size;
     return { ...state, id, offset, touched: entry.mtimeMs };
@@ -110,7 +109,7 @@ export class TusStore {
 
   /** Moves a whole upload to its final name, unless it is there already, and gives that. */
   async publish(id: string): Promise<string> {
-    const path = join(this.#folder, id);
+    const path = node.path.join(this.#folder, id);
     await ifPresent(disk().rename(this.#pathOf(id, "part"), path));
     await syncFolder(this.#folder);
     return path;
@@ -129,7 +128,7 @@ export class TusStore {
       if (!ID.test(id) || isInUse(id)) continue;
       await takeTurn(id, async () => {
         const touched = (await this.find(id))?.touched ??
-          (await entryAt(join(this.#states, name)))?.mtimeMs;
+          (await entryAt(node.path.join(this.#states, name)))?.mtimeMs;
         if (touched !== undefined && Date.now() - touched > ttlMs) await this.remove(id);
       }).catch(() => {}); // A state that we cannot read may be a newer version's, so it stays.
     }

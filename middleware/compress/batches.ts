@@ -1,4 +1,3 @@
-import { Buffer } from "node:buffer";
 import { toBytes } from "../../context/responses.ts";
 
 /** Enough to compress well, and little enough to compress without leaving this thread. */

@@ -1,4 +1,3 @@
-import { Buffer } from "node:buffer";
 import type { Batches } from "./batches.ts";
 
 type Zlib = typeof import("node:zlib");
