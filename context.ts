@@ -3,8 +3,8 @@ import {
   charsetOf,
   DEFAULT_BODY_LIMITS,
   parseForm,
-  readWhole,
   validate,
+  WholeBody,
 } from "./context/body.ts";
 import { CookieJar } from "./context/cookie_jar.ts";
 import { PendingHeaders } from "./context/pending_headers.ts";
@@ -23,11 +23,10 @@ import {
 import type { Site, Stoppable } from "./context/site.ts";
 import type { Context, Cookies, StandardSchema, Untyped, User } from "./context/types.ts";
 import { parseJson } from "./http/json.ts";
-import { displayPath, escapeUrl, type PathReading, readPath } from "./http/path.ts";
+import { displayPath, escapeUrl, type PathReading, readPath, scanPath } from "./http/path.ts";
 import { convertQuery, findInQuery } from "./http/query.ts";
 import { decodeText } from "./http/text.ts";
 import { runtime } from "./runtime/mod.ts";
-import { pathStart } from "./runtime/url.ts";
 
 /** What a context knows of the route that its request matched. */
 export interface Matched {
@@ -50,10 +49,12 @@ export class RequestContext implements Context, Stoppable {
   readonly method: string;
   /** The Host as sent, port included. */
   readonly host: string;
-  /** The path as sent. */
-  readonly rawPath: string;
-  /** The query as sent, with no "?". */
-  readonly rawQuery: string;
+  /** The runtime's URL. Its path is left in place, between these offsets, until it is asked for. */
+  readonly rawUrl: string;
+  readonly pathStart: number;
+  readonly pathEnd: number;
+  /** Whether the path reads as it is written. */
+  readonly plain: boolean;
   /** Undefined when there is no socket. */
   readonly site: Site | undefined;
   /** The runtime's own record of the connection, for the transport. */
@@ -62,6 +63,8 @@ export class RequestContext implements Context, Stoppable {
   route: Matched | undefined;
   /** How many segments the mounts above the running middleware take. Read it before any await. */
   mountDepth = 0;
+  /** Whether any middleware will see the response. */
+  wrapped = false;
   /** Set by `cors` to lift the refusal of unsafe requests from another origin. */
   originAdmitted = false;
   bodyLimits: BodyLimits = DEFAULT_BODY_LIMITS;
@@ -75,30 +78,47 @@ export class RequestContext implements Context, Stoppable {
   #ip: string | undefined;
   #cookies: Cookies | undefined;
   #aborter: AbortController | undefined;
-  #body: Promise<Uint8Array<ArrayBuffer>> | undefined;
+  #body: WholeBody | undefined;
   #pending: PendingHeaders | undefined;
   /** The latest response that is known to be ours alone, and writable. */
   #own: Response | undefined;
   #light: Response | undefined;
 
-  constructor(request: Request, url: string, host: string, site?: Site, info?: unknown) {
-    const start = pathStart(url);
-    let end = url.indexOf("#", start);
-    if (end < 0) end = url.length;
-    let mark = url.indexOf("?", start);
-    if (mark < 0 || mark > end) mark = end;
+  /** `start` is where the path starts in `url`. */
+  constructor(
+    request: Request,
+    url: string,
+    start: number,
+    host: string,
+    site?: Site,
+    info?: unknown,
+  ) {
+    const end = scanPath(url, start);
     this.request = request;
     this.method = request.method;
     this.host = host;
-    this.rawPath = url.slice(start, mark) || "/";
-    this.rawQuery = mark < end ? url.slice(mark + 1, end) : "";
+    this.rawUrl = url;
+    this.pathStart = start;
+    this.pathEnd = end < 0 ? ~end : end;
+    this.plain = end >= 0;
     this.site = site;
     this.info = info;
   }
 
+  /** The path as sent. */
+  get rawPath(): string {
+    return this.rawUrl.slice(this.pathStart, this.pathEnd) || "/";
+  }
+
+  /** The query as sent, with no "?". */
+  get rawQuery(): string {
+    const hash = this.rawUrl.indexOf("#", this.pathEnd);
+    return this.rawUrl.slice(this.pathEnd + 1, hash < 0 ? undefined : hash);
+  }
+
   /** Throws a 400 for a malformed path. */
   get reading(): PathReading {
-    return this.#reading ??= readPath(this.rawPath);
+    return this.#reading ??= readPath(this.rawPath, this.plain);
   }
 
   get path(): string {
@@ -192,28 +212,28 @@ export class RequestContext implements Context, Stoppable {
   query(name: string, type: "int" | "number"): number | undefined;
   query(name: string, type: "boolean"): boolean | undefined;
   query(name: string, type?: string): string | number | boolean | undefined {
-    const text = findInQuery(this.rawQuery, name);
+    const text = findInQuery(this.rawUrl, this.pathEnd, name);
     return text === undefined || type === undefined ? text : convertQuery(name, text, type);
   }
 
   queries(name: string): string[] | undefined {
     const values: string[] = [];
-    findInQuery(this.rawQuery, name, values);
+    findInQuery(this.rawUrl, this.pathEnd, name, values);
     return values.length > 0 ? values : undefined;
   }
 
   readBytes(): Promise<Uint8Array<ArrayBuffer>> {
-    return this.#body ??= readWhole(this, this.bodyLimits, this.site !== undefined);
+    return this.#read((bytes) => bytes);
   }
 
   readText(): Promise<string> {
     const charset = charsetOf(this.peek("content-type"));
-    return this.readBytes().then((bytes) => decodeText(bytes, charset));
+    return this.#read((bytes) => decodeText(bytes, charset));
   }
 
   readJson<T>(schema?: StandardSchema<T>): Promise<T> {
     const charset = charsetOf(this.peek("content-type"));
-    return this.readBytes().then((bytes) => {
+    return this.#read((bytes) => {
       const value = parseJson(decodeText(bytes, charset));
       return schema === undefined ? value as T : validate(schema, value);
     });
@@ -221,7 +241,17 @@ export class RequestContext implements Context, Stoppable {
 
   readForm(): Promise<FormData> {
     const type = this.peek("content-type");
-    return this.readBytes().then((bytes) => parseForm(bytes, type));
+    return this.#read((bytes) => parseForm(bytes, type));
+  }
+
+  #read<T>(convert: (bytes: Uint8Array<ArrayBuffer>) => T | Promise<T>): Promise<T> {
+    try {
+      return (this.#body ??= new WholeBody(this, this.bodyLimits, this.site !== undefined)).as(
+        convert,
+      );
+    } catch (error) {
+      return Promise.reject(error);
+    }
   }
 
   text(body: string, init?: number | ResponseInit): Response {
@@ -229,6 +259,9 @@ export class RequestContext implements Context, Stoppable {
   }
 
   json(body: unknown, init?: number | ResponseInit): Response {
+    if (init === undefined && runtime.quickJson && body !== undefined && this.method !== "HEAD") {
+      return this.own(runtime.quickJson(body));
+    }
     return this.#respond(JSON.stringify(body) ?? "null", JSON_BODY, init);
   }
 
@@ -300,7 +333,14 @@ export class RequestContext implements Context, Stoppable {
   }
 
   #convert(value: unknown, status: number | undefined): Response {
-    if (typeof value === "string") return this.#respond(value, TEXT, status);
+    if (typeof value === "string") {
+      // Quicker, but Bun shows this one's Content-Type to nobody but the client.
+      const unseen = status === undefined && !this.wrapped && this.site?.isOurs &&
+        value.length <= LIGHT_BYTES;
+      return unseen
+        ? this.own(new Response(value), value.length)
+        : this.#respond(value, TEXT, status);
+    }
     if (value === undefined) return this.status(status ?? 204);
     if (typeof value !== "object" || value === null) {
       if (typeof value !== "function") return this.json(value, status);

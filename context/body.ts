@@ -133,21 +133,28 @@ async function gather(source: Source, limits: BodyLimits): Promise<Uint8Array<Ar
   return length === buffer.length ? buffer : buffer.slice(0, length);
 }
 
-/** The whole body. `framed` says that a runtime's HTTP parser stands behind its Content-Length. */
-export function readWhole(
-  source: Source,
-  limits: BodyLimits,
-  framed: boolean,
-): Promise<Uint8Array<ArrayBuffer>> {
-  try {
+/** A whole body on its way, which can be asked for again. */
+export class WholeBody {
+  readonly #bytes: Promise<Uint8Array<ArrayBuffer>>;
+  /** Undefined when the reading watches for stalls by itself. */
+  readonly #stallMs: number | undefined;
+
+  /** `framed` says that a runtime's HTTP parser stands behind the request's Content-Length. */
+  constructor(source: Source, limits: BodyLimits, framed: boolean) {
     const length = checkBody(source, limits) ?? Infinity;
     if (!framed || length > SMALL_BYTES || source.peek("transfer-encoding") !== null) {
-      return gather(source, limits);
+      this.#bytes = gather(source, limits);
+    } else {
+      checkUnread(source.request);
+      this.#bytes = source.request.bytes() as Promise<Uint8Array<ArrayBuffer>>;
+      this.#stallMs = limits.stallMs;
     }
-    checkUnread(source.request);
-    return awaitClient(source.request.bytes() as Promise<Uint8Array<ArrayBuffer>>, limits.stallMs);
-  } catch (error) {
-    return Promise.reject(error);
+  }
+
+  as<T>(convert: (bytes: Uint8Array<ArrayBuffer>) => T | Promise<T>): Promise<T> {
+    return this.#stallMs === undefined
+      ? this.#bytes.then(convert)
+      : awaitClient(this.#bytes, this.#stallMs, convert);
   }
 }
 

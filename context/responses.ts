@@ -7,7 +7,7 @@ export interface BodyKind {
 }
 
 function kind(type: string): BodyKind {
-  return { type, init: { headers: { "content-type": type } } };
+  return { type, init: { headers: runtime.sharedHeaders({ "content-type": type }) } };
 }
 
 // Spelt as the Fetch standard spells it, which Deno sends by a faster route.

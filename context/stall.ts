@@ -2,52 +2,75 @@ import { HttpError } from "../http/errors.ts";
 import { unref } from "../runtime/mod.ts";
 
 interface Wait {
-  deadline: number;
+  /** Its place in `waits`, or -1 once it has left. */
+  index: number;
+  /** Set by the first sweep that sees it. */
+  since: number | undefined;
   stallMs: number;
   reject(error: unknown): void;
 }
 
-// One timer watches every read, because a timer for each would cost more than the read.
-const waits = new Set<Wait>();
+// One timer watches every read, because a timer, a Set entry or even a look at the clock for each
+// would cost as much as the read.
+const waits: Wait[] = [];
 let timer: ReturnType<typeof setTimeout> | undefined;
-let timerAt = Infinity;
+/** The shortest limit that the timer is set for. */
+let watchedMs = Infinity;
 
-function wakeAt(time: number): void {
+function watch(stallMs: number): void {
   clearTimeout(timer);
-  timerAt = time;
-  timer = setTimeout(sweep, Math.max(time - performance.now(), 20));
-  unref(timer);
+  watchedMs = stallMs;
+  unref(timer = setTimeout(sweep, Math.min(stallMs / 4, 1000)));
+}
+
+function leave(wait: Wait): void {
+  if (wait.index < 0) return;
+  const last = waits.pop()!;
+  if (last !== wait) waits[last.index = wait.index] = last;
+  wait.index = -1;
 }
 
 function sweep(): void {
   const now = performance.now();
-  let next = timerAt = Infinity;
-  for (const wait of waits) {
-    if (wait.deadline > now) next = Math.min(next, wait.deadline);
+  let shortest = watchedMs = Infinity;
+  for (const wait of [...waits]) {
+    if (now - (wait.since ??= now) < wait.stallMs) shortest = Math.min(shortest, wait.stallMs);
     else {
-      waits.delete(wait);
+      leave(wait);
       const message = `Cannot read the body: the client stalled for ${wait.stallMs} ms`;
       wait.reject(new HttpError(408, message, { headers: { connection: "close" } }));
     }
   }
-  if (next < Infinity) wakeAt(next);
+  if (shortest < Infinity) watch(shortest);
 }
 
-/** Waits for a read from the client. A stall is a 408, and a broken connection a 400. */
-export function awaitClient<T>(read: Promise<T>, stallMs: number): Promise<T> {
+/**
+ * Waits for a read from the client, and gives what `convert` makes of it. A stall is a 408, and a
+ * broken connection a 400.
+ */
+export function awaitClient<T, R = T>(
+  read: Promise<T>,
+  stallMs: number,
+  convert?: (value: T) => R | Promise<R>,
+): Promise<R> {
   return new Promise((resolve, reject) => {
-    const wait = {
-      deadline: stallMs > 0 ? performance.now() + stallMs : Infinity,
-      stallMs,
+    const wait: Wait = {
+      index: waits.length,
+      since: undefined,
+      stallMs: stallMs || Infinity,
       reject,
     };
-    waits.add(wait);
-    if (wait.deadline < timerAt) wakeAt(wait.deadline);
+    waits.push(wait);
+    if (wait.stallMs < watchedMs) watch(wait.stallMs);
     read.then((value) => {
-      waits.delete(wait);
-      resolve(value);
+      leave(wait);
+      try {
+        resolve(convert ? convert(value) : value as unknown as R);
+      } catch (error) {
+        reject(error);
+      }
     }, (cause) => {
-      waits.delete(wait);
+      leave(wait);
       reject(new HttpError(400, "Cannot read the body: it was cut off or is malformed", { cause }));
     });
   });

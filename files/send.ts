@@ -83,7 +83,10 @@ export function sendFile(
   ) {
     const { cacheControl } = presentation;
     if (file.plain?.cacheControl !== cacheControl) {
-      file.plain = { cacheControl, init: { headers: headersOf(file, presentation) } };
+      file.plain = {
+        cacheControl,
+        init: { headers: runtime.sharedHeaders(headersOf(file, presentation)) },
+      };
     }
     return ctx.own(new Response(file.bytes, file.plain.init), size);
   }

@@ -1,16 +1,10 @@
 import type { Stats } from "node:fs";
 import { errorCode, HttpError } from "../http/errors.ts";
+import { runtime } from "../runtime/mod.ts";
 import { node } from "../runtime/node.ts";
+import type { FileStat } from "../runtime/types.ts";
 
-/** What tells one state of a file from another. Times are whole milliseconds, or 0 if unknown. */
-export interface FileStat {
-  readonly kind: "file" | "folder" | "other";
-  readonly size: number;
-  readonly mtimeMs: number;
-  readonly ctimeMs: number;
-  /** 0 where there is none. */
-  readonly ino: number;
-}
+export type { FileStat };
 
 /** A file system, as serving sees it. Tests stand in for those that a build machine lacks. */
 export interface FileSource {
@@ -91,6 +85,7 @@ export const disk: FileSource = {
   },
   stat(path) {
     try {
+      if (runtime.quickStat) return runtime.quickStat(path);
       const stats = node.fs.statSync(path, { throwIfNoEntry: false });
       return stats && toFileStat(stats);
     } catch (error) {

@@ -14,12 +14,39 @@ export interface PathReading {
   readonly spreads?: readonly (readonly string[])[];
 }
 
-const NEEDS_CARE = /[%\\\x7f-\uffff]|\/\./;
 const SEPARATOR = /[/\\]/;
 
+/**
+ * Where the path that starts at `start` in a URL ends. The result is negated, as by `~`, unless the
+ * path is plain: it reads as it is written, with nothing to decode or resolve.
+ */
+export function scanPath(url: string, start: number): number {
+  let plain = true;
+  let end = start;
+  for (let before = 0; end < url.length; end++) {
+    const code = url.charCodeAt(end);
+    if (code === 0x3f || code === 0x23) break; // ? #
+    if (code === 0x25 || code === 0x5c || code > 0x7e || (code === 0x2e && before === 0x2f)) {
+      plain = false; // % \ /.
+    }
+    before = code;
+  }
+  return plain ? end : ~end;
+}
+
+/** A key as it stands in a {@linkcode matchPath}. */
+export function escapeKey(key: string): string {
+  return key.replaceAll("%", "%25").replaceAll("/", "%2F");
+}
+
+/** Keys as one text, which a plain path already is. The match tree walks these without splitting. */
+export function matchPath(keys: readonly string[]): string {
+  return `/${keys.map(escapeKey).join("/")}`;
+}
+
 /** Reads a path as it was sent. A malformed escape is a 400. */
-export function readPath(raw: string): PathReading {
-  if (!NEEDS_CARE.test(raw)) {
+export function readPath(raw: string, plain: boolean): PathReading {
+  if (plain) {
     const segments = splitPlain(raw);
     return { segments, keys: segments };
   }

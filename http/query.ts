@@ -2,7 +2,6 @@ import { HttpError, quote } from "./errors.ts";
 
 /** Undoes a query's escapes. A lone "%" stands for itself. Undefined when the bytes are not UTF-8. */
 function unescape(text: string): string | undefined {
-  if (!/[%+]/.test(text)) return text;
   try {
     return decodeURIComponent(text.replaceAll("+", " ").replace(/%(?![\da-f]{2})/gi, "%25"));
   } catch {
@@ -10,25 +9,39 @@ function unescape(text: string): string | undefined {
   }
 }
 
-/** Finds a parameter in a query that has no "?": its first value, or all of them into `all`. */
-export function findInQuery(query: string, name: string, all?: string[]): string | undefined {
-  for (let start = 0; start < query.length;) {
-    let end = query.indexOf("&", start);
-    if (end < 0) end = query.length;
-    let equals = start;
-    while (equals < end && query.charCodeAt(equals) !== 0x3d) equals++;
-    if (end > start && unescape(query.slice(start, equals)) === name) {
-      const value = unescape(query.slice(Math.min(equals + 1, end), end));
-      if (value === undefined) {
-        throw new HttpError(
-          400,
-          `Cannot read query parameter "${name}": its escapes are not UTF-8`,
-        );
-      }
-      if (all === undefined) return value;
-      all.push(value);
+/**
+ * Finds a parameter in the query that follows a URL's path, which ends at `at`: its first value, or
+ * all of them into `all`.
+ */
+export function findInQuery(
+  url: string,
+  at: number,
+  name: string,
+  all?: string[],
+): string | undefined {
+  // `at` stands on the "?" or "&" before a pair, or on the "#" that ends them.
+  while (at < url.length && url.charCodeAt(at) !== 0x23) {
+    const start = ++at;
+    let equals = -1;
+    let escaped = false;
+    for (; at < url.length; at++) {
+      const code = url.charCodeAt(at);
+      if (code === 0x26 || code === 0x23) break; // & #
+      if (code === 0x3d && equals < 0) equals = at; // =
+      else if (code === 0x25 || code === 0x2b) escaped = true; // % +
     }
-    start = end + 1;
+    if (at === start) continue;
+    if (equals < 0) equals = at;
+    const matches = escaped
+      ? unescape(url.slice(start, equals)) === name
+      : equals - start === name.length && url.startsWith(name, start);
+    if (!matches) continue;
+    const value = escaped ? unescape(url.slice(equals + 1, at)) : url.slice(equals + 1, at);
+    if (value === undefined) {
+      throw new HttpError(400, `Cannot read query parameter "${name}": its escapes are not UTF-8`);
+    }
+    if (all === undefined) return value;
+    all.push(value);
   }
   return undefined;
 }

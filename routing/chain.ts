@@ -111,6 +111,7 @@ export function middlewareStep(
     };
     try {
       ctx.mountDepth = depth;
+      ctx.wrapped = true;
       const value = middleware(ctx, next);
       // A middleware that only passes on keeps a synchronous chain synchronous.
       if (value === promise && result !== undefined) {

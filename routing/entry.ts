@@ -3,7 +3,6 @@ import { withoutBody } from "../context/responses.ts";
 import type { Site } from "../context/site.ts";
 import { problemResponse, quote } from "../http/errors.ts";
 import { parseHost } from "../http/host.ts";
-import { authorityOf } from "../runtime/url.ts";
 import { recoverByDefault } from "./chain.ts";
 import type { Table } from "./table.ts";
 
@@ -15,8 +14,11 @@ export class Entry {
   readonly #table: Table;
   readonly #site: Site | undefined;
   readonly #checkHost: HostCheck | undefined;
-  /** Nearly every request repeats the Host of the one before. */
+  // Nearly every request repeats these from the one before.
   #goodHost: string | undefined;
+  /** The URL up to and including the first slash of its path. */
+  #base = "http://localhost/";
+  #authority = "localhost";
 
   constructor(table: Table, site?: Site, checkHost?: HostCheck) {
     this.#table = table;
@@ -27,8 +29,11 @@ export class Entry {
   handle(request: Request, info?: unknown): Response | Promise<Response> {
     const site = this.#site;
     const { url } = request;
+    const known = url.indexOf(this.#base) === 0;
+    const start = known ? this.#base.length - 1 : this.#findPath(url);
+    const authority = start > 0 ? this.#authority : "";
     // HTTP/1.0 needs no Host.
-    const host = (site ? site.transport.host(request, url) : authorityOf(url) || null) ??
+    const host = (site ? site.transport.host(request, authority) : authority || null) ??
       "localhost";
     if (host !== this.#goodHost) {
       const refusal = this.#refuse(host);
@@ -36,7 +41,7 @@ export class Entry {
       this.#goodHost = host;
     }
 
-    const ctx = new RequestContext(request, url, host, site, info);
+    const ctx = new RequestContext(request, url, start, host, site, info);
     const answer = this.#table.dispatch(ctx);
     if (answer instanceof Promise) {
       site?.transport.hold(request, info);
@@ -47,6 +52,17 @@ export class Entry {
     }
     if (!ctx.isLight(answer)) site?.transport.hold(request, info);
     return send(ctx, answer);
+  }
+
+  #findPath(url: string): number {
+    // Bun gives a bare path when Host is missing or malformed.
+    if (url[0] === "/") return 0;
+    const from = url.indexOf("/") + 2;
+    const slash = url.indexOf("/", from);
+    const start = slash < 0 ? url.length : slash;
+    this.#base = `${url.slice(0, start)}/`;
+    this.#authority = url.slice(from, start);
+    return start;
   }
 
   #refuse(host: string): Response | undefined {

@@ -94,15 +94,19 @@ export class Route implements Matched {
 
   params(ctx: RequestContext): Untyped {
     const params: Untyped = {};
-    for (let i = 0; i < this.pattern.length; i++) {
+    const { rawUrl, pathEnd } = ctx;
+    for (let i = 0, end = ctx.pathStart; i < this.pattern.length; i++) {
       const { kind, text } = this.pattern[i];
-      if (kind === "literal" || kind === "any") continue;
-      const { segments } = ctx.reading;
-      params[text] = kind === "rest"
-        ? segments.slice(i).join("/")
-        : kind === "int"
-        ? Number(segments[i])
-        : segments[i];
+      // A plain path's segments are taken from where they stand, which spares splitting it.
+      let start = end;
+      while (start < pathEnd && rawUrl.charCodeAt(start) === 0x2f) start++;
+      for (end = start; end < pathEnd && rawUrl.charCodeAt(end) !== 0x2f;) end++;
+
+      if (kind === "rest") params[text] = ctx.reading.segments.slice(i).join("/");
+      else if (kind !== "literal" && kind !== "any") {
+        const value = ctx.plain ? rawUrl.slice(start, end) : ctx.reading.segments[i];
+        params[text] = kind === "int" ? Number(value) : value;
+      }
     }
     return params;
   }

@@ -1,42 +1,53 @@
 import type { RequestContext } from "../context.ts";
 import { HttpError, quote } from "../http/errors.ts";
 import { hostPatterns, parseHost } from "../http/host.ts";
+import { matchPath } from "../http/path.ts";
 import { formatPattern, startsWith } from "./pattern.ts";
 import { type Hooks, type Place, Route } from "./route.ts";
-import { type Methods, pick, Tree } from "./tree.ts";
+import { TextMap } from "./text_map.ts";
+import { type Methods, Tree } from "./tree.ts";
 
 type Answer = Response | Promise<Response>;
 
 /** The routes of one host. */
 class Index {
-  readonly fixed = new Map<string, Methods<Route>>();
+  readonly fixed = new TextMap<Methods<Route>>();
   readonly tree = new Tree<Route>();
   /** The routers, which answer the misses. */
   readonly scopes: Route[] = [];
 
   add(route: Route): void {
     if (!route.target) return void this.scopes.push(route);
-    const methods = this.tree.at(route.pattern).set(route.target.method, route);
-    if (route.fixedPath !== undefined) this.fixed.set(route.fixedPath, methods);
+    const methods = this.tree.at(route.pattern);
+    methods.add(route.target.method, route);
+    if (route.fixedPath !== undefined) this.fixed.ensure(route.fixedPath, methods);
   }
 
   /** Gives undefined when the path is under none of this host's routers. */
   answer(ctx: RequestContext): Answer | undefined {
-    const { keys } = ctx.reading;
-    return (this.tree.find(keys, pick, ctx.method)?.run(ctx)) ?? this.#otherMethod(ctx, keys) ??
-      this.#miss(keys)?.run(ctx);
+    const route = this.fixed.get(ctx.rawUrl, ctx.pathStart, ctx.pathEnd)?.pick(ctx.method) ??
+      this.#find(ctx, ctx.method);
+    return route
+      ? route.run(ctx)
+      : this.#otherMethod(ctx) ?? this.#miss(ctx.reading.keys)?.run(ctx);
   }
 
-  #otherMethod(ctx: RequestContext, keys: readonly string[]): Answer | undefined {
+  #find(ctx: RequestContext, wanted: string | Route[]): Route | undefined {
+    if (ctx.plain) return this.tree.find(ctx.rawUrl, ctx.pathStart, ctx.pathEnd, wanted);
+    const path = matchPath(ctx.reading.keys);
+    return this.tree.find(path, 0, path.length, wanted);
+  }
+
+  #otherMethod(ctx: RequestContext): Answer | undefined {
     const routes: Route[] = [];
-    this.tree.find(keys, (methods) => void routes.push(...methods.values()), undefined);
+    this.#find(ctx, routes);
     if (routes.length === 0) return undefined;
     const methods = new Set([...routes.map((route) => route.target!.method), "OPTIONS"]);
     if (methods.has("GET")) methods.add("HEAD");
     const allow = [...methods].sort().join(", ");
     // A preflight meets the middleware that the request it asks about will meet.
     const asked = ctx.method === "OPTIONS" ? ctx.peek("access-control-request-method") : null;
-    const route = (asked ? this.tree.find(keys, pick, asked) : undefined) ?? routes[0];
+    const route = (asked ? this.#find(ctx, asked) : undefined) ?? routes[0];
     return route.runInstead(ctx, () => {
       if (ctx.method === "OPTIONS") return new Response(null, { status: 204, headers: { allow } });
       throw new HttpError(405, `Cannot ${ctx.method} ${quote(ctx.path)}: it takes ${allow}`, {
@@ -110,7 +121,7 @@ export class Table {
 
   #checkNew(route: Route): void {
     const { target, pattern } = route;
-    const other = target && this.#indexOf(route)?.tree.at(pattern).get(target.method);
+    const other = target && this.#indexOf(route)?.tree.at(pattern).all.get(target.method);
     if (!other) return;
     throw new TypeError(
       `Cannot add route "${formatPattern(pattern)}": ${target.method} "${
@@ -127,12 +138,8 @@ export class Table {
 
   /** Finds what answers a request, and runs it. Never throws or rejects. */
   dispatch(ctx: RequestContext): Answer {
-    if (this.#hosts.size === 0) {
-      const route = pick(this.#anyHost.fixed.get(ctx.rawPath), ctx.method);
-      if (route !== undefined) return route.run(ctx);
-    }
     try {
-      void ctx.reading;
+      if (!ctx.plain) void ctx.reading;
     } catch (error) {
       // No prefix can be said to cover such a path, so it meets this router's plain middleware only.
       return this.routes[0].runInstead(ctx, () => {

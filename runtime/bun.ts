@@ -6,7 +6,6 @@ import type {
   Transport,
   UpgradeOptions,
 } from "./types.ts";
-import { authorityOf } from "./url.ts";
 
 interface BunApi {
   serve(options: object): BunServer;
@@ -47,8 +46,7 @@ function bun(): BunApi {
 /** Serves `export default app` too, where Bun has no socket handlers and so cannot upgrade. */
 const transport: Transport = {
   // Bun leaves a Host that it dislikes out of the URL. Reading the URL spares it making Headers.
-  host: (request, url) =>
-    url.charCodeAt(0) === 0x2f ? request.headers.get("host") : authorityOf(url),
+  host: (request, authority) => authority || request.headers.get("host"),
   header: (request, name) => request.headers.get(name),
   ip: (request, server) => (server as BunServer).requestIP(request)?.address,
   hold: (request, server) => (server as BunServer).timeout(request, 0),
@@ -151,5 +149,7 @@ export const bunRuntime: Runtime = {
     bun().file(path).slice(start, start + length + (whole ? 1 : 0)),
   largeBody: (bytes) => bytes as BodyInit,
   fetchDecodes: (coding) => /^(gzip|x-gzip|deflate|br|zstd)$/.test(coding),
+  sharedHeaders: (headers) => new Headers(headers),
+  quickJson: (value) => Response.json(value),
   quietReason: () => undefined,
 };

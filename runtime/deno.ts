@@ -7,13 +7,22 @@ import type {
   Transport,
   UpgradeOptions,
 } from "./types.ts";
-import { authorityOf } from "./url.ts";
 
 // Described here, so that the package type-checks in projects that lack Deno's types.
 interface DenoApi {
   serve(options: object, handler: ListenOptions["handle"]): {
     addr: { hostname: string; port: number };
     finished: Promise<void>;
+  };
+  statSync(
+    path: string,
+  ): {
+    isFile: boolean;
+    isDirectory: boolean;
+    size: number;
+    mtime: Date | null;
+    ctime: Date | null;
+    ino: number | null;
   };
   upgradeWebSocket(request: Request, options: object): { socket: WebSocket; response: Response };
 }
@@ -35,10 +44,10 @@ class DenoTransport implements Transport {
   sockets = 0;
   readonly #release = (): void => void this.held--;
 
-  host(request: Request, url: string): string | null {
+  host(request: Request, authority: string): string | null {
     // Deno pastes Host into the URL unchecked, so the URL can stand in only where there is no such
     // header, as in HTTP/2.
-    return this.header(request, "host") ?? authorityOf(url);
+    return this.header(request, "host") ?? authority;
   }
 
   header(request: Request, name: string): string | null {
@@ -149,5 +158,17 @@ export const denoRuntime: Runtime = {
   // Deno calls a plain body complete before it has sent a byte, and `stop` would then cut it short.
   largeBody: (bytes) => ReadableStream.from([new Uint8Array(bytes)]),
   fetchDecodes: (coding, status) => (coding === "gzip" || coding === "br") && status !== 206,
+  sharedHeaders: (headers) => headers,
+  quickStat(path) {
+    const { isFile, isDirectory, size, mtime, ctime, ino } = deno().statSync(path);
+    const kind = isFile ? "file" : isDirectory ? "folder" : "other";
+    return {
+      kind,
+      size,
+      mtimeMs: mtime?.getTime() ?? 0,
+      ctimeMs: Math.floor((ctime?.getTime() ?? 0) / 1000) * 1000,
+      ino: ino ?? 0,
+    };
+  },
   quietReason: (error) => error,
 };

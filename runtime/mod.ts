@@ -13,6 +13,7 @@ const otherRuntime: Runtime = {
   fileBody: (part) => part.stream(),
   largeBody: (bytes) => bytes as BodyInit,
   fetchDecodes: (coding) => /^(gzip|x-gzip|deflate|br)$/.test(coding),
+  sharedHeaders: (headers) => headers,
   quietReason: (error) => error,
 };
 

@@ -10,6 +10,12 @@ export interface Runtime {
   largeBody(bytes: Uint8Array): BodyInit;
   /** Whether `fetch` has undone this coding of a response. It leaves the header in place. */
   fetchDecodes(coding: string, status: number): boolean;
+  /** Headers in the form that is quickest to make many responses from. */
+  sharedHeaders(headers: Record<string, string>): HeadersInit;
+  /** Where it is quicker than making the text ourselves. */
+  quickJson?(value: unknown): Response;
+  /** Where it is quicker than `node:fs`. Throws as that does, a missing file included. */
+  quickStat?(path: string): FileStat;
   /** What to fail a response's stream with, so that the runtime itself prints nothing. */
   quietReason(error: Error): unknown;
 }
@@ -38,8 +44,8 @@ export interface Listener {
 
 /** What only the runtime knows about, or can do to, the connection under a request. */
 export interface Transport {
-  /** The Host as sent. Null when the request has none. */
-  host(request: Request, url: string): string | null;
+  /** The Host as sent, or null if there is none. `authority` is that of the request's URL. */
+  host(request: Request, authority: string): string | null;
   /** Reads a header in the cheapest way, while the handler is running. */
   header(request: Request, name: string): string | null;
   /** The peer's address, while the request is open. */
@@ -84,4 +90,14 @@ export interface FilePart {
   whole: boolean;
   /** Reads the part in JavaScript, for a runtime that has no better way. */
   stream(): ReadableStream<Uint8Array>;
+}
+
+/** What tells one state of a file from another. Times are whole milliseconds, or 0 if unknown. */
+export interface FileStat {
+  readonly kind: "file" | "folder" | "other";
+  readonly size: number;
+  readonly mtimeMs: number;
+  readonly ctimeMs: number;
+  /** 0 where there is none. */
+  readonly ino: number;
 }
