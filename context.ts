@@ -33,6 +33,8 @@ export interface Matched {
   /** How many segments come before the pattern's final wildcard, or -1 if it has none. */
   readonly restAt: number;
   params(ctx: RequestContext): Untyped;
+  /** The path for a log, with names in place of parameters, which may be secrets. */
+  describe(ctx: RequestContext): string;
   /** The answer that a miss gets under this route's router: a value for `finish`. */
   notFound(ctx: RequestContext): unknown;
 }
@@ -65,6 +67,11 @@ export class RequestContext implements Context, Stoppable {
   mountDepth = 0;
   /** Whether any middleware will see the response. */
   wrapped = false;
+  /**
+   * Set by `auth` for a preflight that has no user. Only middleware that `answersPreflight` runs from
+   * then on, and the chain ends in this error.
+   */
+  refusal: Error | undefined;
   /** Set by `cors` to lift the refusal of unsafe requests from another origin. */
   originAdmitted = false;
   bodyLimits: BodyLimits = DEFAULT_BODY_LIMITS;
@@ -145,6 +152,10 @@ export class RequestContext implements Context, Stoppable {
     return this.#params ??= this.route?.params(this) ?? {};
   }
 
+  set params(params: Untyped) {
+    this.#params = params;
+  }
+
   get state(): Untyped {
     return this.#state ??= {};
   }
@@ -220,6 +231,10 @@ export class RequestContext implements Context, Stoppable {
     const values: string[] = [];
     findInQuery(this.rawUrl, this.pathEnd, name, values);
     return values.length > 0 ? values : undefined;
+  }
+
+  get hasReadBody(): boolean {
+    return this.#body !== undefined;
   }
 
   readBytes(): Promise<Uint8Array<ArrayBuffer>> {
@@ -356,7 +371,7 @@ export class RequestContext implements Context, Stoppable {
         throw new TypeError("Cannot send a response whose body was already read or sent");
       }
       return this.own(
-        value.url ? fromFetch(value) : writable(value, this.#pending?.hasCookies ?? false),
+        value.url ? fromFetch(value) : writable(value, this.wrapped || this.#pending !== undefined),
       );
     }
     if (ArrayBuffer.isView(value) || value instanceof ArrayBuffer) return this.bytes(value, status);

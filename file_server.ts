@@ -11,6 +11,8 @@ import { node } from "./runtime/node.ts";
 export interface ServeFileOptions extends FileOptions {
   /** Has the browser save the file: under its own name, or under the one given. */
   download?: boolean | string;
+  /** For an error page, such as 404. The file is then sent whole, whatever the request's conditions. */
+  status?: number;
   /** Default: "no-cache". */
   cacheControl?: string;
 }
@@ -29,7 +31,7 @@ export async function serveFile(
   path: string | URL,
   options: ServeFileOptions = {},
 ): Promise<Response> {
-  const { contentType, download, cacheControl = DEFAULT_CACHE_CONTROL } = options;
+  const { contentType, download, status, cacheControl = DEFAULT_CACHE_CONTROL } = options;
   let file = locate(path, options);
   const pause = settling(file);
   if (pause) file = await pause.then(() => locate(path, options));
@@ -44,7 +46,11 @@ export async function serveFile(
       ),
     };
   }
-  return sendFile(internal(ctx), file, { cacheControl, headers });
+  return sendFile(internal(ctx), file, {
+    cacheControl,
+    headers,
+    status: status === 200 ? undefined : status,
+  });
 }
 
 /**

@@ -146,6 +146,9 @@ export class Router<State extends Untyped = Untyped> {
       ? parsePrefix(args.shift() as string, "add middleware at")
       : [];
     checkFunctions(args, "add middleware");
+    const why = (args as { notMiddleware?: string }[]).find((item) => item.notMiddleware)
+      ?.notMiddleware;
+    if (why) throw new TypeError(`Cannot add middleware: ${why}`);
     for (const middleware of args as Middleware[]) {
       this.#table.hooks.layers.push({ prefix, middleware });
     }

@@ -185,6 +185,8 @@ async function drain(listener: Listener, deadline: () => number): Promise<void> 
   const pause = (): Promise<void> => new Promise((resolve) => setTimeout(resolve, 5));
   const isBusy = (): boolean =>
     listener.isBusy() || (listener.hasSockets() && performance.now() < socketDeadline);
+  // A handler that called `stop` is not counted as in flight until it has returned.
+  await pause();
   while (isBusy() && performance.now() < deadline()) await pause();
   // The last response counts as complete a moment before it is written.
   await pause();

@@ -156,7 +156,7 @@ export class WebSocketHub {
   /** Sends to every client, or to those of a room, here and across the backplane. */
   broadcast(data: SocketData, { room, except }: BroadcastOptions = {}): void {
     checkData(data);
-    const broadcast = { data, room, except: typeof except === "object" ? except.id : except };
+    const broadcast = { data, room, except: typeof except === "string" ? except : except?.id };
     this.#deliver(broadcast);
     if (!this.#closed) this.#link?.publish(broadcast);
   }

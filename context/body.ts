@@ -2,6 +2,7 @@ import { HttpError, quote } from "../http/errors.ts";
 import { parseParameters } from "../http/fields.ts";
 import { parseUrlEncoded } from "../http/form.ts";
 import { parseMultipart } from "../http/multipart_form.ts";
+import { runtime } from "../runtime/mod.ts";
 import { awaitClient } from "./stall.ts";
 import type { StandardSchema } from "./types.ts";
 
@@ -133,28 +134,40 @@ async function gather(source: Source, limits: BodyLimits): Promise<Uint8Array<Ar
   return length === buffer.length ? buffer : buffer.slice(0, length);
 }
 
+type Bytes = Uint8Array<ArrayBuffer>;
+
 /** A whole body on its way, which can be asked for again. */
 export class WholeBody {
-  readonly #bytes: Promise<Uint8Array<ArrayBuffer>>;
+  readonly #bytes: Bytes | Promise<Bytes>;
   /** Undefined when the reading watches for stalls by itself. */
   readonly #stallMs: number | undefined;
 
   /** `framed` says that a runtime's HTTP parser stands behind the request's Content-Length. */
   constructor(source: Source, limits: BodyLimits, framed: boolean) {
+    const { request } = source;
     const length = checkBody(source, limits) ?? Infinity;
-    if (!framed || length > SMALL_BYTES || source.peek("transfer-encoding") !== null) {
+    checkUnread(request);
+    const arrived = framed && length <= SMALL_BYTES
+      ? runtime.takeArrivedBody?.(request)
+      : undefined;
+    if (arrived) {
+      if (arrived.length > limits.maxBytes) throw tooLarge(limits);
+      this.#bytes = arrived;
+    } else if (!framed || length > SMALL_BYTES || source.peek("transfer-encoding") !== null) {
       this.#bytes = gather(source, limits);
     } else {
-      checkUnread(source.request);
-      this.#bytes = source.request.bytes() as Promise<Uint8Array<ArrayBuffer>>;
+      this.#bytes = request.bytes() as Promise<Bytes>;
       this.#stallMs = limits.stallMs;
     }
   }
 
-  as<T>(convert: (bytes: Uint8Array<ArrayBuffer>) => T | Promise<T>): Promise<T> {
+  /** May throw as well as reject. */
+  as<T>(convert: (bytes: Bytes) => T | Promise<T>): Promise<T> {
+    const bytes = this.#bytes;
+    if (!(bytes instanceof Promise)) return Promise.resolve(convert(bytes));
     return this.#stallMs === undefined
-      ? this.#bytes.then(convert)
-      : awaitClient(this.#bytes, this.#stallMs, convert);
+      ? bytes.then(convert)
+      : awaitClient(bytes, this.#stallMs, convert);
   }
 }
 

@@ -7,6 +7,8 @@ export function isCrossOrigin(ctx: RequestContext): boolean {
   const site = ctx.peek("sec-fetch-site");
   if (site !== null) return site !== "same-origin" && site !== "none";
   const origin = ctx.peek("origin");
+  // A web view may give `app.fetch` a scheme of its own.
+  if (ctx.site === undefined && origin === ctx.rawUrl.slice(0, ctx.pathStart)) return false;
   return origin !== null && !isOwnOrigin(origin, ctx.host, ctx.secure);
 }
 

@@ -16,10 +16,8 @@ export class PendingHeaders {
   /** Names set since the last response. The others give way to a later response's own value. */
   readonly #fresh = new Set<string>();
   #last: Response | undefined;
-
-  get hasCookies(): boolean {
-    return this.#cookies.length > 0;
-  }
+  /** How many of the cookies the last response got. */
+  #sentCookies = 0;
 
   get(name: string): string | undefined {
     return this.#values.get(name);
@@ -51,12 +49,13 @@ export class PendingHeaders {
       if (name === "vary") headers.set(name, mergeList(headers.get(name), value));
       else if (this.#fresh.has(name) || (isNew && !headers.has(name))) headers.set(name, value);
     }
-    if (this.hasCookies) {
-      const present = headers.getSetCookie();
-      for (const line of this.#cookies) {
-        if (!present.includes(line)) headers.append("set-cookie", line);
+    const present = isNew && this.#sentCookies > 0 ? headers.getSetCookie() : [];
+    for (const [index, line] of this.#cookies.entries()) {
+      if (index >= this.#sentCookies || (isNew && !present.includes(line))) {
+        headers.append("set-cookie", line);
       }
     }
+    this.#sentCookies = this.#cookies.length;
     this.#last = response;
     this.#fresh.clear();
     this.dropBodyHeaders();

@@ -40,15 +40,15 @@ export function makeResponse(
 
 /**
  * A response that we may set headers on. Those of `fetch` and `Response.redirect` refuse, and one
- * with no body may be a constant that the app sends to everyone, so it must not gain a cookie.
+ * with no body may be a constant that the app sends to everyone, so it must not gain one user's headers.
  */
-export function writable(response: Response, gainsCookies: boolean): Response {
+export function writable(response: Response, gainsHeaders: boolean): Response {
   const { status, type } = response;
   if (type === "error") {
     throw new TypeError("Cannot send Response.error(): throw an HttpError instead");
   }
   if (status === 101) return response;
-  const mayBeShared = (status !== 200 || gainsCookies) && response.body === null;
+  const mayBeShared = (status !== 200 || gainsHeaders) && !runtime.hasBody(response);
   if (type === "default" && !mayBeShared) return response;
   const headers = new Headers(response.headers);
   if (status === 304) headers.delete("content-length");
@@ -100,6 +100,9 @@ export function byteStream(
   // A reader can be cancelled while a read is pending; a stream's iterator would wait for the read.
   const reader = source instanceof ReadableStream ? source.getReader() : undefined;
   const iterator = reader ? undefined : (source as AsyncIterable<unknown>)[Symbol.asyncIterator]();
+  // Until it is read, a Node stream has nobody to hear its error, and its iterator would not close it.
+  const nodeStream = source as { on?(event: string, listener: () => void): void; destroy?(): void };
+  nodeStream.on?.("error", () => {});
   let ended = false;
   return new ReadableStream({
     async pull(controller) {
@@ -114,6 +117,7 @@ export function byteStream(
     cancel(reason) {
       ended = true;
       cancelled();
+      nodeStream.destroy?.();
       Promise.resolve(reader?.cancel(reason) ?? iterator!.return?.()).catch(() => {});
     },
   }, { highWaterMark: 0 });

@@ -1,4 +1,7 @@
+import { unref } from "../runtime/mod.ts";
 import type { Transport } from "../runtime/types.ts";
+
+const SWEEP_MS = 5000;
 
 /** Something that outlives its handler, and that a stopping server must end. */
 export interface Stoppable {
@@ -14,7 +17,8 @@ export class Site {
   readonly secure: boolean | undefined;
   stopping = false;
   readonly #live = new Set<Stoppable>();
-  #sweepAt = 64;
+  #sweepAt = 16;
+  #timer: ReturnType<typeof setInterval> | undefined;
 
   constructor(transport: Transport, secure?: boolean) {
     this.transport = transport;
@@ -28,12 +32,18 @@ export class Site {
 
   track(item: Stoppable): void {
     if (this.stopping) return item.stop();
-    // Bun does not say when a response has been sent, so look for the ended ones now and then.
-    if (this.#live.size >= this.#sweepAt) {
-      for (const other of this.#live) if (!other.isOpen()) this.#live.delete(other);
-      this.#sweepAt = this.#live.size * 2 + 64;
-    }
+    if (this.#live.size >= this.#sweepAt) this.#sweep();
     this.#live.add(item);
+    if (this.#timer === undefined) unref(this.#timer = setInterval(() => this.#sweep(), SWEEP_MS));
+  }
+
+  /** Bun does not say when a response has been sent, so look for the ended ones now and then. */
+  #sweep(): void {
+    for (const item of this.#live) if (!item.isOpen()) this.#live.delete(item);
+    this.#sweepAt = this.#live.size * 2 + 16;
+    if (this.#live.size > 0) return;
+    clearInterval(this.#timer);
+    this.#timer = undefined;
   }
 
   forget(item: Stoppable): void {
@@ -42,6 +52,7 @@ export class Site {
 
   stop(): void {
     this.stopping = true;
+    clearInterval(this.#timer);
     const items = [...this.#live];
     this.#live.clear();
     for (const item of items) if (item.isOpen()) item.stop();

@@ -44,6 +44,7 @@ class Dir {
   readonly #spaPage: string[] | undefined;
   readonly #excluded: Pattern[];
   readonly #footer: string | undefined;
+  readonly #madeAt = Date.now();
   #rootSeen = false;
 
   constructor(root: Root, options: ServeDirOptions, footer: string | undefined) {
@@ -97,7 +98,7 @@ class Dir {
       }
     }
     let vary = "";
-    if (!file && this.#spaPage && this.#root.join(names) !== undefined) {
+    if (!file && this.#spaPage && !names.some((name) => this.#root.hides(name))) {
       ctx.setHeader("vary", vary = "Accept");
       if (wantsPage(ctx)) file = this.#file(names = this.#spaPage);
     }
@@ -128,6 +129,13 @@ class Dir {
     return ctx.route!.notFound(ctx);
   }
 
+  /** Whether a compressed copy is from before its file was last saved. */
+  #isStale(packedMs: number, plainMs: number): boolean {
+    // Copying a build writes the two in either order, and compressors round the date that they copy.
+    const isRough = plainMs <= this.#madeAt || packedMs % 1000 === 0;
+    return packedMs <= plainMs - (isRough ? 1000 : 1);
+  }
+
   #send(ctx: RequestContext, file: ServedFile, names: readonly string[], vary: string): Response {
     const { cacheControl: rule, precompressed } = this.#options;
     const cacheControl = (typeof rule === "function" ? rule(`/${names.join("/")}`) : rule) ??
@@ -142,8 +150,7 @@ class Dir {
       (coding = chooseEncoding(accepted, codings));
     ) {
       const packed = this.#file([...names.slice(0, -1), names.at(-1) + SUFFIXES[coding]]);
-      // One from before the file was last saved is stale. Compressors round the date that they copy.
-      if (packed && (packed.modifiedMs ?? 0) >= (file.modifiedMs ?? 0)) {
+      if (packed && !this.#isStale(packed.stat.mtimeMs, file.stat.mtimeMs)) {
         const etag = `${packed.etag.slice(0, -1)}-${coding}"`;
         Object.assign(headers, { "content-type": file.type, "content-encoding": coding, etag });
         return sendFile(ctx, packed, { cacheControl, headers });
@@ -174,5 +181,8 @@ export function dirHandler(
   source: FileSource = disk,
 ): Handler {
   const dir = new Dir(new Root(root, source, options.dotfiles), options, listingFooter);
-  return (ctx) => dir.answer(internal(ctx));
+  const handler: Handler = (ctx) => dir.answer(internal(ctx));
+  return Object.assign(handler, {
+    notMiddleware: 'serveDir is a handler. Give it a route, as in get("/*", serveDir(root))',
+  });
 }

@@ -1,3 +1,4 @@
+import { MAX_NAME_LENGTH } from "../http/path.ts";
 import { node } from "../runtime/node.ts";
 import { type FileSource, type FileStat, isEmbedded } from "./source.ts";
 
@@ -36,13 +37,17 @@ export class Root {
     this.#dotfiles = dotfiles;
   }
 
+  /** Whether a name is one of the dotfiles that are kept back. */
+  hides(name: string): boolean {
+    return name[0] === "." &&
+      (name === "." || name === ".." || !(this.#dotfiles || name === ".well-known"));
+  }
+
   /** Whether a name may be served, by its spelling alone. */
   allows(name: string): boolean {
-    if (
-      name[0] === "." &&
-      (name === "." || name === ".." || !(this.#dotfiles || name === ".well-known"))
-    ) return false;
-    return !/[/\\\0]/.test(name) && !(this.source.windows && ALIAS_ON_WINDOWS.test(name));
+    if (this.hides(name)) return false;
+    return name.length <= MAX_NAME_LENGTH && !/[/\\\0]/.test(name) &&
+      !(this.source.windows && ALIAS_ON_WINDOWS.test(name));
   }
 
   /** The path that names spell under the root, or undefined if one of them may not be served. */

@@ -10,6 +10,8 @@ import { isEmbedded } from "./source.ts";
 /** How a file is presented. */
 export interface Presentation {
   readonly cacheControl: string;
+  /** One other than 200, which conditions and ranges do not apply to. */
+  readonly status?: number;
   /** Headers that replace or add to the file's own. `etag` is the one that conditions are held to. */
   readonly headers?: Record<string, string>;
 }
@@ -57,9 +59,8 @@ export function sendFile(
   const validators = etag === undefined ? file : { etag, modifiedMs: file.modifiedMs };
 
   // After any other method the handler has already acted, and it is too late for conditions.
-  const status = method === "GET" || method === "HEAD"
-    ? checkConditions(ctx, validators)
-    : undefined;
+  const isPlainGet = (method === "GET" || method === "HEAD") && presentation.status === undefined;
+  const status = isPlainGet ? checkConditions(ctx, validators) : undefined;
   if (status === 412) {
     throw new HttpError(
       412,
@@ -74,12 +75,13 @@ export function sendFile(
     return ctx.own(new Response(null, { status, headers }), 0);
   }
 
-  const range = method === "GET" ? ctx.peek("range") : null;
+  const range = isPlainGet && method === "GET" ? ctx.peek("range") : null;
   const ranges = range !== null && allowsRange(ctx.peek("if-range"), validators)
     ? parseRange(range, size)
     : undefined;
   if (
-    ranges === undefined && file.bytes && method !== "HEAD" && ctx.site && !presentation.headers
+    ranges === undefined && file.bytes && isPlainGet && method === "GET" && ctx.site &&
+    !presentation.headers
   ) {
     const { cacheControl } = presentation;
     if (file.plain?.cacheControl !== cacheControl) {
@@ -97,7 +99,9 @@ export function sendFile(
   const length = end + 1 - start;
   headers["content-length"] = String(length);
   if (ranges) headers["content-range"] = contentRange(ranges[0], size);
-  if (method === "HEAD") return ctx.own(new Response(null, { headers }), 0);
+  if (method === "HEAD") {
+    return ctx.own(new Response(null, { status: presentation.status, headers }), 0);
+  }
   const body = file.bytes?.subarray(start, end + 1) ??
     runtime.fileBody({
       path: file.path,
@@ -107,7 +111,7 @@ export function sendFile(
       stream: () => streamOf(ctx, file, [{ start, end }]),
     });
   return ctx.own(
-    new Response(body, { status: ranges ? 206 : 200, headers }),
+    new Response(body, { status: ranges ? 206 : presentation.status, headers }),
     file.bytes ? length : Infinity,
   );
 }

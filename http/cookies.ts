@@ -30,10 +30,17 @@ export function parseCookies(header: string | undefined): Map<string, string> {
     const equals = pair.indexOf("=");
     const name = pair.slice(0, Math.max(equals, 0)).trim();
     if (name !== "" && !cookies.has(name)) {
-      cookies.set(name, decodeValue(pair.slice(equals + 1).trim()));
+      cookies.set(name, decodeValue(trimSpaces(pair.slice(equals + 1))));
     }
   }
   return cookies;
+}
+
+/** `trim` would also take byte 0xA0, which ends many a character in UTF-8. */
+function trimSpaces(text: string): string {
+  let end = text.length;
+  while (text[end - 1] === " " || text[end - 1] === "\t") end--;
+  return text.slice(0, end).replace(/^[ \t]+/, "");
 }
 
 function decodeValue(raw: string): string {

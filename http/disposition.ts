@@ -1,6 +1,6 @@
 /** The Content-Disposition that has a browser save a file under any name (RFC 6266 and 8187). */
 export function attachment(name: string): string {
-  const clean = name.toWellFormed().replace(/[\x00-\x1f\x7f/\\]/g, "_");
+  const clean = name.slice(-1024).toWellFormed().replace(/[\x00-\x1f\x7f/\\]/g, "_");
   // Clients disagree about quotes and "%" in the plain form, so it holds neither.
   const ascii = clean.normalize("NFKD").replace(/\p{M}/gu, "").replace(
     /[^\x20-\x7e]|["%/\\]/gu,

@@ -1,9 +1,11 @@
 const HOST = /^(\[[\da-f:.]+\]|[\w~-]+(?:\.[\w~-]+)*\.?)(?::(\d{0,5}))?$/i;
+/** The longest name that DNS allows, with a final dot and a port. */
+const MAX_HOST_LENGTH = 260;
 const IPV4 = /^\d{1,3}(\.\d{1,3}){3}$/;
 
 /** The name in a Host header: lower case, with no port or final dot. Undefined when malformed. */
 export function parseHost(host: string): string | undefined {
-  if (!HOST.test(host)) return undefined;
+  if (host.length > MAX_HOST_LENGTH || !HOST.test(host)) return undefined;
   // The URL parser checks the port's range and the form of IP addresses.
   const name = URL.parse(`http://${host}`)?.hostname;
   return name?.endsWith(".") ? name.slice(0, -1) : name;

@@ -15,6 +15,8 @@ export interface PathReading {
 }
 
 const SEPARATOR = /[/\\]/;
+const MAX_SPREAD_SEGMENTS = 8;
+export const MAX_NAME_LENGTH = 1024;
 
 /**
  * Where the path that starts at `start` in a URL ends. The result is negated, as by `~`, unless the
@@ -51,10 +53,29 @@ export function readPath(raw: string, plain: boolean): PathReading {
     return { segments, keys: segments };
   }
   const segments = resolveDots(raw.split(SEPARATOR).map(decodeSegment));
-  const keys = segments.map((segment) => segment.normalize());
-  if (!keys.some((key) => SEPARATOR.test(key))) return { segments, keys };
-  const parts = keys.flatMap((key) => key.split(SEPARATOR)).filter((part) => part !== "");
-  return { segments, keys, spreads: [parts, resolveDots(parts)] };
+  const keys = segments.map((segment) => segment.replace(/[^/\\]+/g, toKey));
+  const starts = [...keys.keys()].filter((index) => SEPARATOR.test(keys[index]));
+  if (starts.length === 0) return { segments, keys };
+  if (starts.length > MAX_SPREAD_SEGMENTS) {
+    throw new HttpError(
+      400,
+      `Cannot read the path: more than ${MAX_SPREAD_SEGMENTS} of its segments hold an escaped slash`,
+    );
+  }
+  // A handler may join its later parameters and not its earlier ones, so start from each in turn.
+  const spreads = starts.flatMap((start) => {
+    const parts = [
+      ...keys.slice(0, start),
+      ...keys.slice(start).flatMap((key) => key.split(SEPARATOR)),
+    ].filter((part) => part !== "");
+    return [parts, resolveDots(parts)];
+  });
+  return { segments, keys, spreads };
+}
+
+/** Normalising takes quadratic time on Deno, and no file or route has a name anywhere near this long. */
+function toKey(name: string): string {
+  return name.length > MAX_NAME_LENGTH ? name : name.normalize();
 }
 
 function splitPlain(raw: string): string[] {
@@ -106,5 +127,5 @@ export function endsInSlash(raw: string): boolean {
 
 /** Escapes what cannot stand in a URL, and leaves existing escapes alone. */
 export function escapeUrl(url: string): string {
-  return url.toWellFormed().replace(/[^\x21-\x7e]+|["<>`]|%(?![\da-f]{2})/gi, encodeURIComponent);
+  return url.toWellFormed().replace(/[^\x21-\x7e]+|["<>`\\]|%(?![\da-f]{2})/gi, encodeURIComponent);
 }

@@ -107,7 +107,7 @@ export class Outlet {
         console.error(
           "Cannot finish the stream for %s %s:",
           this.#ctx.method,
-          this.#ctx.rawPath,
+          this.#ctx.route?.describe(this.#ctx),
           error,
         );
       }

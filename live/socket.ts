@@ -20,7 +20,10 @@ export interface SocketHandlers {
   abandon(): void;
 }
 
-/** Deno reports nothing if the client leaves between the upgrade and the opening. */
+/**
+ * Frees what was reserved when nothing else will: a timeout middleware may have answered already, and
+ * Deno reports nothing if the client leaves between the upgrade and the opening.
+ */
 const OPEN_TIMEOUT_MS = 10_000;
 
 /** Whether a message takes more than `limit` bytes on the wire. */
@@ -120,18 +123,24 @@ export function acceptSocket(
     );
   }
   ctx.retain();
+  let waiting = true;
+  const abandon = (): void => {
+    clearTimeout(timer);
+    if (waiting) handlers.abandon();
+    waiting = false;
+  };
+  const timer = setTimeout(abandon, OPEN_TIMEOUT_MS);
+  unref(timer);
+
   ctx.takeover = async (response) => {
     let socket: Socket | undefined;
-    let timer: ReturnType<typeof setTimeout> | undefined;
-    let waiting = true;
-    const abandon = (): void => {
-      clearTimeout(timer);
-      if (waiting) handlers.abandon();
-      waiting = false;
-    };
     if (response.status !== 101) {
       abandon();
       return response;
+    }
+
+    if (!waiting) {
+      throw new HttpError(503, "Cannot open a WebSocket: middleware held the handshake too long");
     }
 
     const headers = new Headers(response.headers);
@@ -158,7 +167,6 @@ export function acceptSocket(
         "Cannot open a WebSocket: the client left, or its handshake is malformed",
       );
     }
-    if (waiting) unref(timer = setTimeout(abandon, OPEN_TIMEOUT_MS));
     return upgraded;
   };
   return ctx.own(new Response(null, { status: 101 }));

@@ -1,7 +1,7 @@
 import type { RequestContext } from "../context.ts";
 import { refuseCrossOrigin } from "../context/origin.ts";
 import { HttpError, problemResponse } from "../http/errors.ts";
-import { isGuardedBy, type Pattern } from "./pattern.ts";
+import { isCaptured, isGuardedBy, type Pattern, startsWith } from "./pattern.ts";
 import type { ErrorHandler, Middleware } from "./types.ts";
 
 /** A composed part of a chain. It never throws or rejects, and makes no promise unless it must. */
@@ -30,7 +30,7 @@ export function recoverByDefault(error: unknown, ctx: RequestContext): Response 
       problemResponse({ status: 503, message: (ctx.signal.reason as Error).message }),
     );
   }
-  console.error("Cannot answer %s %s:", ctx.method, ctx.rawPath, error);
+  console.error("Cannot answer %s %s:", ctx.method, ctx.route?.describe(ctx), error);
   return ctx.finish(problemResponse({ status: 500 }));
 }
 
@@ -78,6 +78,7 @@ export function handlerStep(
 ): Step {
   return (ctx) => {
     try {
+      if (ctx.refusal !== undefined) throw ctx.refusal;
       // Here, and not on arrival, because any middleware above may be the `cors` that admits it.
       refuseCrossOrigin(ctx);
       ctx.mountDepth = depth;
@@ -100,7 +101,9 @@ export function middlewareStep(
   depth: number,
   recover: Recover,
 ): Step {
+  const answersPreflight = "answersPreflight" in middleware;
   return (ctx) => {
+    if (ctx.refusal !== undefined && !answersPreflight) return rest(ctx);
     let result: Response | Promise<Response> | undefined;
     let promise: Promise<Response> | undefined;
     const next = (): Promise<Response> => {
@@ -157,4 +160,30 @@ function abandon(
 /** Takes `inside` for a path under the prefix, else `outside`. */
 export function prefixStep(prefix: Pattern, inside: Step, outside: Step): Step {
   return (ctx) => isGuardedBy(ctx.reading, prefix) ? inside(ctx) : outside(ctx);
+}
+
+/** Shows a middleware the parameters of its own prefix, which the route may name differently. */
+export function withOwnParams(middleware: Middleware, prefix: Pattern): Middleware {
+  return async (context, next) => {
+    const ctx = context as RequestContext;
+    const { segments, keys, spreads } = ctx.reading;
+    const values = startsWith(keys, prefix)
+      ? segments
+      : spreads!.find((spread) => startsWith(spread, prefix))!;
+    const outer = ctx.params;
+    const own = ctx.params = { ...outer };
+    for (const [index, segment] of prefix.entries()) {
+      if (isCaptured(segment)) {
+        own[segment.text] = segment.kind === "int" ? Number(values[index]) : values[index];
+      }
+    }
+    try {
+      return await middleware(ctx, () => {
+        ctx.params = outer;
+        return next().finally(() => ctx.params = own);
+      });
+    } finally {
+      ctx.params = outer;
+    }
+  };
 }

@@ -1,17 +1,36 @@
-import { internal } from "../context.ts";
+import { internal, type RequestContext } from "../context.ts";
+import { DEFAULT_BODY_LIMITS } from "../context/body.ts";
+import { HttpError } from "../http/errors.ts";
 import { encodePath, endsInSlash } from "../http/path.ts";
 import type { FetchHandler, Handler } from "./types.ts";
 
+/** Streamed and unlimited, unless middleware has read the body or set a limit for it. */
+async function bodyOf(ctx: RequestContext): Promise<BodyInit | null> {
+  const { method, request } = ctx;
+  if (method === "GET" || method === "HEAD") return null;
+  return ctx.hasReadBody || ctx.bodyLimits !== DEFAULT_BODY_LIMITS
+    ? await ctx.readBytes()
+    : request.body;
+}
+
 /** A handler that hands a web-standard one the request, less the segments before the wildcard. */
 export function foreignHandler(target: FetchHandler): Handler {
-  return (context) => {
+  return async (context) => {
     const ctx = internal(context);
+    const { method, request, signal, url } = ctx;
+    if (/^(CONNECT|TRACE|TRACK)$/i.test(method)) {
+      throw new HttpError(501, `Cannot pass on a ${method}: a Request cannot have that method`);
+    }
     const rest = ctx.reading.segments.slice(ctx.route!.restAt);
     // Spelt afresh from our reading, so that the target cannot see another path than the guards saw.
     const path = encodePath(rest) + (rest.length > 0 && endsInSlash(ctx.rawPath) ? "/" : "");
-    const { method, request, signal, url } = ctx;
-    const body = method === "GET" || method === "HEAD" ? null : request.body;
-    const init = { method, headers: request.headers, body, signal, duplex: "half" };
-    return target(new Request(url.origin + path + url.search, init));
+    const init = {
+      method,
+      headers: request.headers,
+      body: await bodyOf(ctx),
+      signal,
+      duplex: "half",
+    };
+    return await target(new Request(url.origin + path + url.search, init));
   };
 }

@@ -21,6 +21,11 @@ export function isUuid(text: string): boolean {
   return UUID.test(text);
 }
 
+/** Whether a segment gives `ctx.params` a value. */
+export function isCaptured({ kind }: Segment): boolean {
+  return kind !== "literal" && kind !== "any";
+}
+
 function parseSegment(part: string, last: boolean): Segment | string {
   if (part === "*") return last ? { kind: "rest", text: "*" } : { kind: "any", text: "" };
   if (/^\*[A-Za-z_$][\w$]*$/.test(part)) {
@@ -42,6 +47,9 @@ function parseSegment(part: string, last: boolean): Segment | string {
   }
   if (part[0] === ":") {
     return 'a parameter is a whole segment. Write ":name", ":name<int>" or ":name<uuid>"';
+  }
+  if (/:[A-Za-z_$]/.test(part)) {
+    return 'a parameter is a whole segment. For a colon that is only text, write "%3A"';
   }
   if (/[?#]/.test(part)) {
     return "a pattern has no query or fragment. Read the query with ctx.query()";
@@ -70,7 +78,7 @@ export function parsePattern(source: string, action: string): Pattern {
   return parts.map((part, index) => {
     const segment = parseSegment(part, index === parts.length - 1);
     if (typeof segment === "string") throw refuse(segment);
-    if (segment.kind !== "literal" && segment.kind !== "any") {
+    if (isCaptured(segment)) {
       if (names.has(segment.text)) throw refuse(`it names "${segment.text}" twice`);
       names.add(segment.text);
     }
@@ -85,7 +93,9 @@ export function parsePrefix(source: string, action: string): Pattern {
 
 export function formatPattern(pattern: Pattern): string {
   const parts = pattern.map(({ kind, text }) => {
-    if (kind === "literal") return text;
+    if (kind === "literal") {
+      return text.replace(/[%/:*?#]/g, (c) => `%${c.charCodeAt(0).toString(16).toUpperCase()}`);
+    }
     if (kind === "any" || kind === "rest") return text === "*" ? text : `*${text}`;
     return kind === "param" ? `:${text}` : `:${text}<${kind}>`;
   });

@@ -9,8 +9,9 @@ import {
   recoverByDefault,
   recoverWith,
   type Step,
+  withOwnParams,
 } from "./chain.ts";
-import { type Pattern, startsWith } from "./pattern.ts";
+import { formatPattern, isCaptured, type Pattern, startsWith } from "./pattern.ts";
 import type { ErrorHandler, Handler, Middleware } from "./types.ts";
 
 /** What one router adds around the routes under it. */
@@ -59,6 +60,8 @@ export class Route implements Matched {
   readonly fixedPath: string | undefined;
   /** From the router that holds this object down to the one that the route was added to. */
   readonly #links: readonly Link[];
+  /** Finds the router mounted deepest over a path. Set by the table that holds this route. */
+  scopeOver: ((keys: readonly string[]) => Route | undefined) | undefined;
   #step: Step | undefined;
   #revision = -1;
 
@@ -76,6 +79,16 @@ export class Route implements Matched {
 
   /** The same route as the parent sees it. */
   lift(parent: Hooks, { prefix, host }: Place): Route {
+    const twice = prefix.find((outer) =>
+      isCaptured(outer) && this.pattern.some((own) => isCaptured(own) && own.text === outer.text)
+    );
+    if (twice) {
+      throw new TypeError(
+        `Cannot add route "${
+          formatPattern([...prefix, ...this.pattern])
+        }": it names "${twice.text}" twice. Rename one`,
+      );
+    }
     const links = this.#links.map((link) => ({
       hooks: link.hooks,
       prefix: [...prefix, ...link.prefix],
@@ -90,6 +103,18 @@ export class Route implements Matched {
 
   get hasOwnNotFound(): boolean {
     return this.#links.at(-1)!.hooks.notFound !== undefined;
+  }
+
+  /** Whether this route passes through middleware that `other` does not. */
+  isGuardedBeyond(other: Route): boolean {
+    const ownLinks = this.#links.slice(this.#sharedLinks(other));
+    return Boolean(this.target?.middleware.length) ||
+      ownLinks.some((link) => link.hooks.layers.length > 0);
+  }
+
+  #sharedLinks(other: Route): number {
+    const first = this.#links.findIndex((link, index) => link.hooks !== other.#links[index]?.hooks);
+    return first < 0 ? this.#links.length : first;
   }
 
   params(ctx: RequestContext): Untyped {
@@ -111,7 +136,22 @@ export class Route implements Matched {
     return params;
   }
 
+  describe(ctx: RequestContext): string {
+    return this.pattern.some((segment) => isCaptured(segment) && segment.text !== "*")
+      ? formatPattern(this.pattern)
+      : ctx.rawPath;
+  }
+
   notFound(ctx: RequestContext): unknown {
+    // A wildcard's miss under the prefix of a mounted router belongs to that router.
+    const scope = this.target && this.scopeOver?.(ctx.reading.keys);
+    if (scope && scope.pattern.length > this.restAt) {
+      return scope.#compose(
+        { middleware: [], handler: () => scope.notFound(ctx) },
+        undefined,
+        scope.#sharedLinks(this),
+      )(ctx);
+    }
     const handler = this.#links.findLast((link) => link.hooks.notFound)?.hooks.notFound;
     if (!handler) throw new HttpError(404, `Cannot find ${quote(ctx.path)}`);
     return Promise.resolve(handler(ctx)).then((value) => ctx.finish(value, 404));
@@ -141,10 +181,11 @@ export class Route implements Matched {
     return this.#compose({ middleware: [], handler }, keys)(ctx);
   }
 
-  /** With `keys`, the path is known, and so is which prefixes cover it. */
+  /** With `keys`, the path is known, and so is which prefixes cover it. Links that were passed add no middleware. */
   #compose(
     { middleware, handler }: Omit<Target, "method">,
     keys: readonly string[] | undefined,
+    passedLinks = 0,
   ): Step {
     const recovers: Recover[] = [];
     for (const { hooks: { onError } } of this.#links) {
@@ -157,10 +198,13 @@ export class Route implements Matched {
       step = middlewareStep(own, step, depth, recovers.at(-1)!);
     }
 
-    for (const [index, link] of [...this.#links.entries()].reverse()) {
+    for (const [index, link] of [...this.#links.entries()].slice(passedLinks).reverse()) {
       for (const layer of link.hooks.layers.toReversed()) {
-        const wrapped = middlewareStep(layer.middleware, step, link.prefix.length, recovers[index]);
         const prefix = [...link.prefix, ...layer.prefix];
+        const own = layer.prefix.some(isCaptured)
+          ? withOwnParams(layer.middleware, prefix)
+          : layer.middleware;
+        const wrapped = middlewareStep(own, step, link.prefix.length, recovers[index]);
         if (layer.prefix.length === 0) step = wrapped;
         else if (keys === undefined) step = prefixStep(prefix, wrapped, step);
         else if (startsWith(keys, prefix)) step = wrapped;

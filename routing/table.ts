@@ -18,6 +18,7 @@ class Index {
 
   add(route: Route): void {
     if (!route.target) return void this.scopes.push(route);
+    route.scopeOver = this.#miss;
     const methods = this.tree.at(route.pattern);
     methods.add(route.target.method, route);
     if (route.fixedPath !== undefined) this.fixed.ensure(route.fixedPath, methods);
@@ -27,9 +28,32 @@ class Index {
   answer(ctx: RequestContext): Answer | undefined {
     const route = this.fixed.get(ctx.rawUrl, ctx.pathStart, ctx.pathEnd)?.pick(ctx.method) ??
       this.#find(ctx, ctx.method);
-    return route
-      ? route.run(ctx)
-      : this.#otherMethod(ctx) ?? this.#miss(ctx.reading.keys)?.run(ctx);
+    if (!route) return this.#otherMethod(ctx) ?? this.#miss(ctx.reading.keys)?.run(ctx);
+    if (ctx.plain || !this.#slipsPastGuard(ctx, route)) return route.run(ctx);
+    return route.runInstead(ctx, () => {
+      throw new HttpError(
+        400,
+        `Cannot read the path: an escaped slash in ${
+          quote(ctx.path)
+        } hides a route that is guarded`,
+      );
+    });
+  }
+
+  /**
+   * Whether the path, with its escaped slashes undone, names a more specific route or router that has
+   * middleware of its own. The handler of `route` might serve what that middleware is there to guard.
+   */
+  #slipsPastGuard(ctx: RequestContext, route: Route): boolean {
+    const literals = ({ pattern }: Route): number =>
+      pattern.filter(({ kind }) => kind === "literal").length;
+    return (ctx.reading.spreads ?? []).some((spread) => {
+      const path = matchPath(spread);
+      return [this.tree.find(path, 0, path.length, ctx.method), this.#miss(spread)]
+        .some((other) =>
+          other && literals(other) > literals(route) && other.isGuardedBeyond(route)
+        );
+    });
   }
 
   #find(ctx: RequestContext, wanted: string | Route[]): Route | undefined {
@@ -41,7 +65,9 @@ class Index {
   #otherMethod(ctx: RequestContext): Answer | undefined {
     const routes: Route[] = [];
     this.#find(ctx, routes);
-    if (routes.length === 0) return undefined;
+    // A wildcard from further out says nothing of what a mounted router's paths take.
+    const depth = this.#miss(ctx.reading.keys)?.pattern.length ?? 0;
+    if (routes.every(({ restAt }) => restAt >= 0 && restAt < depth)) return undefined;
     const methods = new Set([...routes.map((route) => route.target!.method), "OPTIONS"]);
     if (methods.has("GET")) methods.add("HEAD");
     const allow = [...methods].sort().join(", ");
@@ -57,7 +83,7 @@ class Index {
   }
 
   /** The router mounted deepest over a path. Of equals, a child before us, then the first with a `notFound`. */
-  #miss(keys: readonly string[]): Route | undefined {
+  readonly #miss = (keys: readonly string[]): Route | undefined => {
     let best: Route | undefined;
     for (const scope of this.scopes) {
       if (!startsWith(keys, scope.pattern)) continue;
@@ -68,7 +94,7 @@ class Index {
       ) best = scope;
     }
     return best;
-  }
+  };
 }
 
 /** Every route under one router, its mounts' included, flattened so that a lookup is one walk. */

@@ -87,6 +87,8 @@ function socketHandlers(maxPayloadLength: number): object {
           : new Uint8Array(message.buffer, message.byteOffset, message.length),
       );
     },
+    // A ping waits behind the backlog, so a peer that is taking that backlog counts as alive.
+    drain: heard,
     ping: heard,
     pong: heard,
     close({ data }: BunSocket, code: number, reason: string) {
@@ -151,5 +153,6 @@ export const bunRuntime: Runtime = {
   fetchDecodes: (coding) => /^(gzip|x-gzip|deflate|br|zstd)$/.test(coding),
   sharedHeaders: (headers) => new Headers(headers),
   quickJson: (value) => Response.json(value),
+  hasBody: (response) => response.body !== null,
   quietReason: () => undefined,
 };

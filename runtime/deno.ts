@@ -1,4 +1,11 @@
-import { cancelHeartbeat, quietSignal, readHeader, unrefUpgrade } from "./deno_internals.ts";
+import {
+  cancelHeartbeat,
+  hasBody,
+  quietSignal,
+  readHeader,
+  takeArrivedBody,
+  unrefUpgrade,
+} from "./deno_internals.ts";
 import type {
   Listener,
   ListenOptions,
@@ -170,5 +177,7 @@ export const denoRuntime: Runtime = {
       ino: ino ?? 0,
     };
   },
+  hasBody,
+  takeArrivedBody,
   quietReason: (error) => error,
 };

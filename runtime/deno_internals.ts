@@ -5,6 +5,7 @@
 interface InnerRequest {
   header(name: string): string | null;
   close(success?: boolean): void;
+  body?: { streamOrStatic?: { body?: unknown }; consume?(): unknown } | null;
   _wantsUpgrade?(kind: string): Promise<unknown>;
 }
 
@@ -70,4 +71,24 @@ export function cancelHeartbeat(socket: WebSocket): void {
   );
   const timer = key && (socket as unknown as Slots<unknown>)[key];
   if (timer) core()?.cancelTimer?.(timer);
+}
+
+/** A small body is usually in memory before the handler runs, and `bytes()` spends promises on it. */
+export function takeArrivedBody(request: Request): Uint8Array<ArrayBuffer> | undefined {
+  const body = innerOf(request)?.body;
+  if (!(body?.streamOrStatic?.body instanceof Uint8Array)) return undefined;
+  return body.consume?.() as Uint8Array<ArrayBuffer> | undefined;
+}
+
+let bodyKeys: (symbol | undefined)[] | undefined;
+
+/** Reading `response.body` makes a stream of a string, which then goes out with no length. */
+export function hasBody(response: Response): boolean {
+  bodyKeys ??= ["lazy static body", "response"].map((name) =>
+    Object.getOwnPropertySymbols(new Response("a")).find((key) => key.description === name)
+  );
+  const [lazy, inner] = bodyKeys.map((key) =>
+    key && (response as unknown as Slots<{ body?: unknown }>)[key]
+  );
+  return typeof lazy === "string" || Boolean(inner?.body) || response.body !== null;
 }

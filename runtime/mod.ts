@@ -14,6 +14,7 @@ const otherRuntime: Runtime = {
   largeBody: (bytes) => bytes as BodyInit,
   fetchDecodes: (coding) => /^(gzip|x-gzip|deflate|br)$/.test(coding),
   sharedHeaders: (headers) => headers,
+  hasBody: (response) => response.body !== null,
   quietReason: (error) => error,
 };
 

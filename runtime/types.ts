@@ -16,6 +16,10 @@ export interface Runtime {
   quickJson?(value: unknown): Response;
   /** Where it is quicker than `node:fs`. Throws as that does, a missing file included. */
   quickStat?(path: string): FileStat;
+  /** Whether a response has a body, found without turning that body into a stream if possible. */
+  hasBody(response: Response): boolean;
+  /** Takes a request's body if all of it has arrived already, where that can be told. */
+  takeArrivedBody?(request: Request): Uint8Array<ArrayBuffer> | undefined;
   /** What to fail a response's stream with, so that the runtime itself prints nothing. */
   quietReason(error: Error): unknown;
 }

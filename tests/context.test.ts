@@ -234,6 +234,7 @@ test("any text survives as a cookie, and an odd Cookie header is no error", asyn
       ["a; a=1; a=2", "1"],
       ['a="1"', "1"],
       ["a=5%", "5%"],
+      ["a=voilà ; b=1", "voilà"],
       ["a=x=y", "x=y"],
       ["__proto__=x;a = 1", "1"],
     ]
@@ -329,4 +330,35 @@ test("signal aborts when the client leaves, and never on success", async (t) => 
     [],
     [],
   ]);
+});
+
+test("a response that the app shares between users never keeps one user's headers", async (t) => {
+  const shared = [
+    new Response(null),
+    new Response(null, { headers: { "content-type": "text/plain" } }),
+  ];
+  const app = new Router()
+    .use(async (ctx, next) => {
+      const response = await next();
+      if (!ctx.query("user")) return;
+      for (const value of ["1", "2", "1"]) ctx.cookies.set("sid", value);
+      response.headers.set("x-user", "1");
+    })
+    .get("/:n<int>", (ctx) => shared[ctx.params.n] ?? new Response("hi", { status: 201 }));
+  const server = await start(t, app);
+  for (const n of [0, 1, 2]) {
+    const first = await rawRequest(server, `GET /${n}?user=ann`);
+    assert.deepEqual(cookiesOf(first).map((line) => line[4]), ["1", "2", "1"]);
+    if (n === 2) assert.equal(first.headers.get("content-length"), "2");
+    const second = await rawRequest(server, `GET /${n}`);
+    assert.deepEqual([cookiesOf(second), second.headers.get("x-user")], [[], null]);
+  }
+});
+
+test("a redirect escapes the backslash that a browser would read as another host", async () => {
+  const app = new Router().get("/*", (ctx) => ctx.redirect(ctx.path));
+  assert.equal(
+    (await app.fetch(new Request("http://localhost/%5Ca.example"))).headers.get("location"),
+    "/%5Ca.example",
+  );
 });

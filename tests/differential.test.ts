@@ -179,7 +179,11 @@ function meaning({ status, headers, body }, line) {
   );
   return {
     status,
-    headers: kept.map(([name, value]) => `${name}: ${value.replace(boundary, "")}`),
+    headers: kept.map(([name, value]) =>
+      `${name}: ${
+        value.replace(boundary, "").replace("UTF-8", "utf-8").replace("json;charset=utf-8", "json")
+      }`
+    ),
     body: text.length > 400 ? createHash("sha256").update(text).digest("hex") : text,
   };
 }

@@ -279,6 +279,21 @@ test("serveFile takes a type, a cache rule and any download name", async (t) => 
   ], ["text/csv", "private", "hi"]);
 });
 
+test("an error page is sent whole, under its status", async (t) => {
+  const dir = tempDir(t, { small: SMALL, large: LARGE });
+  const server = await start(
+    t,
+    new Router().notFound((ctx) => serveFile(ctx, ctx.path, { root: dir, status: 404 })),
+  );
+  for (const [name, content] of [["small", SMALL], ["large", LARGE]]) {
+    const { status, body } = await rawRequest(server, `GET /${name}`, {
+      "range": "bytes=0-1",
+      "if-none-match": "*",
+    });
+    assert.deepEqual([status, body.equals(content)], [404, true]);
+  }
+});
+
 test("a user's path cannot leave the root", async (t) => {
   const dir = tempDir(t, {
     "root/a/ok.txt": "ok",

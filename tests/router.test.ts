@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
-import { HttpError, Router } from "../mod.ts";
+import { bodyLimit, HttpError, Router } from "../mod.ts";
 import { assertProblem, captureConsole, raw, rawRequest, start } from "./support/mod.ts";
 
 const ask = (app, path, init) => app.fetch(new Request(`http://localhost${path}`, init));
@@ -202,7 +202,7 @@ test("an HttpError is a problem document, and any other error a logged 500 that 
   for (const n of faults.keys()) {
     await assertProblem(server.fetch(`/fault/${n}`), 500, /^Internal Server Error$/);
   }
-  assert.equal(logged.length, faults.length);
+  assert.deepEqual(logged.map((call) => call[2]), faults.map(() => "/fault/:n<int>"));
   assert.throws(() => new HttpError(200), RangeError);
 });
 
@@ -370,4 +370,79 @@ test("an unsafe request from another origin is refused", async (t) => {
     assert.equal(await status("POST", headers), 200);
   }
   assert.equal(await status("GET", { "sec-fetch-site": "cross-site" }), 200);
+});
+
+test("an escaped slash cannot slip past a route's, a child's or a prefix's guard", async () => {
+  const deny = (ctx) => ctx.status(401);
+  const echo = (ctx) => ctx.params.name;
+  const app = new Router()
+    .get("/a/private/*name", deny, echo).get("/a/*name", echo)
+    .mount("/b/private", new Router().use(deny)).get("/b/:name", echo)
+    .use("/c/:lang/private", deny).get("/c/:lang/*name", echo)
+    .get("/d/:name", echo).get("/d/:name/edit", echo)
+    .get("/*", (_ctx, next) => next(), () => "page");
+  for (
+    const [path, status] of [["/a/private%2Fx", 400], ["/a/y%5C..%5Cprivate/x", 400], [
+      "/b/private%2Fx",
+      400,
+    ], ["/c/e%2Fn/private%2Fx", 401]]
+  ) {
+    assert.equal((await ask(app, path)).status, status, path);
+  }
+  for (const path of ["/a/x%2Fy", "/b/x%2Fy", "/d/x%2Fy", "/d/x%2Fedit"]) {
+    assert.equal(await text(app, path), decodeURIComponent(path.slice(3)));
+  }
+  assert.equal((await ask(app, `/a${"/x%2Fy".repeat(8)}`)).status, 200);
+  await assertProblem(ask(app, `/a${"/x%2Fy".repeat(9)}`), 400, /more than 8/);
+});
+
+test("prefix middleware sees its own parameters, and the route its own", async () => {
+  const seen = [];
+  const app = new Router()
+    .use("/users/:id<int>", async (ctx, next) => {
+      seen.push(ctx.params.id);
+      await next();
+      seen.push(ctx.params.id);
+    })
+    .get("/users/:user/posts/:id", (ctx) => ctx.params);
+  assert.equal(await text(app, "/users/9/posts/7"), '{"user":"9","id":"7"}');
+  assert.deepEqual(seen, [9, 9]);
+  assert.throws(
+    () => new Router().mount("/:id", new Router().get("/:id", () => "")),
+    /names "id" twice/,
+  );
+});
+
+test("a colon inside a segment is refused, unless it is escaped", async () => {
+  assert.throws(() => new Router().get("/@:user", () => ""), /"%3A"/);
+  assert.equal(
+    await text(new Router().get("/things%3Abatch", () => "batch"), "/things:batch"),
+    "batch",
+  );
+});
+
+test("a mounted function gets a body that middleware has read, within a limit that it set", async (t) => {
+  const echo = async (request) => new Response(await request.text());
+  const app = new Router().use("/read", async (ctx, next) => await ctx.readText() && next()).use(
+    "/small",
+    bodyLimit(3),
+  );
+  const server = await start(t, app.mount("/", echo));
+  assert.equal(
+    await (await server.fetch("/read", { method: "POST", body: "body" })).text(),
+    "body",
+  );
+  await assertProblem(server.fetch("/small", { method: "POST", body: "body" }), 413);
+  await assertProblem(rawRequest(server, "TRACE /"), 501, /TRACE/);
+});
+
+test("a web view's own scheme is its own origin", async () => {
+  const post = (origin) =>
+    new Router().post("/", () => "").fetch(
+      new Request("app://local/", { method: "POST", headers: { origin } }),
+    );
+  assert.deepEqual([(await post("app://local")).status, (await post("app://other")).status], [
+    200,
+    403,
+  ]);
 });

@@ -7,7 +7,7 @@ import { pathToFileURL } from "node:url";
 import { brotliCompressSync, gzipSync, zstdCompressSync } from "node:zlib";
 import { Router, serveDir } from "../mod.ts";
 import { openPage } from "./support/browser.ts";
-import { assertProblem, captureConsole, rawRequest, start, tempDir } from "./support/mod.ts";
+import { assertProblem, captureConsole, rawRequest, sleep, start, tempDir } from "./support/mod.ts";
 
 const PAGE = { accept: "text/html,*/*;q=0.8" };
 
@@ -263,4 +263,37 @@ test("an app survives a reload on a deep link, installs, and works offline", asy
   await server.stop();
   await page.goto(`${server.url}/offline/too`);
   assert.equal(await page.textContent("h1"), "/offline/too");
+});
+
+test("a miss under a mounted router is that router's, beside a wildcard of files", async (t) => {
+  const runs = [];
+  const note = (name) => (_ctx, next) => runs.push(name) && next();
+  const api = new Router().use(note("child")).notFound(() => "no such call");
+  const files = serveDir(tempDir(t, { "index.html": "app" }), { spa: true, exclude: ["/api"] });
+  const server = await start(
+    t,
+    new Router().use(note("parent")).mount("/api", api).get("/*", files),
+  );
+  for (const method of ["GET", "POST"]) {
+    const response = await rawRequest(server, `${method} /api/nope`, PAGE, "");
+    assert.deepEqual([response.status, response.text(), runs.splice(0)], [404, "no such call", [
+      "parent",
+      "child",
+    ]]);
+  }
+  assert.equal((await rawRequest(server, "GET /doc/a%2Fb", PAGE)).text(), "app");
+  assert.throws(() => new Router().use(files), /serveDir is a handler/);
+});
+
+test("a compressed copy is stale the moment that its file is saved", async (t) => {
+  const { dir, get } = await startDir(t, { "a.js.gz": gzipSync("old"), "a.js": "old" }, {
+    precompressed: true,
+  });
+  assert.equal(
+    (await get("/a.js", { "accept-encoding": "gzip" })).headers.get("content-encoding"),
+    "gzip",
+  );
+  await sleep(30);
+  writeFileSync(join(dir, "a.js"), "new");
+  assert.equal((await get("/a.js", { "accept-encoding": "gzip" })).text(), "new");
 });

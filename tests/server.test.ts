@@ -116,6 +116,7 @@ test("a malformed Host is a 400", async (t) => {
       "localhost:x",
       "h\\admin",
       "localhost/",
+      `${"a.".repeat(130)}localhost`,
       "",
     ]
   ) {
@@ -256,4 +257,16 @@ test("a router is served as a default export too", async (t) => {
   });
   assert.deepEqual(await (await fetch(`${program.url}/a`)).json(), { path: "/a", local: true });
   await assertProblem(fetch(`${program.url}/a`, { method: "POST" }), 405);
+});
+
+test("a handler that stops the server still gets to answer", async (t) => {
+  const server = await start(
+    t,
+    new Router().post("/quit", () => {
+      server.stop();
+      return sleep(100).then(() => "bye");
+    }),
+  );
+  assert.equal((await rawRequest(server, "POST /quit", {}, "")).text(), "bye");
+  await server.finished;
 });

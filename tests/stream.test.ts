@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import { Buffer } from "node:buffer";
-import { appendFileSync, renameSync, truncateSync } from "node:fs";
+import { appendFileSync, createReadStream, renameSync, truncateSync } from "node:fs";
 import { join } from "node:path";
 import { test } from "node:test";
 import { Channel, chunked, followFile, Router, serveDir, sse } from "../mod.ts";
@@ -273,4 +273,21 @@ test("followFile sends a file as it grows, until it is renamed, truncated or lef
   assert.equal(await (await server.fetch("/d.log?idle=50&tail=3")).text(), "new");
   await assertProblem(server.fetch("/..%2Fa.log"), 404);
   if (canListOpenFiles) await until(() => openFiles(root).length === 0);
+});
+
+test("a Node stream that is never read neither crashes the process nor stays open", async (t) => {
+  const dir = tempDir(t, { "a.txt": "text" });
+  const opened = [];
+  const open = (ctx) => opened[opened.push(createReadStream(join(dir, ctx.params.name))) - 1];
+  const app = new Router()
+    .use((_ctx, next) => next().then((response) => sleep(20).then(() => response)))
+    .get("/chunked/:name", (ctx) => chunked(ctx, open(ctx)))
+    .get("/plain/:name", open);
+  const server = await start(t, app);
+  for (const kind of ["chunked", "plain"]) {
+    assert.equal(await (await server.fetch(`/${kind}/a.txt`)).text(), "text");
+    await rawRequest(server, `HEAD /${kind}/a.txt`);
+  }
+  await rawRequest(server, "HEAD /chunked/missing");
+  await until(() => opened.every((stream) => stream.destroyed));
 });

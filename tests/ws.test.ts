@@ -180,6 +180,21 @@ test(
   },
 );
 
+test("a slot comes back when a timeout middleware has answered before the upgrade", async (t) => {
+  const hurry = (ctx, next) =>
+    ctx.params.room === "late" ? Promise.race([next(), ctx.status(504)]) : next();
+  const slow = (ctx, next) => ctx.header("upgrade") && sleep(20).then(next);
+  const { server } = await startHub(t, { maxConnections: 1 }, hurry, slow);
+  captureConsole(t);
+  assert.equal((await rawRequest(server, "GET /late", HANDSHAKE)).status, 504);
+  await sleep(50);
+  await until(
+    async () =>
+      (await rawRequest(server, "GET /a", HANDSHAKE)).status === 101 || void await sleep(500),
+    30_000,
+  );
+});
+
 test("a message within the limit is delivered, and one over it closes with 1009", async (t) => {
   const big = await startHub(t, {
     maxMessageBytes: 32 << 20,
