@@ -146,7 +146,6 @@ export class WholeBody {
   constructor(source: Source, limits: BodyLimits, framed: boolean) {
     const { request } = source;
     const length = checkBody(source, limits) ?? Infinity;
-    checkUnread(request);
     const arrived = framed && length <= SMALL_BYTES
       ? runtime.takeArrivedBody?.(request)
       : undefined;
@@ -156,6 +155,7 @@ export class WholeBody {
     } else if (!framed || length > SMALL_BYTES || source.peek("transfer-encoding") !== null) {
       this.#bytes = gather(source, limits);
     } else {
+      checkUnread(request);
       this.#bytes = request.bytes() as Promise<Bytes>;
       this.#stallMs = limits.stallMs;
     }

@@ -5,7 +5,7 @@
 interface InnerRequest {
   header(name: string): string | null;
   close(success?: boolean): void;
-  body?: { streamOrStatic?: { body?: unknown }; consume?(): unknown } | null;
+  body?: { streamOrStatic?: { body?: unknown; consumed?: boolean } } | null;
   _wantsUpgrade?(kind: string): Promise<unknown>;
 }
 
@@ -75,9 +75,10 @@ export function cancelHeartbeat(socket: WebSocket): void {
 
 /** A small body is usually in memory before the handler runs, and `bytes()` spends promises on it. */
 export function takeArrivedBody(request: Request): Uint8Array<ArrayBuffer> | undefined {
-  const body = innerOf(request)?.body;
-  if (!(body?.streamOrStatic?.body instanceof Uint8Array)) return undefined;
-  return body.consume?.() as Uint8Array<ArrayBuffer> | undefined;
+  const arrived = innerOf(request)?.body?.streamOrStatic;
+  if (arrived?.consumed !== false || !(arrived.body instanceof Uint8Array)) return undefined;
+  arrived.consumed = true;
+  return arrived.body as Uint8Array<ArrayBuffer>;
 }
 
 let bodyKeys: (symbol | undefined)[] | undefined;
