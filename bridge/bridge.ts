@@ -1,6 +1,7 @@
+// deno-lint-ignore-file no-explicit-any -- An alias in a public signature would be public too.
 import { checkLimits, Endpoint } from "../client/endpoint.ts";
 import { DISMISSED, EVALUATE, PING, PROTOCOL } from "../client/frames.ts";
-import type { Anything, Peer, PeerLimits } from "../client/types.ts";
+import type { Peer, PeerLimits } from "../client/types.ts";
 import type { User } from "../context/types.ts";
 import type { HubClient } from "../live/client.ts";
 import { Router } from "../router.ts";
@@ -12,7 +13,7 @@ import { CLIENT_SCRIPT } from "./client_script.ts";
  *
  * @typeParam PageApi What the page exposes.
  */
-export interface Page<PageApi = Anything> extends Peer<PageApi> {
+export interface Page<PageApi = any> extends Peer<PageApi> {
   /** Random, and unique across processes. */
   readonly id: string;
   /** Whoever `auth` found behind the handshake. */
@@ -26,14 +27,14 @@ export interface Page<PageApi = Anything> extends Peer<PageApi> {
 }
 
 /** What a {@linkcode Bridge} exposes, its handlers and its limits. */
-export interface BridgeOptions<PageApi = Anything>
+export interface BridgeOptions<PageApi = any>
   extends PeerLimits, Pick<HubOptions, "maxConnections" | "heartbeatMs" | "origins"> {
   /** What pages may call. A function makes it for each page, so that it knows who is calling. */
   expose?: object | ((page: Page<PageApi>) => object);
   /** A page has connected. */
   onConnect?(page: Page<PageApi>): unknown;
   /** A page sent a message. */
-  onMessage?(page: Page<PageApi>, message: Anything): unknown;
+  onMessage?(page: Page<PageApi>, message: any): unknown;
   /** Runs once for each `onConnect`. */
   onDisconnect?(page: Page<PageApi>, reason: string): unknown;
   /** A handler or an exposed function threw. By default, a handler's error is logged. */
@@ -60,7 +61,7 @@ const BUFFERED_BYTES = 64 * 1024 * 1024;
  *
  * @typeParam PageApi What the pages expose.
  */
-export class Bridge<PageApi = Anything> {
+export class Bridge<PageApi = any> {
   /** Serves `client.js` and the socket. Mount it, at "/_bridge" by custom. */
   readonly router: Router;
   readonly #options: BridgeOptions<PageApi>;

@@ -20,13 +20,19 @@ export interface AppWindow {
   /** False for a tab of the default browser, which can be neither watched nor closed. */
   readonly isApp: boolean;
   /**
-   * Resolves when the browser has exited, and rejects if it failed. For a tab of the default
+   * Resolves when the browser has exited, and rejects if it failed or crashed. For a tab of the default
    * browser, only `close()` resolves it.
    */
   readonly closed: Promise<void>;
   /** Closes the window, and waits until it has gone. */
   close(): Promise<void>;
 }
+
+/** An exit code, or the name of the signal that ended the program. */
+type Exit = number | string;
+
+/** Ctrl-C, a logout or `kill` asks a browser to quit. Any other signal is a crash. */
+const CLEAN_EXITS: readonly Exit[] = [0, "SIGINT", "SIGHUP", "SIGTERM"];
 
 /** How long a browser has to exit when asked, before it is killed. */
 const EXIT_GRACE_MS = 5000;
@@ -72,11 +78,13 @@ async function launch(
   command: string,
   args: string[],
   options: SpawnOptions,
-): Promise<{ child: ChildProcess; exited: Promise<number | null> } | undefined> {
+): Promise<{ child: ChildProcess; exited: Promise<Exit> } | undefined> {
   const { spawn } = await import("node:child_process");
   try {
     const child = spawn(command, args, options);
-    const exited = new Promise<number | null>((resolve) => child.on("exit", resolve));
+    const exited = new Promise<Exit>((resolve) =>
+      child.on("exit", (code, signal) => resolve(signal ?? code!))
+    );
     await new Promise((resolve, reject) => child.on("spawn", resolve).on("error", reject));
     return { child, exited };
   } catch (error) {
@@ -125,7 +133,7 @@ async function openApp(
 
 function watch(
   child: ChildProcess,
-  exited: Promise<number | null>,
+  exited: Promise<Exit>,
   tidy: () => Promise<void>,
 ): AppWindow {
   let lastWords = "";
@@ -133,11 +141,12 @@ function watch(
   child.stderr!.setEncoding("utf8").on("data", (text) => {
     lastWords = (lastWords + text).slice(-1000);
   });
-  const closed = exited.then(async (code) => {
+  const closed = exited.then(async (exit) => {
     await tidy();
     child.stderr!.destroy();
-    if (!code || asked) return;
-    throw new Error(`Cannot show the window: the browser exited with code ${code}\n${lastWords}`);
+    if (asked || CLEAN_EXITS.includes(exit)) return;
+    const how = typeof exit === "number" ? `exited with code ${exit}` : `was ended by ${exit}`;
+    throw new Error(`Cannot show the window: the browser ${how}\n${lastWords}`);
   });
   const gone = closed.catch(() => {});
   return {

@@ -78,7 +78,8 @@ export class Callee {
   #answer(id: number, value: Anything): void {
     try {
       if (typeof value === "object" && value?.[Symbol.asyncIterator]) {
-        const source = new Source(value, id, this.#post, (failure) => this.#end(id, failure));
+        const end = (failure?: [unknown]): void => this.#end(id, failure);
+        const source = new Source(value, id, this.#post, end, this.#threw);
         this.#running.set(id, source);
         if (this.#open) this.#post([STREAM, id]);
         else source.stop();

@@ -1,4 +1,5 @@
 // A frame goes on the wire in the cheapest of three forms. docs/bridge.md describes them.
+import { Budget } from "./budget.ts";
 import { isPlain, MAX_DEPTH, pack, unpack } from "./values.ts";
 
 /** A frame as a transport carries it. */
@@ -21,7 +22,7 @@ export function encode(frame: unknown[], maxBytes: number): Encoded {
   const parts: Uint8Array[] = [];
   const text = isPlain(frame, 0)
     ? JSON.stringify(frame)
-    : TAGGED + JSON.stringify(pack(frame, [], parts));
+    : TAGGED + JSON.stringify(pack(frame, [], parts, new Budget()));
   if (parts.length === 0) {
     if (text.length * 3 > maxBytes) checkSize(utf8(text).length, maxBytes);
     return text;
@@ -55,7 +56,7 @@ export function decode(data: string | Uint8Array): unknown {
     if (length !== length >>> 0 || at + length > bytes.length) throw new RangeError();
     return new Uint8Array(bytes.subarray(at, at += length)).buffer;
   };
-  const frame = unpack(JSON.parse(text.slice(1)), 0, take);
+  const frame = unpack(JSON.parse(text.slice(1)), 0, { take, budget: new Budget() });
   if (at !== bytes.length) throw new RangeError();
   return frame;
 }

@@ -1,7 +1,8 @@
+// deno-lint-ignore-file no-explicit-any -- An alias in a public signature would be public too.
 import { Endpoint } from "./endpoint.ts";
 import { DISMISSED, PING, PROTOCOL } from "./frames.ts";
 import { ReconnectingSocket, type ReconnectingSocketOptions } from "./reconnecting_socket.ts";
-import type { Anything, Peer, PeerOptions } from "./types.ts";
+import type { Peer, PeerOptions } from "./types.ts";
 
 /** Options of {@linkcode connect}. */
 export interface ConnectOptions extends PeerOptions {
@@ -28,7 +29,7 @@ export interface ConnectOptions extends PeerOptions {
  *
  * @typeParam HostApi What the host exposes.
  */
-export function connect<HostApi = Anything>(options: ConnectOptions = {}): Peer<HostApi> {
+export function connect<HostApi = any>(options: ConnectOptions = {}): Peer<HostApi> {
   const endpoint = new Endpoint(
     // By way of the global object, so that the code sees none of this module's names.
     { ...options, evaluate: options.allowEvaluate === true ? globalThis.eval : undefined },

@@ -1,3 +1,4 @@
+import { OverBudget } from "./budget.ts";
 import { Callee, type CalleeOptions } from "./callee.ts";
 import { Caller, disconnected } from "./caller.ts";
 import { decode, encode, type Encoded } from "./codec.ts";
@@ -95,9 +96,11 @@ export class Endpoint {
       else if (kind === frames.CANCEL) callee.source(id)?.stop();
       else if (kind === frames.MESSAGE) this.#tell(() => this.#options.onMessage?.(frame[2]));
       else throw new TypeError();
-    } catch {
+    } catch (error) {
       // With no id to trust, the only way to settle whatever call it belonged to is to end them all.
-      const fault = `A frame is malformed, or nested over ${MAX_DEPTH} levels deep`;
+      const fault = error instanceof OverBudget
+        ? error.message
+        : `A frame is malformed, or nested over ${MAX_DEPTH} levels deep`;
       this.close(fault, fault);
     }
   }

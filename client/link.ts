@@ -1,15 +1,16 @@
+// deno-lint-ignore-file no-explicit-any -- An alias in a public signature would be public too.
 import { Endpoint } from "./endpoint.ts";
 import { PROTOCOL } from "./frames.ts";
-import type { Anything, Peer, PeerOptions } from "./types.ts";
+import type { Peer, PeerOptions } from "./types.ts";
 
 /** What {@linkcode link} needs of a Worker, a worker's `self` or a MessagePort. */
 export interface LinkPort {
   /** Sends to the far end. */
-  postMessage(message: Anything): void;
+  postMessage(message: any): void;
   /** Listens for "message" and "close". */
-  addEventListener(type: string, listener: (event: Anything) => void): void;
+  addEventListener(type: string, listener: (event: any) => void): void;
   /** Stops listening. */
-  removeEventListener(type: string, listener: (event: Anything) => void): void;
+  removeEventListener(type: string, listener: (event: any) => void): void;
   /** Starts a MessagePort's delivery. */
   start?(): void;
 }
@@ -36,12 +37,16 @@ const GOODBYE = 2;
  *
  * @typeParam Api What the far end exposes.
  */
-export function link<Api = Anything>(port: LinkPort, options: PeerOptions = {}): Peer<Api> {
+export function link<Api = any>(port: LinkPort, options: PeerOptions = {}): Peer<Api> {
   const post = (data: unknown): void => port.postMessage({ [PROTOCOL]: data });
   const onClose = (): void => endpoint.close("The far end has gone");
   const onMessage = (event: MessageEvent): void => {
     const data = event.data?.[PROTOCOL];
-    if (data === HELLO) post(WELCOME);
+    if (data === HELLO) {
+      // An end says hello once, before all else, so one that comes while connected is a new end.
+      endpoint.lost("The far end started again");
+      post(WELCOME);
+    }
     if (data === HELLO || data === WELCOME) endpoint.opened();
     else if (data === GOODBYE) onClose();
     else if (data !== undefined) endpoint.received(data);

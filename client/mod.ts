@@ -19,12 +19,4 @@ export {
   type ReconnectingSocketEvents,
   type ReconnectingSocketOptions,
 } from "./reconnecting_socket.ts";
-export type {
-  Anything,
-  Peer,
-  PeerLimits,
-  PeerOptions,
-  Remote,
-  RemoteResult,
-  ValueAt,
-} from "./types.ts";
+export type { Peer, PeerLimits, PeerOptions, Remote, ValueAt } from "./types.ts";

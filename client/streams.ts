@@ -1,9 +1,21 @@
 // Both ends count a stream's credit from the lengths of its frames, so they agree without saying.
 import { ITEM, type Post } from "./frames.ts";
+import type { Anything } from "./types.ts";
 
 /** What one pull buys: 32 small items, or fewer large ones, and always one. */
 const WINDOW = 1024 * 1024;
 const LEAST_COST = WINDOW / 32;
+
+/** A stream's own iterator queues `return()` behind a pending read, so it cannot stop an idle one. */
+function iterate(source: Anything): AsyncIterator<unknown> {
+  if (source instanceof ReadableStream) {
+    const reader = source.getReader();
+    return { next: () => reader.read() as Anything, return: () => reader.cancel() as Anything };
+  }
+  const iterator = source[Symbol.asyncIterator]();
+  const isNodeStream = source.pipe && source.destroy;
+  return isNodeStream ? { next: () => iterator.next(), return: () => source.destroy() } : iterator;
+}
 
 /** The sending end of a stream. It takes nothing from its iterator that was not asked for. */
 export class Source {
@@ -11,6 +23,7 @@ export class Source {
   readonly #id: number;
   readonly #post: Post;
   readonly #end: (failure?: [unknown]) => void;
+  readonly #threw: (error: unknown) => void;
   #credit = 0;
   #stopped = false;
 
@@ -19,11 +32,13 @@ export class Source {
     id: number,
     post: Post,
     end: (failure?: [unknown]) => void,
+    threw: (error: unknown) => void,
   ) {
-    this.#iterator = iterable[Symbol.asyncIterator]();
+    this.#iterator = iterate(iterable);
     this.#id = id;
     this.#post = post;
     this.#end = end;
+    this.#threw = threw;
   }
 
   async pull(): Promise<void> {
@@ -36,21 +51,21 @@ export class Source {
         this.#credit -= Math.max(this.#post([ITEM, this.#id, value]), LEAST_COST);
       }
     } catch (error) {
-      if (!this.#stopped) this.#end([error]);
-      this.stop();
+      this.stop([error]);
     }
   }
 
-  /** Resolves once the iterator has cleaned up, which a generator does at its next `yield`. */
-  async stop(): Promise<void> {
+  /** Ends the stream at once. A generator cleans up only at its next `yield`, which may never come. */
+  async stop(failure?: [unknown]): Promise<void> {
     if (this.#stopped) return;
     this.#stopped = true;
+    this.#end(failure);
     try {
       await this.#iterator.return?.();
     } catch (error) {
-      return this.#end([error]);
+      // A ReadableStream that has failed repeats its error when it is cancelled.
+      if (error !== failure?.[0]) this.#threw(error);
     }
-    this.#end();
   }
 }
 

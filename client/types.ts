@@ -1,27 +1,29 @@
-/** The type of an API, or of a message, of which nothing more is known. */
-// deno-lint-ignore no-explicit-any
+// deno-lint-ignore-file no-explicit-any -- An alias in a public signature would be public too.
+
+/** A value of which nothing is known. Not for public signatures. */
 export type Anything = any;
 
-/** What a far function's result becomes: a promise, which for a stream can also be looped over. */
-export type RemoteResult<Result> = 0 extends 1 & Result ? Anything
-  : [Result] extends [never] ? Promise<never>
-  : [Result] extends [AsyncIterable<infer Item>]
-    ? Promise<AsyncIterableIterator<Item>> & AsyncIterable<Item>
-  : Promise<Result>;
-
-/** The far end's API as this end calls it: its functions and namespaces, with every result awaited. */
-export type Remote<Api> = 0 extends 1 & Api ? Anything : {
+/**
+ * The far end's API as this end calls it: its functions and namespaces. Every result is a promise,
+ * which for a stream can also be looped over. Below the root, `apply`, `call` and `bind` are those
+ * of any function, so a namespace's members with these names are left out.
+ */
+export type Remote<Api> = 0 extends 1 & Api ? any : {
   readonly [
     Key in keyof Api as Key extends `_${string}` | "then" | "toJSON" | symbol ? never
       : NonNullable<Api[Key]> extends object ? Key
       : never
   ]-?: NonNullable<Api[Key]> extends (...args: infer Args) => infer Result
-    ? (...args: Args) => RemoteResult<Awaited<Result>>
-    : Remote<NonNullable<Api[Key]>>;
+    ? (...args: Args) => 0 extends 1 & Awaited<Result> ? any
+      : [Awaited<Result>] extends [never] ? Promise<never>
+      : [Awaited<Result>] extends [AsyncIterable<infer Item>]
+        ? Promise<AsyncIterableIterator<Item>> & AsyncIterable<Item>
+      : Promise<Awaited<Result>>
+    : Omit<Remote<NonNullable<Api[Key]>>, "apply" | "call" | "bind">;
 };
 
 /** The type at a dotted path of an API, or `never` if it has no such path. */
-export type ValueAt<Api, Path extends string> = 0 extends 1 & Api ? Anything
+export type ValueAt<Api, Path extends string> = 0 extends 1 & Api ? any
   : Path extends keyof Api ? Api[Path]
   : Path extends `${infer Head extends keyof Api & string}.${infer Rest}` ? ValueAt<Api[Head], Rest>
   : never;
@@ -31,7 +33,7 @@ export type ValueAt<Api, Path extends string> = 0 extends 1 & Api ? Anything
  *
  * @typeParam Api What the far end exposes.
  */
-export interface Peer<Api = Anything> {
+export interface Peer<Api = any> {
   /** The far end's functions. A call that nobody awaits leaves no unhandled rejection. */
   readonly remote: Remote<Api>;
   /** Whether the far end can be reached now. */
@@ -61,7 +63,7 @@ export interface PeerOptions extends PeerLimits {
   /** What the far end may call. */
   expose?: object;
   /** The far end sent a message. */
-  onMessage?(message: Anything): unknown;
+  onMessage?(message: any): unknown;
   /** The far end can be reached, for the first time or again. */
   onConnect?(): unknown;
   /** Runs once for each `onConnect`. */

@@ -1,4 +1,5 @@
 // In the tagged form, every array is `[tag, payload]`, so no user's value can pass for a tag.
+import { type Budget, CONTAINERS, ERRORS } from "./budget.ts";
 import type { Anything } from "./types.ts";
 
 /** How deeply a frame may nest. Its own envelope takes up to two levels. */
@@ -17,10 +18,11 @@ const ERROR = 8;
 const BYTES_TYPE = /^(ArrayBuffer|DataView|(Big)?(Int|Uint|Float)\d+(Clamped)?Array)$/;
 const ERROR_TYPE = /^(Eval|Range|Reference|Syntax|Type|URI)Error$/;
 
-/** Whether a value was written as `{ ... }`, or has no prototype, as a module has none. */
-export function isRecord(value: object): boolean {
+/** Whether a value was written as `{ ... }`, has no prototype, or is a module. */
+export function isRecord(value: Anything): boolean {
   const prototype = Object.getPrototypeOf(value);
-  return prototype === Object.prototype || prototype === null;
+  // Bun gives a module a prototype.
+  return prototype === Object.prototype || !prototype || value[Symbol.toStringTag] === "Module";
 }
 
 /** Whether JSON keeps a value as it is, within the limit of depth. */
@@ -39,7 +41,12 @@ export function isPlain(value: Anything, depth: number): boolean {
 }
 
 /** Gives a value's tagged form, and adds its bytes to `parts`. */
-export function pack(value: Anything, parents: unknown[], parts: Uint8Array[]): unknown {
+export function pack(
+  value: Anything,
+  parents: unknown[],
+  parts: Uint8Array[],
+  budget: Budget,
+): unknown {
   if (value === undefined) return [UNDEFINED];
   // In hexadecimal, which unlike decimal is read in linear time.
   if (typeof value === "bigint") return [BIGINT, value.toString(16)];
@@ -51,25 +58,31 @@ export function pack(value: Anything, parents: unknown[], parts: Uint8Array[]): 
   }
 
   const inside = [...parents, value];
-  const one = (item: unknown): unknown => pack(item, inside, parts);
+  const one = (item: unknown): unknown => pack(item, inside, parts, budget);
   const all = (items: Iterable<unknown>): unknown[] => Array.from(items, one);
   const type = value[Symbol.asyncIterator]
     ? "stream"
     : Object.prototype.toString.call(value).slice(8, -1);
   if (Array.isArray(value)) return [ARRAY, all(value)];
   if (type === "Date") return [DATE, `${+value}`];
+  if (type === "Map" || type === "Set") budget.spendOnKeys(value.keys());
   if (type === "Map") return [MAP, [...value].map(all)];
   if (type === "Set") return [SET, all(value)];
   if (BYTES_TYPE.test(type)) {
+    budget.spend(CONTAINERS);
     parts.push(new Uint8Array(value.buffer ?? value, value.byteOffset, value.byteLength));
     return [BYTES, [type, value.byteLength]];
   }
   if (value instanceof Error) {
+    budget.spend(ERRORS);
+    // An AggregateError says nothing without its errors, which are not enumerable.
+    const own = value instanceof AggregateError ? { ...value, errors: value.errors } : value;
     // A field that cannot be sent, such as a socket, must not cost the caller the error.
-    const fields = Object.entries(value).flatMap(([key, field]) => {
+    const fields = Object.entries(own).flatMap(([key, field]) => {
       const count = parts.length;
       try {
-        return key === "stack" ? [] : [[key, one(field)]];
+        // Wrapping an error is how a program keeps its details in, so a cause stays here too.
+        return key === "stack" || key === "cause" ? [] : [[key, one(field)]];
       } catch {
         parts.length = count;
         return [];
@@ -83,23 +96,29 @@ export function pack(value: Anything, parents: unknown[], parts: Uint8Array[]): 
   return Object.fromEntries(Object.entries(value).map(([key, field]) => [key, one(field)]));
 }
 
-type Take = (length: number) => ArrayBuffer;
+/** The frame that is being read. */
+interface Input {
+  readonly budget: Budget;
+  take(length: number): ArrayBuffer;
+}
 
-function unpackItems(items: unknown, depth: number, take: Take): Anything {
+function unpackItems(items: unknown, depth: number, input: Input): Anything {
   if (!Array.isArray(items)) throw new TypeError();
-  for (let i = 0; i < items.length; i++) items[i] = unpack(items[i], depth + 1, take);
+  for (let i = 0; i < items.length; i++) items[i] = unpack(items[i], depth + 1, input);
   return items;
 }
 
-function unpackFields(fields: Anything, depth: number, take: Take): object {
+function unpackFields(fields: Anything, depth: number, input: Input): object {
   if (!isRecord(fields)) throw new TypeError();
   // JSON.parse has made "__proto__" an own field, so assigning to it changes no prototype.
-  for (const key of Object.keys(fields)) fields[key] = unpack(fields[key], depth + 1, take);
+  for (const key of Object.keys(fields)) fields[key] = unpack(fields[key], depth + 1, input);
   return fields;
 }
 
 function makeError(name: string, message: string, fields: object): Error {
-  const error = new (ERROR_TYPE.test(name) ? (globalThis as Anything)[name] : Error)(message);
+  const error = name === "AggregateError"
+    ? new AggregateError([], message)
+    : new (ERROR_TYPE.test(name) ? (globalThis as Anything)[name] : Error)(message);
   if (error.name !== name) error.name = name;
   for (const key in fields) {
     Object.defineProperty(error, key, Object.getOwnPropertyDescriptor(fields, key)!);
@@ -108,7 +127,7 @@ function makeError(name: string, message: string, fields: object): Error {
 }
 
 /** The reverse of `pack`, in place. It throws for a malformed value, and only ever makes data. */
-export function unpack(value: Anything, depth: number, take: Take): unknown {
+export function unpack(value: Anything, depth: number, input: Input): unknown {
   if (typeof value !== "object" || value === null) return value;
   const isTagged = Array.isArray(value);
   const tag = isTagged && value[0], payload = value[1];
@@ -118,15 +137,22 @@ export function unpack(value: Anything, depth: number, take: Take): unknown {
     return payload[0] === "-" ? -BigInt(`0x${payload.slice(1)}`) : BigInt(`0x${payload}`);
   }
   if (depth >= MAX_DEPTH) throw new RangeError();
-  if (!isTagged) return unpackFields(value, depth, take);
-  if (tag === ARRAY) return unpackItems(payload, depth, take);
+  if (!isTagged) return unpackFields(value, depth, input);
+  if (tag === ARRAY) return unpackItems(payload, depth, input);
   if (tag === DATE) return new Date(Number(payload));
-  if (tag === SET) return new Set(unpackItems(payload, depth, take));
-  if (tag === MAP) return new Map(payload.map((pair: unknown) => unpackItems(pair, depth, take)));
+  if (tag === SET) return input.budget.fill(unpackItems(payload, depth, input));
+  if (tag === MAP) {
+    const keys = payload.map((pair: unknown) => unpackItems(pair, depth, input)[0]);
+    return input.budget.fill(keys, payload.map((pair: unknown[]) => pair[1]));
+  }
   const [type, detail, fields] = payload;
   if (tag === BYTES && BYTES_TYPE.test(type)) {
-    return type === "ArrayBuffer" ? take(detail) : new (globalThis as Anything)[type](take(detail));
+    input.budget.spend(CONTAINERS);
+    return type === "ArrayBuffer"
+      ? input.take(detail)
+      : new (globalThis as Anything)[type](input.take(detail));
   }
   if (tag !== ERROR) throw new TypeError();
-  return makeError(`${type}`, `${detail}`, unpackFields(fields, depth, take));
+  input.budget.spend(ERRORS);
+  return makeError(`${type}`, `${detail}`, unpackFields(fields, depth, input));
 }

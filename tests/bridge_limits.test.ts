@@ -161,3 +161,40 @@ test("bad options throw at set-up", () => {
   assert.throws(() => new Bridge({ maxMessageBytes: 10 }), /from 1024 up/);
   assert.throws(() => connect({ url: "ws://localhost:1", maxCallsInFlight: NaN }), RangeError);
 });
+
+test("costly values pass up to their limit, and past it both ends refuse them", async (t) => {
+  const { raw, connect } = await host(t, { expose: { size: (all) => all.length ?? all.size } });
+  const peer = connect();
+  const many = (length, make) => Array.from({ length }, (_, i) => make(i));
+  const alike = (i) => BigInt(i) << 64n;
+  const tagged = (i) => [3, alike(i).toString(16)];
+  const containers = [new Map(), new Set(), new Uint8Array()];
+  const packed = [[5, []], [6, []], [7, ["Uint8Array", 0]]];
+  const error = new Error();
+  for (
+    const [most, why, make, wire] of [
+      [10_000, /over 10000 errors/, (n) => many(n, () => error), (n) => [
+        0,
+        many(n, () => [8, ["Error", "", {}]]),
+      ]],
+      [100_000, /over 100000 Maps/, (n) => many(n, (i) => containers[i % 3]), (n) => [
+        0,
+        many(n, (i) => packed[i % 3]),
+      ]],
+      [1001, /over 1000 BigInt/, (n) => new Set(many(n, alike)), (n) => [6, many(n, tagged)]],
+      [1001, /over 1000 BigInt/, (n) => new Map(many(n, (i) => [alike(i), 0])), (n) => [
+        5,
+        many(n, (i) => [tagged(i), 0]),
+      ]],
+    ]
+  ) {
+    await assert.rejects(peer.remote.size(make(most + 1)), { name: "RangeError", message: why });
+    assert.equal(await peer.remote.size(make(most)), most);
+    const socket = await raw();
+    socket.send(`~${JSON.stringify([0, [0, 1, "size", [0, [wire(most + 1)]]]])}`);
+    const [code, reason] = await socket.closed;
+    assert.equal(code, 1007);
+    assert.match(reason, why);
+  }
+  assert.equal(await peer.remote.size(new Set(many(20_000, BigInt))), 20_000);
+});

@@ -137,3 +137,17 @@ test("holes, invalid dates and shared parts survive, and __proto__ stays a field
   assert.deepEqual(twice, [shared, shared]);
   assert.ok(error instanceof Error && Object.hasOwn(error, "__proto__"));
 });
+
+test("Maps and Sets that take over two seconds to fill are refused part way", (t) => {
+  const keys = [...Array(10_000).keys()];
+  const frames = [[new Set(keys)], [new Map(keys.entries())], keys.map((key) => new Set([key]))];
+  let now = 0;
+  const original = performance.now;
+  performance.now = () => now += 500;
+  t.after(() => void (performance.now = original));
+  for (const frame of frames) {
+    now = 0;
+    assert.throws(() => decode(encode(frame, Infinity)), /over 2000 ms of work on Map and Set/);
+    assert.ok(now <= 5000);
+  }
+});

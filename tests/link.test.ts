@@ -1,6 +1,8 @@
 import assert from "node:assert/strict";
+import { Readable } from "node:stream";
 import { test } from "node:test";
 import { link } from "../client/mod.ts";
+import * as mathModule from "./fixtures/math_module.ts";
 import { captureConsole, runProgram, until } from "./support/mod.ts";
 
 function channel(t) {
@@ -266,4 +268,113 @@ test("the timer keeps a process alive for a pending call, and for nothing else",
   const program = runProgram(t, new URL("./fixtures/link_exit.ts", import.meta.url));
   await until(() => !program.running, 60_000);
   assert.deepEqual([await program.exited, program.output], [0, "1\nTimeoutError\n"]);
+});
+
+test("a module's functions are reachable, at the root or in a namespace", async (t) => {
+  const [here, there] = channel(t);
+  link(there, { expose: mathModule });
+  assert.equal(await link(here).remote.add(1, 2), 3);
+  const peer = pair(t, { math: mathModule });
+  assert.equal(await peer.remote.math.add(1, 2), 3);
+  for (const name of ["secret", "_hidden", "__esModule", "toString"]) {
+    await assert.rejects(peer.remote.math[name](), /is not exposed/);
+    await assert.rejects(peer.get(`math.${name}`), /is not exposed/);
+  }
+});
+
+test("a remote function has apply, call and bind, which the root leaves to the far end", async (t) => {
+  const { remote } = pair(t, { list: (...args) => args, call: () => 1, phone: { call: () => 2 } });
+  assert.deepEqual(await remote.list.apply(null, [1, 2]), [1, 2]);
+  assert.deepEqual(await remote.list.call(null, 1, 2), [1, 2]);
+  assert.deepEqual(await remote.list.bind(null, 1)(2), [1, 2]);
+  assert.deepEqual([await remote.call(), await remote["phone.call"]()], [1, 2]);
+});
+
+test("an idle stream is stopped when its reader stops or goes", async (t) => {
+  let stopped = 0;
+  const peer = pair(t, {
+    web: () => new ReadableStream({ start: (c) => c.enqueue(1), cancel: () => void stopped++ }),
+    node() {
+      const stream = new Readable({ objectMode: true, read() {} }).on("close", () => stopped++);
+      stream.push(1);
+      return stream;
+    },
+  }, { maxCallsInFlight: 2 });
+  for (const name of ["web", "node", "web", "node"]) {
+    for await (const _ of peer.remote[name]()) break;
+  }
+  await until(() => stopped === 4);
+  for (const name of ["web", "node"]) await (await peer.remote[name]()).next();
+  peer.close();
+  await until(() => stopped === 6);
+});
+
+test("an idle generator gives up its place at once, and onError hears each failure once", async (t) => {
+  const wake = Promise.withResolvers();
+  const errors = [];
+  const peer = pair(t, {
+    broken: () => new ReadableStream({ pull: (c) => c.error(new Error("Broke")) }),
+    async *idle() {
+      try {
+        yield 1;
+        yield await wake.promise;
+      } finally {
+        await Promise.reject(new Error("Cleanup"));
+      }
+    },
+  }, { maxCallsInFlight: 1, onError: (error) => errors.push(error.message) });
+  await assert.rejects(Array.fromAsync(peer.remote.broken()), /Broke/);
+  for await (const _ of peer.remote.idle()) break;
+  await peer.remote.ping();
+  wake.resolve();
+  await until(() => errors.includes("Cleanup"));
+  assert.deepEqual(errors, ["Broke", "Cleanup"]);
+});
+
+test("a far end that reloads on the same channel is a new connection", async (t) => {
+  const [here, there] = channel(t);
+  const [events, answers, source] = [[], [], counter()];
+  const host = link(here, {
+    expose: {
+      count: source.count,
+      slow: (text) => new Promise((r) => answers.push(() => r(text))),
+    },
+    onConnect: () => events.push("connect"),
+    onDisconnect: (reason) => events.push(reason),
+  });
+  let heard;
+  there.onmessage = (event) => heard?.(event);
+  // A page that is replaced hears no more, and says no goodbye.
+  const load = (expose) =>
+    link({
+      postMessage: (message) => there.postMessage(message),
+      addEventListener: (type, listener) => type === "message" && (heard = listener),
+      removeEventListener() {},
+    }, { expose, timeoutMs: 0 });
+
+  const old = load({ name: () => new Promise(() => {}) });
+  old.remote.slow("old");
+  const pending = host.remote.name();
+  await (await old.remote.count()).next();
+  const fresh = load({ name: () => "new" }).remote.slow("new");
+  await assert.rejects(pending, { name: "DisconnectedError" });
+  await until(() => answers.length === 2 && source.stopped);
+  for (const answer of answers) answer();
+  assert.deepEqual([await fresh, await host.remote.name()], ["new", "new"]);
+  assert.deepEqual(events, ["connect", "The far end started again", "connect"]);
+});
+
+test("an error's cause stays behind, and an AggregateError keeps its errors", async (t) => {
+  const wrapped = new TypeError("One", { cause: "secret" });
+  const assigned = Object.assign(new Error("Two"), { cause: "secret" });
+  const fail = () => Promise.reject(new AggregateError([wrapped, assigned, 3n], "All"));
+  const error = await pair(t, { fail }).remote.fail().catch((error) => error);
+  assert.ok(error instanceof AggregateError);
+  assert.deepEqual([error, ...error.errors].map(String), [
+    "AggregateError: All",
+    "TypeError: One",
+    "Error: Two",
+    "3",
+  ]);
+  assert.ok(error.errors.every((inner) => inner.cause === undefined));
 });

@@ -78,6 +78,17 @@ test("a browser that fails rejects closed with its last words", onLinux, async (
   await assert.rejects(window.closed, /exited with code 3\nMissing X server/);
 });
 
+test("a browser that crashes rejects closed, and one told to quit does not", onLinux, async (t) => {
+  const endedBy = async (signal) => {
+    const browser = standIn(t, "browser", `ulimit -c 0; echo No sandbox >&2; kill -${signal} $$`);
+    await (await openWindow("http://localhost:1", { browser: browser.path })).closed;
+  };
+  for (const signal of ["ABRT", "SEGV", "TRAP", "KILL"]) {
+    await assert.rejects(endedBy(signal), new RegExp(`ended by SIG${signal}\nNo sandbox`));
+  }
+  await endedBy("TERM");
+});
+
 test("the default browser gets the URL whole, and its absence is an error", onLinux, async (t) => {
   const run = async (dir) => {
     const args = ["http://localhost:1/?a=1&b=2", '{"browser":false}'];

@@ -1,5 +1,5 @@
 // Never run: `deno check` passes only if each marked line fails to compile.
-import { connect, link, ReconnectingSocket } from "../../client/mod.ts";
+import { connect, link, type Peer, ReconnectingSocket } from "../../client/mod.ts";
 import { Bridge } from "../../mod.ts";
 
 declare class Player {
@@ -67,3 +67,11 @@ const socket = new ReconnectingSocket("/chat");
 socket.addEventListener("close", (event) => event.code satisfies number);
 // @ts-expect-error: only a message has data
 socket.addEventListener("close", (event) => event.data);
+
+declare const phones: Peer<
+  { call(): number; phone: { call(): number; dial(digits: string): boolean } }
+>;
+phones.remote.call() satisfies Promise<number>;
+phones.remote.phone.dial.call(null, "1") satisfies Promise<boolean>;
+// @ts-expect-error: below the root, this name is Function.prototype's.
+phones.remote.phone.call();

@@ -1,0 +1,61 @@
+// Some values cost far more to make than their few bytes suggest, so a frame may hold only so many.
+// Both ends count alike, which lets the sender refuse what the receiver would.
+
+/** Each captures a stack. */
+export const ERRORS = 0;
+/** Each has a table or a buffer of its own. */
+export const CONTAINERS = 1;
+const ALIKE_KEYS = 2;
+const FILLING_MS = 3;
+
+const LIMITS: readonly (readonly [most: number, what: string])[] = [
+  [10_000, "errors"],
+  [100_000, "Maps, Sets and byte arrays"],
+  [1000, "BigInt keys that repeat another's low 64 bits"],
+  [2000, "ms of work on Map and Set keys"],
+];
+
+/** A RangeError whose message is fit to be a close reason. */
+export class OverBudget extends RangeError {}
+
+/** What one frame has cost so far. */
+export class Budget {
+  readonly #spent = [0, 0, 0, 0];
+
+  spend(kind: number, amount = 1): void {
+    const [most, what] = LIMITS[kind]!;
+    if ((this.#spent[kind]! += amount) > most) {
+      throw new OverBudget(`Cannot send over ${most} ${what} in one message`);
+    }
+  }
+
+  /** Counts a Map or Set. V8 hashes only a BigInt's low 64 bits, so alike keys take quadratic time. */
+  spendOnKeys(keys: Iterable<unknown>): void {
+    this.spend(CONTAINERS);
+    let seen: Set<string> | undefined;
+    for (const key of keys) {
+      if (typeof key !== "bigint") continue;
+      const low = (key % 2n ** 64n).toString(16);
+      if ((seen ??= new Set()).has(low)) this.spend(ALIKE_KEYS);
+      seen.add(low);
+    }
+  }
+
+  /**
+   * Makes the Set of `keys`, or with `values` the Map. Engines hash numbers with no seed, each in
+   * its own way, so only the clock can tell of keys that were chosen to collide.
+   */
+  fill(keys: unknown[], values?: unknown[]): object {
+    this.spendOnKeys(keys);
+    const made = values ? new Map() : new Set();
+    for (let i = 0; i < keys.length;) {
+      const start = performance.now();
+      for (const end = Math.min(i + 256, keys.length); i < end; i++) {
+        if (made instanceof Map) made.set(keys[i], values![i]);
+        else made.add(keys[i]);
+      }
+      this.spend(FILLING_MS, performance.now() - start);
+    }
+    return made;
+  }
+}
