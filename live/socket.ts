@@ -26,6 +26,9 @@ export interface SocketHandlers {
  */
 const OPEN_TIMEOUT_MS = 10_000;
 
+/** The most that framing adds to a message. */
+const FRAME_BYTES = 10;
+
 /** Whether a message takes more than `limit` bytes on the wire. */
 function exceeds(data: string | Uint8Array, limit: number): boolean {
   if (data.length > limit) return true;
@@ -40,6 +43,8 @@ export class Socket implements Stoppable {
   readonly #limits: SocketLimits;
   readonly #handlers: SocketHandlers;
   #open = true;
+  /** The backlog is at most this. Asking the runtime for each message slows a broadcast by a tenth. */
+  #mostBuffered = 0;
 
   constructor(raw: RawSocket, site: Site, limits: SocketLimits, handlers: SocketHandlers) {
     this.#raw = raw;
@@ -59,10 +64,12 @@ export class Socket implements Stoppable {
   /** False when the socket is closed, or was closed now for being too far behind. */
   send(data: string | Uint8Array): boolean {
     if (!this.#open) return false;
-    if (this.#raw.bufferedBytes() > this.#limits.maxBufferedBytes) {
+    const limit = this.#limits.maxBufferedBytes;
+    if (this.#mostBuffered > limit && (this.#mostBuffered = this.#raw.bufferedBytes()) > limit) {
       this.close(1013, "The client is too far behind");
       return false;
     }
+    this.#mostBuffered += (typeof data === "string" ? data.length * 3 : data.length) + FRAME_BYTES;
     this.#raw.send(data);
     return true;
   }

@@ -33,7 +33,7 @@ async function broadcastFor(seconds: number): Promise<number> {
   return count;
 }
 
-await broadcastFor(0.5);
+await broadcastFor(1);
 console.log("ready");
 console.log(await broadcastFor(Number(seconds)));
 await Bun.sleep(60_000); // Closing the sockets is no part of the measurement.

@@ -30,6 +30,6 @@ async function callFor(seconds: number): Promise<number> {
   return count;
 }
 
-await callFor(1);
+await callFor(2);
 console.log("ready");
 console.log(await callFor(Number(seconds)));
