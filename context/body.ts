@@ -19,7 +19,7 @@ export const DEFAULT_BODY_LIMITS: BodyLimits = { maxBytes: 16 * 1024 * 1024, sta
 
 /** Up to here a body is read in one call, which has no progress to watch but is much faster. */
 const SMALL_BYTES = 64 * 1024;
-const LENT_BYTES = 128 * 1024;
+const LENT_BYTES = 512 * 1024;
 const MAX_ISSUES = 100;
 
 /** The part of a context that reading needs. */

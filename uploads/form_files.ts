@@ -39,13 +39,13 @@ export class FormFiles {
   }
 
   /** Takes the next step of a file. */
-  async take(event: Exclude<FormEvent, { kind: "field" }>, lent: boolean): Promise<void> {
+  async take(event: Exclude<FormEvent, { kind: "field" }>): Promise<void> {
     if (event.kind === "file") {
       this.#part = event;
       // A file input that was left empty is sent as a file with no name and no content.
       if (event.filename !== "") await this.#begin();
     } else if (event.kind === "data") {
-      await (this.#open ?? await this.#begin()).staged.writer.write(event.bytes, lent);
+      await (this.#open ?? await this.#begin()).staged.writer.write(event.bytes);
     } else if (this.#open) {
       const { saved, staged: { writer } } = this.#open;
       this.#open = undefined;

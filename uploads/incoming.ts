@@ -35,7 +35,6 @@ export function checkUploadLimits(
 /** A request's body on its way to the disk. Making one refuses what its headers show to be wrong. */
 export class Incoming {
   readonly #chunks: AsyncGenerator<Uint8Array>;
-  readonly #lent: boolean;
   readonly #total: number | undefined;
   readonly #onProgress: SaveOptions["onProgress"];
 
@@ -43,21 +42,21 @@ export class Incoming {
     const { maxBytes, stallMs = ctx.bodyLimits.stallMs } = checkUploadLimits(options);
     this.#total = checkBody(ctx, { maxBytes, stallMs });
     // A stream that the app made may not answer such a read when it closes.
-    const lend = this.#lent = ctx.site !== undefined && canLend(ctx.request);
+    const lend = ctx.site !== undefined && canLend(ctx.request);
     this.#chunks = readChunks(ctx, { maxBytes, stallMs }, { signal, lend });
     this.#onProgress = options.onProgress;
   }
 
   /**
-   * Hands each chunk to `take`, and resolves only if the whole body came. A chunk that is `lent` is
+   * Hands each chunk to `take`, and resolves only if the whole body came. A chunk may be
    * overwritten once `take` has settled.
    */
   async drain(
-    take: (chunk: Uint8Array, lent: boolean) => Promise<void> | undefined,
+    take: (chunk: Uint8Array) => Promise<void> | undefined,
   ): Promise<void> {
     let received = 0;
     for await (const chunk of this.#chunks) {
-      await take(chunk, this.#lent);
+      await take(chunk);
       received += chunk.length;
       if (this.#onProgress) await this.#onProgress(received, this.#total);
     }

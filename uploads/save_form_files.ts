@@ -56,10 +56,10 @@ export async function saveFormFiles(
   const files = new FormFiles(folder, options.overwrite ?? false);
   try {
     await makeFolder(folder);
-    await body.drain(async (chunk, lent) => {
+    await body.drain(async (chunk) => {
       for (const event of parser.push(chunk)) {
         if (event.kind === "field") addField(fields, event.name, event.value);
-        else await files.take(event, lent);
+        else await files.take(event);
       }
     });
     parser.end();

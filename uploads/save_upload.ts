@@ -50,7 +50,7 @@ export async function saveUpload(
     const to = await (root ? destinationIn(root, path) : trustedDestination(path));
     await checkFree(to.path, options.overwrite ?? false);
     const { writer } = file = await StagedFile.create(to.nearest);
-    await body.drain((chunk, lent) => writer.write(chunk, lent));
+    await body.drain((chunk) => writer.write(chunk));
     await writer.finish();
     const folder = node.path.dirname(to.path);
     if (folder !== to.nearest) {

@@ -116,7 +116,7 @@ export class TusEndpoint {
     if (maxBytes === 0) return await body.drain(() => undefined);
     const writer = await this.#store.append(upload);
     try {
-      await body.drain((chunk, lent) => writer.write(chunk, lent)).finally(() => writer.finish());
+      await body.drain((chunk) => writer.write(chunk)).finally(() => writer.finish());
     } catch (error) {
       // A body that overruns the length is not the file that was announced.
       if (error instanceof HttpError && error.status === 413) await this.#store.rewind(upload);
