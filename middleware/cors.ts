@@ -38,6 +38,39 @@ function readOrigin(origin: string): string {
   );
 }
 
+const OPTIONS = ["origins", "credentials", "methods", "headers", "exposeHeaders", "maxAgeMs"];
+/** Ours for the names that other libraries use, and for near misses. */
+const MEANT: [RegExp, string][] = [
+  [/origin/i, "origins"],
+  [/credential/i, "credentials"],
+  [/method/i, "methods"],
+  [/expose/i, "exposeHeaders"],
+  [/header/i, "headers"],
+  [/age/i, "maxAgeMs"],
+];
+
+/** Every default admits the most, so an option that was ignored would open the server. */
+function checkOptions(options: CorsOptions): void {
+  const fail = (why: string): never => {
+    throw new TypeError(`Cannot set up cors: ${why}`);
+  };
+  if (Object.prototype.toString.call(options) !== "[object Object]") {
+    fail('write cors({ origins: ["https://example.com"] })');
+  }
+  for (const key of Object.keys(options).filter((key) => !OPTIONS.includes(key))) {
+    const meant = MEANT.find(([pattern]) => pattern.test(key))?.[1];
+    fail(`it has no option "${key}". Use ${meant ?? `one of ${OPTIONS.join(", ")}`}`);
+  }
+  const { origins, credentials = false, exposeHeaders } = options;
+  if ("origins" in options && origins === undefined) {
+    fail('origins is undefined. List them, or pass "*" to admit any');
+  }
+  if (typeof credentials !== "boolean") fail("credentials is true or false");
+  if (credentials && Array.isArray(exposeHeaders) && exposeHeaders.includes("*")) {
+    fail('with credentials, browsers ignore "*" in exposeHeaders. Name each header');
+  }
+}
+
 /** Gives undefined when any origin will do. */
 function originTest(
   { origins = "*", credentials }: CorsOptions,
@@ -95,10 +128,7 @@ function refuseCredentials(ctx: RequestContext, origin: string, anyOrigin: boole
  * ```
  */
 export function cors(options: CorsOptions = {}): Middleware {
-  if (typeof options !== "object" || Array.isArray(options) || "origin" in options) {
-    // Ignoring the spelling of other libraries would admit every origin.
-    throw new TypeError('Cannot set up cors: write cors({ origins: ["https://example.com"] })');
-  }
+  checkOptions(options);
   const { credentials = false } = options;
   const admits = originTest(options);
   const methods = readNames("methods", options.methods)?.map((method) => method.toUpperCase());
@@ -116,7 +146,7 @@ export function cors(options: CorsOptions = {}): Middleware {
     return ctx.status(204);
   }
 
-  return (context, next) => {
+  const middleware: Middleware = (context, next) => {
     const ctx = internal(context);
     const origin = ctx.peek("origin");
     const asked = ctx.method === "OPTIONS" && origin !== null
@@ -151,4 +181,6 @@ export function cors(options: CorsOptions = {}): Middleware {
       ctx.setHeader(expose, mergeList(headers.get(expose), exposed))
     );
   };
+  // So that it runs for a preflight that an `auth` above has refused.
+  return Object.assign(middleware, { answersPreflight: true });
 }

@@ -6,6 +6,7 @@ import {
   cors,
   Jwt,
   permit,
+  proxy,
   Router,
   Sessions,
   staticToken,
@@ -360,7 +361,7 @@ test("a preflight with credentials is answered whichever of cors and auth came f
     assert.match(headers.get("vary"), /Origin/);
     const stranger = await server.fetch("/items/1", asking("http://other.example"));
     assert.equal(stranger.headers.get("access-control-allow-origin"), null);
-    await assertProblem(stranger, layers[0] === admit ? 403 : 401, /cors/);
+    await assertProblem(stranger, 403, /cors/);
     await assertProblem(server.fetch("/items/1", { method: "PUT", headers: { origin } }), 401);
     const init = { method: "PUT", headers: { origin, authorization: "good" } };
     assert.equal(await (await server.fetch("/items/1", init)).json(), 1);
@@ -374,4 +375,29 @@ test("another origin cannot spend the cookie, even under an open cors", async (t
     const server = await start(t, new Router().use(...layers).post("/", () => "spent"));
     await assertProblem(server.fetch("/", { method: "POST", headers }), 403);
   }
+});
+
+test("after auth, only cors runs for a preflight with no token, on every kind of route", async (t) => {
+  const reached = [];
+  const note = (ctx) => String(reached.push(ctx.url));
+  const target = await start(t, new Router().all("/*", note));
+  const headers = { "origin": "http://app.example", "access-control-request-method": "GET" };
+  for (const [layers, status] of [[[], 401], [[cors()], 204]]) {
+    const app = new Router()
+      .use(auth(staticToken("good")), (ctx, next) => note(ctx) && next())
+      .use("/proxied", proxy(target.url))
+      .all("/all", note)
+      .on("OPTIONS", "/options", note)
+      .get("/get", note)
+      .get("/proxied", note)
+      .mount("/child", new Router().use(note).get("/", note))
+      .mount("/foreign", (request) => new Response(note(request)))
+      .notFound(note);
+    for (const layer of layers) app.use(layer);
+    const server = await start(t, app);
+    for (const path of ["all", "options", "get", "proxied", "child", "foreign/a", "missing"]) {
+      assert.equal(await statusOf(server, `OPTIONS /${path}`, headers), status, path);
+    }
+  }
+  assert.deepEqual(reached, []);
 });

@@ -4,7 +4,16 @@ import { request } from "node:http";
 import { test } from "node:test";
 import zlib from "node:zlib";
 import { chunked, compress, Router, serveDir, WebSocketHub } from "../mod.ts";
-import { captureConsole, rawRequest, seeded, sleep, start, tempDir, until } from "./support/mod.ts";
+import {
+  captureConsole,
+  isBun,
+  rawRequest,
+  seeded,
+  sleep,
+  start,
+  tempDir,
+  until,
+} from "./support/mod.ts";
 import { openSocket } from "./support/sockets.ts";
 
 const TEXT = "The quick brown fox, año 表. ".repeat(200);
@@ -247,4 +256,10 @@ test("a source that fails is a 500 at the start, and a broken response later", a
   source.error(new Error("No"));
   await until(() => seen.broken);
   assert.equal(seen.ended, undefined);
+});
+
+test("a Response that states no type arrives whole, and is compressed only on Deno", async (t) => {
+  const server = await start(t, new Router().use(compress()).get("/", () => new Response(TEXT)));
+  assert.equal((await ask(server, "GET /")).headers.get("content-encoding"), isBun ? null : "gzip");
+  assert.equal(await (await server.fetch("/")).text(), TEXT);
 });

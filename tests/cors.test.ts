@@ -170,7 +170,7 @@ test("headers are set over Response.redirect(), a fetch result and an upgrade", 
 });
 
 test("cors refuses unsafe or misspelt options at set-up", () => {
-  for (const origins of [undefined, "*", [APP, "*"], ["null"]]) {
+  for (const origins of ["*", [APP, "*"], ["null"]]) {
     assert.throws(() => cors({ origins, credentials: true }), /credentials from any origin/);
   }
   for (const origin of ["app.test", "localhost:3000", "https://*.app.test", `${APP}/page`, /app/]) {
@@ -181,6 +181,19 @@ test("cors refuses unsafe or misspelt options at set-up", () => {
   ) {
     assert.throws(() => cors(options), TypeError);
   }
+  for (
+    const [options, message] of [
+      [{ credentials: true }, /credentials from any origin/],
+      [{ origins: undefined }, /origins is undefined/],
+      [{ origin: APP }, /"origin". Use origins/],
+      [{ allowedOrigins: [APP] }, /Use origins/],
+      [{ allowMethods: ["GET"] }, /Use methods/],
+      [{ exposedHeaders: ["a"] }, /Use exposeHeaders/],
+      [{ sites: [APP] }, /Use one of origins, /],
+      [{ origins: APP, credentials: "false" }, /true or false/],
+      [{ origins: APP, credentials: true, exposeHeaders: ["*"] }, /Name each header/],
+    ]
+  ) assert.throws(() => cors(options), message);
   assert.throws(() => cors({ maxAgeMs: -1 }), RangeError);
 });
 
