@@ -21,11 +21,11 @@ function badMetadata(why: string, status = 400): HttpError {
 }
 
 /** Reads Upload-Metadata: pairs of a key and its Base64 value, with commas between them. */
-export function parseMetadata(header: string): Record<string, string> {
+export function parseMetadata(header: string): Record<string, Uint8Array> {
   if (header.length > MAX_METADATA_BYTES) {
     throw badMetadata(`it is over the limit of ${MAX_METADATA_BYTES} bytes`, 431);
   }
-  const metadata = new Map<string, string>();
+  const metadata = new Map<string, Uint8Array>();
   for (const item of header.split(",")) {
     const pair = item.replace(/^[ \t]+/, "").replace(/(?<![ \t])[ \t]+$/, "");
     if (pair === "") continue;
@@ -35,11 +35,20 @@ export function parseMetadata(header: string): Record<string, string> {
       throw badMetadata(`${quote(pair)} is not a key, a space and a Base64 value`);
     }
     if (metadata.has(key)) throw badMetadata(`it has ${quote(key)} twice`);
-    try {
-      metadata.set(key, decodeAs(Buffer.from(digits, "base64"), "utf-8"));
-    } catch {
-      throw badMetadata(`the value of ${quote(key)} is not UTF-8 text`);
-    }
+    metadata.set(key, new Uint8Array(Buffer.from(digits, "base64")));
   }
   return Object.fromEntries(metadata);
+}
+
+/** The values that are UTF-8 text. The protocol allows any bytes, such as a digest. */
+export function textValues(metadata: Record<string, Uint8Array>): Record<string, string> {
+  return Object.fromEntries(
+    Object.entries(metadata).flatMap(([key, bytes]) => {
+      try {
+        return [[key, decodeAs(bytes, "utf-8")]];
+      } catch {
+        return [];
+      }
+    }),
+  );
 }

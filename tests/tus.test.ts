@@ -5,7 +5,7 @@ import { existsSync, readFileSync, renameSync, statSync, utimesSync } from "node
 import { basename, join } from "node:path";
 import { test } from "node:test";
 import { Upload } from "tus-js-client";
-import { parseByteCount, parseMetadata } from "../http/tus.ts";
+import { parseByteCount, parseMetadata, textValues } from "../http/tus.ts";
 import { cors, HttpError, resumableUploads, Router } from "../mod.ts";
 import { openPage } from "./support/browser.ts";
 import {
@@ -26,7 +26,7 @@ const ID = "0123456789abcdef0123456789abcdef";
 async function endpoint(t, options = {}, files = {}) {
   const dir = tempDir(t, files);
   const completed = [];
-  const onComplete = (upload) => completed.push(upload);
+  const onComplete = ({ path, size, metadata }) => completed.push({ path, size, metadata });
   const app = new Router().mount("/up", resumableUploads({ dir, onComplete, ...options }));
   const server = await start(t, app);
   const send = (method, path, headers, body) => server.fetch(path, { method, headers, body });
@@ -115,6 +115,16 @@ test("tus-js-client in a page of another origin uploads with credentials", async
       client.start();
     }), `${server.url}/up`);
   assert.equal(readFileSync(join(dir, basename(url)), "utf8"), "from a page");
+
+  const headers = { ...CHUNK, "upload-length": 7 };
+  const begun = await server.fetch("/up", { method: "POST", headers, body: "RE" });
+  const uploadUrl = server.url + begun.headers.get("location");
+  await page.evaluate((uploadUrl) =>
+    new Promise((resolve, onError) => {
+      const options = { uploadUrl, retryDelays: null, onSuccess: () => resolve(), onError };
+      new tus.Upload(new Blob(["resumed"]), options).start();
+    }), uploadUrl);
+  assert.equal(readFileSync(join(dir, basename(uploadUrl)), "utf8"), "REsumed");
 });
 
 for (const how of ["drops", "goes silent"]) {
@@ -198,7 +208,6 @@ test("a request that breaks the protocol gets a 4xx that says how, and changes n
       ["POST", "/up", { ...sized, ...CHUNK }, 413, /limit of 5 bytes/, "123456"],
       ["POST", "/up", { ...sized, "upload-metadata": "name a.txt" }, 400, /Base64/],
       ["POST", "/up", { ...sized, "upload-metadata": "a,a" }, 400, /"a" twice/],
-      ["POST", "/up", { ...sized, "upload-metadata": "a 9g==" }, 400, /not UTF-8/],
       ["POST", "/up", { ...sized, "upload-metadata": "a".repeat(8193) }, 431, /8192 bytes/],
       ["POST", path, TUS, 405, /HEAD, PATCH or DELETE/],
       ["PATCH", path, { ...TUS, "upload-offset": 0 }, 415, /offset\+octet-stream/, "1"],
@@ -338,7 +347,7 @@ test("any metadata survives its header, and any header is read exactly or is a 4
     const entries = ["__proto__", "a=b", "name"].slice(random.int(4))
       .map((key) => [key, text([..."a ,\0\ufeffö表😀"], 9)]);
     const header = encode(entries).join(random.pick([",", ", ", " ,"]));
-    assert.deepEqual(Object.entries(parseMetadata(header)), entries);
+    assert.deepEqual(Object.entries(textValues(parseMetadata(header))), entries);
 
     const noise = text([..."k ,=\t-é", "YQ", "YWJj", "w7Y=", "/w"], 8);
     const read = attempt(() => parseMetadata(noise));
@@ -353,4 +362,43 @@ test("any metadata survives its header, and any header is read exactly or is a 4
     const valid = count !== "" && !/\D/.test(count) && BigInt(count) < 2n ** 53n;
     assert.equal(number, valid ? Number(BigInt(count)) : undefined, count);
   }
+});
+
+test("a creation whose onComplete fails leaves nothing, and the retry leaves one file", async (t) => {
+  for (const text of ["12", ""]) {
+    let calls = 0;
+    const onComplete = () => ++calls < 3 && Promise.reject(new HttpError(503, "Not now"));
+    const { dir, server } = await endpoint(t, { onComplete });
+    const { url } = await upload(Buffer.from(text), {
+      endpoint: `${server.url}/up`,
+      uploadDataDuringCreation: true,
+      retryDelays: [0, 0, 0],
+    });
+    const id = basename(url);
+    assert.equal(calls, 3);
+    assert.deepEqual(tree(dir).map((name) => basename(name)), [".tus", `${id}.json`, id]);
+    assert.equal(readFileSync(join(dir, id), "utf8"), text);
+  }
+});
+
+test("X-HTTP-Method-Override replaces any method, but makes no write of a HEAD", async (t) => {
+  const { send, create, head } = await endpoint(t);
+  const path = await create(5);
+  const as = (method) => ({ ...TUS, "x-http-method-override": method });
+  assert.equal((await send("HEAD", path, as("DELETE"))).status, 400);
+  assert.equal((await send("DELETE", path, as("HEAD"))).headers.get("upload-length"), "5");
+  assert.match((await send("POST", "/up", as("OPTIONS"))).headers.get("tus-extension"), /creation/);
+  await assertProblem(send("POST", "/up", as("DELETE")), 405, /send POST/);
+  assert.equal((await send("PATCH", path, as("DELETE"))).status, 204);
+  assert.equal((await head(path)).status, 404);
+});
+
+test("metadata that is not text reaches onComplete as bytes, and HEAD as it came", async (t) => {
+  let seen;
+  const { send, head } = await endpoint(t, { onComplete: (upload) => seen = upload });
+  const headers = { ...TUS, "upload-length": 0, "upload-metadata": "sum 9gA=,name YQ==" };
+  const found = await head((await send("POST", "/up", headers)).headers.get("location"));
+  assert.equal(found.headers.get("upload-metadata"), "sum 9gA=,name YQ==");
+  assert.deepEqual(seen.metadata, { name: "a" });
+  assert.deepEqual(seen.metadataBytes, { sum: Uint8Array.of(0xf6, 0), name: Uint8Array.of(97) });
 });

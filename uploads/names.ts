@@ -1,6 +1,8 @@
 /** The most that ext4, APFS and NTFS all take. */
 const MAX_NAME_BYTES = 255;
 const MAX_EXTENSION_LENGTH = 16;
+/** Enough to fill a name, since composing joins at most four characters into one. */
+const KEPT_LENGTH = 4 * MAX_NAME_BYTES;
 
 /** Controls, and the marks that turn text around so that "gpj.exe" reads "exe.jpg". */
 const UNSEEN = /[\x00-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]/g;
@@ -32,7 +34,11 @@ function fit(name: string, suffix = ""): string {
 /** Makes a client's file name one visible name that Linux, macOS and Windows all keep as it is. */
 export function safeName(sent: string): string {
   const last = sent.slice(Math.max(sent.lastIndexOf("/"), sent.lastIndexOf("\\")) + 1);
-  const name = last.toWellFormed().normalize().replace(UNSEEN, "_")
+  // Normalizing a long run of combining marks takes quadratic time. The end holds the extension.
+  const short = last.length > 2 * KEPT_LENGTH
+    ? last.slice(0, KEPT_LENGTH) + last.slice(-KEPT_LENGTH)
+    : last;
+  const name = short.toWellFormed().normalize().replace(UNSEEN, "_")
     .replace(FORBIDDEN_ON_WINDOWS, "_").trim();
   if (/^\.*$/.test(name)) return "upload";
   // Judged once it fits, since cutting a name can leave one of these.

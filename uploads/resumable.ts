@@ -1,8 +1,9 @@
 import { internal, type RequestContext } from "../context.ts";
 import type { Context } from "../context/types.ts";
 import { HttpError, quote } from "../http/errors.ts";
+import { mergeList } from "../http/fields.ts";
 import { checkLimit } from "../http/options.ts";
-import { parseMetadata, TUS_VERSION } from "../http/tus.ts";
+import { parseMetadata, textValues, TUS_VERSION } from "../http/tus.ts";
 import { Router } from "../router.ts";
 import type { Handler } from "../routing/types.ts";
 import { checkFolder, explain } from "./disk.ts";
@@ -15,6 +16,8 @@ import { TusStore } from "./tus_store.ts";
 export interface CompletedUpload extends SavedUpload {
   /** What the client said of it, such as `filename`. It is the client's text, and unchecked. */
   metadata: Record<string, string>;
+  /** The same values as bytes, and those that are not UTF-8 text, which `metadata` leaves out. */
+  metadataBytes: Record<string, Uint8Array>;
 }
 
 /** Options of {@linkcode resumableUploads}. */
@@ -25,7 +28,8 @@ export interface ResumableOptions extends UploadLimits {
   ttlMs?: number;
   /**
    * Called when a file is whole, before the client hears so. It may move or delete the file. If it
-   * throws, the client gets the error, and its retry calls this again.
+   * throws, the client gets the error, and its retry calls this again. A file that came whole with
+   * the creating POST is deleted then, because that retry sends it anew.
    */
   onComplete?(upload: CompletedUpload, ctx: Context): unknown;
 }
@@ -34,21 +38,32 @@ const HOUR_MS = 60 * 60 * 1000;
 const EXPOSED = "Location, Tus-Resumable, Tus-Version, Tus-Extension, Tus-Max-Size, " +
   "Upload-Offset, Upload-Length, Upload-Metadata, Upload-Expires";
 
-type Action = "create" | "head" | "patch" | "delete";
+type Action = "create" | "head" | "patch" | "delete" | "options";
 
 function describe(ctx: RequestContext): void {
   ctx.setHeader("tus-resumable", TUS_VERSION);
   ctx.setHeader("tus-version", TUS_VERSION);
   ctx.setHeader("cache-control", "no-store");
-  if (ctx.originAdmitted) ctx.setHeader("access-control-expose-headers", EXPOSED);
+  if (ctx.peek("origin") === null) return;
+  // It grants nothing to an origin that `cors` has not admitted.
+  const expose = "access-control-expose-headers";
+  ctx.setHeader(expose, mergeList(ctx.pendingHeader(expose), EXPOSED));
 }
 
-/** Some clients and proxies have only GET and POST, so tus lets a POST stand for other methods. */
-function overridden(ctx: Context): Action {
-  const method = ctx.header("x-http-method-override")?.toLowerCase();
-  if (method === "head" || method === "patch" || method === "delete") return method;
-  throw new HttpError(405, "Cannot POST to an upload: send HEAD, PATCH or DELETE", {
-    headers: { allow: "DELETE, HEAD, OPTIONS, PATCH" },
+/** Some clients and proxies lack PATCH or DELETE, so tus lets a header stand for the method. */
+function actionOf(ctx: Context, isUpload: boolean): Action {
+  const method = ctx.header("x-http-method-override")?.toUpperCase() || ctx.method;
+  // A HEAD has passed no check of its origin, so it must not stand for a write.
+  if (ctx.method === "HEAD" && method !== "HEAD") {
+    throw new HttpError(400, `Cannot take a HEAD for ${quote(method)}: send it as a POST`);
+  }
+  const allowed = isUpload ? ["DELETE", "HEAD", "OPTIONS", "PATCH"] : ["OPTIONS", "POST"];
+  if (allowed.includes(method)) {
+    return method === "POST" ? "create" : method.toLowerCase() as Action;
+  }
+  const why = isUpload ? "an upload: send HEAD, PATCH or DELETE" : "the endpoint: send POST";
+  throw new HttpError(405, `Cannot send ${quote(method)} to ${why}`, {
+    headers: { allow: allowed.join(", ") },
   });
 }
 
@@ -74,17 +89,27 @@ export function resumableUploads(options: ResumableOptions): Router {
   const settings: TusSettings = {
     ...checkUploadLimits(options),
     ttlMs: checkLimit("ttlMs", ttlMs, 1),
-    complete: (path, { length, metadata }, ctx) =>
-      onComplete?.({ path, size: length, metadata: parseMetadata(metadata) }, ctx),
+    complete(path, { length, metadata }, ctx) {
+      const metadataBytes = parseMetadata(metadata);
+      const upload = { path, size: length, metadata: textValues(metadataBytes), metadataBytes };
+      return onComplete?.(upload, ctx);
+    },
   };
   const store = new TusStore(dir);
   const endpoint = new TusEndpoint(store, settings);
   let sweepAt = 0;
 
-  const answer = (action?: Action): Handler => async (context) => {
+  const advertise = (ctx: Context): void => {
+    describe(internal(ctx));
+    ctx.setHeader("tus-extension", "creation,creation-with-upload,expiration,termination");
+    if (settings.maxBytes < Infinity) ctx.setHeader("tus-max-size", String(settings.maxBytes));
+  };
+
+  const answer = (isUpload: boolean): Handler => async (context) => {
     const ctx = internal(context);
     describe(ctx);
-    const chosen = action ?? overridden(ctx);
+    const chosen = actionOf(ctx, isUpload);
+    if (chosen === "options") return advertise(ctx);
     const version = ctx.header("tus-resumable");
     if (version !== TUS_VERSION) {
       const state = version === undefined ? "missing" : quote(version);
@@ -105,18 +130,9 @@ export function resumableUploads(options: ResumableOptions): Router {
     }
   };
 
-  const advertise: Handler = (ctx) => {
-    describe(internal(ctx));
-    ctx.setHeader("tus-extension", "creation,creation-with-upload,expiration,termination");
-    if (settings.maxBytes < Infinity) ctx.setHeader("tus-max-size", String(settings.maxBytes));
-  };
-
   return new Router()
     .on("OPTIONS", "/", advertise)
-    .post("/", answer("create"))
+    .post("/", answer(false))
     .on("OPTIONS", "/:id", advertise)
-    .on("HEAD", "/:id", answer("head"))
-    .patch("/:id", answer("patch"))
-    .delete("/:id", answer("delete"))
-    .post("/:id", answer());
+    .on(["HEAD", "PATCH", "DELETE", "POST"], "/:id", answer(true));
 }

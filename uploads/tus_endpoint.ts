@@ -49,11 +49,13 @@ export class TusEndpoint {
     await takeTurn(upload.id, async (signal) => {
       try {
         if (hasChunk(ctx)) await this.#receive(ctx, upload, signal);
+        await this.#conclude(ctx, upload);
       } catch (error) {
-        await this.#store.remove(upload.id); // The client never learns its address.
+        // The client never learns the address, and sends it all anew. A file that the app took stays.
+        if (!upload.done) await this.#store.unpublish(upload.id);
+        await this.#store.remove(upload.id);
         throw error;
       }
-      await this.#conclude(ctx, upload);
     });
     ctx.setHeader("location", encodePath([...ctx.reading.segments, upload.id]));
     return ctx.status(201);

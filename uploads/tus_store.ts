@@ -115,6 +115,11 @@ export class TusStore {
     return path;
   }
 
+  /** Deletes the file under an upload's final name, if there is one. */
+  async unpublish(id: string): Promise<void> {
+    await ifPresent(disk().unlink(node.path.join(this.#folder, id)));
+  }
+
   /** Forgets an upload. A file under its final name is the app's, and stays. */
   async remove(id: string): Promise<void> {
     await ifPresent(disk().unlink(this.#pathOf(id, "json")));
