@@ -6,6 +6,7 @@ import { isFieldValue, isToken, listHas } from "../http/fields.ts";
 import { checkDelay, checkLimit } from "../http/options.ts";
 import { encodePath, endsInSlash } from "../http/path.ts";
 import { originCheck } from "../live/origins.ts";
+import { MAX_OPEN_FETCHES } from "../runtime/direct_fetch.ts";
 import { clientReader, type TrustProxy } from "./client_address.ts";
 import { exchange } from "./proxy/exchange.ts";
 import { requestHeaders } from "./proxy/headers.ts";
@@ -23,6 +24,11 @@ export interface ProxyOptions {
   trustProxy?: TrustProxy;
   /** The browser origins that may open WebSockets besides the server's own, or "*" for any. */
   origins?: readonly string[] | "*";
+  /**
+   * When the proxies of this process have this many requests open, another gets 503 with
+   * `Retry-After`. Default: 240 on Bun, which queues every `fetch` past 256, and no limit on Deno.
+   */
+  maxRequests?: number;
   /** Past this many WebSockets, a handshake gets 503 with `Retry-After`. Default: 1000. */
   maxConnections?: number;
   /** A larger WebSocket message from the client closes the socket with 1009. Default: 16 MiB. */
@@ -91,6 +97,7 @@ export function proxy(
   const { headers: added = {} } = options;
   if (typeof added !== "function") checkHeaders(added);
   const timeoutMs = checkDelay("timeoutMs", options.timeoutMs ?? 120_000);
+  const maxRequests = checkLimit("maxRequests", options.maxRequests ?? MAX_OPEN_FETCHES);
   const clientOf = clientReader(options.trustProxy);
   const checkOrigin = originCheck(options.origins);
   const tunnels = new Tunnels(checkLimit("maxConnections", options.maxConnections ?? 1000), {
@@ -116,6 +123,6 @@ export function proxy(
       else headers.set(name, value);
     }
     const forward = { url, headers, timeoutMs };
-    return await (isSocket ? tunnels.open(ctx, forward) : exchange(ctx, forward));
+    return await (isSocket ? tunnels.open(ctx, forward) : exchange(ctx, forward, maxRequests));
   };
 }

@@ -12,6 +12,7 @@ import {
   connectRaw,
   isBun,
   rawRequest,
+  runProgram,
   seeded,
   sleep,
   start,
@@ -482,4 +483,75 @@ test("proxy refuses bad targets and options at set-up", () => {
   for (const name of ["timeoutMs", "maxConnections", "maxMessageBytes", "maxBufferedBytes"]) {
     assert.throws(() => proxy("http://a.test", { [name]: -1 }), RangeError);
   }
+});
+
+const PROXY_ONCE = new URL("./fixtures/proxy_once.ts", import.meta.url);
+
+test("a loopback target is reached directly, whatever HTTP_PROXY says", async (t) => {
+  const mock = await rawTarget(t);
+  // It keeps the connection open, which must not keep the program alive.
+  const target = await rawTarget(t, ({ socket, target }) => {
+    socket.write(`HTTP/1.1 200 OK\r\ncontent-length: ${target.length}\r\n\r\n${target}`);
+  });
+  const env = { HTTP_PROXY: mock.url, http_proxy: mock.url, NO_PROXY: "", no_proxy: "" };
+  const targets = [target.url, target.url.replace("127.0.0.1", "localhost")];
+  const flags = [`--allow-net=${targets.map((url) => new URL(url).host)}`];
+  const program = runProgram(t, PROXY_ONCE, targets, { env, flags });
+  assert.equal(await program.exited, 0, program.output);
+  assert.equal(program.output, "/a?b\n/a?b\n");
+  assert.equal(mock.calls.length, 0);
+});
+
+test("on Deno, a target that is not permitted is a logged 500", async (t) => {
+  const target = await rawTarget(t);
+  const program = runProgram(t, PROXY_ONCE, [target.url], { runtime: "deno", flags: [] });
+  await program.exited;
+  assert.match(program.output, /Requires net access/);
+  assert.match(program.output, /"status":500/);
+});
+
+test("past its open requests a proxy answers 503, and every ending frees a place", async (t) => {
+  const target = await rawTarget(t, (call) => {
+    if (call.target === "/drop") call.socket.destroy();
+    else if (call.target === "/empty") call.answer("204 No Content");
+    else if (call.target === "/plain") call.answer("200 OK\r\ncontent-length: 2", "ok");
+    else call.answer("200 OK\r\ncontent-type: text/event-stream", ": hi\n\n");
+  });
+  const server = await front(t, target, isBun ? {} : { maxRequests: 240 });
+  const status = async (path) => (await rawRequest(server, `GET ${path}`)).status;
+  const hold = async () => {
+    const client = await connectRaw(server);
+    t.after(() => client.destroy());
+    client.write("GET /events HTTP/1.1\r\nhost: localhost\r\n\r\n");
+    return client;
+  };
+  const clients = [];
+  while (clients.length < 240) clients.push(await hold());
+  await until(() => target.calls.length === 240);
+  const refused = await rawRequest(server, "GET /plain");
+  assert.deepEqual([refused.status, refused.headers.get("retry-after")], [503, "5"]);
+  clients[0].destroy();
+  await until(async () => await status("/plain") === 200);
+  for (
+    const [path, expected] of [["/drop", 502], ["/empty", 204], ["/plain", 200], ["/empty", 204]]
+  ) {
+    assert.equal(await status(path), expected, path);
+  }
+});
+
+test("a large body that breaks off closes the target's connection", async (t) => {
+  const target = await rawTarget(
+    t,
+    ({ socket, method }) => method === "GET" && socket.write("HTTP/1.1 204 No Content\r\n\r\n"),
+  );
+  const server = await front(t, target);
+  // This leaves a connection that the upload may reuse.
+  assert.equal((await server.fetch("/")).status, 204);
+  const client = await connectRaw(server);
+  client.write("PUT / HTTP/1.1\r\nhost: localhost\r\ncontent-length: 3000000\r\n\r\n");
+  client.write(`${"a".repeat(100_000)}z`);
+  const call = await until(() => target.calls.find(({ text }) => text.includes("az")));
+  client.destroy();
+  await until(() => call.closed);
+  assert.equal(target.calls.filter(({ text }) => text.includes("PUT /")).length, 1);
 });

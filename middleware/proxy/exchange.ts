@@ -2,9 +2,11 @@ import type { RequestContext } from "../../context.ts";
 import { DEFAULT_BODY_LIMITS, readChunks } from "../../context/body.ts";
 import { cutOff } from "../../context/cut_off.ts";
 import { HttpError, quote } from "../../http/errors.ts";
+import { type Answer, directFetch, type DirectInit } from "../../runtime/direct_fetch.ts";
 import { unsizedHeadBody } from "../unsized_head.ts";
 import { badGateway, type Forward, gatewayTimeout } from "./forward.ts";
 import { responseHeaders } from "./headers.ts";
+import { abortWhenDropped, takeSlot } from "./slots.ts";
 
 /** A body that states a length up to this is read whole, within the limits, and then sent. */
 const WHOLE_BYTES = 1024 * 1024;
@@ -34,7 +36,7 @@ async function requestBody(
   ctx: RequestContext,
   headers: Headers,
   ended: (error?: unknown) => void,
-): Promise<BodyInit | undefined> {
+): Promise<DirectInit["body"]> {
   const { method, request, bodyLimits } = ctx;
   if (method === "GET" || method === "HEAD" || request.body === null) return undefined;
   // Middleware has read it, and the context has kept it.
@@ -75,6 +77,7 @@ function relay(
   body: ReadableStream<Uint8Array>,
   aborter: AbortController,
   mayEndEarly: boolean,
+  ended: () => void,
 ): ReadableStream<Uint8Array> {
   const reader = body.getReader();
   // Once Deno has collected the request, aborting its signal no longer reaches the body.
@@ -86,6 +89,7 @@ function relay(
     async pull(controller) {
       const result = await reader.read().catch(() => undefined);
       if (cancelled) return;
+      if (!result || result.done) ended();
       const complete = result?.done && !aborter.signal.aborted;
       if (result && !result.done) controller.enqueue(result.value);
       else if (complete || (mayEndEarly && aborter.signal.aborted)) controller.close();
@@ -102,6 +106,7 @@ function relay(
 export async function exchange(
   ctx: RequestContext,
   { url, headers, timeoutMs }: Forward,
+  maxRequests: number,
 ): Promise<Response> {
   const { method, signal, site } = ctx;
   // `fetch` refuses these, and would turn "delete" into the DELETE that a guard was watching for.
@@ -128,17 +133,18 @@ export async function exchange(
     }
   };
   const body = await requestBody(ctx, headers, sent);
+  const freeSlot = takeSlot(maxRequests);
+  aborter.signal.addEventListener("abort", freeSlot);
   if (!(body instanceof ReadableStream)) sent();
 
   // `fetch` would undo some codings and keep their headers. Asking for none stops that on Deno, and
-  // `decompress` on Bun, so the bytes and the headers agree even if the target encodes regardless.
+  // `directFetch` on Bun, so the bytes and the headers agree even if the target encodes regardless.
   headers.set("accept-encoding", "identity");
-  const extras = { duplex: "half", decompress: false, timeout: false };
-  let answer: Response;
+  let answer: Answer;
   try {
-    const init = { method, headers, body, signal: aborter.signal, ...extras };
-    answer = await fetch(url, { ...init, redirect: "manual" });
+    answer = await directFetch(url, { method, headers, body, signal: aborter.signal });
   } catch (cause) {
+    freeSlot();
     if (aborter.signal.aborted) throw aborter.signal.reason;
     // A missing permission is the app's to mend, and a 502 would hide it.
     if ((cause as Error).name === "NotCapable") throw cause;
@@ -149,15 +155,19 @@ export async function exchange(
   }
 
   const { status } = answer;
-  if (status < 200 || status > 599) {
+  const discard = (): void => {
+    freeSlot();
     answer.body?.cancel().catch(() => {});
+  };
+  if (status < 200 || status > 599) {
+    discard();
     throw badGateway(`answered with status ${status}`);
   }
   const init = { status, headers: responseHeaders(answer.headers, url) };
   const sized = init.headers.has("content-length");
   const isEmpty = status === 204 || status === 205 || status === 304;
   if (isEmpty || method === "HEAD" || answer.body === null) {
-    answer.body?.cancel().catch(() => {});
+    discard();
     if (isEmpty) init.headers.delete("content-length");
     const unsized = method === "HEAD" && !isEmpty && !sized;
     return ctx.own(new Response(unsized ? unsizedHeadBody() : null, init));
@@ -165,5 +175,7 @@ export async function exchange(
   const isEvents = /^text\/event-stream\b/i.test(init.headers.get("content-type") ?? "");
   endsOnStop = isEvents || (isRead && !sized);
   onAbort();
-  return ctx.own(new Response(relay(answer.body, aborter, isEvents), init));
+  const relayed = relay(answer.body, aborter, isEvents, freeSlot);
+  abortWhenDropped(relayed, aborter);
+  return ctx.own(new Response(relayed, init));
 }
