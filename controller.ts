@@ -1,3 +1,4 @@
+import { errorCode } from "./http/errors.ts";
 import { Router } from "./router.ts";
 import { parsePattern, parsePrefix } from "./routing/pattern.ts";
 import type { Handler, Middleware } from "./routing/types.ts";
@@ -100,19 +101,37 @@ function lineage(type: unknown): object[] {
   return typeof type === "function" ? [type, ...lineage(Object.getPrototypeOf(type))] : [];
 }
 
+function isClass(value: unknown): boolean {
+  return lineage(value).some((type) => classes.has(type));
+}
+
 function isInstance(value: unknown): value is object {
-  return typeof value === "object" && lineage(value?.constructor).some((type) => classes.has(type));
+  return typeof value === "object" && isClass(value?.constructor);
 }
 
 /** The controllers among exports, each once. An instance stands for its class. */
 function pickControllers(exports: unknown[]): object[] {
   const unique = [...new Set(exports)] as object[];
   const made = new Set<unknown>(unique.filter(isInstance).map((value) => value.constructor));
-  return unique.filter((value) => isInstance(value) || (classes.has(value) && !made.has(value)));
+  return unique.filter((value) => isInstance(value) || (isClass(value) && !made.has(value)));
+}
+
+/** A call of `super` that does more than pass its arguments on, as an implied constructor does. */
+const OWN_SUPER_CALL = /\bsuper\s*\((?!\s*\.\.\.\w+\s*\))/;
+
+/** `length` is 0 for an inherited constructor too, and only the source tells the two apart. */
+function takesArguments(type: object): boolean {
+  for (const ancestor of lineage(type) as (() => void)[]) {
+    const source = Function.prototype.toString.call(ancestor);
+    // A base that is no class, such as EventEmitter, counts its optional parameters too.
+    if (ancestor.length > 0) return ancestor === type || source.startsWith("class");
+    if (OWN_SUPER_CALL.test(source)) break;
+  }
+  return false;
 }
 
 function construct(type: new () => object): object {
-  if (type.length === 0) return new type();
+  if (!takesArguments(type)) return new type();
   throw new TypeError(
     `Cannot make a ${type.name}: its constructor takes arguments. Pass or export an instance`,
   );
@@ -148,7 +167,7 @@ function mountController(parent: Router, source: object): void {
 export function controllers(...sources: object[]): Router {
   const router = new Router();
   for (const [index, source] of sources.entries()) {
-    const isOne = isInstance(source) || lineage(source).some((type) => classes.has(type));
+    const isOne = isInstance(source) || isClass(source);
     const found = isOne ? [source] : pickControllers(Object.values(source ?? {}));
     if (found.length === 0) {
       const what = typeof source === "function" ? source.name : `argument ${index + 1}`;
@@ -165,6 +184,18 @@ export function controllers(...sources: object[]): Router {
 const SCRIPT = /\.(m?[jt]s|[jt]sx)$/;
 const SKIPPED = /^[._]|^node_modules$|(\.d|[._](test|spec))\.\w+$/;
 
+function isFolder(path: string): boolean {
+  try {
+    return node.fs.statSync(path).isDirectory();
+  } catch (cause) {
+    // What could not have been a plug-in, or a folder of them, is not missed.
+    if (node.path.extname(path) !== "" && !SCRIPT.test(path)) return false;
+    const broken = ["ENOENT", "ENOTDIR", "ELOOP"].includes(errorCode(cause)!);
+    const why = broken ? "it is a broken link. Mend or delete it" : (cause as Error).message;
+    throw new Error(`Cannot load controllers from ${path}: ${why}`, { cause });
+  }
+}
+
 function* findScripts(folder: string, seen = new Set<string>()): Generator<string> {
   // A link may lead back up.
   const real = node.fs.realpathSync(folder);
@@ -172,7 +203,7 @@ function* findScripts(folder: string, seen = new Set<string>()): Generator<strin
   seen.add(real);
   for (const name of node.fs.readdirSync(folder).filter((name) => !SKIPPED.test(name)).sort()) {
     const path = node.path.join(folder, name);
-    if (node.fs.statSync(path).isDirectory()) yield* findScripts(path, seen);
+    if (isFolder(path)) yield* findScripts(path, seen);
     else if (SCRIPT.test(name)) yield path;
   }
 }
@@ -194,7 +225,9 @@ export async function discoverControllers(folder: string | URL): Promise<Router>
   const exports: unknown[] = [];
   for (const path of findScripts(root)) {
     try {
-      exports.push(...Object.values(await import(pathToFileURL(path).href)));
+      // The scheme is spelt out so that a publisher can see that no import map is needed.
+      const address = pathToFileURL(path).href.slice("file://".length);
+      exports.push(...Object.values(await import(`file://${address}`)));
     } catch (cause) {
       const why = cause instanceof Error ? cause.message : String(cause);
       throw new Error(`Cannot load controllers from ${path}: ${why}`, { cause });

@@ -1,4 +1,4 @@
-import { readFileSync, statSync } from "node:fs";
+import { mkdirSync, readFileSync, statSync } from "node:fs";
 import { resolve } from "node:path";
 import process from "node:process";
 import { openWindow } from "../bridge/window.ts";
@@ -25,6 +25,16 @@ function findRoot(folder = "."): string {
   const action = `serve ${JSON.stringify(folder)}`;
   if (attempt(action, "folder", () => statSync(folder)).isDirectory()) return resolve(folder);
   throw new Error(`Cannot ${action}: it is a file. Pass its folder`);
+}
+
+/** Making a folder that exists changes nothing, but needs Deno's permission as an upload does. */
+function checkWritable(root: string): void {
+  try {
+    mkdirSync(root, { recursive: true });
+  } catch (error) {
+    if ((error as Error).name !== "NotCapable") return;
+    throw new Error(`Cannot take uploads: run again with --allow-write=${root}`);
+  }
 }
 
 function readPem(flag: string, path: string, label: string): string {
@@ -68,6 +78,7 @@ async function run(flags: Flags): Promise<void> {
   if (flags.help) return console.log(HELP);
   if (flags.version) return console.log(VERSION);
   const root = findRoot(flags.folder);
+  if (flags.upload) checkWritable(root);
   const server = await listen(root, flags);
   // The first lets requests in flight finish, and a second does not wait for them.
   const stop = (): void => void server.stop(server.running ? {} : { timeoutMs: 0 });

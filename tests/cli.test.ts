@@ -253,3 +253,11 @@ test("the package's bin runs through a link, as an installer makes one", posix, 
   const program = runCommand(t, link, ["-v"]);
   assert.deepEqual([await program.exited, program.output], [0, `${version}\n`]);
 });
+
+test("on Deno, --upload without the permission to write fails at the start", async (t) => {
+  const options = { runtime: "deno", flags: ["--allow-net", "--allow-read"] };
+  const program = runProgram(t, CLI, [tempDir(t), "--upload", "--port=0"], options);
+  await program.waitFor(/\n/);
+  assert.match(program.output, /^Cannot take uploads: run again with --allow-write=.+\n$/);
+  assert.equal(await program.exited, 1);
+});

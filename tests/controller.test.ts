@@ -1,4 +1,5 @@
 import assert from "node:assert/strict";
+import { EventEmitter } from "node:events";
 import { symlinkSync } from "node:fs";
 import { join } from "node:path";
 import { test } from "node:test";
@@ -219,4 +220,52 @@ test("discovery names a missing folder or a broken file, and takes an empty fold
   await assert.rejects(discoverControllers(dir), /bad\.ts: oops/);
   await assert.rejects(discoverControllers(join(dir, "none")), /no such folder.*executable/);
   assert.deepEqual((await discoverControllers(tempDir(t))).routes, []);
+});
+
+test("a class that inherits a constructor with parameters is not made without them", async (t) => {
+  class Base {
+    constructor(service) {
+      this.service = service;
+    }
+    @route("GET")
+    get() {
+      return this.service;
+    }
+  }
+  @controller("/bare")
+  class Bare extends Base {}
+  @controller("/more")
+  class More extends Bare {
+    @route("GET", "/field")
+    field = () => 1;
+    @route("GET", "/method")
+    method() {}
+  }
+  @controller("/own")
+  class Own extends Base {
+    constructor() {
+      super("db");
+    }
+  }
+  class Heir extends Own {}
+  @controller("/events")
+  class Events extends EventEmitter {
+    @route("GET")
+    get() {}
+  }
+  assert.throws(() => controllers(Bare), /Cannot make a Bare.*instance/);
+  assert.throws(() => controllers({ More }), /Cannot make a More.*instance/);
+  for (const source of [Own, Heir, { Heir, Events }]) {
+    assert.equal(await textOf(await start(t, controllers(source)), "/own"), "db");
+  }
+});
+
+test("discovery names a broken link, unless it could not have been a plug-in", async (t) => {
+  for (const name of ["notes.txt", "two.ts", "folder"]) {
+    const dir = tempDir(t, { "one.ts": plugin("one") });
+    symlinkSync(join(dir, "gone"), join(dir, name), "junction");
+    const found = discoverControllers(dir);
+    if (name === "notes.txt") assert.deepEqual(listed(await found), ["GET /one"]);
+    else await assert.rejects(found, new RegExp(`${name}: it is a broken link`));
+  }
 });
