@@ -124,6 +124,17 @@ const API = { bare: "bare", Porch: "porch", Hono: "hono", Elysia: "elysia" };
 const FILES = { nginx: "nginx", Porch: "porch", Hono: "hono_files", Elysia: "elysia files" };
 const ALL_FILES = { ...FILES, "Hono (Node adapter)": "hono_files node" };
 
+function calls(title, inFlight) {
+  return {
+    title,
+    unit: "calls per CPU second",
+    servers: { birpc: "bare_sockets birpc", Porch: "porch_live" },
+    measure: scripted(({ runtime, seconds, label }, url) =>
+      script(runtime, "clients/calls.ts", url, seconds, label, inFlight)
+    ),
+  };
+}
+
 /** The first server of each is the one that the others are a ratio of. */
 export const scenarios = {
   text: { title: "Text", servers: API, measure: http("/text", () => "Hello, world") },
@@ -168,14 +179,8 @@ export const scenarios = {
     bunOnly: { "native publish": "bare_sockets publish" },
     measure: scripted(({ seconds }, url) => script("bun", "clients/broadcast.ts", url, seconds)),
   },
-  bridge: {
-    title: "Bridge round trip",
-    unit: "calls per CPU second",
-    servers: { birpc: "bare_sockets birpc", Porch: "porch_live" },
-    measure: scripted(({ runtime, seconds, label }, url) =>
-      script(runtime, "clients/calls.ts", url, seconds, label)
-    ),
-  },
+  bridge: calls("Bridge round trip, one at a time", 1),
+  calls: calls("Bridge round trip, 50 in flight", 50),
   upload: {
     title: "1 GiB upload",
     unit: "MiB per CPU second",

@@ -141,3 +141,50 @@ test("an embedded file is tagged by its content and given no date", async (t) =>
     );
   }
 });
+
+/** A folder of `count` old files of 128 KiB, which counts how often they are read. */
+function imagined(count) {
+  const source = {
+    reads: 0,
+    windows: false,
+    stat(path) {
+      if (/BIN$/.test(path)) return undefined;
+      return {
+        kind: path.endsWith(".bin") ? "file" : "folder",
+        size: 128 << 10,
+        mtimeMs: 1e12,
+        ctimeMs: 1e12,
+        ino: 1,
+      };
+    },
+    realPath: (path) => path,
+    list: () => Array.from({ length: count }, (_, n) => `${n}.bin`),
+    read: () => ++source.reads && new Uint8Array(128 << 10),
+  };
+  const app = new Router().get(
+    "/*",
+    dirHandler("imagined", { index: false, listing: true }, undefined, source),
+  );
+  return { source, get: (path) => app.fetch(new Request(`http://localhost${path}`)) };
+}
+
+test("the cache holds 32 MiB, and forgets its oldest files past that", async () => {
+  const { source, get } = imagined(300);
+  const readsFor = async (from, to) => {
+    source.reads = 0;
+    for (let n = from; n < to; n++) assert.equal((await get(`/${n}.bin`)).status, 200);
+    return source.reads;
+  };
+  assert.deepEqual([await readsFor(0, 200), await readsFor(0, 200)], [200, 0]);
+  assert.deepEqual([await readsFor(200, 300), await readsFor(100, 300), await readsFor(0, 10)], [
+    100,
+    0,
+    10,
+  ]);
+});
+
+test("a listing stops at 10,000 entries and says so", async () => {
+  const page = await (await imagined(10_001).get("/")).text();
+  assert.equal(page.match(/<a /g).length, 10_000);
+  assert.match(page, /The first 10000 of 10001 entries/);
+});

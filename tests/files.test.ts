@@ -327,6 +327,7 @@ test("a user's path cannot leave the root", async (t) => {
       "a/ok.txt/x",
       "a/ok.txt\0",
       "x".repeat(5000),
+      "é".repeat(1025),
     ]
   ) {
     const problem = await assertProblem(server.fetch(`/one?p=${encodeURIComponent(path)}`), 404);

@@ -1,4 +1,4 @@
-// Makes one checked call after another, through the bridge or birpc. Prints "ready", then the count.
+// Makes checked calls through the bridge or birpc. Prints "ready", then the count.
 import { createBirpc } from "birpc";
 import { connect } from "../../client/mod.ts";
 
@@ -6,7 +6,7 @@ interface Api {
   add(a: number, b: number): number;
 }
 
-const [url, seconds, kind] = "Bun" in globalThis ? Bun.argv.slice(2) : Deno.args;
+const [url, seconds, kind, inFlight] = "Bun" in globalThis ? Bun.argv.slice(2) : Deno.args;
 
 async function openBirpc(): Promise<{ remote: { add(a: number, b: number): Promise<number> } }> {
   const socket = new WebSocket(url);
@@ -24,9 +24,12 @@ const { remote } = kind === "birpc" ? await openBirpc() : connect<Api>({ url: `$
 
 async function callFor(seconds: number): Promise<number> {
   let count = 0;
-  for (const end = performance.now() + seconds * 1000; performance.now() < end; count++) {
-    if (await remote.add(count, 1) !== count + 1) throw new Error("A wrong sum arrived");
-  }
+  const end = performance.now() + seconds * 1000;
+  await Promise.all(Array.from({ length: Number(inFlight) }, async () => {
+    for (let n = 0; performance.now() < end; n++, count++) {
+      if (await remote.add(n, 1) !== n + 1) throw new Error("A wrong sum arrived");
+    }
+  }));
   return count;
 }
 
