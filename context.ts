@@ -6,19 +6,18 @@ import {
   validate,
   WholeBody,
 } from "./context/body.ts";
+import { toResponse } from "./context/convert.ts";
 import { CookieJar } from "./context/cookie_jar.ts";
 import { PendingHeaders } from "./context/pending_headers.ts";
 import {
   type BodyKind,
   BYTES,
-  byteStream,
-  fromFetch,
   HTML,
   JSON_BODY,
+  LIGHT_BYTES,
   makeResponse,
   TEXT,
   toBytes,
-  writable,
 } from "./context/responses.ts";
 import type { Site, Stoppable } from "./context/site.ts";
 import type { Context, Cookies, StandardSchema, Untyped, User } from "./context/types.ts";
@@ -38,9 +37,6 @@ export interface Matched {
   /** The answer that a miss gets under this route's router: a value for `finish`. */
   notFound(ctx: RequestContext): unknown;
 }
-
-/** A body up to this size fits in the socket's buffer, so no timeout or stop can cut it short. */
-const LIGHT_BYTES = 32 * 1024;
 
 /** From this size a body may take a slow client a while. */
 const LARGE_BYTES = 256 * 1024;
@@ -306,6 +302,11 @@ export class RequestContext implements Context, Stoppable {
     (this.#pending ??= new PendingHeaders()).set(name, String(value));
   }
 
+  /** Whether a response that the app made will have headers set on it. */
+  get addsHeaders(): boolean {
+    return this.wrapped || this.#pending !== undefined;
+  }
+
   /** A header that `setHeader` holds for the response, by its lower-case name. */
   pendingHeader(name: string): string | undefined {
     return this.#pending?.get(name);
@@ -342,54 +343,9 @@ export class RequestContext implements Context, Stoppable {
   finish(value: unknown, status?: number): Response {
     const response = value === this.#own && value !== undefined
       ? value as Response
-      : this.#convert(value, status);
+      : toResponse(this, value, status);
     this.#pending?.applyTo(response);
     return response;
-  }
-
-  #convert(value: unknown, status: number | undefined): Response {
-    if (typeof value === "string") {
-      // Quicker, but Bun shows this one's Content-Type to nobody but the client.
-      const unseen = status === undefined && !this.wrapped && this.site?.isOurs &&
-        value.length <= LIGHT_BYTES;
-      return unseen
-        ? this.own(new Response(value), value.length)
-        : this.#respond(value, TEXT, status);
-    }
-    if (value === undefined) return this.status(status ?? 204);
-    if (typeof value !== "object" || value === null) {
-      if (typeof value !== "function") return this.json(value, status);
-      throw new TypeError(
-        "Cannot send a function as a response: call it with the context, and return that",
-      );
-    }
-    if (value.constructor === Object || Array.isArray(value)) {
-      if (!(Symbol.asyncIterator in value)) return this.json(value, status);
-    }
-    if (value instanceof Response) {
-      if (value.bodyUsed) {
-        throw new TypeError("Cannot send a response whose body was already read or sent");
-      }
-      return this.own(
-        value.url ? fromFetch(value) : writable(value, this.wrapped || this.#pending !== undefined),
-      );
-    }
-    if (ArrayBuffer.isView(value) || value instanceof ArrayBuffer) return this.bytes(value, status);
-    if (value instanceof Blob) {
-      const headers = {
-        "content-type": value.type || BYTES.type,
-        "content-length": String(value.size),
-      };
-      return this.own(new Response(value, { status, headers }));
-    }
-    if (value instanceof ReadableStream || Symbol.asyncIterator in value) {
-      const cancelled = (): void => void (this.method !== "HEAD" && this.abort());
-      this.retain();
-      return this.own(
-        makeResponse(byteStream(value as AsyncIterable<unknown>, cancelled), BYTES, status),
-      );
-    }
-    return this.json(value, status);
   }
 }
 

@@ -1,5 +1,8 @@
 import { runtime } from "../runtime/mod.ts";
 
+/** A body up to this size fits in the socket's buffer, so no timeout or stop can cut it short. */
+export const LIGHT_BYTES = 32 * 1024;
+
 /** A content type, with a ResponseInit that is made once and shared. */
 export interface BodyKind {
   readonly type: string;

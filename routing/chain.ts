@@ -164,7 +164,7 @@ export function prefixStep(prefix: Pattern, inside: Step, outside: Step): Step {
 
 /** Shows a middleware the parameters of its own prefix, which the route may name differently. */
 export function withOwnParams(middleware: Middleware, prefix: Pattern): Middleware {
-  return async (context, next) => {
+  const wrapper: Middleware = async (context, next) => {
     const ctx = context as RequestContext;
     const { segments, keys, spreads } = ctx.reading;
     const values = startsWith(keys, prefix)
@@ -186,4 +186,6 @@ export function withOwnParams(middleware: Middleware, prefix: Pattern): Middlewa
       ctx.params = outer;
     }
   };
+  // With its marks, such as `answersPreflight`.
+  return Object.assign(wrapper, middleware);
 }

@@ -10,6 +10,7 @@ const inside = (folder) => readdirSync(join(root, folder)).map((name) => `${fold
 const config = JSON.parse(readFileSync(join(root, "deno.json"), "utf8"));
 const entries = Object.values(config.exports);
 const library = config.publish.include.filter((item) => item.endsWith("/") || item.endsWith(".ts"));
+const examples = inside("examples").flatMap(inside).filter((name) => name.endsWith(".ts"));
 const pages = ["README.md", ...inside("docs").filter((name) => name.endsWith(".md"))];
 
 run("deno", ["fmt", "--check", "--quiet"]);
@@ -20,7 +21,7 @@ run("deno", [
   "check",
   "--quiet",
   "--node-modules-dir=manual",
-  ...inside("examples"),
+  ...examples,
   "tests/types/",
 ]);
 run("deno", ["doc", "--lint", ...entries], { stdio: ["ignore", "ignore", "inherit"] });

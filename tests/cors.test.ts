@@ -237,3 +237,16 @@ test("in Chromium, an admitted page calls and reads, and no other acts as the us
   assert.equal(answer.status(), 403);
   assert.deepEqual(writes, ["PUT private ann", "PUT open undefined"]);
 });
+
+test("cors on a prefix with a parameter answers a preflight after auth", async () => {
+  const app = new Router().use(auth(staticToken("t".repeat(32)))).use("/teams/:id", cors()).put(
+    "/teams/:team",
+    () => "",
+  );
+  const headers = { "origin": "https://app.example", "access-control-request-method": "PUT" };
+  assert.equal(
+    (await app.fetch(new Request("http://localhost/teams/7", { method: "OPTIONS", headers })))
+      .status,
+    204,
+  );
+});

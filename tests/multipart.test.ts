@@ -186,6 +186,7 @@ test("a form that cannot be read gets a 4xx that names the cause", async (t) => 
     const [body, status, detail, type] of [
       [good, 400, /no boundary/, "multipart/form-data"],
       [good, 400, /too long/, `${FORM_TYPE}${"x".repeat(200)}`],
+      [good, 400, /too long/, `multipart/form-data; boundary=${"a".repeat(201)}`],
       [good, 400, /not in the body/, "multipart/form-data; boundary=other"],
       ["", 400, /not in the body/],
       [good.subarray(0, -4), 400, /before its closing boundary/],

@@ -17,7 +17,7 @@ export function runProgram(t, script, args = [], options = {}) {
   const path = script instanceof URL ? fileURLToPath(script) : script;
   // Given no permission flag at all, Deno's `spawn` grants a child Deno every permission.
   const before = runtime === "deno"
-    ? [...options.command ?? ["run"], "--no-prompt", "--deny-ffi", ...flags]
+    ? [...options.command ?? ["run"], "--no-prompt", ...flags.length > 0 ? flags : ["--deny-ffi"]]
     : [];
   return runCommand(t, command, [...before, path, ...args], { env, cwd });
 }

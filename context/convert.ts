@@ -1,0 +1,48 @@
+import type { RequestContext } from "../context.ts";
+import { BYTES, byteStream, fromFetch, LIGHT_BYTES, makeResponse, writable } from "./responses.ts";
+
+/** The response that a handler's value stands for. The commonest kinds are tried first. */
+export function toResponse(
+  ctx: RequestContext,
+  value: unknown,
+  status: number | undefined,
+): Response {
+  if (typeof value === "string") {
+    // Quicker, but Bun shows this one's Content-Type to nobody but the client.
+    const unseen = status === undefined && !ctx.wrapped && ctx.site?.isOurs &&
+      value.length <= LIGHT_BYTES;
+    return unseen ? ctx.own(new Response(value), value.length) : ctx.text(value, status);
+  }
+  if (value === undefined) return ctx.status(status ?? 204);
+  if (typeof value === "function") {
+    throw new TypeError(
+      "Cannot send a function as a response: call it with the context, and return that",
+    );
+  }
+  if (typeof value !== "object" || value === null) return ctx.json(value, status);
+  const isPlain = value.constructor === Object || Array.isArray(value);
+  if (isPlain && !(Symbol.asyncIterator in value)) return ctx.json(value, status);
+
+  if (value instanceof Response) {
+    if (value.bodyUsed) {
+      throw new TypeError("Cannot send a response whose body was already read or sent");
+    }
+    return ctx.own(value.url ? fromFetch(value) : writable(value, ctx.addsHeaders));
+  }
+  if (ArrayBuffer.isView(value) || value instanceof ArrayBuffer) return ctx.bytes(value, status);
+  if (value instanceof Blob) {
+    const headers = {
+      "content-type": value.type || BYTES.type,
+      "content-length": String(value.size),
+    };
+    return ctx.own(new Response(value, { status, headers }));
+  }
+  if (value instanceof ReadableStream || Symbol.asyncIterator in value) {
+    const cancelled = (): void => void (ctx.method !== "HEAD" && ctx.abort());
+    ctx.retain();
+    return ctx.own(
+      makeResponse(byteStream(value as AsyncIterable<unknown>, cancelled), BYTES, status),
+    );
+  }
+  return ctx.json(value, status);
+}
