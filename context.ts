@@ -270,9 +270,6 @@ export class RequestContext implements Context, Stoppable {
   }
 
   json(body: unknown, init?: number | ResponseInit): Response {
-    if (init === undefined && runtime.quickJson && body !== undefined && this.method !== "HEAD") {
-      return this.own(runtime.quickJson(body));
-    }
     return this.#respond(JSON.stringify(body) ?? "null", JSON_BODY, init);
   }
 

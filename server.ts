@@ -100,6 +100,10 @@ export async function serve<State extends Untyped>(
     tls: tls && { cert: String(tls.cert), key: String(tls.key) },
     handle: (request, info) => site.stopping ? refuseWhileStopping() : entry.handle(request, info),
     fail(error) {
+      // Bun opens a file only now, and it may have gone since it was found.
+      if (errorCode(error) === "ENOENT") {
+        return problemResponse({ status: 404, message: "Cannot find the file" });
+      }
       if (!isCutOff(error)) console.error("Cannot send a response:", error);
       return problemResponse({ status: 500 });
     },

@@ -1,4 +1,5 @@
 import type { RequestContext } from "../context.ts";
+import { runtime } from "../runtime/mod.ts";
 import { BYTES, byteStream, fromFetch, LIGHT_BYTES, makeResponse, writable } from "./responses.ts";
 
 /** The response that a handler's value stands for. The commonest kinds are tried first. */
@@ -8,10 +9,11 @@ export function toResponse(
   status: number | undefined,
 ): Response {
   if (typeof value === "string") {
-    // Quicker, but Bun shows this one's Content-Type to nobody but the client.
     const unseen = status === undefined && !ctx.wrapped && ctx.site?.isOurs &&
       value.length <= LIGHT_BYTES;
-    return unseen ? ctx.own(new Response(value), value.length) : ctx.text(value, status);
+    return unseen && runtime.quickText
+      ? ctx.own(runtime.quickText(value), value.length)
+      : ctx.text(value, status);
   }
   if (value === undefined) return ctx.status(status ?? 204);
   if (typeof value === "function") {

@@ -13,9 +13,9 @@ function kind(type: string): BodyKind {
   return { type, init: { headers: runtime.sharedHeaders({ "content-type": type }) } };
 }
 
-// Spelt as the Fetch standard spells it, which Deno sends by a faster route.
-export const TEXT: BodyKind = kind("text/plain;charset=UTF-8");
-export const HTML: BodyKind = kind("text/html;charset=UTF-8");
+// Spelt as Bun spells it, so that `quickText` changes nothing on the wire.
+export const TEXT: BodyKind = kind("text/plain;charset=utf-8");
+export const HTML: BodyKind = kind("text/html;charset=utf-8");
 export const JSON_BODY: BodyKind = kind("application/json");
 export const BYTES: BodyKind = kind("application/octet-stream");
 

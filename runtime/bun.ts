@@ -152,7 +152,7 @@ export const bunRuntime: Runtime = {
   largeBody: (bytes) => bytes as BodyInit,
   fetchDecodes: (coding) => /^(gzip|x-gzip|deflate|br|zstd)$/.test(coding),
   sharedHeaders: (headers) => new Headers(headers),
-  quickJson: (value) => Response.json(value),
+  quickText: (text) => new Response(text),
   hasBody: (response) => response.body !== null,
   quietReason: () => undefined,
 };

@@ -12,8 +12,8 @@ export interface Runtime {
   fetchDecodes(coding: string, status: number): boolean;
   /** Headers in the form that is quickest to make many responses from. */
   sharedHeaders(headers: Record<string, string>): HeadersInit;
-  /** Where it is quicker than making the text ourselves. */
-  quickJson?(value: unknown): Response;
+  /** A quicker plain-text response, whose Content-Type only the client gets to see. */
+  quickText?(text: string): Response;
   /** Where it is quicker than `node:fs`. Throws as that does, a missing file included. */
   quickStat?(path: string): FileStat;
   /** Whether a response has a body, found without turning that body into a stream if possible. */

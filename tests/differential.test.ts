@@ -179,11 +179,7 @@ function meaning({ status, headers, body }, line) {
   );
   return {
     status,
-    headers: kept.map(([name, value]) =>
-      `${name}: ${
-        value.replace(boundary, "").replace("UTF-8", "utf-8").replace("json;charset=utf-8", "json")
-      }`
-    ),
+    headers: kept.map(([name, value]) => `${name}: ${value.replace(boundary, "")}`),
     body: text.length > 400 ? createHash("sha256").update(text).digest("hex") : text,
   };
 }

@@ -4,6 +4,7 @@ import {
   closeSync,
   ftruncateSync,
   openSync,
+  rmSync,
   statSync,
   symlinkSync,
   utimesSync,
@@ -18,7 +19,9 @@ import { contentType, Router, serveDir, serveFile } from "../mod.ts";
 import {
   assertProblem,
   canListOpenFiles,
+  captureConsole,
   connectRaw,
+  isBun,
   openFiles,
   rawRequest,
   seeded,
@@ -277,6 +280,19 @@ test("serveFile takes a type, a cache rule and any download name", async (t) => 
     made.headers.get("cache-control"),
     await made.text(),
   ], ["text/csv", "private", "hi"]);
+});
+
+test("a file that is deleted before it is opened is a 404 or is cut, and no fault", async (t) => {
+  const logged = captureConsole(t);
+  const { dir, server } = await startFiles(t, async (_ctx, next) => {
+    await next();
+    rmSync(join(dir, "large.bin"));
+  });
+  const outcome = await rawRequest(server, "GET /large.bin").then(
+    ({ status }) => status,
+    () => "cut",
+  );
+  assert.deepEqual([outcome, logged], [isBun ? 404 : "cut", []]);
 });
 
 test("an error page is sent whole, under its status", async (t) => {

@@ -1,5 +1,6 @@
 // The server under the soak test. It reports what it holds at /stats.
 import { readdirSync, readFileSync, rmSync } from "node:fs";
+import { dirname } from "node:path";
 import process from "node:process";
 import {
   Bridge,
@@ -13,6 +14,8 @@ import {
   sse,
   WebSocketHub,
 } from "../../mod.ts";
+
+import { openFiles } from "../support/mod.ts";
 
 const [files, uploads] = process.argv.slice(2);
 const counts = { streams: 0, requests: 0 };
@@ -44,10 +47,13 @@ async function stats() {
   }
   const { rss, heapUsed } = process.memoryUsage();
   const { user, system } = process.cpuUsage();
-  const descriptors = readdirSync("/proc/self/fd").length;
+  const [connections, openPaths] = ["socket:", dirname(files)].map((kind) =>
+    openFiles(kind).length
+  );
   const held = {
     ...counts,
-    descriptors,
+    connections,
+    openPaths,
     sockets: hub.clients.size,
     pages: bridge.pages.length,
     parts: readdirSync(uploads).length,

@@ -16,8 +16,8 @@ import { actions, FILES, hold } from "./clients.ts";
 const SIZE = process.env.PORCH_SOAK === "full"
   ? { phaseMs: 30_000, sockets: 10_000, polls: 5000 }
   : { phaseMs: 2500, sockets: 1000, polls: 500 };
-/** Deno opens two of its own on first use. */
-const SPARE_DESCRIPTORS = 2;
+/** Deno opens a pair for itself once it is at work. */
+const OWN_SOCKETS = isBun ? 0 : 2;
 const options = { skip: !canListOpenFiles };
 const runtime = isBun ? "Bun" : "Deno";
 const mebibytes = (bytes) => (bytes / 2 ** 20).toFixed(1);
@@ -29,11 +29,11 @@ async function startHost(t) {
   });
   const stats = async () => JSON.parse((await rawRequest(server, "GET /stats")).text());
   /** Waits until the server holds no more than it did, and gives its figures. */
-  async function settle(baseline) {
+  async function settle(baseline, lost = 0) {
     let now;
     const isBack = async () =>
       Object.entries((now = await stats()).held).every(([name, count]) =>
-        count <= baseline.held[name] + (name === "descriptors" ? SPARE_DESCRIPTORS : 0)
+        count <= baseline.held[name] + (name === "connections" ? lost + OWN_SOCKETS : 0)
       );
     await until(isBack, 30_000).catch(() => assert.deepEqual(now.held, baseline.held));
     return now;
@@ -71,9 +71,14 @@ test("mixed work and rude clients leave nothing behind", options, async (t) => {
         (_, worker) => work(seeded(phase * 100 + worker), Date.now() + SIZE.phaseMs),
       ),
     );
-    after.push(await settle(baseline));
+    // Deno loses the connection of a client that resets just as its 101 is written: docs/websockets.md
+    after.push(await settle(baseline, isBun ? 0 : Math.ceil(done.rude / 100)));
   }
-  console.log(`${runtime}: ${JSON.stringify(done)}`);
+  console.log(
+    `${runtime}: ${JSON.stringify(done)}; sockets over the baseline: ${
+      after[3].held.connections - baseline.held.connections
+    }`,
+  );
   console.log(
     `${runtime}, heap/RSS MiB after each phase: ${
       after.map(({ heapUsed, rss }) => `${mebibytes(heapUsed)}/${mebibytes(rss)}`).join(", ")
