@@ -97,6 +97,10 @@ export async function startServer(runtime, spec, folder) {
     url: `http://127.0.0.1:${port}`,
     startMs: performance.now() - startedAt,
     stop,
+    async hasCrashed() {
+      await sleep(500); // Its clients notice before we do.
+      return child.exitCode !== null || child.signalCode !== null;
+    },
     /** User and system time of all threads, to the nanosecond. */
     cpuSeconds() {
       for (const thread of readdirSync(`/proc/${child.pid}/task`)) {

@@ -7,13 +7,14 @@ const NAMES = { deno: "Deno", bun: "Bun" };
 
 function cells(row, base, unit) {
   if (!row) return ["", "", ""];
-  if (row.wrong) return ["wrong reply", "", ""];
+  if (row.failure) return [row.failure, "", ""];
   const value = row.value.toLocaleString("en", { maximumSignificantDigits: 3 });
   const difference = Math.round(row.value - base.value);
   const against = unit === "ms"
     ? `${difference < 0 ? "" : "+"}${difference} ms`
     : (row.value / base.value).toFixed(2);
-  return [`${value} ±${Math.round(row.spread * 50)}%`, against, Math.round(row.peakMiB)];
+  const crashes = row.crashes > 0 ? ` (crashes: ${row.crashes})` : "";
+  return [`${value} ±${Math.round(row.spread * 50)}%${crashes}`, against, Math.round(row.peakMiB)];
 }
 
 export function formatTable({ title, unit, runtimes }) {
@@ -63,7 +64,7 @@ function drawChart(results) {
         // Of Hono's two adapters, the better.
         const ratio = Math.max(
           0,
-          ...rows.filter((row) => row.label.startsWith(label) && !row.wrong).map((row) =>
+          ...rows.filter((row) => row.label.startsWith(label) && !row.failure).map((row) =>
             row.value / rows[0].value
           ),
         );
@@ -73,7 +74,7 @@ function drawChart(results) {
           text(
             left + width + 5,
             y + 11,
-            ratio > 0 ? ratio.toFixed(2) : "wrong reply",
+            ratio > 0 ? ratio.toFixed(2) : "failed",
             'font-size="11"',
           ),
         );

@@ -47,7 +47,7 @@ const median = (values) => values.toSorted((a, b) => a - b)[values.length >> 1];
 async function runScenario(scenario, runtime, folder) {
   const servers = { ...scenario.servers, ...(runtime === "bun" && scenario.bunOnly) };
   const rows = Object.entries(servers).filter(([label]) => new RegExp(options.only).test(label))
-    .map(([label, spec]) => ({ label, spec, values: [], peaks: [] }));
+    .map(([label, spec]) => ({ label, spec, values: [], peaks: [], crashes: 0 }));
   // In turn, each in a new process, so that neither a slow minute nor a lucky start favours one.
   for (let round = 0; round < (scenario.rounds ?? Number(options.rounds)); round++) {
     for (const row of (round % 2 ? rows.toReversed() : rows).filter(({ wrong }) => !wrong)) {
@@ -64,16 +64,19 @@ async function runScenario(scenario, runtime, folder) {
         );
         row.peaks.push(server.peakMiB());
       } catch (error) {
-        if (!(error instanceof WrongReply) || row.spec.startsWith("porch")) throw error;
-        row.wrong = error.message;
+        if (row.spec.startsWith("porch")) throw error;
+        if (await server.hasCrashed()) row.crashes++;
+        else if (error instanceof WrongReply) row.wrong = error.message;
+        else throw error;
       } finally {
         await server.stop();
       }
     }
   }
-  return rows.map(({ label, wrong, values, peaks }) => ({
+  return rows.map(({ label, wrong, crashes, values, peaks }) => ({
     label,
-    wrong,
+    failure: wrong ? "wrong reply" : values.length === 0 ? "crashed" : undefined,
+    crashes,
     value: median(values),
     spread: (Math.max(...values) - Math.min(...values)) / median(values),
     peakMiB: median(peaks),
