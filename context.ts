@@ -3,6 +3,7 @@ import {
   charsetOf,
   DEFAULT_BODY_LIMITS,
   parseForm,
+  textOf,
   validate,
   WholeBody,
 } from "./context/body.ts";
@@ -24,7 +25,6 @@ import type { Context, Cookies, StandardSchema, Untyped, User } from "./context/
 import { parseJson } from "./http/json.ts";
 import { displayPath, escapeUrl, type PathReading, readPath, scanPath } from "./http/path.ts";
 import { convertQuery, findInQuery } from "./http/query.ts";
-import { decodeText } from "./http/text.ts";
 import { runtime } from "./runtime/mod.ts";
 
 /** What a context knows of the route that its request matched. */
@@ -239,13 +239,13 @@ export class RequestContext implements Context, Stoppable {
 
   readText(): Promise<string> {
     const charset = charsetOf(this.peek("content-type"));
-    return this.#read((bytes) => decodeText(bytes, charset));
+    return this.#read((bytes) => textOf(bytes, charset));
   }
 
   readJson<T>(schema?: StandardSchema<T>): Promise<T> {
     const charset = charsetOf(this.peek("content-type"));
     return this.#read((bytes) => {
-      const value = parseJson(decodeText(bytes, charset));
+      const value = parseJson(textOf(bytes, charset));
       return schema === undefined ? value as T : validate(schema, value);
     });
   }

@@ -166,9 +166,10 @@ export class Router<State extends Untyped = Untyped> {
     if (child) this.#table.mount(child, { prefix: segments });
     else if (typeof target === "function") {
       this.#add([ALL], [...segments, { kind: "rest", text: "*" }], [foreignHandler(target)]);
-    } else {throw new TypeError(
-        `Cannot mount at "${prefix}": pass a Router, or a function from Request to Response`,
-      );}
+    } else {
+      const remedy = "pass a Router, or a function from Request to Response";
+      throw new TypeError(`Cannot mount at "${prefix}": ${remedy}`);
+    }
     return this;
   }
 

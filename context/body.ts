@@ -2,6 +2,7 @@ import { HttpError, quote } from "../http/errors.ts";
 import { parseParameters } from "../http/fields.ts";
 import { parseUrlEncoded } from "../http/form.ts";
 import { parseMultipart } from "../http/multipart_form.ts";
+import { decodeText } from "../http/text.ts";
 import { runtime } from "../runtime/mod.ts";
 import { awaitClient } from "./stall.ts";
 import type { StandardSchema } from "./types.ts";
@@ -33,8 +34,7 @@ function tooLarge({ maxBytes, remedy }: BodyLimits): HttpError {
   return new HttpError(413, remedy ? `${message}. ${remedy}` : message);
 }
 
-/** Refuses a body that cannot be read. Gives its Content-Length, if it has one. */
-export function checkBody(source: Source, limits: BodyLimits): number | undefined {
+function checkCoding(source: Source): void {
   const coding = source.peek("content-encoding");
   if (coding && coding.toLowerCase() !== "identity") {
     throw new HttpError(
@@ -45,9 +45,18 @@ export function checkBody(source: Source, limits: BodyLimits): number | undefine
       },
     );
   }
+}
+
+function checkLength(source: Source, limits: BodyLimits): number | undefined {
   const length = Number(source.peek("content-length") ?? NaN);
   if (length > limits.maxBytes) throw tooLarge(limits);
   return length >= 0 ? length : undefined;
+}
+
+/** Refuses a body that cannot be read. Gives its Content-Length, if it has one. */
+export function checkBody(source: Source, limits: BodyLimits): number | undefined {
+  checkCoding(source);
+  return checkLength(source, limits);
 }
 
 function checkUnread(request: Request): void {
@@ -145,14 +154,14 @@ export class WholeBody {
   /** `framed` says that a runtime's HTTP parser stands behind the request's Content-Length. */
   constructor(source: Source, limits: BodyLimits, framed: boolean) {
     const { request } = source;
-    const length = checkBody(source, limits) ?? Infinity;
-    const arrived = framed && length <= SMALL_BYTES
-      ? runtime.takeArrivedBody?.(request)
-      : undefined;
+    checkCoding(source);
+    const arrived = framed ? runtime.takeArrivedBody?.(request, limits.maxBytes) : undefined;
     if (arrived) {
-      if (arrived.length > limits.maxBytes) throw tooLarge(limits);
       this.#bytes = arrived;
-    } else if (!framed || length > SMALL_BYTES || source.peek("transfer-encoding") !== null) {
+      return;
+    }
+    const length = checkLength(source, limits) ?? Infinity;
+    if (!framed || length > SMALL_BYTES || source.peek("transfer-encoding") !== null) {
       this.#bytes = gather(source, limits);
     } else {
       checkUnread(request);
@@ -176,6 +185,12 @@ export function charsetOf(type: string | null): string | undefined {
   return type?.includes(";")
     ? parseParameters(type).parameters.get("charset")?.toLowerCase() || undefined
     : undefined;
+}
+
+/** A body's text, by its byte-order mark, else by `charset`, else as UTF-8. */
+export function textOf(body: Uint8Array, charset = "utf-8"): string {
+  return (charset === "utf-8" ? runtime.quickAscii?.(body) : undefined) ??
+    decodeText(body, charset);
 }
 
 /** Parses a body that was sent as a form of either kind. */

@@ -25,7 +25,10 @@ export function makeResponse(
   kind: BodyKind,
   init?: number | ResponseInit,
 ): Response {
-  if (init === undefined) return new Response(body, kind.init);
+  if (init === undefined) {
+    const quick = typeof body === "string" ? runtime.typedText?.(body, kind.type) : undefined;
+    return quick ?? new Response(body, kind.init);
+  }
   const { status, statusText, headers: given } = typeof init === "number"
     ? { status: init } as ResponseInit
     : init;

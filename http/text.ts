@@ -39,20 +39,8 @@ export function decodeAs(bytes: Uint8Array, charset: string): string {
   }
 }
 
-/** Up to here, building a string costs less than the call into a native decoder. */
-const SHORT_BYTES = 256;
-
-function isShortAscii(bytes: Uint8Array): boolean {
-  if (bytes.length > SHORT_BYTES) return false;
-  for (let i = 0; i < bytes.length; i++) if (bytes[i] > 0x7f) return false;
-  return true;
-}
-
 /** Decodes a body by its byte-order mark, else by its declared charset, else as UTF-8. */
 export function decodeText(bytes: Uint8Array, charset = "utf-8"): string {
-  if (charset === "utf-8" && isShortAscii(bytes)) {
-    return String.fromCharCode.apply(null, bytes as unknown as number[]);
-  }
   const mark = bytes[0] >= 0xef || bytes[0] === 0 ? readMark(bytes) : undefined;
   return mark ? decodeAs(bytes.subarray(mark[1]), mark[0]) : decodeAs(bytes, charset);
 }

@@ -143,11 +143,10 @@ export class Channel<T = unknown> {
     // The history goes at the client's pace, so it may move on meanwhile.
     while (position < this.#latest && outlet.open) {
       if (position >= this.#forgotten) await outlet.write(this.#history.get(++position)!.frame);
-      else {outlet.push(
-          toBytes(
-            formatEvent({ event: "gap", id: this.#cursor(position = this.#forgotten), data: {} }),
-          ),
-        );}
+      else {
+        position = this.#forgotten;
+        outlet.push(toBytes(formatEvent({ event: "gap", id: this.#cursor(position), data: {} })));
+      }
     }
     if (!outlet.open) return;
     this.#streams.add(outlet);

@@ -44,10 +44,10 @@ export class Entry {
     const ctx = new RequestContext(request, url, start, host, site, info);
     const answer = this.#table.dispatch(ctx);
     if (answer instanceof Promise) {
-      site?.transport.hold(request, info);
-      // Only these methods can need a last step, and a promise less is a measurable gain.
-      return ctx.method === "GET" || ctx.method === "HEAD"
-        ? answer.then((response) => send(ctx, response))
+      site?.transport.wait(request, info);
+      // A promise less is a measurable gain, and other methods need no last step of their own.
+      return site?.transport.answered || ctx.method === "GET" || ctx.method === "HEAD"
+        ? answer.then((response) => sendLate(ctx, response))
         : answer;
     }
     if (!ctx.isLight(answer)) site?.transport.hold(request, info);
@@ -76,6 +76,15 @@ export class Entry {
     const message = this.#checkHost?.(name);
     return message === undefined ? undefined : problemResponse({ status: 403, message });
   }
+}
+
+function sendLate(ctx: RequestContext, response: Response): Response | Promise<Response> {
+  const transport = ctx.site?.transport;
+  if (transport?.answered) {
+    if (!ctx.isLight(response)) transport.hold(ctx.request, ctx.info);
+    transport.answered();
+  }
+  return send(ctx, response);
 }
 
 function send(ctx: RequestContext, response: Response): Response | Promise<Response> {

@@ -43,13 +43,18 @@ function bun(): BunApi {
   return (globalThis as unknown as { Bun: BunApi }).Bun;
 }
 
+function hold(request: Request, server: unknown): void {
+  (server as BunServer).timeout(request, 0);
+}
+
 /** Serves `export default app` too, where Bun has no socket handlers and so cannot upgrade. */
 const transport: Transport = {
   // Bun leaves a Host that it dislikes out of the URL. Reading the URL spares it making Headers.
   host: (request, authority) => authority || request.headers.get("host"),
   header: (request, name) => request.headers.get(name),
   ip: (request, server) => (server as BunServer).requestIP(request)?.address,
-  hold: (request, server) => (server as BunServer).timeout(request, 0),
+  hold,
+  wait: hold,
   watch({ signal }, _server, gone) {
     if (signal.aborted) gone();
     else signal.addEventListener("abort", gone);

@@ -4,6 +4,7 @@ import {
   quietSignal,
   readHeader,
   takeArrivedBody,
+  typedText,
   unrefUpgrade,
 } from "./deno_internals.ts";
 import type {
@@ -72,6 +73,15 @@ class DenoTransport implements Transport {
   hold(_request: Request, info: unknown): void {
     this.held++;
     (info as ServeInfo).completed.then(this.#release, this.#release);
+  }
+
+  // Asking for `completed` costs a twentieth of a small request, so these two only count.
+  wait(): void {
+    this.held++;
+  }
+
+  answered(): void {
+    this.held--;
   }
 
   watch(request: Request, info: unknown, gone: () => void): void {
@@ -153,6 +163,15 @@ function listen({ hostname, port, tls, handle, fail }: ListenOptions): Listener 
   };
 }
 
+/** Up to here, building a string costs less than the call into a native decoder. */
+const SHORT_BYTES = 256;
+
+function quickAscii(bytes: Uint8Array): string | undefined {
+  if (bytes.length > SHORT_BYTES) return undefined;
+  for (let i = 0; i < bytes.length; i++) if (bytes[i] > 0x7f) return undefined;
+  return String.fromCharCode.apply(null, bytes as unknown as number[]);
+}
+
 let adopted: Transport | undefined;
 
 export const denoRuntime: Runtime = {
@@ -166,6 +185,7 @@ export const denoRuntime: Runtime = {
   largeBody: (bytes) => ReadableStream.from([new Uint8Array(bytes)]),
   fetchDecodes: (coding, status) => (coding === "gzip" || coding === "br") && status !== 206,
   sharedHeaders: (headers) => headers,
+  quickAscii,
   quickStat(path) {
     const { isFile, isDirectory, size, mtime, ctime, ino } = deno().statSync(path);
     const kind = isFile ? "file" : isDirectory ? "folder" : "other";
@@ -179,5 +199,6 @@ export const denoRuntime: Runtime = {
   },
   hasBody,
   takeArrivedBody,
+  typedText,
   quietReason: (error) => error,
 };

@@ -74,9 +74,13 @@ export function cancelHeartbeat(socket: WebSocket): void {
 }
 
 /** A small body is usually in memory before the handler runs, and `bytes()` spends promises on it. */
-export function takeArrivedBody(request: Request): Uint8Array<ArrayBuffer> | undefined {
+export function takeArrivedBody(
+  request: Request,
+  maxBytes: number,
+): Uint8Array<ArrayBuffer> | undefined {
   const arrived = innerOf(request)?.body?.streamOrStatic;
   if (arrived?.consumed !== false || !(arrived.body instanceof Uint8Array)) return undefined;
+  if (arrived.body.length > maxBytes) return undefined;
   arrived.consumed = true;
   return arrived.body as Uint8Array<ArrayBuffer>;
 }
@@ -92,4 +96,38 @@ export function hasBody(response: Response): boolean {
     key && (response as unknown as Slots<{ body?: unknown }>)[key]
   );
   return typeof lazy === "string" || Boolean(inner?.body) || response.body !== null;
+}
+
+type TypedText = (text: string, type: string) => Response | undefined;
+
+let makeTypedText: TypedText | undefined;
+
+/**
+ * Passing a ResponseInit costs a twentieth of a small request. `Response.json` is spared that by
+ * noting its type in three slots, which take any other type as well.
+ */
+export function typedText(text: string, type: string): Response | undefined {
+  return (makeTypedText ??= findTypedText())(text, type);
+}
+
+function findTypedText(): TypedText {
+  const model = Response.json(1) as unknown as Slots<unknown>;
+  const keys = Object.getOwnPropertySymbols(model);
+  const names = ["lazy static content type", "serve fast content type", "serve fast header kind"];
+  const [lazyType, wireType, kind] = names.map((name) =>
+    keys.find((key) => key.description === name)
+  );
+  if (!lazyType || !wireType || !kind) return () => undefined;
+  const typedKind = model[kind];
+  const make = (text: string, type: string): Response => {
+    const response = new Response(text);
+    const slots = response as unknown as Slots<unknown>;
+    slots[lazyType] = slots[wireType] = type;
+    slots[kind] = typedKind;
+    return response;
+  };
+  // Trusted only if what it makes cannot be told from Deno's own.
+  const trial = make("1", "application/json") as unknown as Slots<unknown>;
+  const isAlike = keys.every((key) => JSON.stringify(trial[key]) === JSON.stringify(model[key]));
+  return isAlike ? make : () => undefined;
 }

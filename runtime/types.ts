@@ -12,14 +12,18 @@ export interface Runtime {
   fetchDecodes(coding: string, status: number): boolean;
   /** Headers in the form that is quickest to make many responses from. */
   sharedHeaders(headers: Record<string, string>): HeadersInit;
+  /** A quicker `new Response(text, { headers })`, for status 200 and no header but Content-Type. */
+  typedText?(text: string, type: string): Response | undefined;
   /** A quicker plain-text response, whose Content-Type only the client gets to see. */
   quickText?(text: string): Response;
+  /** Decodes ASCII, where that is quicker than a TextDecoder. Gives undefined for anything else. */
+  quickAscii?(bytes: Uint8Array): string | undefined;
   /** Where it is quicker than `node:fs`. Throws as that does, a missing file included. */
   quickStat?(path: string): FileStat;
   /** Whether a response has a body, found without turning that body into a stream if possible. */
   hasBody(response: Response): boolean;
-  /** Takes a request's body if all of it has arrived already, where that can be told. */
-  takeArrivedBody?(request: Request): Uint8Array<ArrayBuffer> | undefined;
+  /** Takes a request's body if all of it has arrived and is within `maxBytes`, where that can be told. */
+  takeArrivedBody?(request: Request, maxBytes: number): Uint8Array<ArrayBuffer> | undefined;
   /** What to fail a response's stream with, so that the runtime itself prints nothing. */
   quietReason(error: Error): unknown;
 }
@@ -54,8 +58,12 @@ export interface Transport {
   header(request: Request, name: string): string | null;
   /** The peer's address, while the request is open. */
   ip(request: Request, info: unknown): string | undefined;
-  /** Exempts a slow request from idle timeouts, and counts it as in flight. Call before any await. */
+  /** Exempts a request from idle timeouts, and counts it as in flight until its response is sent. */
   hold(request: Request, info: unknown): void;
+  /** The same for a request whose handler has not answered yet. Call before any await. */
+  wait(request: Request, info: unknown): void;
+  /** Where present, a `wait` lasts until this call, and a slow response then needs a `hold`. */
+  answered?(): void;
   /** Calls `gone` if the client leaves before the response is complete. */
   watch(request: Request, info: unknown, gone: () => void): void;
   /** Switches to WebSocket and gives the response to return, or undefined if the client has left. */

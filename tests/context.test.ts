@@ -130,6 +130,41 @@ test("the helpers make responses", async (t) => {
   assert.deepEqual([status, headers.get("location")], [303, "/a%C3%B1o%201?a=%20%0D%0Ax:%20y"]);
 });
 
+test("a helper's body and type stay the same whatever a middleware does with them", async (t) => {
+  const types = {
+    text: "text/plain;charset=utf-8",
+    html: "text/html;charset=utf-8",
+    json: "application/json",
+  };
+  const touches = {
+    none: (response) => response,
+    read: (response) => response.headers.has("content-type") && response,
+    set: (response) => response.headers.set("x-a", "1") ?? response,
+    clone: (response) => response.clone(),
+    copy: (response) => new Response(response.body, response),
+  };
+  const server = await start(
+    t,
+    new Router().get(
+      "/:helper/:touch",
+      async (ctx, next) => touches[ctx.params.touch](await next()),
+      (ctx) => ctx[ctx.params.helper](ctx.query("body")),
+    ),
+  );
+  for (const [helper, type] of Object.entries(types)) {
+    for (const touch of Object.keys(touches)) {
+      for (const body of ["", "añ😀"]) {
+        const response = await server.fetch(`/${helper}/${touch}?body=${encodeURIComponent(body)}`);
+        assert.deepEqual(
+          [response.headers.get("content-type"), await response.text()],
+          [type, helper === "json" ? JSON.stringify(body) : body],
+          `${helper} ${touch}`,
+        );
+      }
+    }
+  }
+});
+
 test("headers and cookies reach whichever response is sent", async (t) => {
   captureConsole(t);
   const upstream = await start(

@@ -190,12 +190,12 @@ test("stop ends sockets, streams and polls, lets an upload finish, and frees the
 
 test("stop lets a slow download finish", async (t) => {
   const size = 24 << 20;
-  for (const path of ["/big.bin", "/bytes"]) {
+  for (const path of ["/big.bin", "/bytes", "/late"]) {
     let asked = false;
-    const app = new Router().use((_ctx, next) => (asked = true) && next()).get(
-      "/bytes",
-      () => new Uint8Array(size),
-    ).get("/*", serveDir(tempDir(t, { "big.bin": Buffer.alloc(size) })));
+    const app = new Router().use((_ctx, next) => (asked = true) && next())
+      .get("/bytes", () => new Uint8Array(size))
+      .get("/late", () => sleep(100).then(() => new Uint8Array(size)))
+      .get("/*", serveDir(tempDir(t, { "big.bin": Buffer.alloc(size) })));
     const server = await start(t, app);
     const client = await connectRaw(server);
     client.socket.pause();
