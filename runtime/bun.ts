@@ -151,9 +151,10 @@ export const bunRuntime: Runtime = {
   adopt: (info) =>
     typeof (info as BunServer | null)?.requestIP === "function" ? transport : undefined,
   // Only a `Bun.file` keeps its Content-Length. Bun applies Range to a whole one by itself, even
-  // after we chose to ignore that header; a slice that ends past the end is left alone.
+  // after we chose to ignore that header; a slice that ends past the end is left alone. Far past
+  // it, because Bun opens the file only later, and a longer one put in its place must go out whole.
   fileBody: ({ path, start, length, whole }) =>
-    bun().file(path).slice(start, start + length + (whole ? 1 : 0)),
+    bun().file(path).slice(start, whole ? 2 ** 50 : start + length),
   largeBody: (bytes) => bytes as BodyInit,
   fetchDecodes: (coding) => /^(gzip|x-gzip|deflate|br|zstd)$/.test(coding),
   sharedHeaders: (headers) => new Headers(headers),

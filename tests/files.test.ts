@@ -4,6 +4,7 @@ import {
   closeSync,
   ftruncateSync,
   openSync,
+  renameSync,
   rmSync,
   statSync,
   symlinkSync,
@@ -293,6 +294,21 @@ test("a file that is deleted before it is opened is a 404 or is cut, and no faul
     () => "cut",
   );
   assert.deepEqual([outcome, logged], [isBun ? 404 : "cut", []]);
+});
+
+test("a file that is replaced before it is opened is sent whole or is cut", async (t) => {
+  for (const next of [Buffer.alloc(LARGE.length * 2, 1), Buffer.alloc(LARGE.length / 2, 2)]) {
+    const { dir, server } = await startFiles(t, async (_ctx, answer) => {
+      await answer();
+      writeFileSync(join(dir, "next.bin"), next);
+      renameSync(join(dir, "next.bin"), join(dir, "large.bin"));
+    });
+    const outcome = await rawRequest(server, "GET /large.bin").then(
+      ({ body }) => body.equals(next) ? "whole" : `${body.length} bytes`,
+      () => "cut",
+    );
+    assert.equal(outcome, isBun ? "whole" : "cut");
+  }
 });
 
 test("an error page is sent whole, under its status", async (t) => {
