@@ -8,6 +8,6 @@ import { root } from "./tools.mjs";
 const files = readdirSync(join(root, "tests"))
   .filter((name) => name.endsWith(".test.ts"))
   .map((name) => join("tests", name))
-  .filter((file) => readFileSync(join(root, file), "utf8").includes("PORCH_ROUNDS"));
+  .filter((file) => readFileSync(join(root, file), "utf8").includes("ROUNDS"));
 const args = [join(root, "scripts", "test.mjs"), `PORCH_ROUNDS=${process.argv[2] ?? 30}`, ...files];
 process.exitCode = spawnSync(process.execPath, args, { stdio: "inherit" }).status ?? 1;

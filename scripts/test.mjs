@@ -50,12 +50,14 @@ const settings = Object.fromEntries(
   given.filter((arg) => arg.includes("=")).map((arg) => arg.split("=")),
 );
 const args = given.filter((arg) => !arg.includes("="));
-const names = Object.hasOwn(RUNTIMES, args[0]) ? [args.shift()] : Object.keys(RUNTIMES);
+const named = Object.keys(RUNTIMES).filter((name) => args.includes(name));
+const names = named.length > 0 ? named : Object.keys(RUNTIMES);
+const paths = args.filter((arg) => !named.includes(arg));
 const all = readdirSync(join(root, "tests"), { recursive: true })
   .filter((file) => file.endsWith(".test.ts") && !APART.test(file))
   .sort()
   .map((file) => join(root, "tests", file));
-const files = args.length > 0 ? args.map((file) => join(root, file)) : all;
+const files = paths.length > 0 ? paths.map((file) => join(root, file)) : all;
 
 // Side by side, with the second one's output held back until the first has finished.
 let held = "";

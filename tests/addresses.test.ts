@@ -1,11 +1,9 @@
 import assert from "node:assert/strict";
 import { isIP } from "node:net";
-import process from "node:process";
 import { test } from "node:test";
 import { bareAddress, inRange, parseAddress, parseCidr } from "../http/addresses.ts";
-import { seeded } from "./support/mod.ts";
+import { ROUNDS, seeded } from "./support/mod.ts";
 
-const ROUNDS = 2000 * Number(process.env.PORCH_ROUNDS ?? 1);
 const holds = (range, address) => inRange(parseAddress(address), parseCidr(range));
 
 test("IPv4 and its mapped forms are one address, which no wide IPv6 range holds", () => {
@@ -53,7 +51,7 @@ test("a range holds exactly the addresses that share its leading bits, in any sp
     const dotted = `${groups.slice(0, 6).join(":")}:${spell(bits.slice(96))}`;
     return pick([groups.join(":"), short, short.toUpperCase(), dotted]);
   };
-  for (let round = 0; round < ROUNDS; round++) {
+  for (let round = 0; round < 2000 * ROUNDS; round++) {
     const width = pick([32, 128]);
     const base = Array.from({ length: width / 16 }, () => pick([0, int(0xfffe)]))
       .map((group) => group.toString(2).padStart(16, "0")).join("");
@@ -85,7 +83,7 @@ test("noise is an address exactly when node:net says so, and the one that a URL 
     "/",
   ];
   let valid = 0;
-  for (let round = 0; round < ROUNDS * 5; round++) {
+  for (let round = 0; round < 10000 * ROUNDS; round++) {
     const text = Array.from({ length: int(11) }, () => pick(parts)).join("");
     parseCidr(text);
     assert.equal(parseAddress(text) !== undefined, isIP(text) > 0, text);

@@ -1,5 +1,4 @@
 import assert from "node:assert/strict";
-import process from "node:process";
 import { test } from "node:test";
 import {
   auth,
@@ -18,6 +17,7 @@ import {
   captureConsole,
   connectRaw,
   rawRequest,
+  ROUNDS,
   seeded,
   sleep,
   start,
@@ -25,7 +25,6 @@ import {
 } from "./support/mod.ts";
 import { HANDSHAKE, openSocket } from "./support/sockets.ts";
 
-const ROUNDS = Number(process.env.PORCH_ROUNDS ?? 1);
 const bearer = (token) => ({ headers: { authorization: `Bearer ${token}` } });
 const whoami = (ctx) => ({ user: ctx.user ?? null, token: tokenOf(ctx) ?? null });
 const statusOf = async (server, line, headers) => (await rawRequest(server, line, headers)).status;

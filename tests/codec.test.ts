@@ -1,12 +1,9 @@
-// PORCH_ROUNDS=100 turns these into a long fuzz run.
 import assert from "node:assert/strict";
-import process from "node:process";
 import { test } from "node:test";
 import { decode, encode } from "../client/codec.ts";
 import { Endpoint } from "../client/endpoint.ts";
-import { seeded } from "./support/mod.ts";
+import { ROUNDS, seeded } from "./support/mod.ts";
 
-const ROUNDS = Number(process.env.PORCH_ROUNDS ?? 1);
 const PIECES = ['"', "\\", "\n", "\0", "</script>", "~", "é", "😀", "\ud800", "\ufeff", "a", "[1]"];
 const KEYS = ["a", "b", "7", "0", "", "__proto__", "toJSON", "length", "then", "map", "buffer"];
 const NUMBERS = [0, -0, 1, 7, NaN, Infinity, -Infinity, 2 ** 53, 5e-324, 1e21, -1.5];

@@ -1,10 +1,8 @@
 import assert from "node:assert/strict";
-import process from "node:process";
 import { test } from "node:test";
 import { chooseEncoding } from "../http/encodings.ts";
-import { seeded } from "./support/mod.ts";
+import { ROUNDS, seeded } from "./support/mod.ts";
 
-const ROUNDS = 3000 * Number(process.env.PORCH_ROUNDS ?? 1);
 const OURS = ["br", "zstd", "gzip"];
 
 test("a coding is chosen by weight, then by our order", () => {
@@ -39,7 +37,7 @@ test("a coding is chosen by weight, then by our order", () => {
 test("any spelling of any weights gives the best acceptable coding", () => {
   const { int, pick, next } = seeded(11);
   const space = () => pick(["", "", " ", "\t", "  "]);
-  for (let round = 0; round < ROUNDS; round++) {
+  for (let round = 0; round < 3000 * ROUNDS; round++) {
     const named = [...OURS, "identity", "*", "deflate"].filter(() => int(2))
       .map((name) => ({ name, q: pick([0, 1, 1000, 500, int(1001)]), order: next() }))
       .sort((a, b) => a.order - b.order);
@@ -60,7 +58,7 @@ test("any spelling of any weights gives the best acceptable coding", () => {
 test("noise never throws, and never chooses a coding that it does not mention", () => {
   const { int, pick } = seeded(12);
   const parts = [...OURS, "identity", "*", ...',,;; \t="\\.019qé\0', ";q=", "1e9", "NaN"];
-  for (let round = 0; round < ROUNDS; round++) {
+  for (let round = 0; round < 3000 * ROUNDS; round++) {
     const header = Array.from({ length: int(12) }, () => pick(parts)).join("");
     const coding = chooseEncoding(header, OURS);
     if (coding === undefined) continue;

@@ -1,13 +1,11 @@
 import assert from "node:assert/strict";
 import { Buffer } from "node:buffer";
 import { createHmac } from "node:crypto";
-import process from "node:process";
 import { test } from "node:test";
 import { jwtVerify, SignJWT, UnsecuredJWT } from "jose";
 import { auth, decodeJwt, Jwt, Router } from "../mod.ts";
-import { assertProblem, seeded, start } from "./support/mod.ts";
+import { assertProblem, ROUNDS, seeded, start } from "./support/mod.ts";
 
-const ROUNDS = Number(process.env.PORCH_ROUNDS ?? 1);
 const secret = "0123456789abcdef0123456789abcdef";
 const key = new TextEncoder().encode(secret);
 const jwt = new Jwt({ secret });

@@ -3,8 +3,8 @@ import { Buffer } from "node:buffer";
 import { test } from "node:test";
 import { FormParser } from "../http/multipart_form.ts";
 import { HttpError, Router } from "../mod.ts";
-import { assertProblem, seeded, start } from "./support/mod.ts";
-import { FORM_TYPE, multipart, ROUNDS } from "./support/uploads.ts";
+import { assertProblem, ROUNDS, seeded, start } from "./support/mod.ts";
+import { FORM_TYPE, multipart } from "./support/uploads.ts";
 
 const hex = (bytes) => Buffer.from(bytes).toString("hex");
 

@@ -1,12 +1,10 @@
-// Seeded property tests of the core's parsers. PORCH_ROUNDS multiplies the rounds: npm run fuzz
+// Seeded property tests of the core's parsers.
 import assert from "node:assert/strict";
 import { Buffer } from "node:buffer";
-import process from "node:process";
 import { test } from "node:test";
 import { auth, Router, serveDir, serveFile, staticToken } from "../mod.ts";
-import { rawRequest, seeded, start, tempDir } from "./support/mod.ts";
+import { rawRequest, ROUNDS, seeded, start, tempDir } from "./support/mod.ts";
 
-const rounds = (usual) => usual * Number(process.env.PORCH_ROUNDS ?? 1);
 const join = (random, parts, most, glue = "") =>
   Array.from({ length: 1 + random.int(most) }, () => random.pick(parts)).join(glue);
 const ask = (app, target, headers, init) =>
@@ -85,7 +83,7 @@ test("no spelling of a path reaches a handler or file while missing its guard", 
   const server = await start(t, app);
   const random = seeded(1);
   const seen = new Map();
-  for (let round = 0; round < rounds(1500); round++) {
+  for (let round = 0; round < 1500 * ROUNDS; round++) {
     const names = [
       random.pick(["api", "fn", "dir", "one", "auth"]),
       random.pick(["private", "private", "caf\u00e9", ".hidden", "pub"]),
@@ -111,7 +109,7 @@ test("the router picks the route that a plain search of every pattern picks", as
         (RANK[part] > 1 || (part === ":<int>" ? /^\d$/.test(names[i]) : part === names[i])))
     ) &&
     (parts.at(-1) === "**" || parts.length === names.length);
-  for (let round = 0; round < rounds(100); round++) {
+  for (let round = 0; round < 100 * ROUNDS; round++) {
     const shapes = new Set(
       Array.from(
         { length: 12 },
@@ -143,7 +141,7 @@ test("the router picks the route that a plain search of every pattern picks", as
 
 test("any pattern is either added or refused with a reason", () => {
   const random = seeded(3);
-  for (let round = 0; round < rounds(2000); round++) {
+  for (let round = 0; round < 2000 * ROUNDS; round++) {
     const pattern = join(random, [
       "/",
       "/",
@@ -204,7 +202,7 @@ test("any Range and conditions give the bytes that the reply says it holds, or a
       "007",
     ]);
   const seen = new Set();
-  for (let round = 0; round < rounds(2000); round++) {
+  for (let round = 0; round < 2000 * ROUNDS; round++) {
     const specs = Array.from(
       { length: 1 + random.int(3) },
       () =>
@@ -261,7 +259,7 @@ test("any text comes back from a cookie, a query and a form, whatever stands bes
       "/get",
       async (ctx) => (ctx.cookies.clear(), [ctx.cookies.get("a"), [...await ctx.readForm()]]),
     );
-  for (let round = 0; round < rounds(1000); round++) {
+  for (let round = 0; round < 1000 * ROUNDS; round++) {
     const text = anyText(random);
     const query = new URLSearchParams([[anyText(random), anyText(random)], ["v", text]]);
     const [pair] = (await ask(app, `/set?${query}`)).headers.get("set-cookie").split(";");
@@ -279,7 +277,7 @@ test("any Host leaves the path alone, and is served only if nobody can rebind it
   const server = await start(t, new Router().get("/*", (ctx) => [ctx.path, ctx.url.hostname]));
   const random = seeded(6);
   const seen = new Set();
-  for (let round = 0; round < rounds(800); round++) {
+  for (let round = 0; round < 800 * ROUNDS; round++) {
     const host = join(random, [
       "localhost",
       "localhost",

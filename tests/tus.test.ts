@@ -11,13 +11,14 @@ import { openPage } from "./support/browser.ts";
 import {
   assertProblem,
   captureConsole,
+  ROUNDS,
   seeded,
   start,
   startProgram,
   tempDir,
   until,
 } from "./support/mod.ts";
-import { beginRequest, chunk, ROUNDS, sha256, tree, UPLOAD_SERVER } from "./support/uploads.ts";
+import { beginRequest, chunk, sha256, tree, UPLOAD_SERVER } from "./support/uploads.ts";
 
 const TUS = { "tus-resumable": "1.0.0" };
 const CHUNK = { ...TUS, "content-type": "application/offset+octet-stream" };

@@ -11,6 +11,7 @@ import {
 } from "node:fs";
 import { tmpdir } from "node:os";
 import { dirname, join } from "node:path";
+import process from "node:process";
 import { serve } from "../../mod.ts";
 
 export { connectRaw, raw, rawRequest } from "./raw.ts";
@@ -36,6 +37,9 @@ export function tempDir(t, files = {}) {
   }
   return dir;
 }
+
+/** How many times their usual rounds the property tests run. `npm run fuzz` raises it. */
+export const ROUNDS = Number(process.env.PORCH_ROUNDS ?? 1);
 
 export const sleep = (ms) => new Promise((resolve) => setTimeout(resolve, ms));
 

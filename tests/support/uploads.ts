@@ -2,11 +2,7 @@ import { Buffer } from "node:buffer";
 import { createHash } from "node:crypto";
 import { readdirSync, statSync } from "node:fs";
 import { join } from "node:path";
-import process from "node:process";
 import { connectRaw } from "./raw.ts";
-
-/** How many times their usual rounds the property tests run. */
-export const ROUNDS = Number(process.env.PORCH_ROUNDS ?? 1);
 
 export const UPLOAD_SERVER = new URL("../fixtures/upload_server.ts", import.meta.url);
 export const FORM_TYPE = "multipart/form-data; boundary=XbX";
