@@ -59,7 +59,6 @@ function drawChart(results) {
           text(16, top + 35, `${rows[0].label} = 1`, 'fill="#777"'),
         );
       }
-      parts.push(`<path d="M${left + 150} ${top - 3}v49" stroke="#999" stroke-dasharray="2"/>`);
       for (const [index, [label, fill]] of Object.entries(COLOURS).entries()) {
         // Of Hono's two adapters, the better.
         const ratio = Math.max(
