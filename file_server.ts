@@ -4,6 +4,7 @@ import { dirHandler, type ServeDirOptions } from "./files/dir.ts";
 import { type FileOptions, locate } from "./files/locate.ts";
 import { DEFAULT_CACHE_CONTROL, sendFile, settling } from "./files/send.ts";
 import { attachment } from "./http/disposition.ts";
+import { checkOptions } from "./http/options.ts";
 import type { Handler } from "./routing/types.ts";
 import { node } from "./runtime/node.ts";
 
@@ -31,6 +32,14 @@ export async function serveFile(
   path: string | URL,
   options: ServeFileOptions = {},
 ): Promise<Response> {
+  checkOptions("serveFile", options, [
+    "root",
+    "dotfiles",
+    "contentType",
+    "download",
+    "status",
+    "cacheControl",
+  ]);
   const { contentType, download, status, cacheControl = DEFAULT_CACHE_CONTROL } = options;
   let file = locate(path, options);
   const pause = settling(file);
@@ -64,5 +73,14 @@ export async function serveFile(
  * ```
  */
 export function serveDir(root: string | URL, options: ServeDirOptions = {}): Handler {
+  checkOptions("serveDir", options, [
+    "index",
+    "spa",
+    "exclude",
+    "listing",
+    "precompressed",
+    "dotfiles",
+    "cacheControl",
+  ]);
   return dirHandler(root, options);
 }

@@ -122,6 +122,12 @@ export class Router<State extends Untyped = Untyped> {
       );
     }
     checkFunctions(chain, `add route "${pattern}"`);
+    // Only middleware takes `next`. A guard that stood after the handler would never run.
+    if (chain.at(-1)!.length > 1 && chain.some((step) => step.length < 2)) {
+      throw new TypeError(
+        `Cannot add route "${pattern}": middleware follows its handler. Put the handler last`,
+      );
+    }
     return this.#add(names.map((name) => name.toUpperCase()), segments, chain);
   }
 

@@ -3,7 +3,7 @@ import { Site } from "./context/site.ts";
 import type { Untyped } from "./context/types.ts";
 import { errorCode, problemResponse, quote } from "./http/errors.ts";
 import { bracket, hostPatterns, isBeyondDns, isLoopback, parseHostPattern } from "./http/host.ts";
-import { checkDelay } from "./http/options.ts";
+import { checkDelay, checkOptions } from "./http/options.ts";
 import { isBlockedPort } from "./http/ports.ts";
 import { Router, tableOf } from "./router.ts";
 import { Entry, type HostCheck } from "./routing/entry.ts";
@@ -66,6 +66,7 @@ export async function serve<State extends Untyped>(
   app: Router<State> | FetchHandler,
   options: ServeOptions = {},
 ): Promise<Server> {
+  checkOptions("serve", options, ["port", "hostname", "findPort", "allowedHosts", "tls", "signal"]);
   const { port = 8080, hostname = "127.0.0.1", findPort = false, allowedHosts, tls, signal } =
     options;
   const table = tableOf(typeof app === "function" ? new Router().mount("/", app) : app);

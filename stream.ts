@@ -1,7 +1,7 @@
 import { internal } from "./context.ts";
 import { byteStream, TEXT, toBytes } from "./context/responses.ts";
 import type { Context } from "./context/types.ts";
-import { checkDelay } from "./http/options.ts";
+import { checkDelay, checkOptions } from "./http/options.ts";
 import { formatEvent, type ServerEvent } from "./http/sse.ts";
 import { DEFAULT_KEEP_ALIVE_MS, eventResponse, liveResponse } from "./live/outlet.ts";
 
@@ -61,6 +61,7 @@ export function chunked(
   source: ((out: ChunkWriter) => unknown) | ReadableStream | AsyncIterable<unknown>,
   options: ChunkedOptions = {},
 ): Response {
+  checkOptions("chunked", options, ["contentType", "status"]);
   if (typeof source !== "function" && !(Symbol.asyncIterator in Object(source))) {
     throw new TypeError(
       "Cannot stream this value: pass a function, a ReadableStream or an async iterable",
@@ -101,6 +102,7 @@ export function sse(
   produce: (events: EventWriter) => unknown,
   options: SseOptions = {},
 ): Response {
+  checkOptions("sse", options, ["keepAliveMs"]);
   const keepAliveMs = checkDelay("keepAliveMs", options.keepAliveMs ?? DEFAULT_KEEP_ALIVE_MS);
   const header = ctx.header("last-event-id");
   // Browsers send it in UTF-8, which a header hands over as one character for each byte.

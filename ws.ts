@@ -1,7 +1,7 @@
 import { internal } from "./context.ts";
 import type { Context } from "./context/types.ts";
 import { HttpError } from "./http/errors.ts";
-import { checkDelay, checkLimit } from "./http/options.ts";
+import { checkDelay, checkLimit, checkOptions } from "./http/options.ts";
 import { checkHandshake, chooseProtocol } from "./http/websocket.ts";
 import { type Backplane, BackplaneLink, type Broadcast } from "./live/backplane.ts";
 import { checkData, Client, type HubClient, type Rooms, type SocketData } from "./live/client.ts";
@@ -71,6 +71,20 @@ export class WebSocketHub {
 
   /** Makes a hub. Give its `upgrade` a GET route. */
   constructor(options: HubOptions = {}) {
+    checkOptions("WebSocketHub", options, [
+      "onOpen",
+      "onMessage",
+      "onClose",
+      "onError",
+      "maxConnections",
+      "heartbeatMs",
+      "pingText",
+      "maxMessageBytes",
+      "maxBufferedBytes",
+      "origins",
+      "protocols",
+      "backplane",
+    ]);
     this.#options = options;
     this.#maxConnections = checkLimit("maxConnections", options.maxConnections ?? 1000);
     this.#limits = {
@@ -154,7 +168,9 @@ export class WebSocketHub {
   }
 
   /** Sends to every client, or to those of a room, here and across the backplane. */
-  broadcast(data: SocketData, { room, except }: BroadcastOptions = {}): void {
+  broadcast(data: SocketData, options: BroadcastOptions = {}): void {
+    checkOptions("broadcast", options, ["room", "except"]);
+    const { room, except } = options;
     checkData(data);
     const broadcast = { data, room, except: typeof except === "string" ? except : except?.id };
     this.#deliver(broadcast);

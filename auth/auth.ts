@@ -3,6 +3,7 @@ import type { Context, User } from "../context/types.ts";
 import { challenge, parseBearer } from "../http/bearer.ts";
 import { HttpError } from "../http/errors.ts";
 import { isToken } from "../http/fields.ts";
+import { checkOptions } from "../http/options.ts";
 import { isExemptBy, parsePattern } from "../routing/pattern.ts";
 import type { Middleware } from "../routing/types.ts";
 import { refuse } from "./refuse.ts";
@@ -64,6 +65,7 @@ async function identify(verifier: Verifier, token: string): Promise<User | undef
  * ```
  */
 export function auth(verifier: Verifier, options: AuthOptions = {}): Middleware {
+  checkOptions("auth", options, ["public", "cookie", "roles"]);
   if (typeof verifier?.verify !== "function") {
     throw new TypeError(
       "Cannot set up auth: pass Sessions, a Jwt, staticToken(token), or an object with verify(token)",

@@ -8,7 +8,7 @@ import {
   isJsonObject,
   splitJwt,
 } from "../http/jwt.ts";
-import { checkDelay, checkLimit } from "../http/options.ts";
+import { checkDelay, checkLimit, checkOptions } from "../http/options.ts";
 import { isSameDigest, loadCrypto } from "./crypto.ts";
 
 /** What a token says. Times are in seconds since 1970. Any other fields are the app's own. */
@@ -47,6 +47,8 @@ export interface JwtSignOptions {
 
 /** RFC 7518, section 3.2: a key at least as long as the hash. */
 const MIN_SECRET_BYTES = 32;
+/** The year 5138. A larger date is one in milliseconds, and would never come. */
+const LATEST_SECONDS = 1e11;
 const DEFAULT_TTL_MS = 60 * 60 * 1000;
 
 function readSecret(secret: unknown): Uint8Array {
@@ -78,7 +80,8 @@ export class Jwt {
 
   /** Throws for a secret under 32 bytes. */
   constructor(options: JwtOptions) {
-    this.#key = readSecret(options?.secret);
+    checkOptions("Jwt", options, ["secret", "leewayMs", "issuer", "audience"]);
+    this.#key = readSecret(options.secret);
     const { leewayMs = 0, issuer, audience } = options;
     for (const [name, value] of Object.entries({ issuer, audience })) {
       if (value === undefined || (typeof value === "string" && value !== "")) continue;
@@ -88,9 +91,12 @@ export class Jwt {
   }
 
   /** Makes a token. Anyone who holds it can read the claims. */
-  async sign(claims: JwtClaims, { ttlMs }: JwtSignOptions = {}): Promise<string> {
+  async sign(claims: JwtClaims, options: JwtSignOptions = {}): Promise<string> {
+    checkOptions("sign", options, ["ttlMs"]);
+    const { ttlMs } = options;
     if (!isJsonObject(claims)) throw new TypeError("Cannot sign these claims: pass an object");
-    const bad = findBadDate(claims);
+    const bad = findBadDate(claims) ??
+      (["exp", "nbf", "iat"] as const).find((name) => claims[name]! > LATEST_SECONDS);
     if (bad) throw new TypeError(`Cannot sign these claims: give "${bad}" in seconds since 1970`);
     const now = Math.floor(Date.now() / 1000);
     const end = now + Math.ceil(checkLimit("ttlMs", ttlMs ?? DEFAULT_TTL_MS, 1) / 1000);

@@ -1,6 +1,6 @@
 import type { User } from "../context/types.ts";
 import { isJsonObject } from "../http/jwt.ts";
-import { checkLimit } from "../http/options.ts";
+import { checkLimit, checkOptions } from "../http/options.ts";
 import { randomBytes, sha256 } from "./crypto.ts";
 import { MemoryStore } from "./memory_store.ts";
 
@@ -65,7 +65,10 @@ export class Sessions {
   readonly #store: SessionStore;
 
   /** Starts no timer, so there is nothing to close. */
-  constructor({ ttlMs = 24 * 3_600_000, store, maxSessions }: SessionsOptions = {}) {
+  constructor(options: SessionsOptions = {}) {
+    checkOptions("Sessions", options, ["ttlMs", "store", "maxSessions"]);
+    const { ttlMs = 24 * 3_600_000, maxSessions } = options;
+    let { store } = options;
     if (!Number.isSafeInteger(ttlMs) || ttlMs < 1) {
       throw new RangeError(`Cannot use ${String(ttlMs)} as ttlMs: pass a whole number from 1 up`);
     }

@@ -3,6 +3,7 @@ import { checkLimits, Endpoint } from "../client/endpoint.ts";
 import { DISMISSED, EVALUATE, PING, PROTOCOL } from "../client/frames.ts";
 import type { Peer, PeerLimits } from "../client/types.ts";
 import type { User } from "../context/types.ts";
+import { checkOptions } from "../http/options.ts";
 import type { HubClient } from "../live/client.ts";
 import { Router } from "../router.ts";
 import { type HubOptions, WebSocketHub } from "../ws.ts";
@@ -13,7 +14,7 @@ import { CLIENT_SCRIPT } from "./client_script.ts";
  *
  * @typeParam PageApi What the page exposes.
  */
-export interface Page<PageApi = any> extends Peer<PageApi> {
+export interface BridgePage<PageApi = any> extends Peer<PageApi> {
   /** Random, and unique across processes. */
   readonly id: string;
   /** Whoever `auth` found behind the handshake. */
@@ -30,15 +31,15 @@ export interface Page<PageApi = any> extends Peer<PageApi> {
 export interface BridgeOptions<PageApi = any>
   extends PeerLimits, Pick<HubOptions, "maxConnections" | "heartbeatMs" | "origins"> {
   /** What pages may call. A function makes it for each page, so that it knows who is calling. */
-  expose?: object | ((page: Page<PageApi>) => object);
+  expose?: object | ((page: BridgePage<PageApi>) => object);
   /** A page has connected. */
-  onConnect?(page: Page<PageApi>): unknown;
+  onConnect?(page: BridgePage<PageApi>): unknown;
   /** A page sent a message. */
-  onMessage?(page: Page<PageApi>, message: any): unknown;
+  onMessage?(page: BridgePage<PageApi>, message: any): unknown;
   /** Runs once for each `onConnect`. */
-  onDisconnect?(page: Page<PageApi>, reason: string): unknown;
+  onDisconnect?(page: BridgePage<PageApi>, reason: string): unknown;
   /** A handler or an exposed function threw. By default, a handler's error is logged. */
-  onError?(error: unknown, page: Page<PageApi>): unknown;
+  onError?(error: unknown, page: BridgePage<PageApi>): unknown;
   /** A page this far behind is disconnected. Default: four times `maxMessageBytes`, at least 64 MiB. */
   maxBufferedBytes?: number;
 }
@@ -68,10 +69,24 @@ export class Bridge<PageApi = any> {
   readonly #limits: Required<PeerLimits>;
   readonly #hub: WebSocketHub;
   readonly #endpoints = new WeakMap<HubClient, Endpoint>();
-  readonly #pages = new Set<Page<PageApi>>();
+  readonly #pages = new Set<BridgePage<PageApi>>();
 
   /** Makes a bridge with no pages. */
   constructor(options: BridgeOptions<PageApi> = {}) {
+    checkOptions("Bridge", options, [
+      "expose",
+      "onConnect",
+      "onMessage",
+      "onDisconnect",
+      "onError",
+      "timeoutMs",
+      "maxCallsInFlight",
+      "maxMessageBytes",
+      "maxBufferedBytes",
+      "maxConnections",
+      "heartbeatMs",
+      "origins",
+    ]);
     const { expose = {}, maxConnections, heartbeatMs, origins } = options;
     if (Object(expose) !== expose) {
       throw new TypeError("Cannot expose this value: pass an object, or a function that makes one");
@@ -102,7 +117,7 @@ export class Bridge<PageApi = any> {
   }
 
   /** The pages that are connected now, the oldest first. */
-  get pages(): readonly Page<PageApi>[] {
+  get pages(): readonly BridgePage<PageApi>[] {
     return [...this.#pages];
   }
 
@@ -135,7 +150,7 @@ export class Bridge<PageApi = any> {
       (data) => client.send(data),
       (fault) => client.close(fault ? 1007 : DISMISSED, fault ?? "The host closed the connection"),
     );
-    const page: Page<PageApi> = Object.assign(endpoint.peer as Peer<PageApi>, {
+    const page: BridgePage<PageApi> = Object.assign(endpoint.peer as Peer<PageApi>, {
       id: client.id,
       user: client.user,
       ip: client.ip,

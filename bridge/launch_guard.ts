@@ -1,5 +1,6 @@
 import { internal, type RequestContext } from "../context.ts";
 import { HttpError } from "../http/errors.ts";
+import { checkOptions } from "../http/options.ts";
 import { isExemptBy, parsePattern, type Pattern } from "../routing/pattern.ts";
 import type { Middleware } from "../routing/types.ts";
 
@@ -50,6 +51,7 @@ export class LaunchGuard {
 
   /** Makes a guard. Give its `middleware` to `use`. */
   constructor(options: LaunchGuardOptions = {}) {
+    checkOptions("LaunchGuard", options, ["public"]);
     this.#public = [options.public ?? "/"].flat().map((text) => parsePattern(text, "make public"));
   }
 

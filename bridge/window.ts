@@ -1,5 +1,6 @@
 import type { ChildProcess, SpawnOptions } from "node:child_process";
 import { errorCode } from "../http/errors.ts";
+import { checkOptions } from "../http/options.ts";
 import { node } from "../runtime/node.ts";
 import { appBrowsers, defaultOpener } from "./browsers.ts";
 
@@ -56,6 +57,7 @@ export async function openWindow(
   url: string | URL,
   options: WindowOptions = {},
 ): Promise<AppWindow> {
+  checkOptions("openWindow", options, ["browser", "args", "profileDir", "size"]);
   const { browser, size } = options;
   const target = URL.parse(String(url));
   // The system's opener would run whatever program handles another scheme.

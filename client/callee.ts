@@ -46,7 +46,9 @@ export class Callee {
       ? member?.value
       : member?.[kind === GET ? "get" : "set"];
     if (typeof action !== "function") {
-      const why = kind === EVALUATE ? "allowEvaluate is off" : "it is not exposed";
+      const why = kind === EVALUATE
+        ? "allowEvaluate is off"
+        : "it is not exposed as a method or accessor";
       return this.#fail(id, new TypeError(`${describe(kind, path)}: ${why}`));
     }
     if (this.#running.size >= this.#maxCalls) {

@@ -24,7 +24,8 @@ export function disconnected(what: string, reason: string): Error {
 export class Caller {
   readonly #timeoutMs: number;
   readonly #post: Post;
-  readonly #withdraw: (id: number) => void;
+  /** Says whether the call was still waiting for a connection. */
+  readonly #withdraw: (id: number) => boolean;
   /** All have the same timeout, so the order of adding is the order of deadlines. */
   readonly #calls = new Map<number, Call>();
   /** The streams of this connection that have been read from. An unread one costs nothing here. */
@@ -32,7 +33,7 @@ export class Caller {
   #lostReason = "";
   #timer: Anything;
 
-  constructor(timeoutMs: number, post: Post, withdraw: (id: number) => void) {
+  constructor(timeoutMs: number, post: Post, withdraw: (id: number) => boolean) {
     this.#timeoutMs = timeoutMs;
     this.#post = post;
     this.#withdraw = withdraw;
@@ -119,7 +120,9 @@ export class Caller {
       const now = performance.now();
       for (const [id, { kind, path, deadline }] of this.#calls) {
         if (deadline > now) return this.#sweepIn(deadline - now);
-        const why = `no answer in ${this.#timeoutMs} ms. Raise timeoutMs`;
+        const why = this.#withdraw(id)
+          ? `no connection in ${this.#timeoutMs} ms. Check the url and sign-in`
+          : `no answer in ${this.#timeoutMs} ms. Raise timeoutMs`;
         this.fail(id, named("TimeoutError", `${describe(kind, path)}: ${why}`));
       }
     }, ms);

@@ -1,5 +1,6 @@
 import { type CookieOptions, formatCookie, parseCookies } from "../http/cookies.ts";
 import { isToken } from "../http/fields.ts";
+import { checkOptions } from "../http/options.ts";
 import type { Cookies } from "./types.ts";
 
 /** The part of a context that cookies need. */
@@ -27,6 +28,16 @@ export class CookieJar implements Cookies {
   }
 
   set(name: string, value: string, options: CookieOptions = {}): void {
+    checkOptions("cookies.set", options, [
+      "path",
+      "domain",
+      "maxAgeMs",
+      "expires",
+      "httpOnly",
+      "secure",
+      "sameSite",
+      "partitioned",
+    ]);
     this.#owner.setHeader("set-cookie", formatCookie(name, value, options, this.#owner.secure));
     this.#set.set(name, options);
   }

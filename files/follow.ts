@@ -1,5 +1,5 @@
 import type { Context } from "../context/types.ts";
-import { checkDelay, checkLimit } from "../http/options.ts";
+import { checkDelay, checkLimit, checkOptions } from "../http/options.ts";
 import { node } from "../runtime/node.ts";
 import { chunked, type ChunkWriter } from "../stream.ts";
 import { type FileOptions, locate } from "./locate.ts";
@@ -27,6 +27,7 @@ export async function followFile(
   path: string | URL,
   options: FollowFileOptions = {},
 ): Promise<Response> {
+  checkOptions("followFile", options, ["root", "dotfiles", "contentType", "idleMs", "tailBytes"]);
   const idleMs = checkDelay("idleMs", options.idleMs ?? 0) || Infinity;
   const file = locate(path, options);
   const start = Math.max(

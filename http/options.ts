@@ -1,16 +1,46 @@
 /** The longest delay that timers honour. Past it they fire at once. */
 const MAX_DELAY_MS = 2 ** 31 - 1;
 
+/** As written in code, so that "5" from a variable is seen to be text. */
+function show(value: unknown): string {
+  return typeof value === "string" ? JSON.stringify(value) : String(value);
+}
+
+/**
+ * Throws for an option that `owner` does not have. Neither runtime checks types as it runs, and a
+ * misspelt `audience` or `root` would leave a guard off. A call compiles only with every name listed.
+ */
+export function checkOptions<Options extends object, const Names extends (keyof Options)[]>(
+  owner: string,
+  options: Options,
+  names: Names & (keyof Options extends Names[number] ? unknown : never),
+): void {
+  const takes = (): string => `${owner} takes { ${names.join(", ")} }`;
+  if (Object.prototype.toString.call(options) !== "[object Object]") {
+    throw new TypeError(`Cannot use this value as options: ${takes()}`);
+  }
+  if ("request" in options && options.request instanceof Request) {
+    throw new TypeError(`Cannot use ${owner} itself as middleware: call it, as in ${owner}()`);
+  }
+  // An instance, such as an object of handlers, may have fields of its own.
+  if ((options.constructor ?? Object) !== Object) return;
+  for (const name of Object.keys(options)) {
+    if (!names.includes(name as keyof Options)) {
+      throw new TypeError(`Cannot use the option "${name}": ${takes()}`);
+    }
+  }
+}
+
 /** Gives back a size or count option, or throws unless it is a whole number from `min`, or Infinity. */
 export function checkLimit(name: string, value: number, min = 0): number {
   if ((Number.isInteger(value) || value === Infinity) && value >= min) return value;
   throw new RangeError(
-    `Cannot use ${String(value)} as ${name}: pass a whole number from ${min} up`,
+    `Cannot use ${show(value)} as ${name}: pass a whole number from ${min} up`,
   );
 }
 
 /** Gives back a duration option, cut to what a timer can hold, or throws unless it is 0 or more. */
 export function checkDelay(name: string, value: number): number {
   if (typeof value === "number" && value >= 0) return Math.min(value, MAX_DELAY_MS);
-  throw new RangeError(`Cannot use ${String(value)} as ${name}: pass milliseconds, from 0 up`);
+  throw new RangeError(`Cannot use ${show(value)} as ${name}: pass milliseconds, from 0 up`);
 }

@@ -2,7 +2,7 @@ import { internal } from "../context.ts";
 import { toBytes } from "../context/responses.ts";
 import type { Context } from "../context/types.ts";
 import { HttpError, quote } from "../http/errors.ts";
-import { checkDelay, checkLimit } from "../http/options.ts";
+import { checkDelay, checkLimit, checkOptions } from "../http/options.ts";
 import { formatEvent } from "../http/sse.ts";
 import { DEFAULT_KEEP_ALIVE_MS, eventResponse, type Outlet } from "./outlet.ts";
 
@@ -50,6 +50,7 @@ export class Channel<T = unknown> {
 
   /** Makes a channel with no events. */
   constructor(options: ChannelOptions = {}) {
+    checkOptions("Channel", options, ["history", "pollTimeoutMs"]);
     this.#capacity = checkLimit("history", options.history ?? 1000, 1);
     this.#pollTimeoutMs = checkDelay("pollTimeoutMs", options.pollTimeoutMs ?? 25_000);
   }

@@ -1,6 +1,6 @@
 import { internal } from "../context.ts";
 import { DEFAULT_BODY_LIMITS } from "../context/body.ts";
-import { checkDelay, checkLimit } from "../http/options.ts";
+import { checkDelay, checkLimit, checkOptions } from "../http/options.ts";
 import type { Middleware } from "../routing/types.ts";
 
 /** Options of {@linkcode bodyLimit}. */
@@ -14,6 +14,7 @@ export interface BodyLimitOptions {
  * place of 16 MiB. The one nearest to the handler wins.
  */
 export function bodyLimit(bytes: number, options: BodyLimitOptions = {}): Middleware {
+  checkOptions("bodyLimit", options, ["stallMs"]);
   const limits = {
     maxBytes: checkLimit("a body limit", bytes),
     stallMs: checkDelay("stallMs", options.stallMs ?? DEFAULT_BODY_LIMITS.stallMs),

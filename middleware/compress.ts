@@ -2,7 +2,7 @@ import { internal, type RequestContext } from "../context.ts";
 import { isCutOff } from "../context/cut_off.ts";
 import { chooseEncoding } from "../http/encodings.ts";
 import { listHas, mergeList } from "../http/fields.ts";
-import { checkLimit } from "../http/options.ts";
+import { checkLimit, checkOptions } from "../http/options.ts";
 import type { Middleware } from "../routing/types.ts";
 import { Batches } from "./compress/batches.ts";
 import { encodeStream, encodeWhole } from "./compress/encoders.ts";
@@ -91,6 +91,7 @@ async function encode(
  * live streams, small bodies, encoded ones, and any with `Cache-Control: no-transform`.
  */
 export function compress(options: CompressOptions = {}): Middleware {
+  checkOptions("compress", options, ["minBytes"]);
   const minBytes = checkLimit("minBytes", options.minBytes ?? 1024);
   return async (context, next) => {
     const ctx = internal(context);

@@ -2,7 +2,7 @@ import { internal, type RequestContext } from "../context.ts";
 import { isCrossOrigin } from "../context/origin.ts";
 import { HttpError, quote } from "../http/errors.ts";
 import { isToken, mergeList, splitList } from "../http/fields.ts";
-import { checkDelay } from "../http/options.ts";
+import { checkDelay, checkOptions } from "../http/options.ts";
 import type { Middleware } from "../routing/types.ts";
 
 /** Options of {@linkcode cors}. */
@@ -38,29 +38,19 @@ function readOrigin(origin: string): string {
   );
 }
 
-const OPTIONS = ["origins", "credentials", "methods", "headers", "exposeHeaders", "maxAgeMs"];
-/** Ours for the names that other libraries use, and for near misses. */
-const MEANT: [RegExp, string][] = [
-  [/origin/i, "origins"],
-  [/credential/i, "credentials"],
-  [/method/i, "methods"],
-  [/expose/i, "exposeHeaders"],
-  [/header/i, "headers"],
-  [/age/i, "maxAgeMs"],
-];
-
 /** Every default admits the most, so an option that was ignored would open the server. */
-function checkOptions(options: CorsOptions): void {
+function checkCorsOptions(options: CorsOptions): void {
   const fail = (why: string): never => {
     throw new TypeError(`Cannot set up cors: ${why}`);
   };
-  if (Object.prototype.toString.call(options) !== "[object Object]") {
-    fail('write cors({ origins: ["https://example.com"] })');
-  }
-  for (const key of Object.keys(options).filter((key) => !OPTIONS.includes(key))) {
-    const meant = MEANT.find(([pattern]) => pattern.test(key))?.[1];
-    fail(`it has no option "${key}". Use ${meant ?? `one of ${OPTIONS.join(", ")}`}`);
-  }
+  checkOptions("cors", options, [
+    "origins",
+    "credentials",
+    "methods",
+    "headers",
+    "exposeHeaders",
+    "maxAgeMs",
+  ]);
   const { origins, credentials = false, exposeHeaders } = options;
   if ("origins" in options && origins === undefined) {
     fail('origins is undefined. List them, or pass "*" to admit any');
@@ -77,7 +67,11 @@ function originTest(
 ): ((origin: string) => boolean) | undefined {
   // Any page can have the origin "null", through a sandboxed frame.
   if (typeof origins === "function") {
-    return (origin) => Boolean(URL.parse(origin)?.host) && origins(origin) === true;
+    return (origin) => {
+      const verdict = URL.parse(origin)?.host && origins(origin);
+      if (!verdict || verdict === true) return verdict === true;
+      throw new TypeError("Cannot use what origins gave: return true or false, and no promise");
+    };
   }
   const listed = new Set([origins].flat().map(readOrigin));
   if (credentials && (listed.has("*") || listed.has("null"))) {
@@ -128,7 +122,7 @@ function refuseCredentials(ctx: RequestContext, origin: string, anyOrigin: boole
  * ```
  */
 export function cors(options: CorsOptions = {}): Middleware {
-  checkOptions(options);
+  checkCorsOptions(options);
   const { credentials = false } = options;
   const admits = originTest(options);
   const methods = readNames("methods", options.methods)?.map((method) => method.toUpperCase());

@@ -1,5 +1,6 @@
 import { internal } from "../context.ts";
 import { HttpError } from "../http/errors.ts";
+import { checkOptions } from "../http/options.ts";
 import type { Middleware } from "../routing/types.ts";
 import { clientReader, rangeTest, type TrustProxy } from "./client_address.ts";
 
@@ -23,7 +24,13 @@ export interface IpFilterOptions {
  * ```
  */
 export function ipFilter(options: IpFilterOptions): Middleware {
-  const { allow, deny, trustProxy } = options ?? {};
+  checkOptions("ipFilter", options, ["allow", "deny", "trustProxy"]);
+  const { allow, deny, trustProxy } = options;
+  if ("allow" in options && allow === undefined) {
+    throw new TypeError(
+      "Cannot set up ipFilter: allow is undefined. List addresses, or leave it out",
+    );
+  }
   if (allow === undefined && deny === undefined) {
     throw new TypeError("Cannot set up ipFilter: it has no list. Pass allow, deny or both");
   }

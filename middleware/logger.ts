@@ -1,4 +1,5 @@
 import { internal, type RequestContext } from "../context.ts";
+import { checkOptions } from "../http/options.ts";
 import { encodePath, endsInSlash, escapeUrl } from "../http/path.ts";
 import type { Middleware } from "../routing/types.ts";
 
@@ -50,6 +51,7 @@ function pathOf(ctx: RequestContext): string {
  * never logged. Add it first, so that it sees what other middleware refuses.
  */
 export function logger(options: LoggerOptions = {}): Middleware {
+  checkOptions("logger", options, ["write"]);
   const { write = (line: string) => console.log(line) } = options;
   if (typeof options !== "object" || typeof write !== "function") {
     throw new TypeError("Cannot set up logger: write logger({ write: (line) => ... })");

@@ -3,7 +3,7 @@ import { refuseCrossOrigin } from "../context/origin.ts";
 import type { Context } from "../context/types.ts";
 import { HttpError, quote } from "../http/errors.ts";
 import { isFieldValue, isToken, listHas } from "../http/fields.ts";
-import { checkDelay, checkLimit } from "../http/options.ts";
+import { checkDelay, checkLimit, checkOptions } from "../http/options.ts";
 import { encodePath, endsInSlash } from "../http/path.ts";
 import { originCheck } from "../live/origins.ts";
 import { MAX_OPEN_FETCHES } from "../runtime/direct_fetch.ts";
@@ -93,6 +93,16 @@ export function proxy(
   target: string | URL,
   options: ProxyOptions = {},
 ): (ctx: Context) => Promise<Response> {
+  checkOptions("proxy", options, [
+    "headers",
+    "timeoutMs",
+    "trustProxy",
+    "origins",
+    "maxRequests",
+    "maxConnections",
+    "maxMessageBytes",
+    "maxBufferedBytes",
+  ]);
   const origin = readTarget(target);
   const { headers: added = {} } = options;
   if (typeof added !== "function") checkHeaders(added);

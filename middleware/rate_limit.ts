@@ -2,7 +2,7 @@ import { internal } from "../context.ts";
 import type { Context } from "../context/types.ts";
 import { isV4 } from "../http/addresses.ts";
 import { HttpError } from "../http/errors.ts";
-import { checkLimit } from "../http/options.ts";
+import { checkLimit, checkOptions } from "../http/options.ts";
 import type { Middleware } from "../routing/types.ts";
 import { clientReader, type TrustProxy } from "./client_address.ts";
 
@@ -71,7 +71,8 @@ async function digest(key: string): Promise<string> {
  * ```
  */
 export function rateLimit(options: RateLimitOptions): Middleware {
-  const limit = checkLimit("limit", options?.limit, 1);
+  checkOptions("rateLimit", options, ["limit", "windowMs", "key", "maxClients", "trustProxy"]);
+  const limit = checkLimit("limit", options.limit, 1);
   const { key, windowMs = 60_000, maxClients = 100_000 } = options;
   if (!(Number.isFinite(windowMs) && windowMs > 0)) {
     throw new RangeError(`Cannot use ${String(windowMs)} as windowMs: pass milliseconds, above 0`);

@@ -1,6 +1,7 @@
 import { internal } from "../context.ts";
 import { isFieldValue } from "../http/fields.ts";
 import { isBeyondDns, parseHost } from "../http/host.ts";
+import { checkOptions } from "../http/options.ts";
 import type { Middleware } from "../routing/types.ts";
 
 /** Options of {@linkcode secureHeaders}: a header's value, or `false` to leave it out. */
@@ -42,12 +43,7 @@ const HSTS = "strict-transport-security";
 
 /** Adds the headers that harden pages in a browser, to each response that lacks its own. */
 export function secureHeaders(options: SecureHeadersOptions = {}): Middleware {
-  for (const option of Object.keys(options)) {
-    if (Object.hasOwn(DEFAULTS, option)) continue;
-    throw new TypeError(
-      `Cannot use "${option}" in secureHeaders: it takes ${Object.keys(DEFAULTS).join(", ")}`,
-    );
-  }
+  checkOptions("secureHeaders", options, Object.keys(DEFAULTS) as (keyof SecureHeadersOptions)[]);
   const fields = Object.entries(DEFAULTS).flatMap(([option, preset]) => {
     const value = options[option as keyof SecureHeadersOptions] ?? preset;
     if (value === false) return [];

@@ -31,6 +31,8 @@ async function build(t, command, extraFiles, env) {
   const sources = tempDir(t);
   const unwanted = /^(\.|node_modules|tests|bench|docs|package|examples.(?!desktop))/;
   fs.cpSync(root, sources, { recursive: true, filter: (p) => !unwanted.test(relative(root, p)) });
+  // Bun finds "@porch/porch" by this.
+  if (isBun) fs.cpSync(join(root, "package.json"), join(sources, "package.json"));
   const folder = join(sources, PUBLIC);
   fs.mkdirSync(join(folder, "deep"));
   for (const name in extraFiles) fs.writeFileSync(join(folder, name), extraFiles[name]);

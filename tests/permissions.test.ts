@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
-import { runProgram, tempDir } from "./support/mod.ts";
+import { runProgram, start, tempDir } from "./support/mod.ts";
 
 // The table in docs/install.md.
 const LEAST = {
@@ -31,5 +31,19 @@ test("on Deno each feature needs its documented permissions, and no others", asy
         flag,
       );
     }
+  }
+});
+
+test("on Deno a proxy's target that is not permitted is logged, and is no outage", async (t) => {
+  const target = await start(t, () => new Response("up"));
+  for (const host of ["127.0.0.1", "localhost"]) {
+    const program = runProgram(
+      t,
+      new URL("./fixtures/proxy_once.ts", import.meta.url),
+      [`http://${host}:${target.port}`],
+      { runtime: "deno", flags: ["--allow-net=127.0.0.1:1"] },
+    );
+    await program.exited;
+    assert.match(program.output, /--allow-net[^]*"status":500/, host);
   }
 });

@@ -2,7 +2,7 @@ import { internal, type RequestContext } from "../context.ts";
 import type { Context } from "../context/types.ts";
 import { HttpError, quote } from "../http/errors.ts";
 import { mergeList } from "../http/fields.ts";
-import { checkLimit } from "../http/options.ts";
+import { checkLimit, checkOptions } from "../http/options.ts";
 import { parseMetadata, textValues, TUS_VERSION } from "../http/tus.ts";
 import { Router } from "../router.ts";
 import type { Handler } from "../routing/types.ts";
@@ -81,7 +81,8 @@ function actionOf(ctx: Context, isUpload: boolean): Action {
  * ```
  */
 export function resumableUploads(options: ResumableOptions): Router {
-  const dir = checkFolder("dir", options?.dir);
+  checkOptions("resumableUploads", options, ["dir", "maxBytes", "stallMs", "ttlMs", "onComplete"]);
+  const dir = checkFolder("dir", options.dir);
   const { ttlMs = 24 * HOUR_MS, onComplete } = options;
   if (onComplete !== undefined && typeof onComplete !== "function") {
     throw new TypeError("Cannot use this value as onComplete: pass a function");

@@ -5,7 +5,7 @@ import { HttpError, quote } from "../http/errors.ts";
 import { parseParameters } from "../http/fields.ts";
 import { MAX_FORM_FIELDS } from "../http/form.ts";
 import { FormParser } from "../http/multipart_form.ts";
-import { checkLimit } from "../http/options.ts";
+import { checkLimit, checkOptions } from "../http/options.ts";
 import { checkFolder, explain, makeFolder } from "./disk.ts";
 import { FormFiles, type SavedFormFile } from "./form_files.ts";
 import { Incoming, type SaveOptions } from "./incoming.ts";
@@ -44,6 +44,14 @@ export async function saveFormFiles(
   dir: string | URL,
   options: SaveFormOptions = {},
 ): Promise<SavedForm> {
+  checkOptions("saveFormFiles", options, [
+    "maxBytes",
+    "stallMs",
+    "overwrite",
+    "onProgress",
+    "maxParts",
+    "maxFieldBytes",
+  ]);
   const folder = checkFolder("the folder for uploads", dir);
   const { maxParts = MAX_FORM_FIELDS, maxFieldBytes = DEFAULT_BODY_LIMITS.maxBytes } = options;
   const limits = {

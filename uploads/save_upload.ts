@@ -2,6 +2,7 @@ import { internal } from "../context.ts";
 import type { Context } from "../context/types.ts";
 import { errorCode, HttpError } from "../http/errors.ts";
 import { parseParameters } from "../http/fields.ts";
+import { checkOptions } from "../http/options.ts";
 import { node } from "../runtime/node.ts";
 import { destinationIn, trustedDestination } from "./destination.ts";
 import { checkFolder, explain, makeFolder, syncFolder } from "./disk.ts";
@@ -39,6 +40,7 @@ export async function saveUpload(
   path: string,
   options: SaveUploadOptions = {},
 ): Promise<SavedUpload> {
+  checkOptions("saveUpload", options, ["root", "maxBytes", "stallMs", "overwrite", "onProgress"]);
   const root = options.root === undefined ? undefined : checkFolder("root", options.root);
   if (typeof path !== "string" || (path === "" && !root)) {
     throw new TypeError(`Cannot save an upload to "${String(path)}": pass a file's path`);

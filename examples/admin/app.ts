@@ -6,7 +6,7 @@ import {
   Router,
   secureHeaders,
   serveDir,
-} from "../../mod.ts";
+} from "@porch/porch";
 import { DeviceController } from "./controllers/devices.ts";
 import { FileController } from "./controllers/files.ts";
 import { ProductController } from "./controllers/products.ts";

@@ -1,4 +1,4 @@
-import type { Middleware } from "../../mod.ts";
+import type { Middleware } from "@porch/porch";
 
 /**
  * Gives every answer the shape `{ code, message, data }`. The code is 0 for success, and otherwise

@@ -1,7 +1,7 @@
 import { join } from "node:path";
 import process from "node:process";
 import { parseArgs } from "node:util";
-import { serve } from "../../mod.ts";
+import { serve } from "@porch/porch";
 import { createApp } from "./app.ts";
 import { Accounts } from "./services/accounts.ts";
 import { openDatabase } from "./services/database.ts";

@@ -10,7 +10,7 @@ import {
   Sessions,
   tokenOf,
   WebSocketHub,
-} from "../../mod.ts";
+} from "@porch/porch";
 import { connectRedis } from "./redis.ts";
 
 const { values: flags } = parseArgs({

@@ -1,5 +1,5 @@
 import { createClient } from "redis";
-import { type Backplane, HttpError, type SessionStore } from "../../mod.ts";
+import { type Backplane, HttpError, type SessionStore } from "@porch/porch";
 
 const CHANNEL = "chat:broadcasts";
 const STORE_TIMEOUT_MS = 2000;

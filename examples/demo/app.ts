@@ -1,4 +1,4 @@
-import { Channel, Router, serveDir, WebSocketHub } from "../../mod.ts";
+import { Channel, Router, serveDir, WebSocketHub } from "@porch/porch";
 import { listFiles } from "./library.ts";
 
 /** The demo's routes, and a function that adds a line to its live feed. */

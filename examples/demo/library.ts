@@ -1,6 +1,6 @@
 import { lstat, readdir } from "node:fs/promises";
 import { join } from "node:path";
-import { contentType } from "../../mod.ts";
+import { contentType } from "@porch/porch";
 
 export interface MediaFile {
   name: string;

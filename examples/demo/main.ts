@@ -2,7 +2,7 @@ import { statSync } from "node:fs";
 import { resolve } from "node:path";
 import process from "node:process";
 import { fileURLToPath } from "node:url";
-import { serve } from "../../mod.ts";
+import { serve } from "@porch/porch";
 import { createApp } from "./app.ts";
 
 const folder = resolve(process.argv[2] ?? fileURLToPath(new URL("./media", import.meta.url)));

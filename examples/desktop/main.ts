@@ -1,7 +1,7 @@
 // A notes app in a window of its own. README.md has the flags.
 import process from "node:process";
 import { parseArgs } from "node:util";
-import { Bridge, LaunchGuard, openWindow, proxy, Router, serve, serveDir } from "../../mod.ts";
+import { Bridge, LaunchGuard, openWindow, proxy, Router, serve, serveDir } from "@porch/porch";
 import { Notes } from "./notes.ts";
 
 /** What public/app.js exposes. */

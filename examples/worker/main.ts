@@ -1,6 +1,6 @@
 // The main thread belongs to the game. The server is in server.ts, on a thread of its own.
 import process from "node:process";
-import { link } from "../../mod.ts";
+import { link } from "@porch/porch";
 import { Game } from "./game.ts";
 import type { ServerApi } from "./server.ts";
 

@@ -1,4 +1,4 @@
-import { HttpError, link, type LinkPort, Router, serve, type Server } from "../../mod.ts";
+import { HttpError, link, type LinkPort, Router, serve, type Server } from "@porch/porch";
 import type { Game } from "./game.ts";
 
 declare const self: LinkPort;

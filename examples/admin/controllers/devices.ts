@@ -1,4 +1,4 @@
-import { type Context, controller, permit, route } from "../../../mod.ts";
+import { type Context, controller, permit, route } from "@porch/porch";
 import type { Devices } from "../services/devices.ts";
 
 @controller("/devices", permit("device.view"))

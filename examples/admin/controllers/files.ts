@@ -6,7 +6,7 @@ import {
   route,
   saveUpload,
   serveFile,
-} from "../../../mod.ts";
+} from "@porch/porch";
 import type { Files } from "../services/files.ts";
 
 @controller("/files", permit("file.view"))

@@ -1,4 +1,4 @@
-import { type Context, controller, permit, route } from "../../../mod.ts";
+import { type Context, controller, permit, route } from "@porch/porch";
 import type { Products } from "../services/products.ts";
 
 @controller("/products", permit("product.view"))

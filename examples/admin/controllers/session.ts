@@ -1,4 +1,4 @@
-import { type Context, controller, HttpError, rateLimit, route, tokenOf } from "../../../mod.ts";
+import { type Context, controller, HttpError, rateLimit, route, tokenOf } from "@porch/porch";
 import type { Accounts } from "../services/accounts.ts";
 
 /** Cookies ignore ports, so a common name would collide with other programs on localhost. */

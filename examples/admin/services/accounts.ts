@@ -1,6 +1,6 @@
 import { randomBytes } from "node:crypto";
 import type { DatabaseSync } from "node:sqlite";
-import { hashPassword, Sessions, type SessionStore, verifyPassword } from "../../../mod.ts";
+import { hashPassword, Sessions, type SessionStore, verifyPassword } from "@porch/porch";
 
 export const ROLES: Record<string, string[]> = {
   admin: ["*"],

@@ -1,4 +1,4 @@
-import { Channel, HttpError } from "../../../mod.ts";
+import { Channel, HttpError } from "@porch/porch";
 
 export interface Device {
   id: number;

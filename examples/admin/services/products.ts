@@ -1,5 +1,5 @@
 import type { DatabaseSync } from "node:sqlite";
-import { HttpError } from "../../../mod.ts";
+import { HttpError } from "@porch/porch";
 
 export type Product = { id: number; name: string; priceCents: number; stock: number };
 
