@@ -7,7 +7,7 @@ import { binaries, env, install, root } from "./tools.mjs";
 
 const RUNTIMES = {
   deno: {
-    args: ["test", "--allow-all", "--no-check", "--node-modules-dir=manual"],
+    args: ["test", "--allow-all", "--no-check"],
     totals: /^(?:ok|FAILED) \| (\d+) passed.*?\| (\d+) failed/m,
   },
   bun: {

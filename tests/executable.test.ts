@@ -13,9 +13,20 @@ const BUN = process.env.PORCH_BUN ?? "bun";
 const MAIN = "examples/desktop/main.ts";
 const PUBLIC = "examples/desktop/public";
 
-// The commands of docs/executables.md.
+// The commands of docs/executables.md and `deno task compile`.
 const withBun = (out) => [BUN, ["build", "--compile", MAIN, "--asset", PUBLIC, "--outfile", out]];
-const withDeno = (out) => [DENO, ["compile", "-A", "--include", PUBLIC, "--output", out, MAIN]];
+const withDeno = (
+  out,
+) => [DENO, [
+  "compile",
+  "--node-modules-dir=none",
+  "-A",
+  "--include",
+  PUBLIC,
+  "--output",
+  out,
+  MAIN,
+]];
 
 /** Each suite builds for its own runtime, so that no executable is built twice. */
 const bunOnly = { skip: !isBun && "Bun's suite runs this" };

@@ -117,6 +117,16 @@ if (isBun) {
     );
   });
 } else {
+  test("deno task runs the demo before and after npm ci, and downloads nothing", async (t) => {
+    for (const cwd of [await newRepository(t), ROOT]) {
+      const env = { DENO_DIR: tempDir(t) };
+      const demo = runCommand(t, DENO, ["task", "demo", "no-such-folder"], { cwd, env });
+      await demo.exited;
+      assert.match(demo.output, /Cannot serve .*no-such-folder/);
+      assert.deepEqual(readdirSync(join(env.DENO_DIR, "npm")), []);
+    }
+  });
+
   test("a Deno project links a clone of it, and type-checks against it", async (t) => {
     const clone = join(tempDir(t), "porch");
     await run(t, ROOT, "git", "clone", "--quiet", await newRepository(t), clone);

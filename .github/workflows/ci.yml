@@ -47,4 +47,5 @@ jobs:
           deno-version: 2.9.6
       - name: Check that the tag is the package's version
         run: test "$GITHUB_REF_NAME" = "v$(jq -r .version deno.json)"
+      - run: npm ci # For @types/node, which the type check needs.
       - run: deno publish

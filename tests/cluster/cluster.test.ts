@@ -7,7 +7,7 @@ import { assertProblem, runCommand, startProgram, tempDir, until } from "../supp
 import { openSocket } from "../support/sockets.ts";
 
 const MAIN = new URL("../../examples/cluster/main.ts", import.meta.url);
-const flags = ["--allow-net", "--allow-read", "--allow-env", "--node-modules-dir=manual"];
+const flags = ["--allow-net", "--allow-read", "--allow-env"];
 const hasSignals = process.platform !== "win32";
 // Not `child.kill`, after which Deno reports that signal however the process ends.
 const signal = ({ child }, name) => process.kill(child.pid, name);

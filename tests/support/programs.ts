@@ -10,7 +10,7 @@ export const isBun = "Bun" in globalThis;
  */
 export function runProgram(t, script, args = [], options = {}) {
   const own = isBun ? "bun" : "deno";
-  const { runtime = own, flags = ["--allow-all", "--node-modules-dir=manual"], env, cwd } = options;
+  const { runtime = own, flags = ["--allow-all"], env, cwd } = options;
   const command = runtime === own
     ? process.execPath
     : process.env[`PORCH_${runtime.toUpperCase()}`] ?? runtime;
