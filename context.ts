@@ -26,6 +26,7 @@ import { parseJson } from "./http/json.ts";
 import { displayPath, escapeUrl, type PathReading, readPath, scanPath } from "./http/path.ts";
 import { convertQuery, findInQuery } from "./http/query.ts";
 import { runtime } from "./runtime/mod.ts";
+import type { BodyInit } from "./runtime/types.ts";
 
 /** What a context knows of the route that its request matched. */
 export interface Matched {
@@ -40,6 +41,8 @@ export interface Matched {
 
 /** From this size a body may take a slow client a while. */
 const LARGE_BYTES = 256 * 1024;
+
+function ignore(): void {}
 
 /** The class behind {@linkcode Context}. Its other members are for Porch's own features. */
 export class RequestContext implements Context, Stoppable {
@@ -63,6 +66,8 @@ export class RequestContext implements Context, Stoppable {
   mountDepth = 0;
   /** Whether any middleware will see the response. */
   wrapped = false;
+  /** Whether the running step has made a response. If it then returns nothing, it forgot to. */
+  unreturned = false;
   /**
    * Set by `auth` for a preflight that has no user. Only middleware that `answersPreflight` runs from
    * then on, and the chain ends in this error.
@@ -204,7 +209,8 @@ export class RequestContext implements Context, Stoppable {
     void this.ip;
   }
 
-  header(name: string): string | undefined {
+  header(name: string, value?: never): string | undefined {
+    if (value !== undefined) throw new TypeError(`Cannot set "${name}" with header: use setHeader`);
     return this.request.headers.get(name) ?? undefined;
   }
 
@@ -219,6 +225,9 @@ export class RequestContext implements Context, Stoppable {
   query(name: string, type: "int" | "number"): number | undefined;
   query(name: string, type: "boolean"): boolean | undefined;
   query(name: string, type?: string): string | number | boolean | undefined {
+    if (name === undefined) {
+      throw new TypeError("Cannot read the query: pass a name, or use ctx.url.searchParams");
+    }
     const text = findInQuery(this.rawUrl, this.pathEnd, name);
     return text === undefined || type === undefined ? text : convertQuery(name, text, type);
   }
@@ -256,13 +265,16 @@ export class RequestContext implements Context, Stoppable {
   }
 
   #read<T>(convert: (bytes: Uint8Array<ArrayBuffer>) => T | Promise<T>): Promise<T> {
+    let result: Promise<T>;
     try {
-      return (this.#body ??= new WholeBody(this, this.bodyLimits, this.site !== undefined)).as(
-        convert,
-      );
+      this.#body ??= new WholeBody(this, this.bodyLimits, this.site !== undefined);
+      result = this.#body.as(convert);
     } catch (error) {
-      return Promise.reject(error);
+      result = Promise.reject(error);
     }
+    // Or a client could end the process, through a handler that forgot to await this.
+    result.catch(ignore);
+    return result;
   }
 
   text(body: string, init?: number | ResponseInit): Response {
@@ -324,6 +336,7 @@ export class RequestContext implements Context, Stoppable {
   /** Marks a response as made for this request alone, with the size of its body if that is known. */
   own(response: Response, size = Infinity): Response {
     if (size <= LIGHT_BYTES) this.#light = response;
+    this.unreturned = true;
     return this.#own = response;
   }
 
@@ -338,9 +351,13 @@ export class RequestContext implements Context, Stoppable {
 
   /** Turns whatever a handler returned into a writable response that has the pending headers. */
   finish(value: unknown, status?: number): Response {
-    const response = value === this.#own && value !== undefined
+    if (value === undefined && this.unreturned) {
+      throw new TypeError("Cannot answer: a response was made and not returned. Add the return");
+    }
+    const response = value !== undefined && value === this.#own
       ? value as Response
       : toResponse(this, value, status);
+    this.unreturned = false;
     this.#pending?.applyTo(response);
     return response;
   }

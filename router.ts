@@ -18,6 +18,11 @@ import type {
 } from "./routing/types.ts";
 import { runtime } from "./runtime/mod.ts";
 
+/** A handler that is easily taken for something else says how it is to be added. */
+interface Marked {
+  onlyHandler?: string;
+}
+
 const tables = new WeakMap<object, Table>();
 
 /** The routes behind a router, or undefined for any other value. */
@@ -152,8 +157,7 @@ export class Router<State extends Untyped = Untyped> {
       ? parsePrefix(args.shift() as string, "add middleware at")
       : [];
     checkFunctions(args, "add middleware");
-    const why = (args as { notMiddleware?: string }[]).find((item) => item.notMiddleware)
-      ?.notMiddleware;
+    const why = (args as Marked[]).find((item) => item.onlyHandler)?.onlyHandler;
     if (why) throw new TypeError(`Cannot add middleware: ${why}`);
     for (const middleware of args as Middleware[]) {
       this.#table.hooks.layers.push({ prefix, middleware });
@@ -169,6 +173,8 @@ export class Router<State extends Untyped = Untyped> {
   mount<Own extends Untyped>(prefix: string, target: Router<Own> | FetchHandler): this {
     const segments = parsePrefix(prefix, "mount at");
     const child = tableOf(target);
+    const why = (target as Marked | undefined)?.onlyHandler;
+    if (why) throw new TypeError(`Cannot mount at "${prefix}": ${why}`);
     if (child) this.#table.mount(child, { prefix: segments });
     else if (typeof target === "function") {
       this.#add([ALL], [...segments, { kind: "rest", text: "*" }], [foreignHandler(target)]);

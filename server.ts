@@ -3,7 +3,7 @@ import { Site } from "./context/site.ts";
 import type { Untyped } from "./context/types.ts";
 import { errorCode, problemResponse, quote } from "./http/errors.ts";
 import { bracket, hostPatterns, isBeyondDns, isLoopback, parseHostPattern } from "./http/host.ts";
-import { checkDelay, checkOptions } from "./http/options.ts";
+import { checkDelay, checkOptions, show } from "./http/options.ts";
 import { isBlockedPort } from "./http/ports.ts";
 import { Router, tableOf } from "./router.ts";
 import { Entry, type HostCheck } from "./routing/entry.ts";
@@ -77,7 +77,7 @@ export async function serve<State extends Untyped>(
   }
   if (!Number.isInteger(port) || port < 0 || port > 65535) {
     throw new RangeError(
-      `Cannot listen on port ${String(port)}: pass a whole number from 0 to 65535`,
+      `Cannot listen on port ${show(port)}: pass a whole number from 0 to 65535`,
     );
   }
   if (typeof hostname !== "string" || hostname === "") {

@@ -43,6 +43,12 @@ export interface SseOptions {
 /** Time for a callback to say goodbye. If it goes on, its client must not think that it finished. */
 const STOP_GRACE_MS = 250;
 
+/** Waits for a callback. One that is a generator has not even started, and would send nothing. */
+async function finish(result: unknown): Promise<void> {
+  if (typeof (await result as Partial<Iterator<unknown>> | null)?.next !== "function") return;
+  throw new TypeError("Cannot use a generator as the callback: loop over it, and write each item");
+}
+
 /**
  * Sends a body piece by piece, from a callback, a stream or an async iterable. The response ends
  * when the source does. If that fails, the connection is cut, so that the client can tell.
@@ -76,7 +82,7 @@ export function chunked(
       // Bytes are copied, because a caller may fill its buffer again while they wait in the queue.
       const write = (data: unknown): Promise<boolean> =>
         outlet.write(typeof data === "string" ? toBytes(data) : new Uint8Array(toBytes(data)));
-      if (typeof source === "function") return await source({ signal: ctx.signal, write });
+      if (typeof source === "function") return finish(source({ signal: ctx.signal, write }));
       for (let read; !(read = await reader!.read()).done;) await write(read.value);
     },
     release: () => void reader?.cancel().catch(() => {}),
@@ -109,10 +115,10 @@ export function sse(
   const lastEventId = header &&
     new TextDecoder().decode(Uint8Array.from(header, (byte) => byte.charCodeAt(0)));
   return eventResponse(internal(ctx), keepAliveMs, (outlet) =>
-    produce({
+    finish(produce({
       signal: ctx.signal,
       lastEventId,
       send: (event) =>
         outlet.write(toBytes(formatEvent(typeof event === "string" ? { data: event } : event))),
-    }));
+    })));
 }

@@ -87,9 +87,11 @@ export function auth(verifier: Verifier, options: AuthOptions = {}): Middleware 
     const tokens = tokensOf(ctx, cookie);
     let user: User | undefined;
     let token: string | undefined;
-    for (let i = 0; i < tokens.length && !user; i++) {
-      user = await identify(verifier, tokens[i]);
-      if (user) token = tokens[i];
+    for (const offered of tokens) {
+      user = await identify(verifier, offered);
+      if (!user) continue;
+      token = offered;
+      break;
     }
     // Whoever an outer `auth` found is a stranger here, and their role means nothing in our table.
     ctx.user = user;

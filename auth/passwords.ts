@@ -63,7 +63,7 @@ function derive(password: string, salt: Buffer, { ln, r, p }: Cost): Promise<str
 function readHash(hash: string): { cost: Cost; salt: Buffer; key: string } {
   const [, ln, r, p, salt, key] = (typeof hash === "string" && HASH.exec(hash)) || [];
   const cost = { ln: Number(ln), r: Number(r), p: Number(p) };
-  if (key && 128 * cost.r * 2 ** cost.ln <= MAX_MEMORY_BYTES && cost.p <= 16) {
+  if (salt && key && 128 * cost.r * 2 ** cost.ln <= MAX_MEMORY_BYTES && cost.p <= 16) {
     return { cost, salt: Buffer.from(salt, "base64"), key };
   }
   throw new TypeError(

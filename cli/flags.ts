@@ -60,7 +60,7 @@ export function parseFlags(args: readonly string[]): Flags {
     if (arg === "--") folders.push(...rest.splice(0));
     else if (!arg.startsWith("-")) folders.push(arg);
     else {
-      const [flag, attached] = arg.split(/=(.*)/s);
+      const [flag = "", attached] = arg.split(/=(.*)/s);
       const name = SHORT.get(flag) ?? flag.replace(/^--/, "");
       if (isOneOf(VALUED, name)) {
         flags[name] = attached ?? (rest[0]?.startsWith("--") ? undefined : rest.shift());
@@ -73,7 +73,7 @@ export function parseFlags(args: readonly string[]): Flags {
   }
   if (folders.length > 1) {
     throw new UsageError(
-      `Cannot serve both ${quote(folders[0])} and ${quote(folders[1])}: pass one folder`,
+      `Cannot serve both ${quote(folders[0]!)} and ${quote(folders[1]!)}: pass one folder`,
     );
   }
   return check({ ...flags, folder: folders[0] });

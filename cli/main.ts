@@ -8,7 +8,7 @@ import { makeApp } from "./app.ts";
 import { type Flags, HELP, parseFlags, UsageError, VERSION } from "./flags.ts";
 
 function firstLine(error: unknown): string {
-  return String((error as Error).message).split("\n")[0];
+  return String((error as Error).message).split("\n")[0]!;
 }
 
 /** Runs a call on a path that the user typed, and words its failure. */
@@ -33,7 +33,7 @@ function checkWritable(root: string): void {
     mkdirSync(root, { recursive: true });
   } catch (error) {
     if ((error as Error).name !== "NotCapable") return;
-    throw new Error(`Cannot take uploads: run again with --allow-write=${root}`);
+    throw new Error(`Cannot take uploads: give Deno --allow-write=${root}`);
   }
 }
 

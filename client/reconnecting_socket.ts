@@ -76,7 +76,8 @@ export class ReconnectingSocket extends EventTarget {
   /** Starts to connect. In a page, `url` may be relative. */
   constructor(url: string | URL, options: ReconnectingSocketOptions = {}) {
     super();
-    this.url = new URL(url, globalThis.location?.href).href.replace(/^http/, "ws");
+    this.url = new URL(url, (globalThis as { location?: { href: string } }).location?.href).href
+      .replace(/^http/, "ws");
     this.#connectTimeoutMs = checkAmount("connectTimeoutMs", options.connectTimeoutMs ?? 5000);
     this.#minDelayMs = checkAmount("minDelayMs", options.minDelayMs ?? 250);
     this.#maxDelayMs = checkAmount("maxDelayMs", options.maxDelayMs ?? 10_000);
@@ -151,7 +152,7 @@ export class ReconnectingSocket extends EventTarget {
     let openedAt = Infinity;
     let heard = true;
 
-    const end = ({ code, reason, wasClean }: CloseEventInit): void => {
+    const end = ({ code, reason, wasClean }: Partial<CloseEvent>): void => {
       socket.onopen =
         socket.onmessage =
         socket.onclose =

@@ -4,6 +4,7 @@ import { parseUrlEncoded } from "../http/form.ts";
 import { parseMultipart } from "../http/multipart_form.ts";
 import { decodeText } from "../http/text.ts";
 import { runtime } from "../runtime/mod.ts";
+import type { ReadResult } from "../runtime/types.ts";
 import { awaitClient } from "./stall.ts";
 import type { StandardSchema } from "./types.ts";
 
@@ -84,14 +85,14 @@ export function canLend({ body }: Request): boolean {
 
 function lendingReader(
   body: ReadableStream<Uint8Array>,
-): Pick<ReadableStreamDefaultReader<Uint8Array>, "read" | "cancel"> {
+): { read(): Promise<ReadResult<Uint8Array>>; cancel(): Promise<void> } {
   const reader = body.getReader({ mode: "byob" });
   let buffer = new ArrayBuffer(LENT_BYTES);
   return {
     async read() {
       const result = await reader.read(new Uint8Array(buffer));
       if (result.value) buffer = result.value.buffer;
-      return result as ReadableStreamReadResult<Uint8Array>;
+      return result as ReadResult<Uint8Array>;
     },
     cancel: () => reader.cancel(),
   };

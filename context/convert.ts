@@ -31,6 +31,7 @@ export function toResponse(
     }
     return ctx.own(value.url ? fromFetch(value) : writable(value, ctx.addsHeaders));
   }
+  if (value instanceof Error) throw value;
   if (ArrayBuffer.isView(value) || value instanceof ArrayBuffer) return ctx.bytes(value, status);
   if (value instanceof Blob) {
     const headers = {

@@ -1,4 +1,5 @@
 import { runtime } from "../runtime/mod.ts";
+import type { BodyInit } from "../runtime/types.ts";
 
 /** A body up to this size fits in the socket's buffer, so no timeout or stop can cut it short. */
 export const LIGHT_BYTES = 32 * 1024;
@@ -39,7 +40,7 @@ export function makeResponse(
   if (given === undefined) {
     return new Response(body, { status, statusText, headers: kind.init.headers });
   }
-  const headers = new Headers(given);
+  const headers = new Headers(given as Headers);
   if (!headers.has("content-type")) headers.set("content-type", kind.type);
   return new Response(body, { status, statusText, headers });
 }

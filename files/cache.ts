@@ -53,7 +53,7 @@ function hash(bytes: Uint8Array): string {
   let b = 0x13198a2e;
   for (let i = 0; i < bytes.length;) {
     const whole = i + 4 <= bytes.length;
-    const word = whole ? view.getInt32(i, true) : bytes[i];
+    const word = whole ? view.getInt32(i, true) : bytes[i]!;
     i += whole ? 4 : 1;
     a = Math.imul(a ^ word, 0x9e3779b1);
     a ^= a >>> 15;

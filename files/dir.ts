@@ -149,7 +149,7 @@ class Dir {
       let codings = Object.keys(SUFFIXES), coding;
       (coding = chooseEncoding(accepted, codings));
     ) {
-      const packed = this.#file([...names.slice(0, -1), names.at(-1) + SUFFIXES[coding]]);
+      const packed = this.#file([...names.slice(0, -1), names.at(-1)! + SUFFIXES[coding]]);
       if (packed && !this.#isStale(packed.stat.mtimeMs, file.stat.mtimeMs)) {
         const etag = `${packed.etag.slice(0, -1)}-${coding}"`;
         Object.assign(headers, { "content-type": file.type, "content-encoding": coding, etag });
@@ -183,6 +183,6 @@ export function dirHandler(
   const dir = new Dir(new Root(root, source, options.dotfiles), options, listingFooter);
   const handler: Handler = (ctx) => dir.answer(internal(ctx));
   return Object.assign(handler, {
-    notMiddleware: 'serveDir is a handler. Give it a route, as in get("/*", serveDir(root))',
+    onlyHandler: 'serveDir is a handler. Give it a route, as in get("/*", serveDir(root))',
   });
 }

@@ -43,7 +43,7 @@ export function readStream(
   };
 
   function next(): Uint8Array {
-    const part = parts[index];
+    const part = parts[index]!;
     if (part instanceof Uint8Array) {
       index++;
       return part;

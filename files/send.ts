@@ -1,4 +1,5 @@
 import type { RequestContext } from "../context.ts";
+import { byteStream } from "../context/responses.ts";
 import { allowsRange, checkConditions } from "../http/conditions.ts";
 import { HttpError } from "../http/errors.ts";
 import { type ByteRange, byteRangeParts, contentRange, parseRange } from "../http/ranges.ts";
@@ -98,7 +99,7 @@ export function sendFile(
   const { start, end } = ranges?.[0] ?? { start: 0, end: size - 1 };
   const length = end + 1 - start;
   headers["content-length"] = String(length);
-  if (ranges) headers["content-range"] = contentRange(ranges[0], size);
+  if (ranges) headers["content-range"] = contentRange({ start, end }, size);
   if (method === "HEAD") {
     return ctx.own(new Response(null, { status: presentation.status, headers }), 0);
   }
@@ -141,7 +142,7 @@ function sendParts(
   headers: Record<string, string>,
 ): Response {
   const boundary = crypto.randomUUID();
-  const parts = byteRangeParts(ranges, size, headers["content-type"], boundary);
+  const parts = byteRangeParts(ranges, size, headers["content-type"]!, boundary);
   const length = parts.reduce(
     (sum, part) => sum + (part instanceof Uint8Array ? part.length : part.end + 1 - part.start),
     0,
@@ -156,7 +157,7 @@ function sendParts(
       ),
     )
     : isEmbedded(file.stat)
-    ? ReadableStream.from(embeddedParts(file, parts))
+    ? byteStream(embeddedParts(file, parts), () => {})
     : streamOf(ctx, file, parts);
   return ctx.own(new Response(body, { status: 206, headers }));
 }

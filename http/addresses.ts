@@ -27,7 +27,7 @@ function parseV6(text: string): Address | undefined {
     text = `${text.slice(0, start)}${(v4 >>> 16).toString(16)}:${(v4 & 0xffff).toString(16)}`;
   }
   const halves = text.split("::").map((half) => half === "" ? [] : half.split(":"));
-  const [head, tail = []] = halves;
+  const [head = [], tail = []] = halves;
   const missing = 8 - head.length - tail.length;
   if (halves.length > 2 || (halves.length === 2 ? missing < 1 : missing !== 0)) return;
   const groups = [...head, ...Array<string>(missing).fill("0"), ...tail];
@@ -46,8 +46,8 @@ export function parseAddress(text: string): Address | undefined {
 /** An address as a socket or a proxy reports it, less any brackets, port or zone. */
 export function bareAddress(text: string): string {
   const match = /^\[([^\]]*)\](?::\d{1,5})?$|^([\d.]+):\d{1,5}$/.exec(text);
-  const bare = match ? match[1] ?? match[2] : text;
-  return bare.includes(":") ? bare.split("%", 1)[0] : bare;
+  const bare = match ? match[1] ?? match[2]! : text;
+  return bare.includes(":") ? bare.split("%", 1)[0]! : bare;
 }
 
 export function isV4(address: Address): boolean {
@@ -56,7 +56,7 @@ export function isV4(address: Address): boolean {
 
 /** Reads an address or a CIDR range. Undefined when it is malformed. */
 export function parseCidr(text: string): AddressRange | undefined {
-  const [base, length, ...more] = text.split("/");
+  const [base = "", length, ...more] = text.split("/");
   const address = parseAddress(base);
   if (address === undefined || more.length > 0) return;
   if (length === undefined) return { network: address, shift: 0n };

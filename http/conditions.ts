@@ -22,13 +22,15 @@ const DATE_FORMS = [
 /** Reads the three forms of an HTTP date. NaN for anything else, where `Date.parse` would guess. */
 export function parseHttpDate(text: string | null): number {
   if (text === null) return NaN;
-  const groups = DATE_FORMS.map((form) => form.exec(text)?.groups).find(Boolean);
+  const groups = DATE_FORMS.map((form) => form.exec(text)?.groups).find(Boolean) as
+    | Record<"year" | "month" | "day" | "time", string>
+    | undefined;
   if (!groups || !MONTHS.includes(groups.month)) return NaN;
   let year = Number(groups.year);
   if (groups.year.length === 2) {
     year += year + 2000 > new Date().getUTCFullYear() + 50 ? 1900 : 2000;
   }
-  const [hour, minute, second] = groups.time.split(":").map(Number);
+  const [hour, minute, second = 0] = groups.time.split(":").map(Number);
   const day = Number(groups.day);
   const date = new Date(Date.UTC(year, MONTHS.indexOf(groups.month) / 3, day, hour, minute));
   const isReal = date.getUTCDate() === day && date.getUTCMinutes() === minute && second <= 60;

@@ -7,7 +7,7 @@ function readWeights(header: string): Map<string, number> {
   const weights = new Map<string, number>();
   for (const member of splitList(header.toLowerCase())) {
     const match = MEMBER.exec(member);
-    const name = match?.[1] ?? member.split(/[\s;]/, 1)[0];
+    const name = match?.[1] ?? member.split(/[\s;]/, 1)[0]!;
     const coding = name === "x-gzip" ? "gzip" : name;
     // A weight that we cannot read may have been a refusal, and plain bytes suit every client.
     const weight = match ? Math.min(Number(match[2] ?? 1), 1) : 0;

@@ -68,6 +68,11 @@ export class HttpError extends Error {
     if (!Number.isInteger(status) || status < 400 || status > 599) {
       throw new RangeError(`Cannot make an HttpError with status ${status}: use 400 to 599`);
     }
+    if (typeof (message ?? "") !== "string") {
+      throw new TypeError(
+        "Cannot make an HttpError with this message: pass text, then the options",
+      );
+    }
     super(message ?? titleOf(status), "cause" in options ? { cause: options.cause } : undefined);
     this.name = "HttpError";
     this.status = status;

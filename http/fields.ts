@@ -44,7 +44,7 @@ const PARAMETER = /;[ \t]*([^\s;=]+)[ \t]*=[ \t]*(?:"((?:[^"\\]|\\.)*)"|([^;]*))
 export function parseParameters(header: string): Parameterised {
   const end = header.indexOf(";");
   const parameters = new Map<string, string>();
-  for (const [, name, quoted, bare] of header.matchAll(PARAMETER)) {
+  for (const [, name = "", quoted, bare = ""] of header.matchAll(PARAMETER)) {
     const key = name.toLowerCase();
     if (!parameters.has(key)) parameters.set(key, quoted?.replace(/\\(.)/g, "$1") ?? bare.trim());
   }

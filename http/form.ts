@@ -16,7 +16,7 @@ function unescape(bytes: Uint8Array): Uint8Array {
   let length = 0;
   for (let i = 0; i < bytes.length; i++) {
     const escaped = bytes[i] === 0x25 ? hexValue(bytes[i + 1]) * 16 + hexValue(bytes[i + 2]) : NaN;
-    if (Number.isNaN(escaped)) out[length++] = bytes[i] === 0x2b ? 0x20 : bytes[i];
+    if (Number.isNaN(escaped)) out[length++] = bytes[i] === 0x2b ? 0x20 : bytes[i]!;
     else {
       out[length++] = escaped;
       i += 2;

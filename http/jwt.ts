@@ -10,8 +10,9 @@ export interface ClaimRules {
 const COMPACT = /^([\w-]+)\.([\w-]+)\.([\w-]*)$/;
 
 /** The header, payload and signature of a compact JWS (RFC 7515), still encoded. */
-export function splitJwt(token: unknown): string[] | undefined {
-  return typeof token === "string" ? COMPACT.exec(token)?.slice(1) : undefined;
+export function splitJwt(token: unknown): [string, string, string] | undefined {
+  const match = typeof token === "string" ? COMPACT.exec(token) : null;
+  return match?.slice(1) as [string, string, string] | undefined;
 }
 
 export function isJsonObject(value: unknown): value is JsonObject {

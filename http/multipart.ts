@@ -23,7 +23,7 @@ export function malformed(why: string): HttpError {
 }
 
 function pairAt(bytes: Uint8Array, at: number): number {
-  return (bytes[at] << 5) ^ bytes[at + 1];
+  return (bytes[at]! << 5) ^ bytes[at + 1]!;
 }
 
 /**
@@ -60,7 +60,7 @@ export class MultipartSplitter {
       if (this.#state === "mark") {
         if (chunk[at] === UTF8_MARK[this.#marked++]) at++;
         else this.#state = "preamble";
-      } else if (this.#state === "boundary") this.#readBoundaryLine(chunk[at++]);
+      } else if (this.#state === "boundary") this.#readBoundaryLine(chunk[at++]!);
       else if (this.#state === "head") at = yield* this.#readHead(chunk, at);
       else at = yield* this.#readContent(chunk, at);
     }
@@ -142,7 +142,7 @@ export class MultipartSplitter {
 
   *#readHead(chunk: Uint8Array, at: number): Generator<Piece, number> {
     while (at < chunk.length) {
-      this.#keep(chunk[at]);
+      this.#keep(chunk[at]!);
       if (chunk[at++] !== LF) continue;
       const length = this.#headLength;
       if (this.#head[length - 2] !== CR) throw malformed("its lines end in LF. End them in CRLF");

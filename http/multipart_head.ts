@@ -27,7 +27,7 @@ function readParameters(header: string): Map<string, string> {
     if (parameters.has(name.toLowerCase())) {
       throw malformed(`Content-Disposition has ${quote(name)} twice`);
     }
-    parameters.set(name.toLowerCase(), quoted?.replaceAll('\\"', '"') ?? bare.trim());
+    parameters.set(name.toLowerCase(), quoted?.replaceAll('\\"', '"') ?? bare!.trim());
   }
   return parameters;
 }
@@ -35,7 +35,7 @@ function readParameters(header: string): Map<string, string> {
 /** Undoes the three escapes that browsers use, or the RFC 2047 word that .NET sends. */
 function unescape(text: string): string {
   const word = /^=\?utf-8\?B\?([a-z\d+/]+=*)\?=$/i.exec(text);
-  if (word) return decodeAs(Buffer.from(word[1], "base64"), "utf-8");
+  if (word) return decodeAs(Buffer.from(word[1]!, "base64"), "utf-8");
   return text.replace(/%(22|0D|0A)/g, decodeURIComponent);
 }
 
@@ -43,11 +43,11 @@ function unescape(text: string): string {
 function readExtended(text: string): string {
   const match = /^([\w-]+)'[\w-]*'([\x20-\x7e]*)$/.exec(text);
   if (!match) throw malformed(`filename* ${quote(text)} is malformed`);
-  const bytes = match[2].replace(
+  const bytes = match[2]!.replace(
     /%([\da-f]{2})/gi,
     (_, hex) => String.fromCharCode(parseInt(hex, 16)),
   );
-  return decodeAs(Buffer.from(bytes, "latin1"), match[1].toLowerCase());
+  return decodeAs(Buffer.from(bytes, "latin1"), match[1]!.toLowerCase());
 }
 
 function decodeHead(bytes: Uint8Array, charset: string): string {

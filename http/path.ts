@@ -54,7 +54,7 @@ export function readPath(raw: string, plain: boolean): PathReading {
   }
   const segments = resolveDots(raw.split(SEPARATOR).map(decodeSegment));
   const keys = segments.map((segment) => segment.replace(/[^/\\]+/g, toKey));
-  const starts = [...keys.keys()].filter((index) => SEPARATOR.test(keys[index]));
+  const starts = [...keys.keys()].filter((index) => SEPARATOR.test(keys[index]!));
   if (starts.length === 0) return { segments, keys };
   if (starts.length > MAX_SPREAD_SEGMENTS) {
     throw new HttpError(

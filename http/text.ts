@@ -16,7 +16,7 @@ function decoderFor(charset: string): TextDecoder {
   const options = { fatal: true, ignoreBOM: true };
   if (charset === "utf-8") return utf8 ??= new TextDecoder("utf-8", options);
   try {
-    return new TextDecoder(charset, options);
+    return new TextDecoder(charset as "utf-8", options);
   } catch {
     throw new HttpError(
       415,
@@ -41,6 +41,6 @@ export function decodeAs(bytes: Uint8Array, charset: string): string {
 
 /** Decodes a body by its byte-order mark, else by its declared charset, else as UTF-8. */
 export function decodeText(bytes: Uint8Array, charset = "utf-8"): string {
-  const mark = bytes[0] >= 0xef || bytes[0] === 0 ? readMark(bytes) : undefined;
+  const mark = bytes[0]! >= 0xef || bytes[0] === 0 ? readMark(bytes) : undefined;
   return mark ? decodeAs(bytes.subarray(mark[1]), mark[0]) : decodeAs(bytes, charset);
 }

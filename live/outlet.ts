@@ -32,6 +32,8 @@ export class Outlet {
   #open = true;
   #started = false;
   #failing = false;
+  /** Whether the producer ended the response itself. */
+  #finished = false;
   #drained: PromiseWithResolvers<boolean> | undefined;
   #turnEndsAt = 0;
   #lateWrites = 0;
@@ -49,7 +51,7 @@ export class Outlet {
         this.#shut();
         if (ctx.method !== "HEAD") ctx.abort();
       },
-    }, { highWaterMark: 0, size: (chunk) => chunk.length + CHUNK_BYTES });
+    }, { highWaterMark: 0, size: (chunk) => chunk!.length + CHUNK_BYTES });
   }
 
   get open(): boolean {
@@ -71,6 +73,9 @@ export class Outlet {
   /** Queues bytes, and resolves when there is room for more. */
   write(bytes: Uint8Array): Promise<boolean> {
     if (!this.push(bytes)) {
+      if (this.#finished && this.#lateWrites === 0) {
+        this.#log("its callback has returned. Keep that pending for as long as you write");
+      }
       // A loop that never looks at its signal must neither freeze the process nor keep it alive.
       return ++this.#lateWrites < 100
         ? CLOSED
@@ -101,21 +106,22 @@ export class Outlet {
     this.#turnEndsAt = performance.now() + TURN_MS;
     try {
       await this.#producer.start(this);
+      this.#finished = this.#open;
       this.#end();
     } catch (error) {
       if (!signal.aborted || (error as Error | null)?.name !== "AbortError") {
-        console.error(
-          "Cannot finish the stream for %s %s:",
-          this.#ctx.method,
-          this.#ctx.route?.describe(this.#ctx),
-          error,
-        );
+        this.#log(error);
       }
       if (!this.#shut()) return;
       // The client gets what was written, and then an end that it can tell from a complete one.
       this.#failing = true;
       if (this.#backlog === 0) this.#failSoon();
     }
+  }
+
+  #log(why: unknown): void {
+    const ctx = this.#ctx;
+    console.error("Cannot finish the stream for %s %s:", ctx.method, ctx.route?.describe(ctx), why);
   }
 
   #failSoon(): void {

@@ -4,6 +4,7 @@ import { chooseEncoding } from "../http/encodings.ts";
 import { listHas, mergeList } from "../http/fields.ts";
 import { checkLimit, checkOptions } from "../http/options.ts";
 import type { Middleware } from "../routing/types.ts";
+import type { BodyInit } from "../runtime/types.ts";
 import { Batches } from "./compress/batches.ts";
 import { encodeStream, encodeWhole } from "./compress/encoders.ts";
 import { unsizedHeadBody } from "./unsized_head.ts";

@@ -38,7 +38,7 @@ function pathOf(ctx: RequestContext): string {
       .flatMap(([, value]) => [String(value), ...String(value).split("/")]);
     const hidden = new Set(secrets);
     const shown = segments.map((segment) =>
-      hidden.has(segment.split("/")[0]) || hidden.has(segment) ? "***" : segment
+      hidden.has(segment.split("/")[0]!) || hidden.has(segment) ? "***" : segment
     );
     return encodePath(shown) + (shown.length > 0 && endsInSlash(ctx.rawPath) ? "/" : "");
   } catch {

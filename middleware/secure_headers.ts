@@ -50,7 +50,7 @@ export function secureHeaders(options: SecureHeadersOptions = {}): Middleware {
     if (typeof value !== "string" || !isFieldValue(value)) {
       throw new TypeError(`Cannot use this value as ${option}: pass one line of text, or false`);
     }
-    return [[option.replace(/[A-Z]/g, "-$&").toLowerCase(), value]];
+    return [[option.replace(/[A-Z]/g, "-$&").toLowerCase(), value] as const];
   });
   const pinsTls = options.strictTransportSecurity === undefined;
 

@@ -82,6 +82,7 @@ export function handlerStep(
       // Here, and not on arrival, because any middleware above may be the `cors` that admits it.
       refuseCrossOrigin(ctx);
       ctx.mountDepth = depth;
+      ctx.unreturned = false;
       const value = handler(ctx);
       if (!isThenable(value)) return ctx.finish(value);
       return Promise.resolve(value).then(

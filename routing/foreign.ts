@@ -2,6 +2,7 @@ import { internal, type RequestContext } from "../context.ts";
 import { DEFAULT_BODY_LIMITS } from "../context/body.ts";
 import { HttpError } from "../http/errors.ts";
 import { encodePath, endsInSlash } from "../http/path.ts";
+import type { BodyInit } from "../runtime/types.ts";
 import type { FetchHandler, Handler } from "./types.ts";
 
 /** Streamed and unlimited, unless middleware has read the body or set a limit for it. */
@@ -31,6 +32,6 @@ export function foreignHandler(target: FetchHandler): Handler {
       signal,
       duplex: "half",
     };
-    return await target(new Request(url.origin + path + url.search, init));
+    return await target(new Request(url.origin + path + url.search, init as RequestInit));
   };
 }

@@ -110,7 +110,7 @@ function fits({ kind, text }: Segment, key: string): boolean {
 /** Whether the keys from `offset` on start with a prefix. */
 export function startsWith(keys: readonly string[], prefix: Pattern, offset = 0): boolean {
   if (keys.length - offset < prefix.length) return false;
-  for (let i = 0; i < prefix.length; i++) if (!fits(prefix[i], keys[offset + i])) return false;
+  for (let i = 0; i < prefix.length; i++) if (!fits(prefix[i]!, keys[offset + i]!)) return false;
   return true;
 }
 

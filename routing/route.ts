@@ -121,7 +121,7 @@ export class Route implements Matched {
     const params: Untyped = {};
     const { rawUrl, pathEnd } = ctx;
     for (let i = 0, end = ctx.pathStart; i < this.pattern.length; i++) {
-      const { kind, text } = this.pattern[i];
+      const { kind, text } = this.pattern[i]!;
       // A plain path's segments are taken from where they stand, which spares splitting it.
       let start = end;
       while (start < pathEnd && rawUrl.charCodeAt(start) === 0x2f) start++;
@@ -204,7 +204,7 @@ export class Route implements Matched {
         const own = layer.prefix.some(isCaptured)
           ? withOwnParams(layer.middleware, prefix)
           : layer.middleware;
-        const wrapped = middlewareStep(own, step, link.prefix.length, recovers[index]);
+        const wrapped = middlewareStep(own, step, link.prefix.length, recovers[index]!);
         if (layer.prefix.length === 0) step = wrapped;
         else if (keys === undefined) step = prefixStep(prefix, wrapped, step);
         else if (startsWith(keys, prefix)) step = wrapped;

@@ -73,7 +73,7 @@ class Index {
     const allow = [...methods].sort().join(", ");
     // A preflight meets the middleware that the request it asks about will meet.
     const asked = ctx.method === "OPTIONS" ? ctx.peek("access-control-request-method") : null;
-    const route = (asked ? this.#find(ctx, asked) : undefined) ?? routes[0];
+    const route = (asked ? this.#find(ctx, asked) : undefined) ?? routes[0]!;
     return route.runInstead(ctx, () => {
       if (ctx.method === "OPTIONS") return new Response(null, { status: 204, headers: { allow } });
       throw new HttpError(405, `Cannot ${ctx.method} ${quote(ctx.path)}: it takes ${allow}`, {
@@ -88,7 +88,7 @@ class Index {
     for (const scope of this.scopes) {
       if (!startsWith(keys, scope.pattern)) continue;
       const deeper = scope.pattern.length - (best?.pattern.length ?? -1);
-      const isRoot = best === this.scopes[0] && best.host === undefined;
+      const isRoot = best === this.scopes[0] && best?.host === undefined;
       if (
         deeper > 0 || (deeper === 0 && (isRoot || (scope.hasOwnNotFound && !best!.hasOwnNotFound)))
       ) best = scope;
@@ -168,7 +168,7 @@ export class Table {
       if (!ctx.plain) void ctx.reading;
     } catch (error) {
       // No prefix can be said to cover such a path, so it meets this router's plain middleware only.
-      return this.routes[0].runInstead(ctx, () => {
+      return this.routes[0]!.runInstead(ctx, () => {
         throw error;
       }, []);
     }

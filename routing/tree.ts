@@ -43,7 +43,7 @@ export class Tree<T> {
   /** The routes of exactly this pattern, to read or add to. Parameters' names do not count. */
   at(pattern: Pattern, depth = 0): Methods<T> {
     if (depth === pattern.length) return this.#methods ??= new Methods();
-    const { kind, text } = pattern[depth];
+    const { kind, text } = pattern[depth]!;
     if (kind === "literal") {
       return (this.#literals ??= new TextMap()).ensure(escapeKey(text), new Tree()).at(
         pattern,

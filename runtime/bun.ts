@@ -1,4 +1,5 @@
 import type {
+  BodyInit,
   Listener,
   ListenOptions,
   Runtime,

@@ -168,7 +168,7 @@ const SHORT_BYTES = 256;
 
 function quickAscii(bytes: Uint8Array): string | undefined {
   if (bytes.length > SHORT_BYTES) return undefined;
-  for (let i = 0; i < bytes.length; i++) if (bytes[i] > 0x7f) return undefined;
+  for (let i = 0; i < bytes.length; i++) if (bytes[i]! > 0x7f) return undefined;
   return String.fromCharCode.apply(null, bytes as unknown as number[]);
 }
 
@@ -182,7 +182,13 @@ export const denoRuntime: Runtime = {
       : undefined,
   fileBody: (part) => part.stream(),
   // Deno calls a plain body complete before it has sent a byte, and `stop` would then cut it short.
-  largeBody: (bytes) => ReadableStream.from([new Uint8Array(bytes)]),
+  largeBody: (bytes) =>
+    new ReadableStream({
+      start(controller) {
+        controller.enqueue(new Uint8Array(bytes));
+        controller.close();
+      },
+    }),
   fetchDecodes: (coding, status) => (coding === "gzip" || coding === "br") && status !== 206,
   sharedHeaders: (headers) => headers,
   quickAscii,

@@ -26,7 +26,7 @@ const LOOPBACK = /^https?:\/\/(([^/:]+\.)?localhost\.?|127(\.\d+){3}|\[::1\])(:\
 function answerOf(message: IncomingMessage): Answer {
   const headers = new Headers();
   const raw = message.rawHeaders;
-  for (let i = 0; i < raw.length; i += 2) headers.append(raw[i], raw[i + 1]);
+  for (let i = 0; i < raw.length; i += 2) headers.append(raw[i]!, raw[i + 1]!);
   const chunks = message[Symbol.asyncIterator]();
   const body = new ReadableStream<Uint8Array>({
     async pull(controller) {

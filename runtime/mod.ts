@@ -1,12 +1,12 @@
 import { bunRuntime } from "./bun.ts";
 import { denoRuntime } from "./deno.ts";
-import type { Runtime } from "./types.ts";
+import type { BodyInit, Runtime } from "./types.ts";
 
 /** Elsewhere, `router.fetch` still works. */
 const otherRuntime: Runtime = {
   listen() {
     throw new Error(
-      "Cannot listen: this runtime is not supported. Run the program with Deno or Bun",
+      "this runtime is not supported. Run the program with Deno or Bun",
     );
   },
   adopt: () => undefined,

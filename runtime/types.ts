@@ -1,3 +1,8 @@
+// Spelt out, because Bun's types lack these globals, and an install from Git is checked with them.
+export type BodyInit = NonNullable<ConstructorParameters<typeof Response>[0]>;
+export type HeadersInit = NonNullable<ResponseInit["headers"]>;
+export type ReadResult<T> = { done: false; value: T } | { done: true; value?: T };
+
 /** The small interface that hides which runtime we are on. */
 export interface Runtime {
   /** Starts listening. Throws with the code "EADDRINUSE" when the port is taken. */

@@ -1,6 +1,7 @@
 // The static gates: format, lint, types, the examples in the docs, and a dry run of publishing.
 import { spawnSync } from "node:child_process";
 import { readdirSync, readFileSync } from "node:fs";
+import { tmpdir } from "node:os";
 import { join } from "node:path";
 import process from "node:process";
 import { install, root, run } from "./tools.mjs";
@@ -17,13 +18,10 @@ run("deno", ["fmt", "--check", "--quiet"]);
 run("deno", ["lint", "--quiet"]);
 run("deno", ["check", "--quiet", "--doc", ...library]);
 run("deno", ["check", "--quiet", "--doc-only", ...pages]);
-run("deno", [
-  "check",
-  "--quiet",
-  "--node-modules-dir=manual",
-  ...examples,
-  "tests/types/",
-]);
+run("deno", ["check", "--quiet", ...examples, "tests/types/"]);
+// An install from Git is checked under its user's settings, so pass those that `bun init` writes.
+// In the project's folder, this command would run the npm script of the same name.
+run("bun", ["check", "--project", join(root, "tests/types/tsconfig.bun.json")], { cwd: tmpdir() });
 run("deno", ["doc", "--lint", ...entries], { stdio: ["ignore", "ignore", "inherit"] });
 run("deno", ["publish", "--dry-run", "--allow-dirty", "--quiet"]);
 const script = join(root, "scripts", "build_client.mjs");

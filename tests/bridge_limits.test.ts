@@ -65,7 +65,8 @@ test("a malformed frame closes its own socket with the cause, and no other", asy
 });
 
 test("replies that nobody waits for are ignored, and the host never evaluates", async (t) => {
-  const socket = await (await host(t, { allowEvaluate: true, evaluate: eval })).raw();
+  assert.throws(() => new Bridge({ allowEvaluate: true }), /"allowEvaluate"/);
+  const socket = await (await host(t)).raw();
   for (const kind of [4, 5, 7, 8, 9]) socket.send(`[${kind},99,1]`);
   socket.send('[3,1,"1 + 1",[]]');
   assert.match(await socket.next(), /allowEvaluate is off/);

@@ -258,6 +258,6 @@ test("on Deno, --upload without the permission to write fails at the start", asy
   const options = { runtime: "deno", flags: ["--allow-net", "--allow-read"] };
   const program = runProgram(t, CLI, [tempDir(t), "--upload", "--port=0"], options);
   await program.waitFor(/\n/);
-  assert.match(program.output, /^Cannot take uploads: run again with --allow-write=.+\n$/);
+  assert.match(program.output, /^Cannot take uploads: give Deno --allow-write=.+\n$/);
   assert.equal(await program.exited, 1);
 });

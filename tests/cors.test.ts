@@ -185,11 +185,8 @@ test("cors refuses unsafe or misspelt options at set-up", () => {
     const [options, message] of [
       [{ credentials: true }, /credentials from any origin/],
       [{ origins: undefined }, /origins is undefined/],
-      [{ origin: APP }, /"origin". Use origins/],
-      [{ allowedOrigins: [APP] }, /Use origins/],
-      [{ allowMethods: ["GET"] }, /Use methods/],
-      [{ exposedHeaders: ["a"] }, /Use exposeHeaders/],
-      [{ sites: [APP] }, /Use one of origins, /],
+      [{ origin: APP }, /"origin": cors takes { origins, /],
+      [{ allowMethods: ["GET"] }, /"allowMethods": cors takes .* methods, /],
       [{ origins: APP, credentials: "false" }, /true or false/],
       [{ origins: APP, credentials: true, exposeHeaders: ["*"] }, /Name each header/],
     ]

@@ -163,7 +163,10 @@ test("what is sent early waits in order, but a call that timed out is never sent
   const [here, there] = channel(t);
   const near = link(here, { timeoutMs: 20 });
   near.send("first");
-  await assert.rejects(near.remote.note("expired"), { name: "TimeoutError" });
+  await assert.rejects(near.remote.note("expired"), {
+    name: "TimeoutError",
+    message: /no connection in 20 ms/,
+  });
   near.send("second");
   const seen = [];
   const note = (text) => seen.push(text);

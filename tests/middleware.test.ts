@@ -163,7 +163,7 @@ test("the guards refuse bad options at set-up", () => {
   assert.throws(() => ipFilter({ allow: ["10.0.0.0/33"] }), /"10.0.0.0\/33" in allow/);
   assert.throws(() => ipFilter({ deny: ["localhost"] }), TypeError);
   assert.throws(() => ipFilter({ deny: [], trustProxy: Infinity }), RangeError);
-  for (const options of [undefined, { limit: 0 }, { limit: 1, windowMs: 0 }, { limit: 1.5 }]) {
+  for (const options of [{}, { limit: 0 }, { limit: 1, windowMs: 0 }, { limit: 1.5 }]) {
     assert.throws(() => rateLimit(options), RangeError);
   }
   assert.throws(() => rateLimit({ limit: 1, key: "user" }), TypeError);

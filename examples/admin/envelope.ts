@@ -19,7 +19,7 @@ export const envelope: Middleware = async (ctx, next) => {
   return ctx.json(
     response.ok
       ? { code: 0, message: "ok", data: body }
-      : { code: response.status, message: body.detail, data: null },
+      : { code: response.status, message: (body as { detail?: string }).detail, data: null },
     { status: isEmpty ? 200 : response.status, headers },
   );
 };

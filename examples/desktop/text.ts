@@ -1,7 +1,7 @@
 // Other editors wrote these files too, so a save keeps each one's byte-order mark and line ends.
 import { Buffer } from "node:buffer";
 
-function markOf(bytes: Uint8Array): string | undefined {
+function markOf(bytes: Uint8Array): "utf-8" | "utf-16le" | "utf-16be" | undefined {
   if (bytes[0] === 0xff && bytes[1] === 0xfe) return "utf-16le";
   if (bytes[0] === 0xfe && bytes[1] === 0xff) return "utf-16be";
   if (bytes[0] === 0xef && bytes[1] === 0xbb && bytes[2] === 0xbf) return "utf-8";

@@ -1,4 +1,5 @@
 import { toBytes } from "../../context/responses.ts";
+import type { ReadResult } from "../../runtime/types.ts";
 
 /** Enough to compress well, and little enough to compress without leaving this thread. */
 export const BATCH_BYTES = 64 * 1024;
@@ -7,9 +8,12 @@ const BATCH_READS = 4096;
 
 /** Reads a body in batches of what it has ready, so that none of it waits for what comes later. */
 export class Batches {
-  readonly #reader: ReadableStreamDefaultReader<unknown>;
+  readonly #reader: {
+    read(): Promise<ReadResult<unknown>>;
+    cancel(reason?: unknown): Promise<void>;
+  };
   /** A read that outlasted the previous batch. */
-  #read: Promise<ReadableStreamReadResult<unknown>> | undefined;
+  #read: Promise<ReadResult<unknown>> | undefined;
   /** Whether the latest batch was the last. */
   done = false;
 
@@ -29,12 +33,12 @@ export class Batches {
         if (result === undefined) break;
         this.#read = undefined;
         if (result.done) this.done = true;
-        else size += chunks[chunks.push(toBytes(result.value)) - 1].length;
+        else size += chunks[chunks.push(toBytes(result.value)) - 1]!.length;
       }
     } finally {
       clearTimeout(timer);
     }
-    return chunks.length === 1 ? chunks[0] : Buffer.concat(chunks);
+    return chunks.length === 1 ? chunks[0]! : Buffer.concat(chunks);
   }
 
   /** Waits for the body to go on, and gives what it then has ready. */

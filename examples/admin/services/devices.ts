@@ -45,7 +45,7 @@ export class Devices {
 
   /** Has one of the running devices report a fault. */
   simulate(): void {
-    const pick = <T>(items: T[]): T => items[Math.floor(Math.random() * items.length)];
+    const pick = <T>(items: T[]): T => items[Math.floor(Math.random() * items.length)]!;
     const device = pick(this.#devices.filter(({ running }) => running));
     if (device) this.#raise(device, ...pick(FAULTS));
   }
