@@ -84,7 +84,7 @@ export class WebSocketHub {
       "origins",
       "protocols",
       "backplane",
-    ]);
+    ], "may have more fields");
     this.#options = options;
     this.#maxConnections = checkLimit("maxConnections", options.maxConnections ?? 1000);
     this.#limits = {

@@ -86,7 +86,7 @@ export class Bridge<PageApi = any> {
       "maxConnections",
       "heartbeatMs",
       "origins",
-    ]);
+    ], "may have more fields");
     const { expose = {}, maxConnections, heartbeatMs, origins } = options;
     if (Object(expose) !== expose) {
       throw new TypeError("Cannot expose this value: pass an object, or a function that makes one");

@@ -14,6 +14,7 @@ export function checkOptions<Options extends object, const Names extends (keyof 
   owner: string,
   options: Options,
   names: Names & (keyof Options extends Names[number] ? unknown : never),
+  instances?: "may have more fields",
 ): void {
   const takes = (): string => `${owner} takes { ${names.join(", ")} }`;
   if (Object.prototype.toString.call(options) !== "[object Object]") {
@@ -22,8 +23,8 @@ export function checkOptions<Options extends object, const Names extends (keyof 
   if ("request" in options && options.request instanceof Request) {
     throw new TypeError(`Cannot use ${owner} itself as middleware: call it, as in ${owner}()`);
   }
-  // An instance, such as an object of handlers, may have fields of its own.
-  if ((options.constructor ?? Object) !== Object) return;
+  // The handlers of a hub or bridge may be the methods of an instance that has state of its own.
+  if (instances && (options.constructor ?? Object) !== Object) return;
   for (const name of Object.keys(options)) {
     if (!names.includes(name as keyof Options)) {
       throw new TypeError(`Cannot use the option "${name}": ${takes()}`);

@@ -12,7 +12,7 @@ const API = {
 };
 
 async function host(t, options = {}) {
-  const bridge = new Bridge({ expose: API, ...options });
+  const bridge = new Bridge(Object.assign(options, { expose: options.expose ?? API }));
   const server = await start(t, new Router().mount("/_bridge", bridge.router));
   return {
     bridge,
@@ -66,7 +66,8 @@ test("a malformed frame closes its own socket with the cause, and no other", asy
 
 test("replies that nobody waits for are ignored, and the host never evaluates", async (t) => {
   assert.throws(() => new Bridge({ allowEvaluate: true }), /"allowEvaluate"/);
-  const socket = await (await host(t)).raw();
+  const instance = Object.assign(new class {}(), { allowEvaluate: true, evaluate: eval });
+  const socket = await (await host(t, instance)).raw();
   for (const kind of [4, 5, 7, 8, 9]) socket.send(`[${kind},99,1]`);
   socket.send('[3,1,"1 + 1",[]]');
   assert.match(await socket.next(), /allowEvaluate is off/);

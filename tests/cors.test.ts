@@ -187,6 +187,9 @@ test("cors refuses unsafe or misspelt options at set-up", () => {
       [{ origins: undefined }, /origins is undefined/],
       [{ origin: APP }, /"origin": cors takes { origins, /],
       [{ allowMethods: ["GET"] }, /"allowMethods": cors takes .* methods, /],
+      [{ allowedOrigins: [APP] }, /"allowedOrigins": cors takes { origins, /],
+      [{ exposedHeaders: ["a"] }, /"exposedHeaders": cors takes .* exposeHeaders, /],
+      [{ sites: [APP] }, /"sites": cors takes { origins, /],
       [{ origins: APP, credentials: "false" }, /true or false/],
       [{ origins: APP, credentials: true, exposeHeaders: ["*"] }, /Name each header/],
     ]

@@ -166,6 +166,7 @@ test("the guards refuse bad options at set-up", () => {
   for (const options of [{}, { limit: 0 }, { limit: 1, windowMs: 0 }, { limit: 1.5 }]) {
     assert.throws(() => rateLimit(options), RangeError);
   }
+  assert.throws(() => rateLimit(), /rateLimit takes { limit, /);
   assert.throws(() => rateLimit({ limit: 1, key: "user" }), TypeError);
   assert.throws(() => secureHeaders({ csp: "a" }), /contentSecurityPolicy/);
   assert.throws(() => secureHeaders({ xFrameOptions: "a\r\nb: c" }), TypeError);

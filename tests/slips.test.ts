@@ -58,6 +58,9 @@ test("an instance that holds the handlers may have fields of its own", () => {
     maxConnections = -1;
   }
   assert.throws(() => new porch.WebSocketHub(new Chat()), /-1 as maxConnections/);
+  for (const name of ["cors", "secureHeaders", "ipFilter"]) {
+    assert.throws(() => porch[name](new Chat()), /the option "seen"/, name);
+  }
 });
 
 test("a value that would leave a guard off is refused", async (t) => {
