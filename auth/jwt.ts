@@ -95,8 +95,7 @@ export class Jwt {
     checkOptions("sign", options, ["ttlMs"]);
     const { ttlMs } = options;
     if (!isJsonObject(claims)) throw new TypeError("Cannot sign these claims: pass an object");
-    const bad = findBadDate(claims) ??
-      (["exp", "nbf", "iat"] as const).find((name) => claims[name]! > LATEST_SECONDS);
+    const bad = findBadDate(claims, LATEST_SECONDS);
     if (bad) throw new TypeError(`Cannot sign these claims: give "${bad}" in seconds since 1970`);
     const now = Math.floor(Date.now() / 1000);
     const end = now + Math.ceil(checkLimit("ttlMs", ttlMs ?? DEFAULT_TTL_MS, 1) / 1000);

@@ -4,7 +4,7 @@ import { parseUrlEncoded } from "../http/form.ts";
 import { parseMultipart } from "../http/multipart_form.ts";
 import { decodeText } from "../http/text.ts";
 import { runtime } from "../runtime/mod.ts";
-import type { ReadResult } from "../runtime/types.ts";
+import type { Reader, ReadResult } from "../runtime/types.ts";
 import { awaitClient } from "./stall.ts";
 import type { StandardSchema } from "./types.ts";
 
@@ -85,7 +85,7 @@ export function canLend({ body }: Request): boolean {
 
 function lendingReader(
   body: ReadableStream<Uint8Array>,
-): { read(): Promise<ReadResult<Uint8Array>>; cancel(): Promise<void> } {
+): Reader<Uint8Array> {
   const reader = body.getReader({ mode: "byob" });
   let buffer = new ArrayBuffer(LENT_BYTES);
   return {

@@ -38,9 +38,10 @@ export function decodePart(part: string): JsonObject | undefined {
 }
 
 /** The first of the time claims that is present and is no number of seconds. */
-export function findBadDate(claims: JsonObject): string | undefined {
+export function findBadDate(claims: JsonObject, latest = Infinity): string | undefined {
   return ["exp", "nbf", "iat"].find((name) =>
-    claims[name] !== undefined && !Number.isFinite(claims[name])
+    claims[name] !== undefined &&
+    !(Number.isFinite(claims[name]) && claims[name] as number <= latest)
   );
 }
 

@@ -53,7 +53,7 @@ function pathOf(ctx: RequestContext): string {
 export function logger(options: LoggerOptions = {}): Middleware {
   checkOptions("logger", options, ["write"]);
   const { write = (line: string) => console.log(line) } = options;
-  if (typeof options !== "object" || typeof write !== "function") {
+  if (typeof write !== "function") {
     throw new TypeError("Cannot set up logger: write logger({ write: (line) => ... })");
   }
   const report = async (entry: LogEntry): Promise<void> => {

@@ -39,6 +39,13 @@ function answerOf(message: IncomingMessage): Answer {
   return { status: message.statusCode!, headers, body };
 }
 
+/** A look-up that Deno does not permit fails as a system error, and not as its other denials do. */
+function nameDenial(cause: Error, url: string): Error {
+  if (!cause.message.startsWith("getaddrinfo EPERM")) return cause;
+  const message = `Cannot look up ${new URL(url).hostname}: add it to --allow-net`;
+  return Object.assign(new Error(message, { cause }), { name: "NotCapable" });
+}
+
 /**
  * Deno's `fetch` cannot be told to ignore HTTP_PROXY. A client whose proxy is the target itself
  * comes close, but puts the whole URL in the request line, which Node's servers take for the path.
@@ -66,7 +73,7 @@ function overSocket(url: string, init: DirectInit): Promise<Answer> {
         request.destroy();
         reject(error);
       }
-    }).on("error", reject).on("close", () => {
+    }).on("error", (error) => reject(nameDenial(error, url))).on("close", () => {
       signal.removeEventListener("abort", abort);
       reject(new Error("The connection closed with no answer"));
     });

@@ -2,6 +2,7 @@
 export type BodyInit = NonNullable<ConstructorParameters<typeof Response>[0]>;
 export type HeadersInit = NonNullable<ResponseInit["headers"]>;
 export type ReadResult<T> = { done: false; value: T } | { done: true; value?: T };
+export type Reader<T> = { read(): Promise<ReadResult<T>>; cancel(reason?: unknown): Promise<void> };
 
 /** The small interface that hides which runtime we are on. */
 export interface Runtime {

@@ -15,18 +15,8 @@ const PUBLIC = "examples/desktop/public";
 
 // The commands of docs/executables.md and `deno task compile`.
 const withBun = (out) => [BUN, ["build", "--compile", MAIN, "--asset", PUBLIC, "--outfile", out]];
-const withDeno = (
-  out,
-) => [DENO, [
-  "compile",
-  "--node-modules-dir=none",
-  "-A",
-  "--include",
-  PUBLIC,
-  "--output",
-  out,
-  MAIN,
-]];
+const DENO_FLAGS = ["--node-modules-dir=none", "-A", "--include", PUBLIC];
+const withDeno = (out) => [DENO, ["compile", ...DENO_FLAGS, "--output", out, MAIN]];
 
 /** Each suite builds for its own runtime, so that no executable is built twice. */
 const bunOnly = { skip: !isBun && "Bun's suite runs this" };

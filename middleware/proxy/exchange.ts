@@ -148,10 +148,6 @@ export async function exchange(
     if (aborter.signal.aborted) throw aborter.signal.reason;
     // A missing permission is the app's to mend, and a 502 would hide it.
     if ((cause as Error).name === "NotCapable") throw cause;
-    if ((cause as Error).message?.startsWith("getaddrinfo EPERM")) {
-      const { hostname } = new URL(url);
-      throw new Error(`Cannot look up ${hostname}: add it to --allow-net`, { cause });
-    }
     throw badGateway("is down, or broke off", cause);
   } finally {
     waiting = false;
