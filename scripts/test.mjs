@@ -1,8 +1,7 @@
-// Runs the one suite under both runtimes: npm test [-- [deno|bun] [NAME=value] [files]]
+// Runs the one suite under both runtimes: npm test [-- [deno|bun] [NAME=value] [files or folders]]
 import { spawn } from "node:child_process";
-import { readdirSync } from "node:fs";
-import { join } from "node:path";
 import process from "node:process";
+import { findTests } from "./find_tests.mjs";
 import { binaries, env, install, root } from "./tools.mjs";
 
 const RUNTIMES = {
@@ -15,9 +14,6 @@ const RUNTIMES = {
     totals: /^ *(\d+) pass$[^]*?^ *(\d+) fail$/m,
   },
 };
-
-/** These need more than npm can install, and have commands of their own. */
-const APART = /^(std|cluster)[/\\]/;
 
 function runSuite(name, files, print) {
   print(`\n== ${name}\n`);
@@ -53,11 +49,7 @@ const args = given.filter((arg) => !arg.includes("="));
 const named = Object.keys(RUNTIMES).filter((name) => args.includes(name));
 const names = named.length > 0 ? named : Object.keys(RUNTIMES);
 const paths = args.filter((arg) => !named.includes(arg));
-const all = readdirSync(join(root, "tests"), { recursive: true })
-  .filter((file) => file.endsWith(".test.ts") && !APART.test(file))
-  .sort()
-  .map((file) => join(root, "tests", file));
-const files = paths.length > 0 ? paths.map((file) => join(root, file)) : all;
+const files = [...new Set((paths.length > 0 ? paths : ["tests"]).flatMap(findTests))];
 
 // Side by side, with the second one's output held back until the first has finished.
 let held = "";

@@ -15,7 +15,7 @@ import {
   WebSocketHub,
 } from "../../mod.ts";
 
-import { openFiles } from "../support/mod.ts";
+import { openFiles, sleep } from "../support/mod.ts";
 
 const [files, uploads] = process.argv.slice(2);
 const counts = { streams: 0, requests: 0 };
@@ -42,7 +42,7 @@ async function endlessly(write) {
 
 async function stats() {
   for (let pass = 0; pass < 3; pass++) {
-    await new Promise((resolve) => setTimeout(resolve, 20));
+    await sleep(20);
     globalThis.Bun ? Bun.gc(true) : gc();
   }
   const { rss, heapUsed } = process.memoryUsage();

@@ -16,6 +16,7 @@ import { serve } from "../../mod.ts";
 
 export { connectRaw, raw, rawRequest } from "./raw.ts";
 export { isBun, runCommand, runProgram, startProgram } from "./programs.ts";
+export { sleep, until } from "./waiting.ts";
 
 /** Serves an app on a free port until the test ends. `server.fetch(path, init)` asks it. */
 export async function start(t, app, options = {}) {
@@ -26,6 +27,10 @@ export async function start(t, app, options = {}) {
     wsUrl: server.url.replace(/^http/, "ws"),
   });
 }
+
+/** Asks an app with no socket. */
+export const ask = (app, target = "/", init = {}) =>
+  app.fetch(new Request(`http://localhost${target}`, init));
 
 /** A folder with the given `{ "a/b.txt": content }` files, deleted when the test ends. */
 export function tempDir(t, files = {}) {
@@ -40,17 +45,6 @@ export function tempDir(t, files = {}) {
 
 /** How many times their usual rounds the property tests run. `npm run fuzz` raises it. */
 export const ROUNDS = Number(process.env.PORCH_ROUNDS ?? 1);
-
-export const sleep = (ms) => new Promise((resolve) => setTimeout(resolve, ms));
-
-/** Waits until a check gives something truthy, and gives that. */
-export async function until(check, timeoutMs = 15_000) {
-  for (const deadline = Date.now() + timeoutMs; Date.now() < deadline; await sleep(10)) {
-    const value = await check();
-    if (value) return value;
-  }
-  throw new Error(`Timed out waiting for ${check}`);
-}
 
 /** Asserts that a response is a problem document with this status and detail, and gives it. */
 export async function assertProblem(pending, status, detail = /./) {
@@ -86,6 +80,9 @@ export function seeded(seed) {
     next,
     int,
     pick: (items) => items[int(items.length)],
+    /** From one to `most` of the parts, joined. */
+    join: (parts, most, glue = "") =>
+      Array.from({ length: 1 + int(most) }, () => parts[int(parts.length)]).join(glue),
     bytes: (length) => Uint8Array.from({ length }, () => int(256)),
   };
 }

@@ -1,6 +1,7 @@
 import { spawn } from "node:child_process";
 import process from "node:process";
 import { fileURLToPath } from "node:url";
+import { sleep } from "./waiting.ts";
 
 export const isBun = "Bun" in globalThis;
 
@@ -45,7 +46,7 @@ export function runCommand(t, command, args, { env, cwd } = {}) {
         if (!program.running || Date.now() > deadline) {
           throw new Error(`No ${pattern} in the output:\n${program.output}`);
         }
-        await new Promise((resolve) => setTimeout(resolve, 10));
+        await sleep(10);
       }
       return pattern.exec(program.output);
     },

@@ -1,0 +1,10 @@
+// A programmer's mistakes, which must never pass in silence.
+import { test } from "node:test";
+import { Bridge } from "../../mod.ts";
+import { assertChecksOptions } from "../support/mistakes.ts";
+
+test("an option that does not exist throws, with the ones that do", async () => {
+  await assertChecksOptions({
+    Bridge: (options) => new Bridge(options),
+  });
+});

@@ -1,0 +1,264 @@
+import assert from "node:assert/strict";
+import { randomBytes } from "node:crypto";
+import { existsSync, readFileSync, symlinkSync, writeFileSync } from "node:fs";
+import { get } from "node:https";
+import { networkInterfaces } from "node:os";
+import { join } from "node:path";
+import process from "node:process";
+import { test } from "node:test";
+import { fileURLToPath } from "node:url";
+import { Router } from "../../mod.ts";
+import { openPage } from "../support/browser.ts";
+import { makeCertificate } from "../support/certificate.ts";
+import {
+  assertProblem,
+  rawRequest,
+  runCommand,
+  runProgram,
+  start,
+  startProgram,
+  tempDir,
+  until,
+} from "../support/mod.ts";
+import { beginRequest, sha256, stagedBytes, tree } from "../support/uploads.ts";
+
+const CLI = new URL("../../cli.ts", import.meta.url);
+const SITE = { "index.html": "home", "docs/a.txt": "text", ".env": "secret" };
+const posix = { skip: process.platform === "win32" && "needs POSIX signals and links" };
+
+const manifest = (name) =>
+  JSON.parse(readFileSync(new URL(`../../${name}`, import.meta.url), "utf8"));
+
+// Deno's `child.kill` sends one signal at most, and then reports it in place of the exit code.
+const signal = ({ child }, name) => process.kill(child.pid, name);
+
+async function porch(t, args = [], files = SITE, options = {}) {
+  const dir = tempDir(t, files);
+  const program = await startProgram(t, CLI, [dir, "--port", "0", ...args], options);
+  await program.waitFor(/Ctrl-C/);
+  return Object.assign(program, { dir, fetch: (path, init) => fetch(program.url + path, init) });
+}
+
+async function finished(t, args, options) {
+  const program = runProgram(t, CLI, args, options);
+  return [await program.exited, program.output];
+}
+
+test("porch serves the current folder, logs requests, and does nothing more unasked", async (t) => {
+  const cwd = tempDir(t, SITE);
+  const flags = ["--allow-net", "--allow-read"];
+  const program = await startProgram(t, CLI, ["-p", "0"], { cwd, flags });
+  assert.ok(program.output.startsWith(`Serving ${cwd} at http://127.0.0.1:`));
+  const home = await fetch(program.url);
+  assert.deepEqual([await home.text(), home.headers.has("access-control-allow-origin")], [
+    "home",
+    false,
+  ]);
+  for (const path of ["/docs/", "/deep/link", "/.env"]) {
+    await assertProblem(fetch(program.url + path, { headers: { accept: "text/html" } }), 404);
+  }
+  await assertProblem(fetch(`${program.url}/new`, { method: "PUT", body: "x" }), 405);
+  await program.waitFor(/^GET \/ 200 [^]*^PUT \/new 405 /m);
+  assert.doesNotMatch(program.output, /network/);
+});
+
+test("--spa, --listing, --cors and --quiet each do their part", posix, async (t) => {
+  const program = await porch(t, ["--spa", "--listing", "--cors", "--quiet"]);
+  const page = await program.fetch("/deep/link", { headers: { accept: "text/html" } });
+  assert.deepEqual([await page.text(), page.headers.get("access-control-allow-origin")], [
+    "home",
+    "*",
+  ]);
+  await assertProblem(program.fetch("/gone.js"), 404);
+  const listing = await (await program.fetch("/docs/")).text();
+  assert.match(listing, /href="a\.txt"/);
+  assert.doesNotMatch(listing, /<script/);
+  signal(program, "SIGTERM");
+  assert.equal(await program.exited, 0);
+  assert.doesNotMatch(program.output, /GET/);
+});
+
+test("--upload takes new files by PUT, and nothing else, even with --cors", async (t) => {
+  const program = await porch(t, ["--upload", "--cors"]);
+  const put = (path, headers) => program.fetch(path, { method: "PUT", body: "new", headers });
+  const saved = await put("/docs/gr%C3%B6%C3%9Fe.txt");
+  assert.deepEqual([saved.status, await saved.json()], [201, { size: 3 }]);
+  await assertProblem(put("/index.html"), 409);
+  await assertProblem(put("/.git/config"), 403);
+  await assertProblem(put("/..%2Fout"), 403);
+  await assertProblem(put("/folder/"), 400);
+  const foreign = await rawRequest(program, "PUT /b", { origin: "http://localhost:1" }, "x");
+  assert.equal(foreign.status, 403);
+  assert.deepEqual(tree(program.dir), [
+    ".env",
+    "docs",
+    "docs/a.txt",
+    "docs/größe.txt",
+    "index.html",
+  ]);
+});
+
+test("the --upload listing takes dropped files and folders, and shows progress", async (t) => {
+  const big = randomBytes(600_000);
+  const source = tempDir(t, { "5% #1 &amp;.bin": big, "trip/day/x.txt": "x", "a.txt": "other" });
+  const program = await porch(t, ["--upload"]);
+  const page = await openPage(t, `${program.url}/docs/`);
+  const tools = await page.context().newCDPSession(page);
+  const throttle = (uploadThroughput) =>
+    tools.send("Network.emulateNetworkConditions", {
+      offline: false,
+      latency: 0,
+      downloadThroughput: -1,
+      uploadThroughput,
+    });
+  await tools.send("Network.enable");
+  await throttle(50_000);
+  const files = ["5% #1 &amp;.bin", "a.txt", "trip"].map((name) => join(source, name));
+  for (const type of ["dragEnter", "dragOver", "drop"]) {
+    const data = { items: [], files, dragOperationsMask: 1 };
+    await tools.send("Input.dispatchDragEvent", { type, x: 300, y: 200, data });
+  }
+  await page.locator("output", { hasText: /^[1-9]\d?%$/ }).waitFor();
+  await throttle(-1);
+  await page.getByRole("link", { name: "trip/" }).waitFor();
+  await page.setInputFiles("input", { name: "picked", mimeType: "text/plain", buffer: big });
+  await page.getByRole("link", { name: "picked" }).waitFor();
+  assert.deepEqual((await page.locator("#uploads li").allTextContents()).sort(), [
+    "5% #1 &amp;.binSaved",
+    'a.txtCannot save "a.txt": a file has that name already',
+    "pickedSaved",
+    "trip/day/x.txtSaved",
+  ]);
+  const stored = (name) => readFileSync(join(program.dir, "docs", name));
+  assert.equal(sha256(stored("5% #1 &amp;.bin")), sha256(big));
+  assert.deepEqual([`${stored("a.txt")}`, `${stored("trip/day/x.txt")}`], ["text", "x"]);
+  assert.deepEqual(page.errors, []);
+});
+
+test("Ctrl-C lets an upload finish, and a second one ends the rest cleanly", posix, async (t) => {
+  const program = await porch(t, ["--upload"], {});
+  const [quick, stuck] = await Promise.all(
+    ["quick", "stuck"].map((name) =>
+      beginRequest(program, `PUT /${name}`, { "content-length": 2 }, "1")
+    ),
+  );
+  await until(() => stagedBytes(program.dir) === 2);
+  signal(program, "SIGINT");
+  await until(async () => (await rawRequest(program, "GET /")).status === 503);
+  quick.write("2");
+  assert.equal((await quick.response()).status, 201);
+  signal(program, "SIGINT");
+  assert.equal(await program.exited, 0);
+  await Promise.all([quick.closed, stuck.closed]);
+  assert.deepEqual(tree(program.dir), ["quick"]);
+});
+
+test("a busy default port is passed over, and a busy chosen one is an error", async (t) => {
+  const cwd = tempDir(t, SITE);
+  const busy = await start(t, new Router(), { port: 8080, findPort: true });
+  const { url, port } = await startProgram(t, CLI, [], { cwd });
+  assert.ok(port >= 8080 && port < 8180 && port !== busy.port);
+  assert.equal(await (await fetch(url)).text(), "home");
+  assert.deepEqual(await finished(t, [`--port=${busy.port}`], { cwd }), [
+    1,
+    `Cannot listen on 127.0.0.1:${busy.port}: the port is in use. Pass another --port\n`,
+  ]);
+});
+
+test("--host 0.0.0.0 prints the machine's network addresses", async (t) => {
+  const { output, port } = await porch(t, ["--host", "0.0.0.0"], {});
+  const expected = Object.values(networkInterfaces()).flat()
+    .filter(({ family, internal }) => family === "IPv4" && !internal);
+  if (expected.length === 0) return t.skip("this machine is on no network");
+  assert.deepEqual(
+    output.match(/(?<=On the network: ).*/g),
+    expected.map(({ address }) => `http://${address}:${port}`),
+  );
+});
+
+test("--cert and --key serve HTTPS, and never the key itself", async (t) => {
+  const { cert, key } = await makeCertificate();
+  const cwd = tempDir(t, { "cert.pem": `\ufeff${cert}`, "key.pem": key });
+  const args = ["-p", "0", "--cert", "cert.pem", "--key", "key.pem"];
+  const { url } = await startProgram(t, CLI, args, { cwd });
+  const status = (path) =>
+    new Promise((resolve, reject) =>
+      get(url + path, { ca: cert, agent: false }, (reply) => resolve(reply.resume().statusCode))
+        .on("error", reject)
+    );
+  assert.deepEqual([await status("/cert.pem"), await status("/key.pem")], [200, 404]);
+});
+
+test("--open hands the address to the browser, and serves on without one", posix, async (t) => {
+  const bin = tempDir(t);
+  const env = { PATH: bin };
+  const without = await porch(t, ["--open"], SITE, { env });
+  await without.waitFor(/Open http:\S+ yourself/);
+  assert.equal(await (await without.fetch("/")).text(), "home");
+
+  const seen = join(bin, "seen");
+  for (const name of ["open", "xdg-open"]) {
+    writeFileSync(join(bin, name), `#!/bin/sh\necho "$1" > "${seen}"\n`, { mode: 0o755 });
+  }
+  const { url } = await porch(t, ["-o"], SITE, { env });
+  assert.equal(await until(() => existsSync(seen) && readFileSync(seen, "utf8")), `${url}/\n`);
+});
+
+test("a bad flag, folder or certificate is one line and a non-zero exit", async (t) => {
+  const pem = (label) => `-----BEGIN ${label}-----\nAAAA\n-----END ${label}-----\n`;
+  const cwd = tempDir(t, { ...SITE, cert: pem("CERTIFICATE"), key: pem("PRIVATE KEY") });
+  for (
+    const [args, code, message] of [
+      ["--prot 80", 2, /"--prot": there is no such flag/],
+      ["--port", 2, /needs a value/],
+      ["--host --spa", 2, /needs a value/],
+      ["--port 65536", 2, /from 0 to 65535/],
+      ["--spa=false", 2, /pass it alone/],
+      ["docs other", 2, /pass one folder/],
+      ["--cert cert", 2, /both --cert and --key/],
+      ["missing", 1, /"missing": there is no such folder/],
+      ["-q -- --spa", 1, /"--spa": there is no such folder/],
+      ["index.html", 1, /it is a file/],
+      ["--cert gone --key key", 1, /"gone" as --cert: there is no such file/],
+      ["--cert key --key cert", 1, /no PEM certificate/],
+      ["-p 0 --cert cert --key key", 1, /Cannot listen/],
+    ]
+  ) {
+    const [exit, output] = await finished(t, args.split(" "), { cwd });
+    assert.match(output, /^Cannot .*\n$/);
+    assert.match(output, message);
+    assert.equal(exit, code, args);
+  }
+});
+
+test("--version is the packages' version, and --help has the flags that the manual has", async (t) => {
+  const { version } = manifest("deno.json");
+  assert.equal(manifest("package.json").version, version);
+  assert.deepEqual(await finished(t, ["--version"], { flags: [] }), [0, `${version}\n`]);
+  const [exit, help] = await finished(t, ["--help"], { flags: [] });
+  const manual = readFileSync(new URL("../../docs/cli.md", import.meta.url), "utf8");
+  assert.equal(exit, 0);
+  assert.deepEqual(help.match(/(?<=^ {2}(-\w,| {3}) )--\w+/gm), manual.match(/(?<=^\| `)--\w+/gm));
+});
+
+test("importing the entry does nothing", async (t) => {
+  const script = join(tempDir(t, { "a.ts": `import "${CLI}";\nconsole.log("imported");` }), "a.ts");
+  const program = runProgram(t, script, ["--help"]);
+  assert.deepEqual([await program.exited, program.output], [0, "imported\n"]);
+});
+
+test("the package's bin runs through a link, as an installer makes one", posix, async (t) => {
+  const { bin, version } = manifest("package.json");
+  const link = join(tempDir(t), "porch");
+  symlinkSync(fileURLToPath(new URL(`../../${bin.porch}`, import.meta.url)), link);
+  const program = runCommand(t, link, ["-v"]);
+  assert.deepEqual([await program.exited, program.output], [0, `${version}\n`]);
+});
+
+test("on Deno, --upload without the permission to write fails at the start", async (t) => {
+  const options = { runtime: "deno", flags: ["--allow-net", "--allow-read"] };
+  const program = runProgram(t, CLI, [tempDir(t), "--upload", "--port=0"], options);
+  await program.waitFor(/\n/);
+  assert.match(program.output, /^Cannot take uploads: give Deno --allow-write=.+\n$/);
+  assert.equal(await program.exited, 1);
+});

@@ -1,0 +1,106 @@
+import assert from "node:assert/strict";
+import { chmodSync, existsSync, readFileSync } from "node:fs";
+import { join } from "node:path";
+import process from "node:process";
+import { test } from "node:test";
+import { openWindow } from "../../mod.ts";
+import { findBrowser } from "../support/browser.ts";
+import { runProgram, tempDir, until } from "../support/mod.ts";
+import { guarded } from "./guarded.ts";
+
+const OPEN = new URL("../fixtures/open_window.ts", import.meta.url);
+const onLinux = { skip: process.platform !== "linux" };
+const HEADLESS = [
+  "--headless",
+  "--disable-gpu",
+  "--disable-quic",
+  "--disable-background-networking",
+  "--disable-component-update",
+  "--disable-sync",
+];
+
+/** A folder with a stand-in program that records its arguments, then runs `rest`. */
+function standIn(t, name, rest = "") {
+  const dir = tempDir(t, { [name]: `#!/bin/sh\nprintf '%s\\n' "$@" > "$0.args"\n${rest}\n` });
+  const path = join(dir, name);
+  chmodSync(path, 0o755);
+  return { dir, path, args: () => readFileSync(`${path}.args`, "utf8").trim().split("\n") };
+}
+
+test("a real browser opens the launch URL, gets past the guard, and closes when told", async (t) => {
+  const server = await guarded(t);
+  let visits = 0;
+  server.app.get("/app", (ctx) => ctx.html('<script>fetch("/visit")</script>'));
+  server.app.get("/visit", () => void visits++);
+  const url = server.guard.launchUrl(`${server.url}/app`);
+  const window = await openWindow(url, { browser: await findBrowser(), args: [...HEADLESS, url] });
+  t.after(() => window.close());
+  assert.equal(window.isApp, true);
+  await until(() => visits, 60_000);
+  await window.close();
+  await window.closed;
+});
+
+test("a browser is found by name, and its profile is deleted when it exits", onLinux, async (t) => {
+  const browser = standIn(t, "google-chrome");
+  const options = JSON.stringify({ size: { width: 640, height: 480 }, args: ["--extra"] });
+  const program = runProgram(t, OPEN, ["http://localhost:1/?a=1&b=2", options], {
+    env: { PATH: browser.dir },
+    flags: ["--allow-run", "--allow-env", "--allow-read", "--allow-write", "--allow-sys=uid"],
+  });
+  assert.equal(await program.exited, 0, program.output);
+  assert.equal(program.output, "app\nclosed\n");
+  const args = browser.args();
+  assert.equal(args[0], "--app=http://localhost:1/?a=1&b=2");
+  assert.ok(args.includes("--window-size=640,480") && args.includes("--extra"));
+  assert.equal(args.includes("--no-sandbox"), process.getuid() === 0);
+  assert.equal(existsSync(/^--user-data-dir=(.+)/.exec(args[1])[1]), false);
+});
+
+test("a profile folder that the app names is kept", onLinux, async (t) => {
+  const browser = standIn(t, "browser");
+  const profileDir = tempDir(t, { Preferences: "{}" });
+  await (await openWindow("http://localhost:1", { browser: browser.path, profileDir })).closed;
+  assert.ok(browser.args().includes(`--user-data-dir=${profileDir}`));
+  assert.ok(existsSync(join(profileDir, "Preferences")));
+});
+
+test("a browser that fails rejects closed with its last words", onLinux, async (t) => {
+  const browser = standIn(t, "browser", "echo Missing X server >&2; exit 3");
+  const window = await openWindow("http://localhost:1", { browser: browser.path });
+  await assert.rejects(window.closed, /exited with code 3\nMissing X server/);
+});
+
+test("a browser that crashes rejects closed, and one told to quit does not", onLinux, async (t) => {
+  const endedBy = async (signal) => {
+    const browser = standIn(t, "browser", `ulimit -c 0; echo No sandbox >&2; kill -${signal} $$`);
+    await (await openWindow("http://localhost:1", { browser: browser.path })).closed;
+  };
+  for (const signal of ["ABRT", "SEGV", "TRAP", "KILL"]) {
+    await assert.rejects(endedBy(signal), new RegExp(`ended by SIG${signal}\nNo sandbox`));
+  }
+  await endedBy("TERM");
+});
+
+test("the default browser gets the URL whole, and its absence is an error", onLinux, async (t) => {
+  const run = async (dir) => {
+    const args = ["http://localhost:1/?a=1&b=2", '{"browser":false}'];
+    const program = runProgram(t, OPEN, args, { env: { PATH: dir } });
+    await program.exited;
+    return program.output;
+  };
+  const opener = standIn(t, "xdg-open");
+  assert.equal(await run(opener.dir), "tab\nclosed\n");
+  assert.deepEqual(opener.args(), ["http://localhost:1/?a=1&b=2"]);
+  assert.match(await run(tempDir(t)), /xdg-open is not installed\. Open http:\S+ yourself/);
+  assert.match(await run(standIn(t, "xdg-open", "exit 3").dir), /xdg-open found no browser/);
+});
+
+test("openWindow refuses other schemes, bad sizes and a browser that is not there", async (t) => {
+  for (const url of ["file:///notes.txt", "--flag", "localhost:8080"]) {
+    await assert.rejects(openWindow(url), /pass an http or https URL/);
+  }
+  await assert.rejects(openWindow("http://localhost:1", { size: { width: 0 } }), RangeError);
+  const browser = join(tempDir(t), "none");
+  await assert.rejects(openWindow("http://localhost:1", { browser }), /there is no browser/);
+});

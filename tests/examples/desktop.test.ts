@@ -1,0 +1,135 @@
+import assert from "node:assert/strict";
+import { Buffer } from "node:buffer";
+import * as fs from "node:fs";
+import { join } from "node:path";
+import process from "node:process";
+import { test } from "node:test";
+import { fileURLToPath } from "node:url";
+import { Notes } from "../../examples/desktop/notes.ts";
+import { openPage } from "../support/browser.ts";
+import { assertProblem, runCommand, runProgram, tempDir, until } from "../support/mod.ts";
+
+const pathOf = (path) => fileURLToPath(new URL(`../../${path}`, import.meta.url));
+const MAIN = pathOf("examples/desktop/main.ts");
+
+async function openApp(t, dir, ...flags) {
+  const program = runProgram(t, MAIN, [dir, "--print-url", ...flags]);
+  const [url] = await program.waitFor(/http:\S+(?=\n)/);
+  const tab = await openPage(t, url);
+  const shows = (text) => until(async () => await tab.inputValue("#text") === text);
+  return { program, url, tab, shows };
+}
+
+test("the notes app lists, reads, saves, hears of changes, and exits with its page", async (t) => {
+  const dir = tempDir(t, { "a.txt": "first", "b.md": "second", "photo.png": "" });
+  const onDisk = (name) => fs.readFileSync(join(dir, name), "utf8");
+  const { program, url, tab, shows } = await openApp(t, dir);
+  await shows("first");
+  assert.deepEqual(await tab.locator("nav button").allTextContents(), ["a.txt", "b.md"]);
+  await assertProblem(fetch(url), 403, /works once/);
+  await assertProblem(fetch(new URL("/_bridge", url)), 403, /own window/);
+
+  const typed = 'Line "one"\n</script> é';
+  await tab.fill("#text", typed);
+  await tab.click("text=b.md");
+  await shows("second");
+  assert.equal(onDisk("a.txt"), typed);
+
+  fs.writeFileSync(join(dir, "b.md"), "changed outside");
+  await shows("changed outside");
+  fs.writeFileSync(join(dir, ".draft"), "replaced outside");
+  fs.renameSync(join(dir, ".draft"), join(dir, "b.md"));
+  await shows("replaced outside");
+
+  // With no input event there is no autosave, so the two edits are sure to meet.
+  await tab.evaluate('document.getElementById("text").value = "mine"');
+  fs.writeFileSync(join(dir, "b.md"), "theirs");
+  await tab.click("#mine");
+  await until(() => onDisk("b.md") === "mine");
+
+  await tab.fill("#name", "New idea");
+  await tab.press("#name", "Enter");
+  await shows("");
+  await tab.fill("#text", "autosaved");
+  await until(() => onDisk("New idea.txt") === "autosaved");
+  fs.rmSync(join(dir, "a.txt"));
+  await tab.waitForSelector('text="a.txt"', { state: "detached" });
+
+  assert.deepEqual(tab.errors, []);
+  await tab.close();
+  assert.equal(await program.exited, 0, program.output);
+  assert.deepEqual(fs.readdirSync(dir).sort(), ["New idea.txt", "b.md", "photo.png"]);
+});
+
+test(
+  "the notes app exits when its window does",
+  { skip: process.platform === "win32" },
+  async (t) => {
+    const dir = tempDir(t, { browser: '#!/bin/sh\necho "$1" > "$0.args"\n' });
+    fs.chmodSync(join(dir, "browser"), 0o755);
+    const program = runProgram(t, MAIN, [dir, "--browser", join(dir, "browser")]);
+    assert.equal(await program.exited, 0, program.output);
+    assert.match(fs.readFileSync(join(dir, "browser.args"), "utf8"), /^--app=http:.*porch_launch=/);
+  },
+);
+
+test("with --dev the page comes from Vite, hot reload's socket included", async (t) => {
+  const vite = runCommand(t, "node", [
+    pathOf("node_modules/vite/bin/vite.js"),
+    ...["--config", pathOf("examples/desktop/vite.config.js"), "--configLoader", "native"],
+    ...["--host", "127.0.0.1", "--port", "0"],
+  ]);
+  const [target] = await vite.waitFor(/http:\/\/127\.0\.0\.1:\d+(?=\/)/);
+  const dir = tempDir(t, { "a.txt": "first" });
+  const { url, tab, shows } = await openApp(t, dir, "--dev", "--vite", target);
+  await shows("first");
+  const sockets = [];
+  tab.on(
+    "websocket",
+    (socket) =>
+      socket.on(
+        "framereceived",
+        ({ payload }) => sockets.push([new URL(socket.url()).port, payload]),
+      ),
+  );
+  await tab.reload();
+  const [port] = await until(() => sockets.find(([, text]) => text === '{"type":"connected"}'));
+  assert.equal(port, new URL(url).port);
+});
+
+test("a page cannot reach past the notes, or overwrite what it has not seen", (t) => {
+  const dir = tempDir(t, { "notes/a.txt": "one", "secret.txt": "secret" });
+  const notes = new Notes(join(dir, "notes"));
+  for (const name of ["../secret.txt", "..\\secret.txt", join(dir, "secret.txt"), "a.sh", ".txt"]) {
+    assert.throws(() => notes.read(name), /as a note's name/);
+    assert.throws(() => notes.save(name, "x"), /as a note's name/);
+  }
+  if (process.platform !== "win32") {
+    fs.symlinkSync(join(dir, "secret.txt"), join(dir, "notes/link.txt"));
+    assert.throws(() => notes.read("link.txt"), /not a plain file/);
+  }
+  const { version } = notes.read("a.txt");
+  notes.save("a.txt", "two", version);
+  assert.throws(() => notes.save("a.txt", "three", version), /changed on disk/);
+  assert.throws(() => notes.save("a.txt", ""), /exists already/);
+  assert.equal(notes.read("a.txt").text, "two");
+});
+
+test("a note keeps its byte-order mark and line ends, and a code page is refused", (t) => {
+  const forms = {
+    "crlf.txt": (text) => Buffer.from(text.replaceAll("\n", "\r\n")),
+    "mark.txt": (text) => Buffer.from(`\ufeff${text}`),
+    "le.txt": (text) => Buffer.from(`\ufeff${text.replaceAll("\n", "\r\n")}`, "utf16le"),
+    "be.txt": (text) => Buffer.from(`\ufeff${text}`, "utf16le").swap16(),
+  };
+  const dir = tempDir(t, { "old.txt": Buffer.from("café", "latin1") });
+  const notes = new Notes(dir);
+  for (const [name, write] of Object.entries(forms)) {
+    fs.writeFileSync(join(dir, name), write("café\n"));
+    const { text, version } = notes.read(name);
+    assert.equal(text, "café\n");
+    notes.save(name, "thé\n😀\n", version);
+    assert.deepEqual(fs.readFileSync(join(dir, name)), write("thé\n😀\n"));
+  }
+  assert.throws(() => notes.read("old.txt"), /its encoding is unknown/);
+});

@@ -1,0 +1,190 @@
+// File systems that a build machine lacks, stood in for through the file-source seam.
+import assert from "node:assert/strict";
+import { Buffer } from "node:buffer";
+import { readdirSync, writeFileSync } from "node:fs";
+import { join, sep } from "node:path";
+import { test } from "node:test";
+import { dirHandler } from "../../files/dir.ts";
+import { disk } from "../../files/source.ts";
+import { Router } from "../../mod.ts";
+import { assertProblem, rawRequest, seeded, start, tempDir } from "../support/mod.ts";
+
+/** Opens a file by any spelling that `fold` makes equal, and leaves the spelling as it was given. */
+function forgiving(dir, fold, windows) {
+  const actual = (path) =>
+    path.slice(dir.length).split(sep).filter(Boolean).reduce(
+      (folder, name) =>
+        join(
+          folder,
+          (disk.stat(folder)?.kind === "folder" &&
+            readdirSync(folder).find((entry) => fold(entry) === fold(name))) || name,
+        ),
+      dir,
+    );
+  const through = (method) => (path) => disk[method](actual(path));
+  return {
+    windows,
+    stat: through("stat"),
+    list: through("list"),
+    read: through("read"),
+    probe: through("probe"),
+    realPath: (path) => path,
+  };
+}
+
+async function guarded(t, fold, windows) {
+  const dir = tempDir(t, {
+    "private/a.txt": "secret",
+    "12345678901/a.txt": "secret",
+    "Open.txt": "open",
+    ".env": "secret",
+  });
+  const app = new Router().use("/private", (ctx) => ctx.status(401)).use(
+    "/12345678901",
+    (ctx) => ctx.status(401),
+  );
+  const server = await start(
+    t,
+    app.get("/*", dirHandler(dir, {}, undefined, forgiving(dir, fold, windows))),
+  );
+  assert.equal(await (await server.fetch("/Open.txt")).text(), "open");
+  return server;
+}
+
+test("where the disk ignores case and invisible letters, a guard cannot be spelt around", async (t) => {
+  const server = await guarded(t, (name) => name.toUpperCase().replaceAll("\u200c", ""), false);
+  for (
+    const path of [
+      "/PRIVATE/a.txt",
+      "/pr\u0131vate/a.txt",
+      "/pri\u200cvate/a.txt",
+      "/1\u200c2345678901/a.txt",
+      "/open.txt",
+    ]
+  ) {
+    await assertProblem(server.fetch(path), 404);
+  }
+});
+
+test("Windows' short names, streams, devices and trimmed endings are not served", async (t) => {
+  const aliases = {
+    "privat~1": "private",
+    "123456~1": "12345678901",
+    "env~1": ".env",
+    "nul": "open.txt",
+    "con.txt": "open.txt",
+    "c": "private",
+  };
+  const server = await guarded(t, (name) => {
+    const plain = name.toLowerCase().replace(/:.*|[. ]+$/, "");
+    return aliases[plain] ?? plain;
+  }, true);
+  for (
+    const path of [
+      "/PRIVAT~1/a.txt",
+      "/123456~1/a.txt",
+      "/ENV~1",
+      "/private./a.txt",
+      "/private%20/a.txt",
+      "/Open.txt::$DATA",
+      "/NUL",
+      "/con.txt",
+      "/C:/a.txt",
+    ]
+  ) {
+    await assertProblem(server.fetch(path), 404);
+  }
+});
+
+test("an embedded file is tagged by its content and given no date", async (t) => {
+  for (const size of [100, 200_000]) {
+    const content = Buffer.from(seeded(size).bytes(size));
+    const dir = tempDir(t, { "a.bin": content });
+    const build = () => {
+      const stat = (path) =>
+        disk.stat(path) && { ...disk.stat(path), mtimeMs: 0, ctimeMs: 0, ino: 0 };
+      return start(
+        t,
+        new Router().get(
+          "/*",
+          dirHandler(dir, {}, undefined, {
+            ...disk,
+            stat,
+            realPath: () => undefined,
+          }),
+        ),
+      );
+    };
+    const first = await build();
+    const { headers, body } = await rawRequest(first, "GET /a.bin");
+    assert.deepEqual([body, headers.get("last-modified")], [content, null]);
+    assert.deepEqual(
+      (await rawRequest(first, "GET /a.bin", { range: "bytes=-9" })).body,
+      content.subarray(-9),
+    );
+    assert.ok(
+      (await rawRequest(first, "GET /a.bin", { range: "bytes=0-0,-9" })).body.includes(
+        content.subarray(-9),
+      ),
+    );
+
+    const old = { "if-none-match": headers.get("etag") };
+    assert.equal((await rawRequest(await build(), "GET /a.bin", old)).status, 304);
+    content[size - 1] ^= 1;
+    writeFileSync(join(dir, "a.bin"), content);
+    const rebuilt = await build();
+    assert.deepEqual((await rawRequest(rebuilt, "GET /a.bin", old)).body, content);
+    assert.equal(
+      (await rawRequest(rebuilt, "GET /a.bin", { "if-modified-since": new Date().toUTCString() }))
+        .status,
+      200,
+    );
+  }
+});
+
+/** A folder of `count` old files of 128 KiB, which counts how often they are read. */
+function imagined(count) {
+  const source = {
+    reads: 0,
+    windows: false,
+    stat(path) {
+      if (/BIN$/.test(path)) return undefined;
+      return {
+        kind: path.endsWith(".bin") ? "file" : "folder",
+        size: 128 << 10,
+        mtimeMs: 1e12,
+        ctimeMs: 1e12,
+        ino: 1,
+      };
+    },
+    realPath: (path) => path,
+    list: () => Array.from({ length: count }, (_, n) => `${n}.bin`),
+    read: () => ++source.reads && new Uint8Array(128 << 10),
+  };
+  const app = new Router().get(
+    "/*",
+    dirHandler("imagined", { index: false, listing: true }, undefined, source),
+  );
+  return { source, get: (path) => app.fetch(new Request(`http://localhost${path}`)) };
+}
+
+test("the cache holds 32 MiB, and forgets its oldest files past that", async () => {
+  const { source, get } = imagined(300);
+  const readsFor = async (from, to) => {
+    source.reads = 0;
+    for (let n = from; n < to; n++) assert.equal((await get(`/${n}.bin`)).status, 200);
+    return source.reads;
+  };
+  assert.deepEqual([await readsFor(0, 200), await readsFor(0, 200)], [200, 0]);
+  assert.deepEqual([await readsFor(200, 300), await readsFor(100, 300), await readsFor(0, 10)], [
+    100,
+    0,
+    10,
+  ]);
+});
+
+test("a listing stops at 10,000 entries and says so", async () => {
+  const page = await (await imagined(10_001).get("/")).text();
+  assert.equal(page.match(/<a /g).length, 10_000);
+  assert.match(page, /The first 10000 of 10001 entries/);
+});

@@ -1,0 +1,245 @@
+// The same raw requests go to one app on Deno and on Bun.
+import assert from "node:assert/strict";
+import { Buffer } from "node:buffer";
+import { createHash } from "node:crypto";
+import { test } from "node:test";
+import { raw, rawRequest, seeded, startProgram, tempDir } from "../support/mod.ts";
+import { HANDSHAKE } from "../support/sockets.ts";
+
+const APP = new URL("../fixtures/wire_app.ts", import.meta.url);
+const ROUTES =
+  "text packed bytes none status/200 status/304 status/404 redirect error chunked sse ws json cors closed int/7 int/x missing"
+    .split(" ");
+const FILES = [
+  "small.txt",
+  "large.bin",
+  "empty.txt",
+  "sub",
+  "sub/",
+  ".env",
+  "caf%C3%A9.txt",
+  "gone",
+];
+const PATHS = [
+  "",
+  "/",
+  "//a//",
+  "/a/../b",
+  "/%2e%2E/echo/c",
+  "/a\\b",
+  "/a%2Fb",
+  "/a%5Cb",
+  "/%00",
+  "/%",
+  "/%zz",
+  "/%ff",
+  "/é",
+  "/e%CC%81",
+  "/a#b",
+  "/a?q=1#b",
+  "/a;b=c",
+  "/a+b",
+  '/"a"',
+  "/{a}",
+  "/a|b^c",
+  "/[a]",
+  "/...",
+  "/a/.",
+  "/a/..",
+  "?",
+  "?q",
+  "?q=é",
+  "?q=%e9",
+  "?q=1&q=2",
+  "?q=a+b%2B",
+  "?q='",
+  "?q=%",
+  "/a?b?q=1",
+  `/${"a".repeat(8000)}`,
+];
+const RANGES = [
+  "0-0",
+  "0-",
+  "-5",
+  "5-2",
+  "9999999-",
+  "0-1,5-6",
+  "0-9,5-20",
+  "x",
+  "-0",
+  "0-9999999",
+];
+const HOSTS = [
+  "localhost:1",
+  "LOCALHOST",
+  "localhost.",
+  "a.localhost",
+  "[::1]",
+  "127.1",
+  "evil.example",
+  "localhost:",
+  "localhost:080",
+  "a b",
+  "h/p",
+  "",
+  "u@localhost",
+  "é",
+];
+const JSON_BODIES = [
+  "1",
+  '{"a":"é"}',
+  "\ufeff[]",
+  "",
+  "[".repeat(101),
+  Buffer.from([0x22, 0xe9, 0x22]),
+  Buffer.from("\ufeff[1]", "utf16le"),
+];
+const multipart = (name) =>
+  `--b\r\nContent-Disposition: form-data; name="${name}"\r\n\r\né\r\n--b--\r\n`;
+
+function requests({ etag, date }) {
+  const conditions = [
+    { "if-none-match": etag },
+    { "if-match": '"x"' },
+    { "if-modified-since": date },
+    { "range": "bytes=0-1", "if-range": "x" },
+    { range: "a=1" },
+  ];
+  return [
+    ...["GET", "HEAD", "POST", "OPTIONS", "DELETE"].flatMap((method) =>
+      [...ROUTES, ...FILES.map((name) => `files/${name}`)].map((path) => [`${method} /${path}`])
+    ),
+    ...PATHS.flatMap((path) => [[`GET /echo${path}`], [`GET /plain${path}`]]),
+    ...["small.txt", "large.bin", "empty.txt"].flatMap((name) =>
+      [...RANGES.map((range) => ({ range: `bytes=${range}` })), ...conditions].flatMap((headers) =>
+        ["GET", "HEAD"].map((method) => [`${method} /plain/${name}`, headers])
+      )
+    ),
+    ...HOSTS.map((host) => ["GET /echo", { host }]),
+    ...["a=1", "a=%C3%A9", "a=é", "", "=;;", "b=1\r\ncookie: a=2"].map((
+      cookie,
+    ) => ["GET /echo", { cookie }]),
+    ...["", " a ", "é", "1\r\nx-a: 2"].map((value) => ["GET /echo", { "x-a": value }]),
+    ...["gzip", "br", "identity", "*;q=0"].flatMap((coding) =>
+      ["/packed", "/files/small.txt"].map((path) => [`HEAD ${path}`, { "accept-encoding": coding }])
+    ),
+    ...["https://app.example", "https://other.example", "null", "http://localhost"].flatMap((
+      origin,
+    ) => [
+      ["POST /cors", { origin }],
+      ["POST /echo", { origin }],
+      ["OPTIONS /cors", { origin, "access-control-request-method": "PUT" }],
+      ["GET /ws", { ...HANDSHAKE, origin }],
+    ]),
+    ...[`Bearer ${"t".repeat(32)}`, "Bearer", "Basic é", "Bearer x"].map((
+      authorization,
+    ) => ["GET /closed", { authorization }]),
+    ...[
+      { "sec-websocket-protocol": "x,v1" },
+      { "sec-websocket-protocol": "x" },
+      { "sec-websocket-version": "8" },
+      { "sec-websocket-key": "" },
+      { upgrade: "WebSocket" },
+      { connection: "keep-alive, Upgrade" },
+    ]
+      .map((more) => ["GET /ws", { ...HANDSHAKE, ...more }]),
+    ["GET /text", HANDSHAKE],
+    ["GET /text", { connection: "Upgrade, HTTP2-Settings", upgrade: "h2c" }],
+    ["GET /text", {}, "body"],
+    ["GET /poll?after=x"],
+    ["GET http://localhost/echo/absolute?q=1"],
+    ["GET http://other.example/echo/absolute"],
+    ...["PATCH", "PUT", "QUERY", "PROPFIND"].map((method) => [`${method} /echo`, {}, ""]),
+    ...JSON_BODIES.map((body) => ["POST /json", {}, body]),
+    ["POST /json", { expect: "100-continue" }, "1"],
+    ...["a=1&b=%C3%A9", "a=%e9", "&=&"].map((
+      body,
+    ) => ["POST /form", { "content-type": "application/x-www-form-urlencoded" }, body]),
+    ...[multipart("größe"), multipart("a=b"), "--b\r\n", ""].map((
+      body,
+    ) => ["POST /form", { "content-type": "multipart/form-data; boundary=b" }, body]),
+  ];
+}
+
+/** How a message is framed, and when it was sent, is each runtime's own business. */
+const UNCOMPARED = ["date", "connection", "keep-alive", "transfer-encoding"];
+
+function meaning({ status, headers, body }, line) {
+  const boundary = /boundary=(.+)/.exec(headers.get("content-type"))?.[1] ?? "\0\0\0 none";
+  const isLive = headers.has("x-accel-buffering") || headers.has("content-encoding");
+  const kept = [...headers].filter(([name, value]) =>
+    !UNCOMPARED.includes(name) &&
+    !(name === "content-length" &&
+      (value === "0" || isLive || /multipart|problem/.test(headers.get("content-type"))))
+  );
+  // JSON.parse words its errors differently in each engine.
+  const text = body.toString("latin1").replaceAll(boundary, "").replace(
+    line.includes("/json") ? /as JSON: .*/ : /^$/,
+    "",
+  );
+  return {
+    status,
+    headers: kept.map(([name, value]) => `${name}: ${value.replace(boundary, "")}`),
+    body: text.length > 400 ? createHash("sha256").update(text).digest("hex") : text,
+  };
+}
+
+async function startBoth(t) {
+  const large = seeded(1).bytes(200_000);
+  const dir = tempDir(t, {
+    "small.txt": "0123456789".repeat(9),
+    "small.txt.gz": "packed",
+    "large.bin": large,
+    "empty.txt": "",
+    "sub/a.txt": "",
+    ".env": "",
+    "café.txt": "é",
+  });
+  return await Promise.all(
+    ["deno", "bun"].map((runtime) => startProgram(t, APP, [dir], { runtime })),
+  );
+}
+
+test("Deno and Bun give the same replies to some hundreds of raw requests", async (t) => {
+  const servers = await startBoth(t);
+  const { headers } = await rawRequest(servers[0], "GET /plain/large.bin");
+  const all = requests({ etag: headers.get("etag"), date: headers.get("last-modified") });
+  const differences = [];
+  for (const request of all) {
+    const [deno, bun] = await Promise.all(
+      servers.map((server) =>
+        rawRequest(server, ...request).then((reply) => meaning(reply, request[0]))
+      ),
+    );
+    assert.ok(deno.status < 500, JSON.stringify(request));
+    if (JSON.stringify(deno) !== JSON.stringify(bun)) {
+      differences.push(JSON.stringify({ request, deno, bun }).slice(0, 900));
+    }
+  }
+  assert.ok(differences.length === 0, differences.join("\n"));
+  assert.ok(all.length > 300);
+  assert.deepEqual(servers.map(({ output, url }) => output.replace(url, "")), ["\n", "\n"]);
+});
+
+test("what the runtimes answer by themselves is as docs/runtimes.md lists it", async (t) => {
+  const servers = await startBoth(t);
+  const head = (line, more = "") => `${line} HTTP/1.1\r\nHost: localhost\r\n${more}\r\n`;
+  const cases = {
+    "no Host": ["GET /text HTTP/1.1\r\n\r\n", 200, 400],
+    "two Hosts": [head("GET /text", "Host: localhost\r\n"), 400, 400],
+    "unknown method": [head("FOO /echo"), 200, 501],
+    "OPTIONS *": [head("OPTIONS *"), 404, 400],
+    "space in the target": [head("GET /a b"), 400, 505],
+    "raw invalid UTF-8": [Buffer.from(head("GET /echo/\xff"), "latin1"), 400, 200],
+    "20 kB of headers": [head("GET /text", `X-A: ${"a".repeat(20_000)}\r\n`), 200, 431],
+    "70 kB of headers": [head("GET /text", `X-A: ${"a".repeat(70_000)}\r\n`), 400, 431],
+    "150 headers": [head("GET /text", "X-A: 1\r\n".repeat(150)), 400, 200],
+  };
+  for (const [name, [bytes, ...expected]] of Object.entries(cases)) {
+    assert.deepEqual(
+      await Promise.all(servers.map(async (server) => (await raw(server, bytes)).status)),
+      expected,
+      name,
+    );
+  }
+});
