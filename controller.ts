@@ -1,8 +1,29 @@
+/**
+ * Routes as decorated classes.
+ *
+ * ```ts
+ * import { controller, controllers, route } from "@porch/porch/controller";
+ * import { Router } from "@porch/porch/router";
+ *
+ * @controller("/clock")
+ * class Clock {
+ *   @route("GET", "/now")
+ *   now(): number {
+ *     return Date.now();
+ *   }
+ * }
+ *
+ * const app = new Router().mount("/", controllers(Clock));
+ * ```
+ *
+ * @module
+ */
+
 import { errorCode } from "./http/errors.ts";
 import { Router } from "./router.ts";
 import { parsePattern, parsePrefix } from "./routing/pattern.ts";
 import type { Handler, Middleware } from "./routing/types.ts";
-import { node } from "./runtime/node.ts";
+import { builtins } from "./runtime/builtins.ts";
 
 /** What {@linkcode controller} gives: a standard decorator for a class. */
 export type ControllerDecorator = (value: object, context: ClassDecoratorContext) => void;
@@ -186,10 +207,10 @@ const SKIPPED = /^[._]|^node_modules$|(\.d|[._](test|spec))\.\w+$/;
 
 function isFolder(path: string): boolean {
   try {
-    return node.fs.statSync(path).isDirectory();
+    return builtins.fs.statSync(path).isDirectory();
   } catch (cause) {
     // What could not have been a plug-in, or a folder of them, is not missed.
-    if (node.path.extname(path) !== "" && !SCRIPT.test(path)) return false;
+    if (builtins.path.extname(path) !== "" && !SCRIPT.test(path)) return false;
     const broken = ["ENOENT", "ENOTDIR", "ELOOP"].includes(errorCode(cause)!);
     const why = broken ? "it is a broken link. Mend or delete it" : (cause as Error).message;
     throw new Error(`Cannot load controllers from ${path}: ${why}`, { cause });
@@ -198,11 +219,11 @@ function isFolder(path: string): boolean {
 
 function* findScripts(folder: string, seen = new Set<string>()): Generator<string> {
   // A link may lead back up.
-  const real = node.fs.realpathSync(folder);
+  const real = builtins.fs.realpathSync(folder);
   if (seen.has(real)) return;
   seen.add(real);
-  for (const name of node.fs.readdirSync(folder).filter((name) => !SKIPPED.test(name)).sort()) {
-    const path = node.path.join(folder, name);
+  for (const name of builtins.fs.readdirSync(folder).filter((name) => !SKIPPED.test(name)).sort()) {
+    const path = builtins.path.join(folder, name);
     if (isFolder(path)) yield* findScripts(path, seen);
     else if (SCRIPT.test(name)) yield path;
   }
@@ -215,8 +236,8 @@ function* findScripts(folder: string, seen = new Set<string>()): Generator<strin
 export async function discoverControllers(folder: string | URL): Promise<Router> {
   const { fileURLToPath, pathToFileURL } = await import("node:url");
   const isUrl = folder instanceof URL || folder.startsWith("file:");
-  const root = isUrl ? fileURLToPath(folder) : node.path.resolve(folder);
-  if (!node.fs.statSync(root, { throwIfNoEntry: false })?.isDirectory()) {
+  const root = isUrl ? fileURLToPath(folder) : builtins.path.resolve(folder);
+  if (!builtins.fs.statSync(root, { throwIfNoEntry: false })?.isDirectory()) {
     throw new TypeError(
       `Cannot discover controllers in ${root}: there is no such folder. ` +
         "In a compiled executable, import them and pass the module to controllers()",

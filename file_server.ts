@@ -1,86 +1,18 @@
-import { internal } from "./context.ts";
-import type { Context } from "./context/types.ts";
-import { dirHandler, type ServeDirOptions } from "./files/dir.ts";
-import { type FileOptions, locate } from "./files/locate.ts";
-import { DEFAULT_CACHE_CONTROL, sendFile, settling } from "./files/send.ts";
-import { attachment } from "./http/disposition.ts";
-import { checkOptions } from "./http/options.ts";
-import type { Handler } from "./routing/types.ts";
-import { node } from "./runtime/node.ts";
-
-/** Options of {@linkcode serveFile}. */
-export interface ServeFileOptions extends FileOptions {
-  /** Has the browser save the file: under its own name, or under the one given. */
-  download?: boolean | string;
-  /** For an error page, such as 404. The file is then sent whole, whatever the request's conditions. */
-  status?: number;
-  /** Default: "no-cache". */
-  cacheControl?: string;
-}
-
 /**
- * Answers with one file, with ranges and conditions. A missing file is a 404.
+ * Serves files and folders, with ranges for seeking and tags for caching.
  *
  * ```ts
- * import { Router, serveFile } from "@porch/porch";
+ * import { serveDir } from "@porch/porch/file-server";
+ * import { Router } from "@porch/porch/router";
  *
- * new Router().get("/videos/*name", (ctx) => serveFile(ctx, ctx.params.name, { root: "media" }));
+ * const app = new Router().get("/*", serveDir("public"));
  * ```
- */
-export async function serveFile(
-  ctx: Context,
-  path: string | URL,
-  options: ServeFileOptions = {},
-): Promise<Response> {
-  checkOptions("serveFile", options, [
-    "root",
-    "dotfiles",
-    "contentType",
-    "download",
-    "status",
-    "cacheControl",
-  ]);
-  const { contentType, download, status, cacheControl = DEFAULT_CACHE_CONTROL } = options;
-  let file = locate(path, options);
-  const pause = settling(file);
-  if (pause) file = await pause.then(() => locate(path, options));
-
-  let headers: Record<string, string> | undefined;
-  if (contentType) headers = { "content-type": contentType };
-  if (download) {
-    headers = {
-      ...headers,
-      "content-disposition": attachment(
-        download === true ? node.path.basename(file.path) : download,
-      ),
-    };
-  }
-  return sendFile(internal(ctx), file, {
-    cacheControl,
-    headers,
-    status: status === 200 ? undefined : status,
-  });
-}
-
-/**
- * A handler that serves a folder, for a route that ends in `*`. `root` is a path or a `file:` URL.
- * Dotfiles, and links that leave the folder, are not served.
  *
- * ```ts
- * import { Router, serveDir } from "@porch/porch";
- *
- * new Router().get("/*", serveDir(new URL("./public", import.meta.url), { spa: true }));
- * ```
+ * @module
  */
-export function serveDir(root: string | URL, options: ServeDirOptions = {}): Handler {
-  checkOptions("serveDir", options, [
-    "index",
-    "spa",
-    "exclude",
-    "listing",
-    "precompressed",
-    "dotfiles",
-    "cacheControl",
-  ]);
-  return dirHandler(root, options);
-}
+
+export { serveDir, serveFile, type ServeFileOptions } from "./files/serve.ts";
+export type { ServeDirOptions } from "./files/dir.ts";
+export type { FileOptions } from "./files/locate.ts";
+export { followFile, type FollowFileOptions } from "./files/follow.ts";
+export { contentType } from "./http/media_types.ts";

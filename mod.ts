@@ -17,62 +17,14 @@
  * @module
  */
 
-// Router, context and server
-export { Router } from "./router.ts";
-export type {
-  ErrorHandler,
-  FetchHandler,
-  Handler,
-  Middleware,
-  Next,
-  ParamsOf,
-  RouteChain,
-  RouteInfo,
-} from "./routing/types.ts";
-export type {
-  Context,
-  Cookies,
-  SchemaResult,
-  StandardSchema,
-  Untyped,
-  User,
-} from "./context/types.ts";
-export type { CookieOptions } from "./http/cookies.ts";
-export { HttpError, type HttpErrorOptions } from "./http/errors.ts";
-export { serve, type ServeOptions, type Server } from "./server.ts";
-
-// Files
-export { serveDir, serveFile, type ServeFileOptions } from "./file_server.ts";
-export type { ServeDirOptions } from "./files/dir.ts";
-export type { FileOptions } from "./files/locate.ts";
-export { followFile, type FollowFileOptions } from "./files/follow.ts";
-export { contentType } from "./http/media_types.ts";
-
-// Live
-export {
-  chunked,
-  type ChunkedOptions,
-  type ChunkWriter,
-  type EventWriter,
-  sse,
-  type SseOptions,
-} from "./stream.ts";
-export type { ServerEvent } from "./http/sse.ts";
-export { Channel, type ChannelOptions } from "./live/channel.ts";
-export { type BroadcastOptions, type HubOptions, WebSocketHub } from "./ws.ts";
-export type { HubClient, SocketData } from "./live/client.ts";
-export type { Backplane } from "./live/backplane.ts";
-
-// Features that stand on the above
+export * from "./router.ts";
+export * from "./server.ts";
+export * from "./file_server.ts";
+export * from "./stream.ts";
+export * from "./ws.ts";
 export * from "./uploads/mod.ts";
 export * from "./auth/mod.ts";
 export * from "./middleware/mod.ts";
 export * from "./bridge/mod.ts";
-export {
-  controller,
-  type ControllerDecorator,
-  controllers,
-  discoverControllers,
-  route,
-  type RouteDecorator,
-} from "./controller.ts";
+export * from "./desktop/mod.ts";
+export * from "./controller.ts";

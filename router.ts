@@ -1,12 +1,28 @@
-import { Site } from "./context/site.ts";
+/**
+ * The router, and the types of handlers and middleware. With `@porch/porch/server` it is all that
+ * an API needs, and a program that imports only these two starts sooner.
+ *
+ * ```ts
+ * import { HttpError, Router } from "@porch/porch/router";
+ *
+ * const app = new Router().get("/users/:id<int>", (ctx) => {
+ *   if (ctx.params.id !== 1) throw new HttpError(404, "There is no such user");
+ *   return { name: "Ada" };
+ * });
+ * ```
+ *
+ * @module
+ */
+
 import type { Untyped } from "./context/types.ts";
 import { isToken } from "./http/fields.ts";
 import { parseHostPattern } from "./http/host.ts";
-import { Entry } from "./routing/entry.ts";
+import { Dispatcher } from "./routing/dispatch.ts";
 import { foreignHandler } from "./routing/foreign.ts";
 import { formatPattern, parsePattern, parsePrefix, type Pattern } from "./routing/pattern.ts";
 import { outdateChains, Route } from "./routing/route.ts";
-import { Table } from "./routing/table.ts";
+import { refuseRouteOnly } from "./routing/route_only.ts";
+import { Table, tables } from "./routing/table.ts";
 import { ALL } from "./routing/tree.ts";
 import type {
   ErrorHandler,
@@ -16,19 +32,30 @@ import type {
   RouteChain,
   RouteInfo,
 } from "./routing/types.ts";
-import { runtime } from "./runtime/mod.ts";
+import { NoSocket } from "./runtime/connection.ts";
+import { nativeEngine } from "./runtime/engines.ts";
+import { ServerState } from "./runtime/server_state.ts";
 
-/** A handler that is easily taken for something else says how it is to be added. */
-interface Marked {
-  onlyHandler?: string;
-}
-
-const tables = new WeakMap<object, Table>();
-
-/** The routes behind a router, or undefined for any other value. */
-export function tableOf(router: object): Table | undefined {
-  return tables.get(router);
-}
+export type {
+  ErrorHandler,
+  FetchHandler,
+  Handler,
+  Middleware,
+  Next,
+  ParamsOf,
+  RouteChain,
+  RouteInfo,
+} from "./routing/types.ts";
+export type {
+  Context,
+  Cookies,
+  SchemaResult,
+  StandardSchema,
+  Untyped,
+  User,
+} from "./context/types.ts";
+export type { CookieOptions } from "./http/cookies.ts";
+export { HttpError, type HttpErrorOptions } from "./http/errors.ts";
 
 function checkFunctions(values: readonly unknown[], action: string): void {
   if (values.length > 0 && values.every((value) => typeof value === "function")) return;
@@ -51,8 +78,9 @@ function checkFunctions(values: readonly unknown[], action: string): void {
  */
 export class Router<State extends Untyped = Untyped> {
   readonly #table = new Table();
-  readonly #socketless = new Entry(this.#table);
-  #adopted: Entry | undefined;
+  readonly #dispatcher = new Dispatcher(this.#table);
+  /** Stands for the server that the runtime starts by itself for `export default app`. */
+  readonly #adopted = new ServerState();
 
   static {
     // Bun reads a default export as its options, and without this takes `host` for the address.
@@ -66,18 +94,16 @@ export class Router<State extends Untyped = Untyped> {
 
   /** Answers a request with no socket. It is bound, so `export default app` serves the router. */
   readonly fetch: (request: Request) => Promise<Response> = (request: Request, info?: unknown) => {
-    const transport = runtime.adopt(info);
-    if (!transport) return Promise.resolve(this.#socketless.handle(request));
-    this.#adopted ??= new Entry(this.#table, new Site(transport));
-    return Promise.resolve(this.#adopted.handle(request, info));
+    const connection = nativeEngine.adopt?.(request, info, this.#adopted) ?? new NoSocket(request);
+    return Promise.resolve(this.#dispatcher.handle(connection));
   };
 
   /** Every route, those of mounted routers included, in the order of adding. */
   get routes(): readonly RouteInfo[] {
     return Object.freeze(
-      this.#table.routes.flatMap(({ target, pattern, host }) =>
-        target
-          ? [{ method: target.method, pattern: formatPattern(pattern), ...(host && { host }) }]
+      this.#table.routes.flatMap(({ action, pattern, host }) =>
+        action
+          ? [{ method: action.method, pattern: formatPattern(pattern), ...(host && { host }) }]
           : []
       ),
     );
@@ -157,8 +183,7 @@ export class Router<State extends Untyped = Untyped> {
       ? parsePrefix(args.shift() as string, "add middleware at")
       : [];
     checkFunctions(args, "add middleware");
-    const why = (args as Marked[]).find((item) => item.onlyHandler)?.onlyHandler;
-    if (why) throw new TypeError(`Cannot add middleware: ${why}`);
+    for (const value of args) refuseRouteOnly(value, "add middleware");
     for (const middleware of args as Middleware[]) {
       this.#table.hooks.layers.push({ prefix, middleware });
     }
@@ -172,9 +197,8 @@ export class Router<State extends Untyped = Untyped> {
    */
   mount<Own extends Untyped>(prefix: string, target: Router<Own> | FetchHandler): this {
     const segments = parsePrefix(prefix, "mount at");
-    const child = tableOf(target);
-    const why = (target as Marked | undefined)?.onlyHandler;
-    if (why) throw new TypeError(`Cannot mount at "${prefix}": ${why}`);
+    const child = tables.get(target);
+    refuseRouteOnly(target, `mount at "${prefix}"`);
     if (child) this.#table.mount(child, { prefix: segments });
     else if (typeof target === "function") {
       this.#add([ALL], [...segments, { kind: "rest", text: "*" }], [foreignHandler(target)]);
@@ -187,7 +211,7 @@ export class Router<State extends Untyped = Untyped> {
 
   /** Gives the requests for a host name, such as "docs.example.com" or "*.example.com", to a router. */
   host<Own extends Untyped>(name: string, router: Router<Own>): this {
-    const child = tableOf(router);
+    const child = tables.get(router);
     if (!child) throw new TypeError(`Cannot add host "${name}": pass a Router`);
     this.#table.mount(child, { prefix: [], host: parseHostPattern(name) });
     return this;

@@ -1,16 +1,31 @@
-import { isCutOff } from "./context/cut_off.ts";
-import { Site } from "./context/site.ts";
+/**
+ * Puts a router on a socket.
+ *
+ * ```ts no-run
+ * import { Router } from "@porch/porch/router";
+ * import { serve } from "@porch/porch/server";
+ *
+ * const server = await serve(new Router().get("/", () => "Hello"), { port: 8080 });
+ * console.log(server.url);
+ * ```
+ *
+ * @module
+ */
+
 import type { Untyped } from "./context/types.ts";
 import { errorCode, problemResponse, quote } from "./http/errors.ts";
 import { bracket, hostPatterns, isBeyondDns, isLoopback, parseHostPattern } from "./http/host.ts";
 import { checkDelay, checkOptions, show } from "./http/options.ts";
 import { isBlockedPort } from "./http/ports.ts";
-import { Router, tableOf } from "./router.ts";
-import { Entry, type HostCheck } from "./routing/entry.ts";
-import type { Table } from "./routing/table.ts";
+import { Router } from "./router.ts";
+import { Dispatcher, type HostCheck } from "./routing/dispatch.ts";
+import { type Table, tables } from "./routing/table.ts";
 import type { FetchHandler } from "./routing/types.ts";
-import { runtime } from "./runtime/mod.ts";
-import type { Listener, ListenOptions } from "./runtime/types.ts";
+import { whenAborted } from "./runtime/connection.ts";
+import { isCutOff } from "./runtime/cut_off.ts";
+import type { Listener, ListenOptions } from "./runtime/engine.ts";
+import { nativeEngine } from "./runtime/engines.ts";
+import { ServerState } from "./runtime/server_state.ts";
 
 /** Options of {@linkcode serve}. */
 export interface ServeOptions {
@@ -61,7 +76,6 @@ const SOCKET_GRACE_MS = 500;
  * await server.stop();
  * ```
  */
-// deno-lint-ignore require-await
 export async function serve<State extends Untyped>(
   app: Router<State> | FetchHandler,
   options: ServeOptions = {},
@@ -69,7 +83,7 @@ export async function serve<State extends Untyped>(
   checkOptions("serve", options, ["port", "hostname", "findPort", "allowedHosts", "tls", "signal"]);
   const { port = 8080, hostname = "127.0.0.1", findPort = false, allowedHosts, tls, signal } =
     options;
-  const table = tableOf(typeof app === "function" ? new Router().mount("/", app) : app);
+  const table = tables.get(typeof app === "function" ? new Router().mount("/", app) : app);
   if (!table) {
     throw new TypeError(
       "Cannot serve this value: pass a Router, or a function from Request to Response",
@@ -95,11 +109,13 @@ export async function serve<State extends Untyped>(
     ? hostCheck(table, allowedHosts ?? [])
     : undefined;
 
-  const listener = listen({
+  const state = new ServerState(tls !== undefined);
+  const listener = await listen({
     hostname: hostname.replace(/^\[(.*)\]$/, "$1"),
     port,
     tls: tls && { cert: String(tls.cert), key: String(tls.key) },
-    handle: (request, info) => site.stopping ? refuseWhileStopping() : entry.handle(request, info),
+    server: state,
+    handle: new Dispatcher(table, checkHost).handle,
     fail(error) {
       // Bun opens a file only now, and it may have gone since it was found.
       if (errorCode(error) === "ENOENT") {
@@ -109,8 +125,6 @@ export async function serve<State extends Untyped>(
       return problemResponse({ status: 500 });
     },
   }, findPort);
-  const site: Site = new Site(listener.transport, tls !== undefined);
-  const entry: Entry = new Entry(table, site, checkHost);
   if (isBlockedPort(listener.port)) {
     console.warn(`Browsers refuse to connect to port ${listener.port}. Pass another port`);
   }
@@ -120,15 +134,15 @@ export async function serve<State extends Untyped>(
   const stop: Server["stop"] = async ({ timeoutMs = 5000 } = {}) => {
     // A second call can bring the deadline forward, as a second Ctrl-C would.
     deadline = Math.min(deadline, performance.now() + checkDelay("timeoutMs", timeoutMs));
-    if (!site.stopping) {
+    if (!state.stopping) {
       signal?.removeEventListener("abort", stopOnAbort);
-      site.stop();
+      state.stop();
       finished.resolve(drain(listener, () => deadline));
     }
     await finished.promise;
   };
   const stopOnAbort = (): void => void stop();
-  signal?.addEventListener("abort", stopOnAbort);
+  if (signal) whenAborted(signal, stopOnAbort);
 
   const reachable = { "0.0.0.0": "127.0.0.1", "::": "::1" }[hostname] ?? hostname;
   return {
@@ -136,7 +150,7 @@ export async function serve<State extends Untyped>(
     port: listener.port,
     hostname,
     get running() {
-      return !site.stopping;
+      return !state.stopping;
     },
     finished: finished.promise,
     stop,
@@ -158,16 +172,11 @@ function hostCheck(table: Table, allowedHosts: readonly string[]): HostCheck {
   };
 }
 
-function refuseWhileStopping(): Response {
-  const headers = { "connection": "close", "retry-after": "1" };
-  return problemResponse({ status: 503, message: "The server is stopping", headers });
-}
-
-function listen(options: ListenOptions, findPort: boolean): Listener {
+async function listen(options: ListenOptions, findPort: boolean): Promise<Listener> {
   for (let { port } = options;; port++) {
     if (findPort && isBlockedPort(port)) continue;
     try {
-      return runtime.listen({ ...options, port });
+      return await nativeEngine.listen({ ...options, port });
     } catch (cause) {
       const code = errorCode(cause);
       // Windows reserves ranges of ports, and reports them as forbidden.

@@ -1,9 +1,26 @@
-import { internal } from "./context.ts";
+/**
+ * Responses that are written over time: chunked bodies, server-sent events and long-polling.
+ *
+ * ```ts
+ * import { Router } from "@porch/porch/router";
+ * import { Channel } from "@porch/porch/stream";
+ *
+ * const news = new Channel();
+ * const app = new Router().get("/news", news.sse);
+ * news.publish("The kettle has boiled");
+ * ```
+ *
+ * @module
+ */
+
 import { byteStream, TEXT, toBytes } from "./context/responses.ts";
 import type { Context } from "./context/types.ts";
 import { checkDelay, checkOptions } from "./http/options.ts";
 import { formatEvent, type ServerEvent } from "./http/sse.ts";
-import { DEFAULT_KEEP_ALIVE_MS, eventResponse, liveResponse } from "./live/outlet.ts";
+import { DEFAULT_KEEP_ALIVE_MS, eventResponse, liveResponse } from "./live/live_body.ts";
+
+export type { ServerEvent } from "./http/sse.ts";
+export { Channel, type ChannelOptions } from "./live/channel.ts";
 
 /** Writes the body of a {@linkcode chunked} response. */
 export interface ChunkWriter {
@@ -76,12 +93,12 @@ export function chunked(
   const reader = typeof source === "function"
     ? undefined
     : byteStream(source, () => {}).getReader();
-  return liveResponse(internal(ctx), options.contentType ?? TEXT.type, {
+  return liveResponse(ctx, options.contentType ?? TEXT.type, {
     stopGraceMs: STOP_GRACE_MS,
-    async start(outlet) {
+    async start(body) {
       // Bytes are copied, because a caller may fill its buffer again while they wait in the queue.
       const write = (data: unknown): Promise<boolean> =>
-        outlet.write(typeof data === "string" ? toBytes(data) : new Uint8Array(toBytes(data)));
+        body.write(typeof data === "string" ? toBytes(data) : new Uint8Array(toBytes(data)));
       if (typeof source === "function") return finish(source({ signal: ctx.signal, write }));
       for (let read; !(read = await reader!.read()).done;) await write(read.value);
     },
@@ -114,11 +131,11 @@ export function sse(
   // Browsers send it in UTF-8, which a header hands over as one character for each byte.
   const lastEventId = header &&
     new TextDecoder().decode(Uint8Array.from(header, (byte) => byte.charCodeAt(0)));
-  return eventResponse(internal(ctx), keepAliveMs, (outlet) =>
+  return eventResponse(ctx, keepAliveMs, (body) =>
     finish(produce({
       signal: ctx.signal,
       lastEventId,
       send: (event) =>
-        outlet.write(toBytes(formatEvent(typeof event === "string" ? { data: event } : event))),
+        body.write(toBytes(formatEvent(typeof event === "string" ? { data: event } : event))),
     })));
 }

@@ -1,12 +1,34 @@
-import { internal } from "./context.ts";
+/**
+ * A WebSocket hub, with rooms, broadcasts and limits.
+ *
+ * ```ts
+ * import { Router } from "@porch/porch/router";
+ * import { WebSocketHub } from "@porch/porch/ws";
+ *
+ * const chat = new WebSocketHub({ onMessage: (_client, data) => chat.broadcast(data) });
+ * const app = new Router().get("/chat", chat.upgrade);
+ * ```
+ *
+ * @module
+ */
+
 import type { Context } from "./context/types.ts";
 import { HttpError } from "./http/errors.ts";
 import { checkDelay, checkLimit, checkOptions } from "./http/options.ts";
 import { checkHandshake, chooseProtocol } from "./http/websocket.ts";
 import { type Backplane, BackplaneLink, type Broadcast } from "./live/backplane.ts";
-import { checkData, Client, type HubClient, type Rooms, type SocketData } from "./live/client.ts";
-import { originCheck } from "./live/origins.ts";
+import {
+  checkData,
+  Client,
+  type HubClient,
+  type Rooms,
+  type SocketData,
+} from "./live/hub_client.ts";
 import { acceptSocket, type Socket, type SocketLimits } from "./live/socket.ts";
+import { socketOriginCheck } from "./routing/cross_origin.ts";
+
+export type { Backplane } from "./live/backplane.ts";
+export type { HubClient, SocketData } from "./live/hub_client.ts";
 
 /** The handlers and limits of a {@linkcode WebSocketHub}. */
 export interface HubOptions {
@@ -61,7 +83,7 @@ export class WebSocketHub {
   readonly #limits: SocketLimits;
   readonly #maxConnections: number;
   readonly #pingText: string | undefined;
-  readonly #checkOrigin: ReturnType<typeof originCheck>;
+  readonly #checkOrigin: ReturnType<typeof socketOriginCheck>;
   readonly #link: BackplaneLink | undefined;
   readonly #clients = new Map<string, Client>();
   readonly #rooms: Rooms = new Map();
@@ -93,7 +115,7 @@ export class WebSocketHub {
       maxBufferedBytes: checkLimit("maxBufferedBytes", options.maxBufferedBytes ?? SIXTEEN_MIB),
     };
     this.#pingText = options.pingText?.toLowerCase();
-    this.#checkOrigin = originCheck(options.origins);
+    this.#checkOrigin = socketOriginCheck(options.origins);
     this.#link = options.backplane &&
       new BackplaneLink(
         options.backplane,
@@ -108,8 +130,7 @@ export class WebSocketHub {
   }
 
   /** The handler that turns a request into a client. */
-  readonly upgrade: (ctx: Context) => Response = (context) => {
-    const ctx = internal(context);
+  readonly upgrade: (ctx: Context) => Response = (ctx) => {
     const { headers } = ctx.request;
     checkHandshake(ctx.method, headers);
     this.#checkOrigin(ctx);

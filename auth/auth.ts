@@ -1,10 +1,9 @@
-import { internal, type RequestContext } from "../context.ts";
 import type { Context, User } from "../context/types.ts";
 import { challenge, parseBearer } from "../http/bearer.ts";
 import { HttpError } from "../http/errors.ts";
 import { isToken } from "../http/fields.ts";
 import { checkOptions } from "../http/options.ts";
-import { isExemptBy, parsePattern } from "../routing/pattern.ts";
+import { publicPaths } from "../routing/public_paths.ts";
 import type { Middleware } from "../routing/types.ts";
 import { refuse } from "./refuse.ts";
 import { isPermitted, readRoles, type Roles } from "./roles.ts";
@@ -36,8 +35,8 @@ interface Finding {
 
 const findings = new WeakMap<Context, Finding>();
 
-function tokensOf(ctx: RequestContext, cookie: string | undefined): string[] {
-  const bearer = parseBearer(ctx.peek("authorization"));
+function tokensOf(ctx: Context, cookie: string | undefined): string[] {
+  const bearer = parseBearer(ctx.header("authorization") ?? null);
   const tokens = bearer === undefined ? [] : [bearer];
   // Both are tried: the header may be meant for a proxy in front, or for another `auth`.
   const stored = cookie === undefined ? undefined : ctx.cookies.get(cookie);
@@ -78,12 +77,10 @@ export function auth(verifier: Verifier, options: AuthOptions = {}): Middleware 
   if (!Array.isArray(paths)) {
     throw new TypeError('Cannot set up auth: public is a list of patterns, such as ["/login"]');
   }
-  const open = paths.map((path) => parsePattern(path, "make public"));
+  const isPublic = publicPaths(paths);
   const roles = readRoles(options.roles ?? {});
 
-  return async (context, next) => {
-    const ctx = internal(context);
-    const { mountDepth } = ctx;
+  return async (ctx, next) => {
     const tokens = tokensOf(ctx, cookie);
     let user: User | undefined;
     let token: string | undefined;
@@ -96,7 +93,7 @@ export function auth(verifier: Verifier, options: AuthOptions = {}): Middleware 
     // Whoever an outer `auth` found is a stranger here, and their role means nothing in our table.
     ctx.user = user;
     findings.set(ctx, { roles, token, offered: tokens.length > 0 });
-    if (user || open.some((pattern) => isExemptBy(ctx.reading, pattern, mountDepth))) return next();
+    if (user || isPublic(ctx)) return next();
     return refuse(ctx, next, tokens.length > 0);
   };
 }
@@ -118,7 +115,7 @@ export function permit(...permissions: string[]): Middleware {
       });
     }
     const { user } = ctx;
-    if (!user) return refuse(internal(ctx), next, finding.offered);
+    if (!user) return refuse(ctx, next, finding.offered);
     const missing = permissions.find((name) => !isPermitted(user, finding.roles, name));
     if (missing === undefined) return next();
     throw new HttpError(403, `Cannot accept the request: it needs the permission "${missing}"`, {

@@ -1,3 +1,18 @@
+/**
+ * Sign-in: sessions, JWTs, password hashes, roles and permissions.
+ *
+ * ```ts
+ * import { auth, Sessions } from "@porch/porch/auth";
+ * import { Router } from "@porch/porch/router";
+ *
+ * const app = new Router()
+ *   .use(auth(new Sessions(), { public: ["/login"] }))
+ *   .get("/me", (ctx) => ctx.user);
+ * ```
+ *
+ * @module
+ */
+
 export { auth, type AuthOptions, permit, tokenOf, type Verifier } from "./auth.ts";
 export { decodeJwt, Jwt, type JwtClaims, type JwtOptions, type JwtSignOptions } from "./jwt.ts";
 export { hashPassword, verifyPassword } from "./passwords.ts";

@@ -1,19 +1,15 @@
-import type { RequestContext } from "../context.ts";
+import type { Context } from "../context/types.ts";
 import { challenge } from "../http/bearer.ts";
 import { HttpError } from "../http/errors.ts";
+import { preflightMethod, refusePreflight } from "../routing/cross_origin.ts";
 import type { Next } from "../routing/types.ts";
-
-function isPreflight(ctx: RequestContext): boolean {
-  return ctx.method === "OPTIONS" && ctx.peek("origin") !== null &&
-    ctx.peek("access-control-request-method") !== null;
-}
 
 /**
  * The 401 for a request with no user. A preflight never has one, so a `cors` that was added later
  * may answer it first. Nothing else runs for it.
  */
-export function refuse(ctx: RequestContext, next: Next, offered: boolean): Promise<Response> {
-  const preflight = isPreflight(ctx);
+export function refuse(ctx: Context, next: Next, offered: boolean): Promise<Response> {
+  const preflight = preflightMethod(ctx) !== undefined;
   const why = preflight
     ? "a preflight has no token. Admit its origin with cors()"
     : offered
@@ -23,6 +19,6 @@ export function refuse(ctx: RequestContext, next: Next, offered: boolean): Promi
     headers: challenge(offered ? "invalid_token" : undefined),
   });
   if (!preflight) throw error;
-  ctx.refusal = error;
+  refusePreflight(ctx, error);
   return next();
 }

@@ -78,13 +78,13 @@ function answers(port) {
   });
 }
 
-/** Starts "nginx" or "NAME [variant]" from servers/, and waits for its first reply. */
-export async function startServer(runtime, spec, folder) {
+/** Starts "nginx" or "NAME [variant]" from a checkout's servers/, and waits for its first reply. */
+export async function startServer(runtime, spec, folder, checkout = root) {
   const port = await freePort();
   const [name, variant = ""] = spec.split(" ");
   const command = name === "nginx"
     ? nginx(port, folder)
-    : script(runtime, `servers/${name}.ts`, port, folder, variant);
+    : script(runtime, join(checkout, "bench", "servers", `${name}.ts`), port, folder, variant);
   const startedAt = performance.now();
   const { child, stop } = pinned(SERVER_CORE, command);
   while (!await answers(port)) {

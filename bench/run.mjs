@@ -1,8 +1,9 @@
-// npm run bench [-- [--rounds N] [--seconds N] [--runtime deno|bun] [--only REGEX] [--write] [scenario ...]]
+// npm run bench [-- [--rounds N] [--seconds N] [--runtime deno|bun] [--only REGEX]
+//                   [--against CHECKOUT] [--write] [scenario ...]]
 import { spawnSync } from "node:child_process";
 import { mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
-import { join } from "node:path";
+import { join, resolve } from "node:path";
 import process from "node:process";
 import { setTimeout as sleep } from "node:timers/promises";
 import { parseArgs } from "node:util";
@@ -18,6 +19,7 @@ const { values: options, positionals } = parseArgs({
     seconds: { type: "string", default: "2" },
     runtime: { type: "string" },
     only: { type: "string", default: "" },
+    against: { type: "string" },
     write: { type: "boolean" },
   },
 });
@@ -47,11 +49,18 @@ const median = (values) => values.toSorted((a, b) => a - b)[values.length >> 1];
 async function runScenario(scenario, runtime, folder) {
   const servers = { ...scenario.servers, ...(runtime === "bun" && scenario.bunOnly) };
   const rows = Object.entries(servers).filter(([label]) => new RegExp(options.only).test(label))
-    .map(([label, spec]) => ({ label, spec, values: [], peaks: [], crashes: 0 }));
+    .flatMap(([label, spec]) =>
+      options.against && spec.startsWith("porch")
+        ? [{ label: `${label} (other checkout)`, spec, checkout: resolve(options.against) }, {
+          label,
+          spec,
+        }]
+        : [{ label, spec }]
+    ).map((row) => ({ ...row, values: [], peaks: [], crashes: 0 }));
   // In turn, each in a new process, so that neither a slow minute nor a lucky start favours one.
   for (let round = 0; round < (scenario.rounds ?? Number(options.rounds)); round++) {
     for (const row of (round % 2 ? rows.toReversed() : rows).filter(({ wrong }) => !wrong)) {
-      const server = await startServer(runtime, row.spec, folder);
+      const server = await startServer(runtime, row.spec, folder, row.checkout);
       try {
         row.values.push(
           await scenario.measure({

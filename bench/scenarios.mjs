@@ -130,7 +130,7 @@ function calls(title, inFlight) {
     unit: "calls per CPU second",
     servers: { birpc: "bare_sockets birpc", Porch: "porch_live" },
     measure: scripted(({ runtime, seconds, label }, url) =>
-      script(runtime, "clients/calls.ts", url, seconds, label, inFlight)
+      script(runtime, "clients/calls.ts", url, seconds, label.split(" ")[0], inFlight)
     ),
   };
 }

@@ -4,7 +4,7 @@ import { DISMISSED, EVALUATE, PING, PROTOCOL } from "../client/frames.ts";
 import type { Peer, PeerLimits } from "../client/types.ts";
 import type { User } from "../context/types.ts";
 import { checkOptions } from "../http/options.ts";
-import type { HubClient } from "../live/client.ts";
+import type { HubClient } from "../live/hub_client.ts";
 import { Router } from "../router.ts";
 import { type HubOptions, WebSocketHub } from "../ws.ts";
 import { CLIENT_SCRIPT } from "./client_script.ts";

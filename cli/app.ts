@@ -1,6 +1,6 @@
 import { realpathSync } from "node:fs";
 import { isAbsolute, relative, sep } from "node:path";
-import { dirHandler } from "../files/dir.ts";
+import { dirHandler } from "../files/serve.ts";
 import { cors } from "../middleware/cors.ts";
 import { logger } from "../middleware/logger.ts";
 import { Router } from "../router.ts";

@@ -1,7 +1,7 @@
 import { mkdirSync, readFileSync, statSync } from "node:fs";
 import { resolve } from "node:path";
 import process from "node:process";
-import { openWindow } from "../bridge/window.ts";
+import { openWindow } from "../desktop/window.ts";
 import { errorCode } from "../http/errors.ts";
 import { serve, type Server } from "../server.ts";
 import { makeApp } from "./app.ts";

@@ -1,20 +1,13 @@
 import { HttpError, quote } from "../http/errors.ts";
-import { parseParameters } from "../http/fields.ts";
-import { parseUrlEncoded } from "../http/form.ts";
-import { parseMultipart } from "../http/multipart_form.ts";
-import { decodeText } from "../http/text.ts";
-import { runtime } from "../runtime/mod.ts";
+import type { Connection } from "../runtime/connection.ts";
 import type { Reader, ReadResult } from "../runtime/types.ts";
 import { awaitClient } from "./stall.ts";
-import type { StandardSchema } from "./types.ts";
 
 /** How much of a body may be read, and how long its sender may pause. */
 export interface BodyLimits {
   readonly maxBytes: number;
   /** 0 is no limit. */
   readonly stallMs: number;
-  /** Ends the 413's message: how the app can allow more. */
-  readonly remedy?: string;
 }
 
 export const DEFAULT_BODY_LIMITS: BodyLimits = { maxBytes: 16 * 1024 * 1024, stallMs: 60_000 };
@@ -22,42 +15,129 @@ export const DEFAULT_BODY_LIMITS: BodyLimits = { maxBytes: 16 * 1024 * 1024, sta
 /** Up to here a body is read in one call, which has no progress to watch but is much faster. */
 const SMALL_BYTES = 64 * 1024;
 const LENT_BYTES = 512 * 1024;
-const MAX_ISSUES = 100;
 
-/** The part of a context that reading needs. */
-interface Source {
-  readonly request: Request;
-  peek(name: string): string | null;
+type Bytes = Uint8Array<ArrayBuffer>;
+
+interface ReadOptions {
+  /** When it aborts, even a read that is waiting throws its reason. */
+  signal?: AbortSignal;
+  /** Allows reading into one buffer, so that a chunk may last only until the next. */
+  reuseBuffer?: boolean;
 }
 
-function tooLarge({ maxBytes, remedy }: BodyLimits): HttpError {
-  const message = `Cannot read the body: it is over the limit of ${maxBytes} bytes`;
-  return new HttpError(413, remedy ? `${message}. ${remedy}` : message);
-}
+function ignore(): void {}
 
-function checkCoding(source: Source): void {
-  const coding = source.peek("content-encoding");
-  if (coding && coding.toLowerCase() !== "identity") {
+/** The body of one request, read within limits: as it arrives, or whole and as often as asked. */
+export class RequestBody {
+  limits: BodyLimits = DEFAULT_BODY_LIMITS;
+  readonly #connection: Connection;
+  #whole: Bytes | Promise<Bytes> | undefined;
+  /** Set when the whole is read in one call, which does not watch for a stall by itself. */
+  #stallMs: number | undefined;
+
+  constructor(connection: Connection) {
+    this.#connection = connection;
+  }
+
+  /** Whether the app has set limits of its own. */
+  get isLimited(): boolean {
+    return this.limits !== DEFAULT_BODY_LIMITS;
+  }
+
+  /** Whether it was read whole, so that only `whole` can give it again. */
+  get isKept(): boolean {
+    return this.#whole !== undefined;
+  }
+
+  /** Refuses a body that its headers show to be unreadable. Gives its Content-Length, if any. */
+  check(limits: BodyLimits): number | undefined {
+    this.#checkCoding();
+    return this.#checkLength(limits);
+  }
+
+  #checkCoding(): void {
+    const coding = this.#connection.peek("content-encoding");
+    if (!coding || coding.toLowerCase() === "identity") return;
     throw new HttpError(
       415,
       `Cannot read the body: Content-Encoding ${quote(coding)} is not supported`,
-      {
-        headers: { "accept-encoding": "identity" },
-      },
+      { headers: { "accept-encoding": "identity" } },
     );
+  }
+
+  #checkLength(limits: BodyLimits): number | undefined {
+    const length = Number(this.#connection.peek("content-length") ?? NaN);
+    if (length > limits.maxBytes) throw tooLarge(limits);
+    return length >= 0 ? length : undefined;
+  }
+
+  /** The body as it arrives. */
+  async *chunks(
+    limits: BodyLimits,
+    { signal, reuseBuffer }: ReadOptions = {},
+  ): AsyncGenerator<Bytes> {
+    const { request, server } = this.#connection;
+    checkUnread(request);
+    if (!request.body) return;
+    // A stream that the app made may not answer a read into our buffer when it closes.
+    const reader = (reuseBuffer && server && lendingReader(request.body)) ||
+      request.body.getReader();
+    const cancel = (): void => void reader.cancel().catch(() => {});
+    if (signal?.aborted) cancel();
+    signal?.addEventListener("abort", cancel);
+    let received = 0;
+    try {
+      while (true) {
+        const { done, value } = await awaitClient(reader.read(), limits.stallMs);
+        signal?.throwIfAborted();
+        if (done) return;
+        received += value.length;
+        if (received > limits.maxBytes) throw tooLarge(limits);
+        yield value as Bytes;
+      }
+    } finally {
+      signal?.removeEventListener("abort", cancel);
+      cancel();
+    }
+  }
+
+  /** What `convert` makes of the whole body. */
+  whole<T>(convert: (bytes: Bytes) => T | Promise<T>): Promise<T> {
+    let result: Promise<T>;
+    try {
+      const bytes = this.#whole ??= this.#readWhole();
+      if (!(bytes instanceof Promise)) result = Promise.resolve(convert(bytes));
+      else if (this.#stallMs === undefined) result = bytes.then(convert);
+      else result = awaitClient(bytes, this.#stallMs, convert);
+    } catch (error) {
+      result = Promise.reject(error);
+    }
+    // Or a client could end the process, through a handler that forgot to await this.
+    result.catch(ignore);
+    return result;
+  }
+
+  #readWhole(): Bytes | Promise<Bytes> {
+    const { limits } = this;
+    const connection = this.#connection;
+    this.#checkCoding();
+    const arrived = connection.takeArrivedBody?.(limits.maxBytes);
+    if (arrived) return arrived;
+    const length = this.#checkLength(limits) ?? Infinity;
+    // Only an engine's HTTP parser holds a body to its Content-Length.
+    if (
+      !connection.server || length > SMALL_BYTES || connection.peek("transfer-encoding") !== null
+    ) {
+      return gather(this.chunks(limits), limits.maxBytes);
+    }
+    checkUnread(connection.request);
+    this.#stallMs = limits.stallMs;
+    return connection.request.bytes() as Promise<Bytes>;
   }
 }
 
-function checkLength(source: Source, limits: BodyLimits): number | undefined {
-  const length = Number(source.peek("content-length") ?? NaN);
-  if (length > limits.maxBytes) throw tooLarge(limits);
-  return length >= 0 ? length : undefined;
-}
-
-/** Refuses a body that cannot be read. Gives its Content-Length, if it has one. */
-export function checkBody(source: Source, limits: BodyLimits): number | undefined {
-  checkCoding(source);
-  return checkLength(source, limits);
+function tooLarge({ maxBytes }: BodyLimits): HttpError {
+  return new HttpError(413, `Cannot read the body: it is over the limit of ${maxBytes} bytes`);
 }
 
 function checkUnread(request: Request): void {
@@ -66,74 +146,32 @@ function checkUnread(request: Request): void {
   }
 }
 
-interface ReadOptions {
-  /** When it aborts, even a read that is waiting throws its reason. */
-  signal?: AbortSignal;
-  /** Reads into one buffer, so a chunk lasts only until the next. Needs {@linkcode canLend}. */
-  lend?: boolean;
-}
-
-/** Whether a body can be read into a buffer of ours. On Deno that halves the cost of reading. */
-export function canLend({ body }: Request): boolean {
+/** Reads into one buffer of ours, if the stream can. On Deno that halves the cost of reading. */
+function lendingReader(body: ReadableStream<Uint8Array>): Reader<Uint8Array> | undefined {
   try {
-    body!.getReader({ mode: "byob" }).releaseLock();
-    return true;
+    const reader = body.getReader({ mode: "byob" });
+    let buffer = new ArrayBuffer(LENT_BYTES);
+    return {
+      async read() {
+        const result = await reader.read(new Uint8Array(buffer));
+        if (result.value) buffer = result.value.buffer;
+        return result as ReadResult<Uint8Array>;
+      },
+      cancel: () => reader.cancel(),
+    };
   } catch {
-    return false;
+    return undefined;
   }
 }
 
-function lendingReader(
-  body: ReadableStream<Uint8Array>,
-): Reader<Uint8Array> {
-  const reader = body.getReader({ mode: "byob" });
-  let buffer = new ArrayBuffer(LENT_BYTES);
-  return {
-    async read() {
-      const result = await reader.read(new Uint8Array(buffer));
-      if (result.value) buffer = result.value.buffer;
-      return result as ReadResult<Uint8Array>;
-    },
-    cancel: () => reader.cancel(),
-  };
-}
-
-/** The body as it arrives, within the limits. Call {@linkcode checkBody} first. */
-export async function* readChunks(
-  { request }: Source,
-  limits: BodyLimits,
-  { signal, lend }: ReadOptions = {},
-): AsyncGenerator<Uint8Array<ArrayBuffer>> {
-  checkUnread(request);
-  const reader = lend ? lendingReader(request.body!) : request.body?.getReader();
-  if (!reader) return;
-  const cancel = (): void => void reader.cancel().catch(() => {});
-  if (signal?.aborted) cancel();
-  signal?.addEventListener("abort", cancel);
-  let received = 0;
-  try {
-    while (true) {
-      const { done, value } = await awaitClient(reader.read(), limits.stallMs);
-      signal?.throwIfAborted();
-      if (done) return;
-      received += value.length;
-      if (received > limits.maxBytes) throw tooLarge(limits);
-      yield value as Uint8Array<ArrayBuffer>;
-    }
-  } finally {
-    signal?.removeEventListener("abort", cancel);
-    cancel();
-  }
-}
-
-async function gather(source: Source, limits: BodyLimits): Promise<Uint8Array<ArrayBuffer>> {
+async function gather(chunks: AsyncIterable<Bytes>, maxBytes: number): Promise<Bytes> {
   // One buffer that doubles: a list of chunks would let one-byte chunks cost a hundred bytes each.
   let buffer = new Uint8Array(0);
   let length = 0;
-  for await (const chunk of readChunks(source, limits)) {
+  for await (const chunk of chunks) {
     if (length + chunk.length > buffer.length) {
       const larger = new Uint8Array(
-        Math.min(Math.max(length * 2, length + chunk.length), limits.maxBytes),
+        Math.min(Math.max(length * 2, length + chunk.length), maxBytes),
       );
       larger.set(buffer.subarray(0, length));
       buffer = larger;
@@ -142,90 +180,4 @@ async function gather(source: Source, limits: BodyLimits): Promise<Uint8Array<Ar
     length += chunk.length;
   }
   return length === buffer.length ? buffer : buffer.slice(0, length);
-}
-
-type Bytes = Uint8Array<ArrayBuffer>;
-
-/** A whole body on its way, which can be asked for again. */
-export class WholeBody {
-  readonly #bytes: Bytes | Promise<Bytes>;
-  /** Undefined when the reading watches for stalls by itself. */
-  readonly #stallMs: number | undefined;
-
-  /** `framed` says that a runtime's HTTP parser stands behind the request's Content-Length. */
-  constructor(source: Source, limits: BodyLimits, framed: boolean) {
-    const { request } = source;
-    checkCoding(source);
-    const arrived = framed ? runtime.takeArrivedBody?.(request, limits.maxBytes) : undefined;
-    if (arrived) {
-      this.#bytes = arrived;
-      return;
-    }
-    const length = checkLength(source, limits) ?? Infinity;
-    if (!framed || length > SMALL_BYTES || source.peek("transfer-encoding") !== null) {
-      this.#bytes = gather(source, limits);
-    } else {
-      checkUnread(request);
-      this.#bytes = request.bytes() as Promise<Bytes>;
-      this.#stallMs = limits.stallMs;
-    }
-  }
-
-  /** May throw as well as reject. */
-  as<T>(convert: (bytes: Bytes) => T | Promise<T>): Promise<T> {
-    const bytes = this.#bytes;
-    if (!(bytes instanceof Promise)) return Promise.resolve(convert(bytes));
-    return this.#stallMs === undefined
-      ? bytes.then(convert)
-      : awaitClient(bytes, this.#stallMs, convert);
-  }
-}
-
-/** The charset that a Content-Type declares. */
-export function charsetOf(type: string | null): string | undefined {
-  return type?.includes(";")
-    ? parseParameters(type).parameters.get("charset")?.toLowerCase() || undefined
-    : undefined;
-}
-
-/** A body's text, by its byte-order mark, else by `charset`, else as UTF-8. */
-export function textOf(body: Uint8Array, charset = "utf-8"): string {
-  return (charset === "utf-8" ? runtime.quickAscii?.(body) : undefined) ??
-    decodeText(body, charset);
-}
-
-/** Parses a body that was sent as a form of either kind. */
-export function parseForm(
-  body: Uint8Array<ArrayBuffer>,
-  type: string | null,
-): FormData {
-  const { value } = parseParameters(type ?? "");
-  if (value === "application/x-www-form-urlencoded") return parseUrlEncoded(body, charsetOf(type));
-  if (value !== "multipart/form-data") {
-    throw new HttpError(
-      415,
-      `Cannot read the body as a form: its Content-Type is ${value ? quote(value) : "missing"}. ` +
-        "Send application/x-www-form-urlencoded or multipart/form-data",
-    );
-  }
-  return parseMultipart(body, type!);
-}
-
-/** The schema's output for a value, or a 422 that lists the issues. */
-export async function validate<T>(schema: StandardSchema<T>, value: unknown): Promise<T> {
-  if (typeof schema?.["~standard"]?.validate !== "function") {
-    throw new TypeError("Cannot check the body: the schema does not implement Standard Schema");
-  }
-  const result = await schema["~standard"].validate(value);
-  if (!result.issues) return result.value;
-  const issues = result.issues.slice(0, MAX_ISSUES).map(({ message, path = [] }) => ({
-    message,
-    path: path.map((step) => typeof step === "object" ? step.key : step)
-      .map((key) => typeof key === "number" ? key : String(key)),
-  }));
-  const first = issues[0] ?? { message: "it is invalid", path: [] };
-  const where = first.path.length > 0 ? `${first.path.join(".")}: ` : "";
-  throw new HttpError(422, `Cannot accept the body: ${where}${first.message}`, {
-    extensions: { issues },
-  });
 }

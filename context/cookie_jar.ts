@@ -1,26 +1,25 @@
 import { type CookieOptions, formatCookie, parseCookies } from "../http/cookies.ts";
 import { isToken } from "../http/fields.ts";
 import { checkOptions } from "../http/options.ts";
+import type { Connection } from "../runtime/connection.ts";
+import type { Reply } from "./reply.ts";
 import type { Cookies } from "./types.ts";
 
-/** The part of a context that cookies need. */
-interface Owner {
-  readonly secure: boolean;
-  header(name: string): string | undefined;
-  setHeader(name: string, value: string): void;
-}
-
 export class CookieJar implements Cookies {
-  readonly #owner: Owner;
+  readonly #connection: Connection;
+  readonly #reply: Reply;
+  readonly #secure: boolean;
   readonly #set = new Map<string, CookieOptions>();
   #brought: Map<string, string> | undefined;
 
-  constructor(owner: Owner) {
-    this.#owner = owner;
+  constructor(connection: Connection, reply: Reply, secure: boolean) {
+    this.#connection = connection;
+    this.#reply = reply;
+    this.#secure = secure;
   }
 
   #read(): Map<string, string> {
-    return this.#brought ??= parseCookies(this.#owner.header("cookie"));
+    return this.#brought ??= parseCookies(this.#connection.header("cookie") ?? undefined);
   }
 
   get(name: string): string | undefined {
@@ -38,7 +37,7 @@ export class CookieJar implements Cookies {
       "sameSite",
       "partitioned",
     ]);
-    this.#owner.setHeader("set-cookie", formatCookie(name, value, options, this.#owner.secure));
+    this.#reply.setHeader("set-cookie", formatCookie(name, value, options, this.#secure));
     this.#set.set(name, options);
   }
 

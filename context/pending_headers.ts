@@ -19,10 +19,6 @@ export class PendingHeaders {
   /** How many of the cookies the last response got. */
   #sentCookies = 0;
 
-  get(name: string): string | undefined {
-    return this.#values.get(name);
-  }
-
   set(name: string, value: string): void {
     if (!isToken(name) || !isFieldValue(value)) {
       throw new TypeError(

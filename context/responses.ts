@@ -1,9 +1,6 @@
 import { runtime } from "../runtime/mod.ts";
 import type { BodyInit } from "../runtime/types.ts";
 
-/** A body up to this size fits in the socket's buffer, so no timeout or stop can cut it short. */
-export const LIGHT_BYTES = 32 * 1024;
-
 /** A content type, with a ResponseInit that is made once and shared. */
 export interface BodyKind {
   readonly type: string;
@@ -74,17 +71,6 @@ export function fromFetch(response: Response): Response {
     status: response.status,
     statusText: response.statusText,
     headers,
-  });
-}
-
-/** The answer to HEAD, from the answer to GET. */
-export function withoutBody(response: Response): Response {
-  if (response.body === null) return response;
-  response.body.cancel().catch(() => {});
-  return new Response(null, {
-    status: response.status,
-    statusText: response.statusText,
-    headers: response.headers,
   });
 }
 

@@ -21,7 +21,7 @@ export interface ServedFile extends Found, Validators {
   plain?: { cacheControl: string; init: ResponseInit };
 }
 
-interface Entry {
+interface CachedLookUp {
   readonly file: ServedFile;
   /** The root that it was checked against. */
   readonly root: string | undefined;
@@ -29,7 +29,7 @@ interface Entry {
   readonly cost: number;
 }
 
-const entries = new Map<string, Entry>();
+const entries = new Map<string, CachedLookUp>();
 let usedBytes = 0;
 
 function forget(key: string): void {

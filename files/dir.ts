@@ -1,15 +1,14 @@
-import { internal, type RequestContext } from "../context.ts";
+import type { MatchedRoute, RequestParts } from "../context/parts.ts";
+import type { Context } from "../context/types.ts";
 import { chooseEncoding } from "../http/encodings.ts";
 import { HttpError, quote } from "../http/errors.ts";
 import { mergeList, parseParameters, splitList } from "../http/fields.ts";
 import { encodePath, endsInSlash, escapeUrl } from "../http/path.ts";
 import { parsePrefix, type Pattern, startsWith } from "../routing/pattern.ts";
-import type { Handler } from "../routing/types.ts";
 import { lookUp, type ServedFile } from "./cache.ts";
 import { sendListing } from "./listing.ts";
-import { Root, splitNames } from "./root.ts";
+import { type Root, splitNames } from "./root.ts";
 import { DEFAULT_CACHE_CONTROL, sendFile, settling } from "./send.ts";
-import { disk, type FileSource } from "./source.ts";
 
 /** Options of {@linkcode serveDir}. */
 export interface ServeDirOptions {
@@ -32,12 +31,13 @@ export interface ServeDirOptions {
 const SUFFIXES: Record<string, string> = { br: ".br", zstd: ".zst", gzip: ".gz" };
 
 /** A script, image or `fetch` does not ask for HTML by name, and a navigation does. */
-function wantsPage(ctx: RequestContext): boolean {
-  return splitList(ctx.peek("accept")).map(parseParameters)
+function wantsPage(ctx: Context): boolean {
+  return splitList(ctx.header("accept")).map(parseParameters)
     .some(({ value, parameters }) => value === "text/html" && Number(parameters.get("q") ?? 1) > 0);
 }
 
-class Dir {
+/** Answers requests from the files under one root. */
+export class Dir {
   readonly #root: Root;
   readonly #options: ServeDirOptions;
   readonly #index: string | false;
@@ -65,8 +65,9 @@ class Dir {
     }
   }
 
-  answer(ctx: RequestContext, settled = false): unknown {
-    const start = ctx.route!.restAt;
+  answer(ctx: Context, parts: RequestParts, settled = false): unknown {
+    const { target, position: { route } } = parts;
+    const start = route.restAt;
     if (start < 0) {
       throw new TypeError(
         'Cannot serve a folder on this route: end its pattern in "*", as in "/files/*"',
@@ -77,8 +78,8 @@ class Dir {
         headers: { allow: "GET, HEAD" },
       });
     }
-    const { segments, keys } = ctx.reading;
-    if (this.#isExcluded(keys, start)) return this.#miss(ctx);
+    const { segments, keys } = target.reading;
+    if (this.#isExcluded(keys, start)) return this.#miss(ctx, route);
 
     let names = start === 0 ? segments : segments.slice(start);
     let file = lookUp(this.#root, names);
@@ -88,8 +89,8 @@ class Dir {
       file = index && !this.#isExcluded([...keys, index], start)
         ? this.#file(names = [...names, index])
         : undefined;
-      if ((file || this.#options.listing) && !endsInSlash(ctx.rawPath)) {
-        return redirectIntoFolder(ctx);
+      if ((file || this.#options.listing) && !endsInSlash(target.rawPath)) {
+        return redirectIntoFolder(parts);
       }
       if (!file && this.#options.listing) {
         const hides = (name: string): boolean =>
@@ -102,9 +103,11 @@ class Dir {
       ctx.setHeader("vary", vary = "Accept");
       if (wantsPage(ctx)) file = this.#file(names = this.#spaPage);
     }
-    if (!file) return this.#miss(ctx);
+    if (!file) return this.#miss(ctx, route);
     const pause = settled ? undefined : settling(file);
-    return pause ? pause.then(() => this.answer(ctx, true)) : this.#send(ctx, file, names, vary);
+    return pause
+      ? pause.then(() => this.answer(ctx, parts, true))
+      : this.#send(parts, file, names, vary);
   }
 
   /** A prefix may be written from the URL's start or from the root's. */
@@ -120,13 +123,13 @@ class Dir {
     return found === "folder" ? undefined : found;
   }
 
-  #miss(ctx: RequestContext): unknown {
+  #miss(ctx: Context, route: MatchedRoute): unknown {
     // Not an error at set-up, because a build may create the folder later.
     if (!this.#rootSeen && this.#root.source.stat(this.#root.path)?.kind !== "folder") {
       console.warn(`Cannot serve files from "${this.#root.path}": there is no such folder`);
     }
     this.#rootSeen = true;
-    return ctx.route!.notFound(ctx);
+    return route.notFound(ctx);
   }
 
   /** Whether a compressed copy is from before its file was last saved. */
@@ -136,15 +139,16 @@ class Dir {
     return packedMs <= plainMs - (isRough ? 1000 : 1);
   }
 
-  #send(ctx: RequestContext, file: ServedFile, names: readonly string[], vary: string): Response {
+  #send(parts: RequestParts, file: ServedFile, names: readonly string[], vary: string): Response {
     const { cacheControl: rule, precompressed } = this.#options;
     const cacheControl = (typeof rule === "function" ? rule(`/${names.join("/")}`) : rule) ??
       DEFAULT_CACHE_CONTROL;
-    if (!precompressed) return sendFile(ctx, file, { cacheControl });
+    if (!precompressed) return sendFile(parts, file, { cacheControl });
 
     const headers: Record<string, string> = { vary: mergeList(vary, "Accept-Encoding") };
     // A client that asks for a range means the file's own bytes.
-    const accepted = ctx.peek("range") === null ? ctx.peek("accept-encoding") : null;
+    const { connection } = parts;
+    const accepted = connection.peek("range") === null ? connection.peek("accept-encoding") : null;
     for (
       let codings = Object.keys(SUFFIXES), coding;
       (coding = chooseEncoding(accepted, codings));
@@ -153,36 +157,17 @@ class Dir {
       if (packed && !this.#isStale(packed.stat.mtimeMs, file.stat.mtimeMs)) {
         const etag = `${packed.etag.slice(0, -1)}-${coding}"`;
         Object.assign(headers, { "content-type": file.type, "content-encoding": coding, etag });
-        return sendFile(ctx, packed, { cacheControl, headers });
+        return sendFile(parts, packed, { cacheControl, headers });
       }
       codings = codings.toSpliced(codings.indexOf(coding), 1);
     }
-    return sendFile(ctx, file, { cacheControl, headers });
+    return sendFile(parts, file, { cacheControl, headers });
   }
 }
 
-/** Spelt afresh from our reading of the path, so that "//guide" cannot name another host. */
-function redirectIntoFolder(ctx: RequestContext): Response {
-  const location = `${encodePath(ctx.reading.segments)}/${
-    ctx.rawQuery && `?${escapeUrl(ctx.rawQuery)}`
-  }`;
+/** Encoded again from our reading of the path, so that "//guide" cannot name another host. */
+function redirectIntoFolder({ target, reply }: RequestParts): Response {
+  const location = `${encodePath(target.reading.segments)}/${escapeUrl(target.search)}`;
   // A browser would keep a 301 for ever, and the next program on this port may have no such folder.
-  return ctx.own(
-    new Response(null, { status: 301, headers: { location, "cache-control": "no-cache" } }),
-    0,
-  );
-}
-
-/** `serveDir`, with two seams: HTML for the end of listings, and the file system. */
-export function dirHandler(
-  root: string | URL,
-  options: ServeDirOptions,
-  listingFooter?: string,
-  source: FileSource = disk,
-): Handler {
-  const dir = new Dir(new Root(root, source, options.dotfiles), options, listingFooter);
-  const handler: Handler = (ctx) => dir.answer(internal(ctx));
-  return Object.assign(handler, {
-    onlyHandler: 'serveDir is a handler. Give it a route, as in get("/*", serveDir(root))',
-  });
+  return reply.empty(301, { location, "cache-control": "no-cache" });
 }

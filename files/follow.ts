@@ -1,6 +1,6 @@
 import type { Context } from "../context/types.ts";
 import { checkDelay, checkLimit, checkOptions } from "../http/options.ts";
-import { node } from "../runtime/node.ts";
+import { builtins } from "../runtime/builtins.ts";
 import { chunked, type ChunkWriter } from "../stream.ts";
 import { type FileOptions, locate } from "./locate.ts";
 import type { Found } from "./root.ts";
@@ -45,14 +45,14 @@ async function follow(
   idleMs: number,
   out: ChunkWriter,
 ): Promise<void> {
-  const fd = node.fs.openSync(path, "r");
+  const fd = builtins.fs.openSync(path, "r");
   try {
     // Only this very file was checked against the root.
     if (statOpen(fd).ino !== stat.ino) return;
     const buffer = new Uint8Array(64 * 1024);
     let ending = false;
     for (let grewAt = performance.now(); !out.signal.aborted;) {
-      const count = node.fs.readSync(fd, buffer, 0, buffer.length, position);
+      const count = builtins.fs.readSync(fd, buffer, 0, buffer.length, position);
       position += count;
       if (count > 0) {
         await out.write(buffer.subarray(0, count));
@@ -65,6 +65,6 @@ async function follow(
       ending = disk.stat(path)?.ino !== stat.ino;
     }
   } finally {
-    node.fs.closeSync(fd);
+    builtins.fs.closeSync(fd);
   }
 }

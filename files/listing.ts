@@ -1,4 +1,4 @@
-import type { RequestContext } from "../context.ts";
+import type { Context } from "../context/types.ts";
 import { child, type Root } from "./root.ts";
 import type { FileStat } from "./source.ts";
 
@@ -60,7 +60,7 @@ export interface Listing {
 
 /** The page that lists a folder: folders first, then files, in the order that people count. */
 export function sendListing(
-  ctx: RequestContext,
+  ctx: Context,
   { root, names, hides, footer }: Listing,
 ): Response {
   const folder = root.find(names)?.path;

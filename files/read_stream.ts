@@ -1,6 +1,6 @@
-import { cutOff } from "../context/cut_off.ts";
+import { cutOff } from "../runtime/cut_off.ts";
 import type { ByteRange } from "../http/ranges.ts";
-import { node } from "../runtime/node.ts";
+import { builtins } from "../runtime/builtins.ts";
 import type { Found } from "./root.ts";
 import { isEmbedded, statOpen } from "./source.ts";
 
@@ -10,7 +10,7 @@ const CHUNK_BYTES = 64 * 1024;
 function openSame({ path, stat }: Found): number {
   let fd: number;
   try {
-    fd = node.fs.openSync(path, "r");
+    fd = builtins.fs.openSync(path, "r");
   } catch {
     throw cutOff("The file is gone");
   }
@@ -19,7 +19,7 @@ function openSame({ path, stat }: Found): number {
     isEmbedded(stat) ||
     (now.ino === stat.ino && (now.mtimeMs === stat.mtimeMs || now.size > stat.size))
   ) return fd;
-  node.fs.closeSync(fd);
+  builtins.fs.closeSync(fd);
   throw cutOff("The file has changed");
 }
 
@@ -38,7 +38,7 @@ export function readStream(
   let done = 0;
   let chunk: Uint8Array<ArrayBuffer> | undefined;
   const close = (): void => {
-    if (fd !== undefined) node.fs.closeSync(fd);
+    if (fd !== undefined) builtins.fs.closeSync(fd);
     fd = undefined;
   };
 
@@ -54,7 +54,7 @@ export function readStream(
     // pile up and each new chunk lands on cold pages. Reusing one buffer could send wrong bytes.
     if (isTaken()) chunk?.buffer.transfer(0);
     chunk = new Uint8Array(Math.min(left, CHUNK_BYTES));
-    const count = node.fs.readSync(fd, chunk, 0, chunk.length, part.start + done);
+    const count = builtins.fs.readSync(fd, chunk, 0, chunk.length, part.start + done);
     if (count === 0) throw cutOff("The file has shrunk");
     done = count === left ? 0 : done + count;
     if (done === 0) index++;

@@ -1,13 +1,13 @@
 import { MAX_NAME_LENGTH } from "../http/path.ts";
-import { node } from "../runtime/node.ts";
+import { builtins } from "../runtime/builtins.ts";
 import { type FileSource, type FileStat, isEmbedded } from "./source.ts";
 
 /** The absolute form of a path or `file:` URL. */
 export function toPath(location: string | URL): string {
   if (location instanceof URL || /^file:\/\//.test(location)) {
-    return node.path.resolve(node.url.fileURLToPath(location));
+    return builtins.path.resolve(builtins.url.fileURLToPath(location));
   }
-  if (typeof location === "string") return node.path.resolve(location);
+  if (typeof location === "string") return builtins.path.resolve(location);
   throw new TypeError(`Cannot use ${String(location)} as a path: pass a string or a file: URL`);
 }
 
@@ -105,7 +105,7 @@ export class Root {
 }
 
 export function child(folder: string, name: string): string {
-  return folder.endsWith(node.path.sep) ? folder + name : folder + node.path.sep + name;
+  return folder.endsWith(builtins.path.sep) ? folder + name : folder + builtins.path.sep + name;
 }
 
 /** The names in a path that a user wrote, or undefined if it climbs out of where it starts. */

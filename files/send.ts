@@ -1,8 +1,9 @@
-import type { RequestContext } from "../context.ts";
+import type { RequestParts } from "../context/parts.ts";
 import { byteStream } from "../context/responses.ts";
 import { allowsRange, checkConditions } from "../http/conditions.ts";
 import { HttpError } from "../http/errors.ts";
 import { type ByteRange, byteRangeParts, contentRange, parseRange } from "../http/ranges.ts";
+import type { Connection } from "../runtime/connection.ts";
 import { runtime } from "../runtime/mod.ts";
 import { ageMs, type ServedFile } from "./cache.ts";
 import { readStream } from "./read_stream.ts";
@@ -50,18 +51,18 @@ function headersOf(
 
 /** Answers a request with a file, under its conditions and ranges. */
 export function sendFile(
-  ctx: RequestContext,
+  { connection, reply }: Pick<RequestParts, "connection" | "reply">,
   file: ServedFile,
   presentation: Presentation,
 ): Response {
-  const { method } = ctx;
+  const { method } = connection;
   const size = file.bytes?.length ?? file.stat.size;
   const etag = presentation.headers?.etag;
   const validators = etag === undefined ? file : { etag, modifiedMs: file.modifiedMs };
 
   // After any other method the handler has already acted, and it is too late for conditions.
   const isPlainGet = (method === "GET" || method === "HEAD") && presentation.status === undefined;
-  const status = isPlainGet ? checkConditions(ctx, validators) : undefined;
+  const status = isPlainGet ? checkConditions(connection, validators) : undefined;
   if (status === 412) {
     throw new HttpError(
       412,
@@ -73,15 +74,15 @@ export function sendFile(
     const headers = all.filter(([name]) =>
       name === "etag" || name === "cache-control" || name === "vary"
     );
-    return ctx.own(new Response(null, { status, headers }), 0);
+    return reply.empty(status, headers);
   }
 
-  const range = isPlainGet && method === "GET" ? ctx.peek("range") : null;
-  const ranges = range !== null && allowsRange(ctx.peek("if-range"), validators)
+  const range = isPlainGet && method === "GET" ? connection.peek("range") : null;
+  const ranges = range !== null && allowsRange(connection.peek("if-range"), validators)
     ? parseRange(range, size)
     : undefined;
   if (
-    ranges === undefined && file.bytes && isPlainGet && method === "GET" && ctx.site &&
+    ranges === undefined && file.bytes && isPlainGet && method === "GET" && connection.server &&
     !presentation.headers
   ) {
     const { cacheControl } = presentation;
@@ -91,51 +92,50 @@ export function sendFile(
         init: { headers: runtime.sharedHeaders(headersOf(file, presentation)) },
       };
     }
-    return ctx.own(new Response(file.bytes, file.plain.init), size);
+    return reply.own(new Response(file.bytes, file.plain.init), size);
   }
 
   const headers = headersOf(file, presentation);
-  if (ranges !== undefined && ranges.length > 1) return sendParts(ctx, file, ranges, size, headers);
+  if (ranges !== undefined && ranges.length > 1) {
+    return reply.own(sendParts(connection, file, ranges, size, headers));
+  }
   const { start, end } = ranges?.[0] ?? { start: 0, end: size - 1 };
   const length = end + 1 - start;
   headers["content-length"] = String(length);
   if (ranges) headers["content-range"] = contentRange({ start, end }, size);
   if (method === "HEAD") {
-    return ctx.own(new Response(null, { status: presentation.status, headers }), 0);
+    return reply.empty(presentation.status, headers);
   }
   const body = file.bytes?.subarray(start, end + 1) ??
-    runtime.fileBody({
+    connection.fileBody({
       path: file.path,
       start,
       length,
       whole: !ranges,
-      stream: () => streamOf(ctx, file, [{ start, end }]),
+      stream: () => streamOf(connection, file, [{ start, end }]),
     });
-  return ctx.own(
+  return reply.own(
     new Response(body, { status: ranges ? 206 : presentation.status, headers }),
     file.bytes ? length : Infinity,
   );
 }
 
 function streamOf(
-  ctx: RequestContext,
+  connection: Connection,
   file: ServedFile,
   parts: (Uint8Array | ByteRange)[],
 ): ReadableStream<Uint8Array> {
   let goesToSocket = false;
   const stream = readStream(file, parts, () => goesToSocket);
   // Middleware that reads or clones the body may keep its chunks, and so may whoever called `fetch`.
-  if (ctx.site?.isOurs) {
-    ctx.takeover ??= (response) => {
-      goesToSocket = response.body === stream && !stream.locked;
-      return response;
-    };
+  if (connection.isDirect) {
+    connection.onDelivery(({ body }) => goesToSocket = body === stream && !stream.locked);
   }
   return stream;
 }
 
 function sendParts(
-  ctx: RequestContext,
+  connection: Connection,
   file: ServedFile,
   ranges: ByteRange[],
   size: number,
@@ -158,8 +158,8 @@ function sendParts(
     )
     : isEmbedded(file.stat)
     ? byteStream(embeddedParts(file, parts), () => {})
-    : streamOf(ctx, file, parts);
-  return ctx.own(new Response(body, { status: 206, headers }));
+    : streamOf(connection, file, parts);
+  return new Response(body, { status: 206, headers });
 }
 
 /** A file in a Bun executable cannot be opened, only handed to the runtime. */

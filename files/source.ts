@@ -1,7 +1,7 @@
 import type { Stats } from "node:fs";
 import { errorCode, HttpError } from "../http/errors.ts";
 import { runtime } from "../runtime/mod.ts";
-import { node } from "../runtime/node.ts";
+import { builtins } from "../runtime/builtins.ts";
 import type { FileStat } from "../runtime/types.ts";
 
 export type { FileStat };
@@ -41,7 +41,7 @@ function toFileStat(stats: Stats): FileStat {
 }
 
 export function statOpen(fd: number): FileStat {
-  return toFileStat(node.fs.fstatSync(fd));
+  return toFileStat(builtins.fs.fstatSync(fd));
 }
 
 const MISSING = [
@@ -81,12 +81,12 @@ function attempt<T>(action: () => T): T {
 // call does.
 export const disk: FileSource = {
   get windows() {
-    return node.path.sep === "\\";
+    return builtins.path.sep === "\\";
   },
   stat(path) {
     try {
       if (runtime.quickStat) return runtime.quickStat(path);
-      const stats = node.fs.statSync(path, { throwIfNoEntry: false });
+      const stats = builtins.fs.statSync(path, { throwIfNoEntry: false });
       return stats && toFileStat(stats);
     } catch (error) {
       return MISSING.includes(errorCode(error) ?? "") ? undefined : rethrow(error);
@@ -94,12 +94,12 @@ export const disk: FileSource = {
   },
   realPath(path) {
     try {
-      return node.fs.realpathSync.native(path);
+      return builtins.fs.realpathSync.native(path);
     } catch {
       return undefined;
     }
   },
-  list: (path) => attempt(() => node.fs.readdirSync(path)),
-  read: (path) => attempt(() => node.fs.readFileSync(path)),
-  probe: (path) => attempt(() => node.fs.closeSync(node.fs.openSync(path, "r"))),
+  list: (path) => attempt(() => builtins.fs.readdirSync(path)),
+  read: (path) => attempt(() => builtins.fs.readFileSync(path)),
+  probe: (path) => attempt(() => builtins.fs.closeSync(builtins.fs.openSync(path, "r"))),
 };

@@ -11,11 +11,11 @@ export interface PathReading {
    * handler has joined them into a name, before and after it resolves the dots that this uncovers.
    * A guard must cover these readings too.
    */
-  readonly spreads?: readonly (readonly string[])[];
+  readonly splitReadings?: readonly (readonly string[])[];
 }
 
 const SEPARATOR = /[/\\]/;
-const MAX_SPREAD_SEGMENTS = 8;
+const MAX_SPLIT_SEGMENTS = 8;
 export const MAX_NAME_LENGTH = 1024;
 
 /**
@@ -56,21 +56,21 @@ export function readPath(raw: string, plain: boolean): PathReading {
   const keys = segments.map((segment) => segment.replace(/[^/\\]+/g, toKey));
   const starts = [...keys.keys()].filter((index) => SEPARATOR.test(keys[index]!));
   if (starts.length === 0) return { segments, keys };
-  if (starts.length > MAX_SPREAD_SEGMENTS) {
+  if (starts.length > MAX_SPLIT_SEGMENTS) {
     throw new HttpError(
       400,
-      `Cannot read the path: more than ${MAX_SPREAD_SEGMENTS} of its segments hold an escaped slash`,
+      `Cannot read the path: more than ${MAX_SPLIT_SEGMENTS} of its segments hold an escaped slash`,
     );
   }
   // A handler may join its later parameters and not its earlier ones, so start from each in turn.
-  const spreads = starts.flatMap((start) => {
+  const splitReadings = starts.flatMap((start) => {
     const parts = [
       ...keys.slice(0, start),
       ...keys.slice(start).flatMap((key) => key.split(SEPARATOR)),
     ].filter((part) => part !== "");
     return [parts, resolveDots(parts)];
   });
-  return { segments, keys, spreads };
+  return { segments, keys, splitReadings };
 }
 
 /** Normalising takes quadratic time on Deno, and no file or route has a name anywhere near this long. */

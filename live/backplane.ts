@@ -1,4 +1,4 @@
-import type { SocketData } from "./client.ts";
+import type { SocketData } from "./hub_client.ts";
 
 /** Carries a hub's broadcasts between processes, over a broker such as Redis. */
 export interface Backplane {

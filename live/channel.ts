@@ -1,10 +1,9 @@
-import { internal } from "../context.ts";
 import { toBytes } from "../context/responses.ts";
 import type { Context } from "../context/types.ts";
 import { HttpError, quote } from "../http/errors.ts";
 import { checkDelay, checkLimit, checkOptions } from "../http/options.ts";
 import { formatEvent } from "../http/sse.ts";
-import { DEFAULT_KEEP_ALIVE_MS, eventResponse, type Outlet } from "./outlet.ts";
+import { DEFAULT_KEEP_ALIVE_MS, eventResponse, type LiveBody } from "./live_body.ts";
 
 /** Options of a {@linkcode Channel}. */
 export interface ChannelOptions {
@@ -42,7 +41,7 @@ export class Channel<T = unknown> {
   readonly #pollTimeoutMs: number;
   /** By sequence number, from 1. */
   readonly #history = new Map<number, Published>();
-  readonly #streams = new Set<Outlet>();
+  readonly #streams = new Set<LiveBody>();
   readonly #polls = new Set<() => void>();
   /** Tells this channel's cursors from those of before a restart. */
   readonly #epoch = crypto.randomUUID().slice(0, 8);
@@ -62,7 +61,7 @@ export class Channel<T = unknown> {
     const frame = toBytes(formatEvent({ id, data: typeof data === "string" ? data : json }));
     this.#history.set(this.#latest, { json, frame });
     this.#history.delete(this.#latest - this.#capacity);
-    for (const outlet of this.#streams) outlet.push(frame);
+    for (const body of this.#streams) body.push(frame);
     for (const wake of this.#polls) wake();
     return id;
   }
@@ -72,9 +71,9 @@ export class Channel<T = unknown> {
     const cursor = ctx.header("last-event-id") || ctx.query("after");
     const position = cursor ? this.#position(cursor) : this.#latest;
     return eventResponse(
-      internal(ctx),
+      ctx,
       DEFAULT_KEEP_ALIVE_MS,
-      (outlet) => this.#feed(outlet, position, ctx.signal),
+      (body) => this.#feed(body, position, ctx.signal),
     );
   };
 
@@ -136,22 +135,22 @@ export class Channel<T = unknown> {
     });
   }
 
-  async #feed(outlet: Outlet, position: number, signal: AbortSignal): Promise<void> {
+  async #feed(body: LiveBody, position: number, signal: AbortSignal): Promise<void> {
     // An id before any event, so that a browser which loses a quiet stream still knows its place.
     if (position >= this.#forgotten) {
-      outlet.push(toBytes(formatEvent({ id: this.#cursor(position) })));
+      body.push(toBytes(formatEvent({ id: this.#cursor(position) })));
     }
     // The history goes at the client's pace, so it may move on meanwhile.
-    while (position < this.#latest && outlet.open) {
-      if (position >= this.#forgotten) await outlet.write(this.#history.get(++position)!.frame);
+    while (position < this.#latest && body.open) {
+      if (position >= this.#forgotten) await body.write(this.#history.get(++position)!.frame);
       else {
         position = this.#forgotten;
-        outlet.push(toBytes(formatEvent({ event: "gap", id: this.#cursor(position), data: {} })));
+        body.push(toBytes(formatEvent({ event: "gap", id: this.#cursor(position), data: {} })));
       }
     }
-    if (!outlet.open) return;
-    this.#streams.add(outlet);
+    if (!body.open) return;
+    this.#streams.add(body);
     await new Promise((resolve) => signal.addEventListener("abort", resolve));
-    this.#streams.delete(outlet);
+    this.#streams.delete(body);
   }
 }

@@ -1,8 +1,9 @@
-import type { RequestContext } from "../context.ts";
-import type { Site, Stoppable } from "../context/site.ts";
+import { partsOf } from "../context.ts";
+import type { Context } from "../context/types.ts";
 import { HttpError } from "../http/errors.ts";
 import { closeReason, isCloseCode } from "../http/websocket.ts";
 import { unref } from "../runtime/mod.ts";
+import type { ServerState, Stoppable } from "../runtime/server_state.ts";
 import type { RawSocket } from "../runtime/types.ts";
 
 export interface SocketLimits {
@@ -39,16 +40,16 @@ function exceeds(data: string | Uint8Array, limit: number): boolean {
 /** A server's WebSocket that keeps its limits, and behaves alike on both runtimes. */
 export class Socket implements Stoppable {
   readonly #raw: RawSocket;
-  readonly #site: Site;
+  readonly #server: ServerState;
   readonly #limits: SocketLimits;
   readonly #handlers: SocketHandlers;
   #open = true;
   /** The backlog is at most this. Asking the runtime for each message slows a broadcast by a tenth. */
   #mostBuffered = 0;
 
-  constructor(raw: RawSocket, site: Site, limits: SocketLimits, handlers: SocketHandlers) {
+  constructor(raw: RawSocket, server: ServerState, limits: SocketLimits, handlers: SocketHandlers) {
     this.#raw = raw;
-    this.#site = site;
+    this.#server = server;
     this.#limits = limits;
     this.#handlers = handlers;
   }
@@ -106,7 +107,7 @@ export class Socket implements Stoppable {
   }
 
   #report(code: number, reason: string): void {
-    this.#site.forget(this);
+    this.#server.forget(this);
     this.#handlers.close(code, reason);
   }
 }
@@ -116,20 +117,20 @@ export class Socket implements Stoppable {
  * middleware can add headers to or replace; the upgrade itself is the very last step.
  */
 export function acceptSocket(
-  ctx: RequestContext,
+  ctx: Context,
   limits: SocketLimits,
   handlers: SocketHandlers,
   protocol?: string,
 ): Response {
-  const { site, request } = ctx;
-  if (!site?.transport.upgrade) {
+  const { connection, reply } = partsOf(ctx);
+  if (!connection.canUpgrade) {
     handlers.abandon();
     throw new HttpError(
       501,
       "Cannot open a WebSocket: this request has no socket to upgrade. Start the app with serve()",
     );
   }
-  ctx.retain();
+  connection.retain();
   let waiting = true;
   const abandon = (): void => {
     clearTimeout(timer);
@@ -139,42 +140,29 @@ export function acceptSocket(
   const timer = setTimeout(abandon, OPEN_TIMEOUT_MS);
   unref(timer);
 
-  ctx.takeover = async (response) => {
-    let socket: Socket | undefined;
-    if (response.status !== 101) {
-      abandon();
-      return response;
-    }
-
-    if (!waiting) {
-      throw new HttpError(503, "Cannot open a WebSocket: middleware held the handshake too long");
-    }
-
-    const headers = new Headers(response.headers);
-    if (protocol !== undefined) headers.set("sec-websocket-protocol", protocol);
-    let upgraded: Response | undefined;
-    try {
-      upgraded = await site.transport.upgrade!(request, { ...limits, headers }, {
-        open(raw) {
-          if (!waiting) return raw.close(1001, "The socket took too long to open");
-          waiting = false;
-          clearTimeout(timer);
-          handlers.open(socket = new Socket(raw, site, limits, handlers));
-          if (socket.isOpen()) site.track(socket);
-        },
-        message: (data) => socket?.received(data),
-        close: (code, reason) => socket ? socket.closed(code, reason) : abandon(),
-      });
-    } finally {
-      if (!upgraded) abandon();
-    }
-    if (!upgraded) {
-      throw new HttpError(
-        400,
-        "Cannot open a WebSocket: the client left, or its handshake is malformed",
-      );
-    }
-    return upgraded;
-  };
-  return ctx.own(new Response(null, { status: 101 }));
+  const server = connection.server!;
+  let socket: Socket | undefined;
+  connection.upgradeOnDelivery({
+    abandon,
+    options(given) {
+      if (!waiting) {
+        throw new HttpError(503, "Cannot open a WebSocket: middleware held the handshake too long");
+      }
+      const headers = new Headers(given);
+      if (protocol !== undefined) headers.set("sec-websocket-protocol", protocol);
+      return { ...limits, headers };
+    },
+    events: {
+      open(raw) {
+        if (!waiting) return raw.close(1001, "The socket took too long to open");
+        waiting = false;
+        clearTimeout(timer);
+        handlers.open(socket = new Socket(raw, server, limits, handlers));
+        if (socket.isOpen()) server.track(socket);
+      },
+      message: (data) => socket?.received(data),
+      close: (code, reason) => socket ? socket.closed(code, reason) : abandon(),
+    },
+  });
+  return reply.own(new Response(null, { status: 101 }));
 }

@@ -1,4 +1,4 @@
-import { internal } from "../context.ts";
+import { partsOf } from "../context.ts";
 import { DEFAULT_BODY_LIMITS } from "../context/body.ts";
 import { checkDelay, checkLimit, checkOptions } from "../http/options.ts";
 import type { Middleware } from "../routing/types.ts";
@@ -20,7 +20,7 @@ export function bodyLimit(bytes: number, options: BodyLimitOptions = {}): Middle
     stallMs: checkDelay("stallMs", options.stallMs ?? DEFAULT_BODY_LIMITS.stallMs),
   };
   return (ctx, next) => {
-    internal(ctx).bodyLimits = limits;
+    partsOf(ctx).body.limits = limits;
     return next();
   };
 }

@@ -1,13 +1,12 @@
-import { internal, type RequestContext } from "../context.ts";
-import { isCutOff } from "../context/cut_off.ts";
+import type { Context } from "../context/types.ts";
+import { isCutOff } from "../runtime/cut_off.ts";
 import { chooseEncoding } from "../http/encodings.ts";
 import { listHas, mergeList } from "../http/fields.ts";
 import { checkLimit, checkOptions } from "../http/options.ts";
 import type { Middleware } from "../routing/types.ts";
-import type { BodyInit } from "../runtime/types.ts";
 import { Batches } from "./compress/batches.ts";
 import { encodeStream, encodeWhole } from "./compress/encoders.ts";
-import { unsizedHeadBody } from "./unsized_head.ts";
+import { unsizedHeadBody } from "../context/unsized_head.ts";
 
 /** Options of {@linkcode compress}. */
 export interface CompressOptions {
@@ -37,13 +36,13 @@ function weakened(headers: Headers): string | undefined {
 }
 
 /** Whether the client holds the compressed copy that we gave this tag. */
-function holds(ctx: RequestContext, tag: string | undefined): boolean {
+function holds(ctx: Context, tag: string | undefined): boolean {
   const isRead = ctx.method === "GET" || ctx.method === "HEAD";
   return isRead && tag !== undefined && (ctx.header("if-none-match")?.includes(tag) ?? false);
 }
 
 async function encode(
-  ctx: RequestContext,
+  ctx: Context,
   response: Response,
   coding: string,
   minBytes: number,
@@ -51,10 +50,12 @@ async function encode(
   const { status, statusText } = response;
   const headers = new Headers(response.headers);
   const respond = (body: Uint8Array | ReadableStream): Response => {
-    const size = body instanceof Uint8Array ? body.length : undefined;
-    if (size === undefined) headers.delete("content-length");
-    else headers.set("content-length", String(size));
-    return ctx.own(new Response(body as BodyInit, { status, statusText, headers }), size);
+    if (body instanceof ReadableStream) {
+      headers.delete("content-length");
+      return new Response(body, { status, statusText, headers });
+    }
+    headers.set("content-length", String(body.length));
+    return ctx.bytes(body, { status, statusText, headers });
   };
   const tag = weakened(headers);
   if (status === 200 && holds(ctx, tag)) {
@@ -62,7 +63,7 @@ async function encode(
     response.body?.cancel().catch(() => {});
     headers.delete("content-length");
     headers.set("etag", tag!);
-    return ctx.own(new Response(null, { status: 304, headers }), 0);
+    return new Response(null, { status: 304, headers });
   }
   if (response.body === null && ctx.method !== "HEAD") return response;
 
@@ -94,8 +95,7 @@ async function encode(
 export function compress(options: CompressOptions = {}): Middleware {
   checkOptions("compress", options, ["minBytes"]);
   const minBytes = checkLimit("minBytes", options.minBytes ?? 1024);
-  return async (context, next) => {
-    const ctx = internal(context);
+  return async (ctx, next) => {
     const coding = ctx.header("range") === undefined
       ? chooseEncoding(ctx.header("accept-encoding"), CODINGS)
       : undefined;

@@ -1,8 +1,15 @@
-import { internal, type RequestContext } from "../context.ts";
-import { isCrossOrigin } from "../context/origin.ts";
+import type { Context } from "../context/types.ts";
 import { HttpError, quote } from "../http/errors.ts";
 import { isToken, mergeList, splitList } from "../http/fields.ts";
 import { checkDelay, checkOptions } from "../http/options.ts";
+import {
+  admit,
+  isAdmitted,
+  isCrossOriginWrite,
+  originRule,
+  parseOrigin,
+  preflightMethod,
+} from "../routing/cross_origin.ts";
 import type { Middleware } from "../routing/types.ts";
 
 /** Options of {@linkcode cors}. */
@@ -23,20 +30,6 @@ export interface CorsOptions {
 
 /** The schemes that a browser answers by itself once the user has signed in. */
 const AMBIENT_SCHEME = /^(basic|digest|negotiate|ntlm)\s/i;
-const SAFE_METHODS = ["GET", "HEAD", "OPTIONS"];
-
-function readOrigin(origin: string): string {
-  if (origin === "*" || origin === "null") return origin;
-  const url = URL.parse(origin);
-  // Not `url.origin`, which is "null" for a web view's scheme such as "app://".
-  if (url?.host && url.pathname.length <= 1 && !/[*?#@]/.test(origin)) {
-    return `${url.protocol}//${url.host}`;
-  }
-  throw new TypeError(
-    `Cannot use "${String(origin)}" as an origin: write it like "https://example.com", ` +
-      "or pass a function to match many",
-  );
-}
 
 /** Every default admits the most, so an option that was ignored would open the server. */
 function checkCorsOptions(options: CorsOptions): void {
@@ -73,7 +66,7 @@ function originTest(
       throw new TypeError("Cannot use what origins gave: return true or false, and no promise");
     };
   }
-  const listed = new Set([origins].flat().map(readOrigin));
+  const listed = new Set([origins].flat().map((origin) => parseOrigin(origin, true)));
   if (credentials && (listed.has("*") || listed.has("null"))) {
     throw new TypeError(
       "Cannot allow credentials from any origin: every site could act as the signed-in user. " +
@@ -96,12 +89,13 @@ function readNames(option: string, names: readonly string[] | undefined): string
  * Forms and simple requests are sent with no preflight, cookies and all: the browser only hides the
  * answer. So the refusal of credentials is ours to make.
  */
-function refuseCredentials(ctx: RequestContext, origin: string, anyOrigin: boolean): void {
-  const signedIn = ctx.peek("cookie") || AMBIENT_SCHEME.test(ctx.peek("authorization") ?? "");
+function refuseCredentials(ctx: Context, origin: string, anyOrigin: boolean): void {
+  const signedIn = ctx.header("cookie") || AMBIENT_SCHEME.test(ctx.header("authorization") ?? "");
   // The answer to a navigation can set cookies, which would let any site sign a user in as another.
   // Browsers send no Sec-Fetch-Mode to a plain-HTTP address on a LAN.
   const navigates = anyOrigin &&
-    (ctx.peek("sec-fetch-mode") === "navigate" || ctx.peek("upgrade-insecure-requests") !== null);
+    (ctx.header("sec-fetch-mode") === "navigate" ||
+      ctx.header("upgrade-insecure-requests") !== undefined);
   if (!signedIn && !navigates) return;
   throw new HttpError(
     403,
@@ -130,9 +124,10 @@ export function cors(options: CorsOptions = {}): Middleware {
   const exposed = readNames("exposeHeaders", options.exposeHeaders)?.join(", ");
   const maxAge = String(Math.floor(checkDelay("maxAgeMs", options.maxAgeMs ?? 600_000) / 1000));
 
-  function preflight(ctx: RequestContext, method: string): Response {
+  function preflight(ctx: Context, method: string): Response {
     // By name, because "*" covers neither Authorization nor a request with credentials.
-    const names = headers ?? splitList(ctx.peek("access-control-request-headers")).filter(isToken);
+    const names = headers ??
+      splitList(ctx.header("access-control-request-headers")).filter(isToken);
     ctx.setHeader("access-control-allow-methods", (methods ?? [method].filter(isToken)).join(", "));
     if (names.length > 0) ctx.setHeader("access-control-allow-headers", names.join(", "));
     ctx.setHeader("access-control-max-age", maxAge);
@@ -140,33 +135,30 @@ export function cors(options: CorsOptions = {}): Middleware {
     return ctx.status(204);
   }
 
-  const middleware: Middleware = (context, next) => {
-    const ctx = internal(context);
-    const origin = ctx.peek("origin");
-    const asked = ctx.method === "OPTIONS" && origin !== null
-      ? ctx.peek("access-control-request-method")
-      : null;
+  return originRule((ctx, next) => {
+    const origin = ctx.header("origin");
+    const asked = preflightMethod(ctx);
     if (admits) {
       ctx.setHeader("vary", "Origin");
-      if (origin === null) return next();
+      if (origin === undefined) return next();
       if (!admits(origin)) {
-        if (asked === null) return next();
+        if (asked === undefined) return next();
         throw new HttpError(403, `Cannot admit ${quote(origin)}: it is not in the cors origins`);
       }
     }
     ctx.setHeader("access-control-allow-origin", admits ? origin! : "*");
     if (credentials) ctx.setHeader("access-control-allow-credentials", "true");
-    if (asked !== null) return preflight(ctx, asked);
+    if (asked !== undefined) return preflight(ctx, asked);
 
-    if (origin !== null && !SAFE_METHODS.includes(ctx.method) && isCrossOrigin(ctx)) {
+    if (origin !== undefined && isCrossOriginWrite(ctx)) {
       if (methods && !methods.includes(ctx.method)) {
         throw new HttpError(
           403,
           `Cannot accept a ${ctx.method} from ${quote(origin)}: it is not in the cors methods`,
         );
       }
-      if (!credentials && !ctx.originAdmitted) refuseCredentials(ctx, origin, !admits);
-      ctx.originAdmitted = true;
+      if (!credentials && !isAdmitted(ctx)) refuseCredentials(ctx, origin, !admits);
+      admit(ctx);
     }
     const expose = "access-control-expose-headers";
     if (exposed === undefined && !credentials) ctx.setHeader(expose, "*");
@@ -174,7 +166,5 @@ export function cors(options: CorsOptions = {}): Middleware {
     return next().then(({ headers }) =>
       ctx.setHeader(expose, mergeList(headers.get(expose), exposed))
     );
-  };
-  // So that it runs for a preflight that an `auth` above has refused.
-  return Object.assign(middleware, { answersPreflight: true });
+  });
 }

@@ -1,8 +1,7 @@
-import { internal } from "../context.ts";
 import { HttpError } from "../http/errors.ts";
 import { checkOptions } from "../http/options.ts";
 import type { Middleware } from "../routing/types.ts";
-import { clientReader, rangeTest, type TrustProxy } from "./client_address.ts";
+import { clientReader, rangeTest, type TrustProxy } from "../http/client_address.ts";
 
 /** Options of {@linkcode ipFilter}. Each list holds addresses and CIDR ranges, IPv4 or IPv6. */
 export interface IpFilterOptions {
@@ -38,7 +37,7 @@ export function ipFilter(options: IpFilterOptions): Middleware {
   const isDenied = rangeTest("deny", deny ?? []);
   const clientOf = clientReader(trustProxy);
   return (ctx, next) => {
-    const client = clientOf(internal(ctx));
+    const client = clientOf(ctx);
     if (!client) throw new HttpError(403, "Cannot serve this client: its address is unknown");
     if (isDenied(client.address) || !isAllowed(client.address)) {
       throw new HttpError(403, `Cannot serve ${client.text}: the address is not allowed`);

@@ -1,6 +1,6 @@
-import { internal, type RequestContext } from "../context.ts";
+import type { Context } from "../context/types.ts";
 import { checkOptions } from "../http/options.ts";
-import { encodePath, endsInSlash, escapeUrl } from "../http/path.ts";
+import { encodePath, endsInSlash, escapeUrl, readPath } from "../http/path.ts";
 import type { Middleware } from "../routing/types.ts";
 
 /** One answered request, as {@linkcode logger} reports it. Every text is printable ASCII. */
@@ -31,18 +31,19 @@ function printable(text: string): string {
 }
 
 // The query is left out whole: a token can stand there under any name, or under none.
-function pathOf(ctx: RequestContext): string {
+function pathOf(ctx: Context): string {
+  const { pathname } = ctx.url;
   try {
-    const { segments } = ctx.reading;
+    const { segments } = readPath(pathname, false);
     const secrets = Object.entries(ctx.params).filter(([name]) => SECRET_NAME.test(name))
       .flatMap(([, value]) => [String(value), ...String(value).split("/")]);
     const hidden = new Set(secrets);
     const shown = segments.map((segment) =>
       hidden.has(segment.split("/")[0]!) || hidden.has(segment) ? "***" : segment
     );
-    return encodePath(shown) + (shown.length > 0 && endsInSlash(ctx.rawPath) ? "/" : "");
+    return encodePath(shown) + (shown.length > 0 && endsInSlash(pathname) ? "/" : "");
   } catch {
-    return ctx.rawPath; // It is malformed, and its 400 is worth a line too.
+    return pathname; // It is malformed, and its 400 is worth a line too.
   }
 }
 
@@ -64,8 +65,7 @@ export function logger(options: LoggerOptions = {}): Middleware {
       console.error("Cannot log a request:", error);
     }
   };
-  return async (context, next) => {
-    const ctx = internal(context);
+  return async (ctx, next) => {
     const { ip } = ctx; // The runtimes forget it once the client has left.
     const started = performance.now();
     const { status } = await next();

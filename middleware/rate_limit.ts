@@ -1,10 +1,9 @@
-import { internal } from "../context.ts";
 import type { Context } from "../context/types.ts";
 import { isV4 } from "../http/addresses.ts";
 import { HttpError } from "../http/errors.ts";
 import { checkLimit, checkOptions } from "../http/options.ts";
 import type { Middleware } from "../routing/types.ts";
-import { clientReader, type TrustProxy } from "./client_address.ts";
+import { clientReader, type TrustProxy } from "../http/client_address.ts";
 
 /** Options of {@linkcode rateLimit}. */
 export interface RateLimitOptions {
@@ -84,7 +83,7 @@ export function rateLimit(options: RateLimitOptions): Middleware {
   const clientOf = clientReader(options.trustProxy);
 
   function addressKey(ctx: Context): string {
-    const address = clientOf(internal(ctx))?.address;
+    const address = clientOf(ctx)?.address;
     // Clients with no address share one count, so that hiding it gains nothing.
     if (address === undefined) return "unknown";
     // One IPv6 host can take any address of its /64.

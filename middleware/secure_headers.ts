@@ -1,4 +1,3 @@
-import { internal } from "../context.ts";
 import { isFieldValue } from "../http/fields.ts";
 import { isBeyondDns, parseHost } from "../http/host.ts";
 import { checkOptions } from "../http/options.ts";
@@ -54,10 +53,10 @@ export function secureHeaders(options: SecureHeadersOptions = {}): Middleware {
   });
   const pinsTls = options.strictTransportSecurity === undefined;
 
-  return async (context, next) => {
-    const ctx = internal(context);
+  return async (ctx, next) => {
     // On localhost it would force HTTPS on every other program's port too.
-    const pin = pinsTls && ctx.secure && !isBeyondDns(parseHost(ctx.host) ?? "localhost");
+    const pin = pinsTls && ctx.url.protocol === "https:" &&
+      !isBeyondDns(parseHost(ctx.url.host) ?? "localhost");
     const { headers } = await next();
     // Through the context, so that they outlast middleware above that replaces the response.
     for (const [name, value] of fields) if (!headers.has(name)) ctx.setHeader(name, value);

@@ -1,70 +1,26 @@
 import type { RequestContext } from "../context.ts";
-import { refuseCrossOrigin } from "../context/origin.ts";
-import { HttpError, problemResponse } from "../http/errors.ts";
+import type { Position } from "../context/parts.ts";
+import type { Answer } from "../runtime/connection.ts";
+import { enforceOriginPolicy, isRefusedPreflight } from "./cross_origin.ts";
 import { isCaptured, isGuardedBy, type Pattern, startsWith } from "./pattern.ts";
-import type { ErrorHandler, Middleware } from "./types.ts";
+import type { Recover } from "./recover.ts";
+import type { Handler, Middleware } from "./types.ts";
 
 /** A composed part of a chain. It never throws or rejects, and makes no promise unless it must. */
-export type Step = (ctx: RequestContext) => Response | Promise<Response>;
-
-/** Turns an error into a response. */
-export type Recover = (error: unknown, ctx: RequestContext) => Response | Promise<Response>;
+export type Step = (ctx: RequestContext) => Answer;
 
 function isThenable(value: unknown): value is PromiseLike<unknown> {
   return typeof value === "object" &&
     typeof (value as PromiseLike<unknown> | null)?.then === "function";
 }
 
-/** The default answer to an error. Only an HttpError's message is meant for the client. */
-export function recoverByDefault(error: unknown, ctx: RequestContext): Response {
-  ctx.discardBody();
-  try {
-    if (error instanceof HttpError) {
-      return ctx.finish(ctx.own(problemResponse(error), error.message.length));
-    }
-  } catch (flaw) {
-    error = flaw; // Its headers or extensions cannot be sent.
-  }
-  if (ctx.aborted && (error as Error | null)?.name === "AbortError") {
-    return ctx.finish(
-      problemResponse({ status: 503, message: (ctx.signal.reason as Error).message }),
-    );
-  }
-  console.error("Cannot answer %s %s:", ctx.method, ctx.route?.describe(ctx), error);
-  return ctx.finish(problemResponse({ status: 500 }));
-}
-
-/** Tries a router's `onError`, and falls back on its parent's. */
-export function recoverWith(onError: ErrorHandler, parent: Recover): Recover {
-  return async (error, ctx) => {
-    ctx.discardBody();
-    try {
-      const value = await onError(error, ctx);
-      if (value === undefined) return parent(error, ctx);
-      const known = error instanceof HttpError;
-      const response = ctx.finish(value, known ? error.status : 500);
-      // A custom 401 or 405 still needs its WWW-Authenticate or Allow.
-      for (
-        const [name, header] of known && response.status === error.status
-          ? Object.entries(error.headers)
-          : []
-      ) {
-        if (!response.headers.has(name)) response.headers.set(name, header);
-      }
-      return response;
-    } catch (next) {
-      return parent(next, ctx);
-    }
-  };
-}
-
 function settle(
   ctx: RequestContext,
   value: unknown,
   recover: Recover,
-): Response | Promise<Response> {
+): Answer {
   try {
-    return ctx.finish(value);
+    return ctx.reply.finish(value);
   } catch (error) {
     return recover(error, ctx);
   }
@@ -72,19 +28,18 @@ function settle(
 
 /** The end of a chain. */
 export function handlerStep(
-  handler: (ctx: RequestContext) => unknown,
-  depth: number,
+  handler: Handler,
+  position: Position,
   recover: Recover,
 ): Step {
   return (ctx) => {
     try {
-      if (ctx.refusal !== undefined) throw ctx.refusal;
+      ctx.position = position;
       // Here, and not on arrival, because any middleware above may be the `cors` that admits it.
-      refuseCrossOrigin(ctx);
-      ctx.mountDepth = depth;
-      ctx.unreturned = false;
+      enforceOriginPolicy(ctx);
+      ctx.reply.enterHandler();
       const value = handler(ctx);
-      if (!isThenable(value)) return ctx.finish(value);
+      if (!isThenable(value)) return ctx.reply.finish(value);
       return Promise.resolve(value).then(
         (value) => settle(ctx, value, recover),
         (error) => recover(error, ctx),
@@ -99,13 +54,13 @@ export function handlerStep(
 export function middlewareStep(
   middleware: Middleware,
   rest: Step,
-  depth: number,
+  position: Position,
   recover: Recover,
+  decidesOrigins: boolean,
 ): Step {
-  const answersPreflight = "answersPreflight" in middleware;
   return (ctx) => {
-    if (ctx.refusal !== undefined && !answersPreflight) return rest(ctx);
-    let result: Response | Promise<Response> | undefined;
+    if (!decidesOrigins && isRefusedPreflight(ctx)) return rest(ctx);
+    let result: Answer | undefined;
     let promise: Promise<Response> | undefined;
     const next = (): Promise<Response> => {
       if (result !== undefined) {
@@ -114,12 +69,12 @@ export function middlewareStep(
       return promise = Promise.resolve(result = rest(ctx));
     };
     try {
-      ctx.mountDepth = depth;
-      ctx.wrapped = true;
+      ctx.position = position;
+      ctx.reply.enterMiddleware();
       const value = middleware(ctx, next);
       // A middleware that only passes on keeps a synchronous chain synchronous.
       if (value === promise && result !== undefined) {
-        return result instanceof Promise ? result : ctx.finish(result);
+        return result instanceof Promise ? result : ctx.reply.finish(result);
       }
       if (!isThenable(value)) return conclude(ctx, value, result, recover);
       return Promise.resolve(value).then(
@@ -132,14 +87,14 @@ export function middlewareStep(
   };
 }
 
-type Downstream = Response | Promise<Response> | undefined;
+type Downstream = Answer | undefined;
 
 function conclude(
   ctx: RequestContext,
   value: unknown,
   downstream: Downstream,
   recover: Recover,
-): Response | Promise<Response> {
+): Answer {
   if (value !== undefined || downstream === undefined) return settle(ctx, value, recover);
   if (downstream instanceof Promise) {
     return downstream.then((response) => settle(ctx, response, recover));
@@ -153,24 +108,24 @@ function abandon(
   error: unknown,
   downstream: Downstream,
   recover: Recover,
-): Response | Promise<Response> {
+): Answer {
   Promise.resolve(downstream).then((response) => response?.body?.cancel()).catch(() => {});
   return recover(error, ctx);
 }
 
 /** Takes `inside` for a path under the prefix, else `outside`. */
 export function prefixStep(prefix: Pattern, inside: Step, outside: Step): Step {
-  return (ctx) => isGuardedBy(ctx.reading, prefix) ? inside(ctx) : outside(ctx);
+  return (ctx) => isGuardedBy(ctx.target.reading, prefix) ? inside(ctx) : outside(ctx);
 }
 
 /** Shows a middleware the parameters of its own prefix, which the route may name differently. */
 export function withOwnParams(middleware: Middleware, prefix: Pattern): Middleware {
-  const wrapper: Middleware = async (context, next) => {
+  return async (context, next) => {
     const ctx = context as RequestContext;
-    const { segments, keys, spreads } = ctx.reading;
+    const { segments, keys, splitReadings } = ctx.target.reading;
     const values = startsWith(keys, prefix)
       ? segments
-      : spreads!.find((spread) => startsWith(spread, prefix))!;
+      : splitReadings!.find((split) => startsWith(split, prefix))!;
     const outer = ctx.params;
     const own = ctx.params = { ...outer };
     for (const [index, segment] of prefix.entries()) {
@@ -187,6 +142,4 @@ export function withOwnParams(middleware: Middleware, prefix: Pattern): Middlewa
       ctx.params = outer;
     }
   };
-  // With its marks, such as `answersPreflight`.
-  return Object.assign(wrapper, middleware);
 }

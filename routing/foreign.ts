@@ -1,5 +1,4 @@
-import { internal, type RequestContext } from "../context.ts";
-import { DEFAULT_BODY_LIMITS } from "../context/body.ts";
+import type { RequestContext } from "../context.ts";
 import { HttpError } from "../http/errors.ts";
 import { encodePath, endsInSlash } from "../http/path.ts";
 import type { BodyInit } from "../runtime/types.ts";
@@ -7,24 +6,22 @@ import type { FetchHandler, Handler } from "./types.ts";
 
 /** Streamed and unlimited, unless middleware has read the body or set a limit for it. */
 async function bodyOf(ctx: RequestContext): Promise<BodyInit | null> {
-  const { method, request } = ctx;
+  const { method, request, body } = ctx;
   if (method === "GET" || method === "HEAD") return null;
-  return ctx.hasReadBody || ctx.bodyLimits !== DEFAULT_BODY_LIMITS
-    ? await ctx.readBytes()
-    : request.body;
+  return body.isKept || body.isLimited ? await ctx.readBytes() : request.body;
 }
 
 /** A handler that hands a web-standard one the request, less the segments before the wildcard. */
 export function foreignHandler(target: FetchHandler): Handler {
   return async (context) => {
-    const ctx = internal(context);
+    const ctx = context as RequestContext;
     const { method, request, signal, url } = ctx;
     if (/^(CONNECT|TRACE|TRACK)$/i.test(method)) {
       throw new HttpError(501, `Cannot pass on a ${method}: a Request cannot have that method`);
     }
-    const rest = ctx.reading.segments.slice(ctx.route!.restAt);
-    // Spelt afresh from our reading, so that the target cannot see another path than the guards saw.
-    const path = encodePath(rest) + (rest.length > 0 && endsInSlash(ctx.rawPath) ? "/" : "");
+    const rest = ctx.target.reading.segments.slice(ctx.position.route.restAt);
+    // Encoded again from our reading, so that the target cannot see another path than the guards saw.
+    const path = encodePath(rest) + (rest.length > 0 && endsInSlash(ctx.target.rawPath) ? "/" : "");
     const init = {
       method,
       headers: request.headers,

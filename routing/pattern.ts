@@ -115,14 +115,14 @@ export function startsWith(keys: readonly string[], prefix: Pattern, offset = 0)
 }
 
 /** Whether a guard on `prefix` covers a path: if any of its readings lies under it. */
-export function isGuardedBy({ keys, spreads }: PathReading, prefix: Pattern): boolean {
+export function isGuardedBy({ keys, splitReadings }: PathReading, prefix: Pattern): boolean {
   return startsWith(keys, prefix) ||
-    (spreads?.some((spread) => startsWith(spread, prefix)) ?? false);
+    (splitReadings?.some((split) => startsWith(split, prefix)) ?? false);
 }
 
 /** Whether an exemption covers a path: only if all its readings match, from `offset` to their end. */
 export function isExemptBy(
-  { keys, spreads = [] }: PathReading,
+  { keys, splitReadings = [] }: PathReading,
   pattern: Pattern,
   offset: number,
 ): boolean {
@@ -132,5 +132,5 @@ export function isExemptBy(
     startsWith(parts, prefix, offset) && (open || parts.length === offset + prefix.length);
   const mount = keys.slice(0, offset);
   return matches(keys) &&
-    spreads.every((spread) => matches(spread) && mount.every((key, i) => key === spread[i]));
+    splitReadings.every((split) => matches(split) && mount.every((key, i) => key === split[i]));
 }

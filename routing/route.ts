@@ -1,17 +1,12 @@
-import type { Matched, RequestContext } from "../context.ts";
-import type { Untyped } from "../context/types.ts";
+import type { RequestContext } from "../context.ts";
+import type { MatchedRoute } from "../context/parts.ts";
+import type { Context, Untyped } from "../context/types.ts";
 import { HttpError, quote } from "../http/errors.ts";
-import {
-  handlerStep,
-  middlewareStep,
-  prefixStep,
-  type Recover,
-  recoverByDefault,
-  recoverWith,
-  type Step,
-  withOwnParams,
-} from "./chain.ts";
+import type { RequestTarget } from "../http/request_target.ts";
+import { handlerStep, middlewareStep, prefixStep, type Step, withOwnParams } from "./chain.ts";
+import { isOriginRule } from "./cross_origin.ts";
 import { formatPattern, isCaptured, type Pattern, startsWith } from "./pattern.ts";
+import { type Recover, recoverByDefault, recoverWith } from "./recover.ts";
 import type { ErrorHandler, Handler, Middleware } from "./types.ts";
 
 /** What one router adds around the routes under it. */
@@ -34,7 +29,7 @@ export interface Place {
 }
 
 /** What was passed to `on`. */
-interface Target {
+interface Action {
   readonly method: string;
   readonly middleware: readonly Middleware[];
   readonly handler: Handler;
@@ -48,13 +43,13 @@ export function outdateChains(): void {
 }
 
 /**
- * A route as one router sees it, with every mount between them spelt out. Without a target it
+ * A route as one router sees it, with every mount between them spelt out. Without an action it
  * stands for a router itself, and answers the misses under its prefix.
  */
-export class Route implements Matched {
+export class Route implements MatchedRoute {
   readonly pattern: Pattern;
   readonly host: string | undefined;
-  readonly target: Target | undefined;
+  readonly action: Action | undefined;
   readonly restAt: number;
   /** The only clean path that matches, when the pattern is plain literals. */
   readonly fixedPath: string | undefined;
@@ -65,16 +60,16 @@ export class Route implements Matched {
   #step: Step | undefined;
   #revision = -1;
 
-  constructor(pattern: Pattern, links: readonly Link[], target?: Target, host?: string) {
+  constructor(pattern: Pattern, links: readonly Link[], action?: Action, host?: string) {
     this.pattern = pattern;
     this.#links = links;
-    this.target = target;
+    this.action = action;
     this.host = host;
     this.restAt = pattern.findIndex((segment) => segment.kind === "rest");
     const fixed = pattern.every(({ kind, text }) =>
       kind === "literal" && /^[\w.~@:,=+!$&-]+$/.test(text)
     );
-    this.fixedPath = fixed && target ? `/${pattern.map(({ text }) => text).join("/")}` : undefined;
+    this.fixedPath = fixed && action ? `/${pattern.map(({ text }) => text).join("/")}` : undefined;
   }
 
   /** The same route as the parent sees it. */
@@ -96,7 +91,7 @@ export class Route implements Matched {
     return new Route(
       [...prefix, ...this.pattern],
       [{ hooks: parent, prefix: [] }, ...links],
-      this.target,
+      this.action,
       this.host ?? host,
     );
   }
@@ -108,7 +103,7 @@ export class Route implements Matched {
   /** Whether this route passes through middleware that `other` does not. */
   isGuardedBeyond(other: Route): boolean {
     const ownLinks = this.#links.slice(this.#sharedLinks(other));
-    return Boolean(this.target?.middleware.length) ||
+    return Boolean(this.action?.middleware.length) ||
       ownLinks.some((link) => link.hooks.layers.length > 0);
   }
 
@@ -117,94 +112,96 @@ export class Route implements Matched {
     return first < 0 ? this.#links.length : first;
   }
 
-  params(ctx: RequestContext): Untyped {
+  params(target: RequestTarget): Untyped {
     const params: Untyped = {};
-    const { rawUrl, pathEnd } = ctx;
-    for (let i = 0, end = ctx.pathStart; i < this.pattern.length; i++) {
+    const { text: url, pathEnd } = target;
+    for (let i = 0, end = target.pathStart; i < this.pattern.length; i++) {
       const { kind, text } = this.pattern[i]!;
       // A plain path's segments are taken from where they stand, which spares splitting it.
       let start = end;
-      while (start < pathEnd && rawUrl.charCodeAt(start) === 0x2f) start++;
-      for (end = start; end < pathEnd && rawUrl.charCodeAt(end) !== 0x2f;) end++;
+      while (start < pathEnd && url.charCodeAt(start) === 0x2f) start++;
+      for (end = start; end < pathEnd && url.charCodeAt(end) !== 0x2f;) end++;
 
-      if (kind === "rest") params[text] = ctx.reading.segments.slice(i).join("/");
+      if (kind === "rest") params[text] = target.reading.segments.slice(i).join("/");
       else if (kind !== "literal" && kind !== "any") {
-        const value = ctx.plain ? rawUrl.slice(start, end) : ctx.reading.segments[i];
+        const value = target.plain ? url.slice(start, end) : target.reading.segments[i];
         params[text] = kind === "int" ? Number(value) : value;
       }
     }
     return params;
   }
 
-  describe(ctx: RequestContext): string {
+  describe(target: RequestTarget): string {
     return this.pattern.some((segment) => isCaptured(segment) && segment.text !== "*")
       ? formatPattern(this.pattern)
-      : ctx.rawPath;
+      : target.rawPath;
   }
 
-  notFound(ctx: RequestContext): unknown {
+  notFound(context: Context): unknown {
+    const ctx = context as RequestContext;
     // A wildcard's miss under the prefix of a mounted router belongs to that router.
-    const scope = this.target && this.scopeOver?.(ctx.reading.keys);
+    const scope = this.action && this.scopeOver?.(ctx.target.reading.keys);
     if (scope && scope.pattern.length > this.restAt) {
       return scope.#compose(
         { middleware: [], handler: () => scope.notFound(ctx) },
         undefined,
-        scope.#sharedLinks(this),
+        this,
       )(ctx);
     }
     const handler = this.#links.findLast((link) => link.hooks.notFound)?.hooks.notFound;
     if (!handler) throw new HttpError(404, `Cannot find ${quote(ctx.path)}`);
-    return Promise.resolve(handler(ctx)).then((value) => ctx.finish(value, 404));
+    return Promise.resolve(handler(ctx)).then((value) => ctx.reply.finish(value, 404));
   }
 
-  /** Runs the route's own chain. */
-  run(ctx: RequestContext): Response | Promise<Response> {
+  /** The route's own chain, composed on first use. */
+  get chain(): Step {
     if (this.#revision !== revision) {
       const keys = this.fixedPath === undefined ? undefined : this.pattern.map(({ text }) => text);
       this.#step = this.#compose(
-        this.target ?? { middleware: [], handler: (ctx) => this.notFound(ctx as RequestContext) },
+        this.action ?? { middleware: [], handler: (ctx) => this.notFound(ctx) },
         keys,
       );
       this.#revision = revision;
     }
-    ctx.route = this;
-    return this.#step!(ctx);
+    return this.#step!;
   }
 
-  /** Runs another handler under the middleware of this route's routers, for a 400, 405 or OPTIONS. */
-  runInstead(
-    ctx: RequestContext,
-    handler: Handler,
-    keys?: readonly string[],
-  ): Response | Promise<Response> {
-    ctx.route = this;
-    return this.#compose({ middleware: [], handler }, keys)(ctx);
+  /** Another handler under the middleware of this route's routers, for a 400, 405 or OPTIONS. */
+  chainAround(handler: Handler, keys?: readonly string[]): Step {
+    return this.#compose({ middleware: [], handler }, keys);
   }
 
-  /** With `keys`, the path is known, and so is which prefixes cover it. Links that were passed add no middleware. */
+  /**
+   * With `keys`, the path is known, and so is which prefixes cover it. A request that has already
+   * `matched` another route does not meet again the middleware of the routers that the two share.
+   */
   #compose(
-    { middleware, handler }: Omit<Target, "method">,
+    { middleware, handler }: Omit<Action, "method">,
     keys: readonly string[] | undefined,
-    passedLinks = 0,
+    matched?: Route,
   ): Step {
+    const route = matched ?? this;
+    const passedLinks = matched ? this.#sharedLinks(matched) : 0;
     const recovers: Recover[] = [];
     for (const { hooks: { onError } } of this.#links) {
       const parent = recovers.at(-1) ?? recoverByDefault;
       recovers.push(onError ? recoverWith(onError, parent) : parent);
     }
-    const depth = this.#links.at(-1)!.prefix.length;
-    let step = handlerStep(handler, depth, recovers.at(-1)!);
+    const innermost = { route, mountDepth: this.#links.at(-1)!.prefix.length };
+    let step = handlerStep(handler, innermost, recovers.at(-1)!);
     for (const own of middleware.toReversed()) {
-      step = middlewareStep(own, step, depth, recovers.at(-1)!);
+      step = middlewareStep(own, step, innermost, recovers.at(-1)!, isOriginRule(own));
     }
 
     for (const [index, link] of [...this.#links.entries()].slice(passedLinks).reverse()) {
+      const position = { route, mountDepth: link.prefix.length };
       for (const layer of link.hooks.layers.toReversed()) {
         const prefix = [...link.prefix, ...layer.prefix];
         const own = layer.prefix.some(isCaptured)
           ? withOwnParams(layer.middleware, prefix)
           : layer.middleware;
-        const wrapped = middlewareStep(own, step, link.prefix.length, recovers[index]!);
+        const decidesOrigins = isOriginRule(layer.middleware);
+        const wrapped = middlewareStep(own, step, position, recovers[index]!, decidesOrigins);
         if (layer.prefix.length === 0) step = wrapped;
         else if (keys === undefined) step = prefixStep(prefix, wrapped, step);
         else if (startsWith(keys, prefix)) step = wrapped;

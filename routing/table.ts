@@ -2,12 +2,13 @@ import type { RequestContext } from "../context.ts";
 import { HttpError, quote } from "../http/errors.ts";
 import { hostPatterns, parseHost } from "../http/host.ts";
 import { matchPath } from "../http/path.ts";
+import type { RequestTarget } from "../http/request_target.ts";
+import type { Step } from "./chain.ts";
+import { preflightMethod } from "./cross_origin.ts";
 import { formatPattern, startsWith } from "./pattern.ts";
 import { type Hooks, type Place, Route } from "./route.ts";
 import { TextMap } from "./text_map.ts";
 import { type Methods, Tree } from "./tree.ts";
-
-type Answer = Response | Promise<Response>;
 
 /** The routes of one host. */
 class Index {
@@ -17,20 +18,21 @@ class Index {
   readonly scopes: Route[] = [];
 
   add(route: Route): void {
-    if (!route.target) return void this.scopes.push(route);
+    if (!route.action) return void this.scopes.push(route);
     route.scopeOver = this.#miss;
     const methods = this.tree.at(route.pattern);
-    methods.add(route.target.method, route);
+    methods.add(route.action.method, route);
     if (route.fixedPath !== undefined) this.fixed.ensure(route.fixedPath, methods);
   }
 
   /** Gives undefined when the path is under none of this host's routers. */
-  answer(ctx: RequestContext): Answer | undefined {
-    const route = this.fixed.get(ctx.rawUrl, ctx.pathStart, ctx.pathEnd)?.pick(ctx.method) ??
-      this.#find(ctx, ctx.method);
-    if (!route) return this.#otherMethod(ctx) ?? this.#miss(ctx.reading.keys)?.run(ctx);
-    if (ctx.plain || !this.#slipsPastGuard(ctx, route)) return route.run(ctx);
-    return route.runInstead(ctx, () => {
+  chainFor(ctx: RequestContext): Step | undefined {
+    const { target, method } = ctx;
+    const route = this.fixed.get(target.text, target.pathStart, target.pathEnd)?.pick(method) ??
+      this.#find(target, method);
+    if (!route) return this.#otherMethod(ctx) ?? this.#miss(target.reading.keys)?.chain;
+    if (target.plain || !this.#evadesGuard(ctx, route)) return route.chain;
+    return route.chainAround(() => {
       throw new HttpError(
         400,
         `Cannot read the path: an escaped slash in ${
@@ -44,37 +46,37 @@ class Index {
    * Whether the path, with its escaped slashes undone, names a more specific route or router that has
    * middleware of its own. The handler of `route` might serve what that middleware is there to guard.
    */
-  #slipsPastGuard(ctx: RequestContext, route: Route): boolean {
+  #evadesGuard(ctx: RequestContext, route: Route): boolean {
     const literals = ({ pattern }: Route): number =>
       pattern.filter(({ kind }) => kind === "literal").length;
-    return (ctx.reading.spreads ?? []).some((spread) => {
-      const path = matchPath(spread);
-      return [this.tree.find(path, 0, path.length, ctx.method), this.#miss(spread)]
+    return (ctx.target.reading.splitReadings ?? []).some((split) => {
+      const path = matchPath(split);
+      return [this.tree.find(path, 0, path.length, ctx.method), this.#miss(split)]
         .some((other) =>
           other && literals(other) > literals(route) && other.isGuardedBeyond(route)
         );
     });
   }
 
-  #find(ctx: RequestContext, wanted: string | Route[]): Route | undefined {
-    if (ctx.plain) return this.tree.find(ctx.rawUrl, ctx.pathStart, ctx.pathEnd, wanted);
-    const path = matchPath(ctx.reading.keys);
+  #find(target: RequestTarget, wanted: string | Route[]): Route | undefined {
+    if (target.plain) return this.tree.find(target.text, target.pathStart, target.pathEnd, wanted);
+    const path = matchPath(target.reading.keys);
     return this.tree.find(path, 0, path.length, wanted);
   }
 
-  #otherMethod(ctx: RequestContext): Answer | undefined {
+  #otherMethod(ctx: RequestContext): Step | undefined {
     const routes: Route[] = [];
-    this.#find(ctx, routes);
+    this.#find(ctx.target, routes);
     // A wildcard from further out says nothing of what a mounted router's paths take.
-    const depth = this.#miss(ctx.reading.keys)?.pattern.length ?? 0;
+    const depth = this.#miss(ctx.target.reading.keys)?.pattern.length ?? 0;
     if (routes.every(({ restAt }) => restAt >= 0 && restAt < depth)) return undefined;
-    const methods = new Set([...routes.map((route) => route.target!.method), "OPTIONS"]);
+    const methods = new Set([...routes.map((route) => route.action!.method), "OPTIONS"]);
     if (methods.has("GET")) methods.add("HEAD");
     const allow = [...methods].sort().join(", ");
     // A preflight meets the middleware that the request it asks about will meet.
-    const asked = ctx.method === "OPTIONS" ? ctx.peek("access-control-request-method") : null;
-    const route = (asked ? this.#find(ctx, asked) : undefined) ?? routes[0]!;
-    return route.runInstead(ctx, () => {
+    const asked = preflightMethod(ctx);
+    const route = (asked ? this.#find(ctx.target, asked) : undefined) ?? routes[0]!;
+    return route.chainAround(() => {
       if (ctx.method === "OPTIONS") return new Response(null, { status: 204, headers: { allow } });
       throw new HttpError(405, `Cannot ${ctx.method} ${quote(ctx.path)}: it takes ${allow}`, {
         headers: { allow },
@@ -96,6 +98,9 @@ class Index {
     return best;
   };
 }
+
+/** The table behind each Router. */
+export const tables = new WeakMap<object, Table>();
 
 /** Every route under one router, its mounts' included, flattened so that a lookup is one walk. */
 export class Table {
@@ -146,11 +151,11 @@ export class Table {
   }
 
   #checkNew(route: Route): void {
-    const { target, pattern } = route;
-    const other = target && this.#indexOf(route)?.tree.at(pattern).all.get(target.method);
+    const { action, pattern } = route;
+    const other = action && this.#indexOf(route)?.tree.at(pattern).all.get(action.method);
     if (!other) return;
     throw new TypeError(
-      `Cannot add route "${formatPattern(pattern)}": ${target.method} "${
+      `Cannot add route "${formatPattern(pattern)}": ${action.method} "${
         formatPattern(other.pattern)
       }" ` +
         "already takes the same requests. Remove one of them",
@@ -162,22 +167,22 @@ export class Table {
     return hostPatterns(name).some((pattern) => this.#hosts.has(pattern));
   }
 
-  /** Finds what answers a request, and runs it. Never throws or rejects. */
-  dispatch(ctx: RequestContext): Answer {
+  /** The chain that answers a request: its route's, or one that ends in a 400, 404 or 405. */
+  chainFor(ctx: RequestContext): Step {
     try {
-      if (!ctx.plain) void ctx.reading;
+      if (!ctx.target.plain) void ctx.target.reading;
     } catch (error) {
       // No prefix can be said to cover such a path, so it meets this router's plain middleware only.
-      return this.routes[0]!.runInstead(ctx, () => {
+      return this.routes[0]!.chainAround(() => {
         throw error;
       }, []);
     }
     if (this.#hosts.size > 0) {
-      for (const pattern of hostPatterns(parseHost(ctx.host) ?? "")) {
-        const answer = this.#hosts.get(pattern)?.answer(ctx);
-        if (answer !== undefined) return answer;
+      for (const pattern of hostPatterns(parseHost(ctx.target.host) ?? "")) {
+        const chain = this.#hosts.get(pattern)?.chainFor(ctx);
+        if (chain !== undefined) return chain;
       }
     }
-    return this.#anyHost.answer(ctx)!;
+    return this.#anyHost.chainFor(ctx)!;
   }
 }

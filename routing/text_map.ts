@@ -4,10 +4,10 @@ function hashOf(text: string, start: number, end: number): number {
   return hash;
 }
 
-interface Entry<T> {
+interface Slot<T> {
   readonly key: string;
   readonly value: T;
-  readonly next: Entry<T> | undefined;
+  readonly next: Slot<T> | undefined;
 }
 
 /**
@@ -15,7 +15,7 @@ interface Entry<T> {
  * Map costs four times as much. Only the app adds keys, so a client cannot make them collide.
  */
 export class TextMap<T> {
-  readonly #entries = new Map<number, Entry<T>>();
+  readonly #entries = new Map<number, Slot<T>>();
 
   get(text: string, start = 0, end = text.length): T | undefined {
     for (let entry = this.#entries.get(hashOf(text, start, end)); entry; entry = entry.next) {

@@ -1,17 +1,9 @@
 import { bunRuntime } from "./bun.ts";
 import { denoRuntime } from "./deno.ts";
-import type { BodyInit, Runtime } from "./types.ts";
+import type { Runtime } from "./types.ts";
 
-/** Elsewhere, `router.fetch` still works. */
 const otherRuntime: Runtime = {
-  listen() {
-    throw new Error(
-      "this runtime is not supported. Run the program with Deno or Bun",
-    );
-  },
-  adopt: () => undefined,
   fileBody: (part) => part.stream(),
-  largeBody: (bytes) => bytes as BodyInit,
   fetchDecodes: (coding) => /^(gzip|x-gzip|deflate|br)$/.test(coding),
   sharedHeaders: (headers) => headers,
   hasBody: (response) => response.body !== null,

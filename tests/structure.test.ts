@@ -20,60 +20,63 @@ const sources = [
 ].filter((file) => file.endsWith(".ts"));
 const code = (file) => read(file).replace(/\/\*[^]*?\*\/|^\s*\/\/.*/gm, "");
 
-/** `[target, isTypeOnly]` for each import and re-export of a file. */
+/** What a file imports or re-exports, types included. */
 function importsOf(file) {
-  return [
-    ...code(file).matchAll(
-      /^(?:import|export)( type)?\s[^";]*?from "([^"]+)"|\bimport\("([^"]+)"\)/gm,
-    ),
-  ].map(([, type, name, late]) => {
-    const target = name ?? late;
-    return [
-      target.startsWith(".") ? posix.join(posix.dirname(file), target) : target,
-      Boolean(type),
-    ];
-  });
+  const pattern = /^(?:import|export)\s[^";]*?from "([^"]+)"|\bimport\("([^"]+)"\)/gm;
+  return [...code(file).matchAll(pattern)].map(([, name, late]) => name ?? late)
+    .map((target) => target.startsWith(".") ? posix.join(posix.dirname(file), target) : target);
 }
 
-/** A file may import from its own layer and from those before it. */
-const LAYERS = [
-  /^(http|client)\//,
-  /^runtime\//,
-  /^context(\.ts|\/)/,
-  /^(routing\/|router\.ts)/,
-  /^(?!mod\.ts|cli)/,
-  /^mod\.ts/,
-  /^cli(\.ts|\/)/,
-];
-const layerOf = (file) => LAYERS.findIndex((layer) => layer.test(file));
+/** The rows of the table in docs/architecture.md, top first: each is a list of files and folders. */
+const LAYERS = read("docs/architecture.md").split("## Layers")[1].split("\n## ")[0].split("\n")
+  .filter((line) => line.startsWith("| `"))
+  .map((line) => [...line.split("|")[1].matchAll(/`([^`]+)`/g)].map(([, name]) => name));
 
-test("imports run one way, and reach outside only for node: built-ins", () => {
+const layerOf = (file) =>
+  LAYERS.findIndex((names) =>
+    names.some((name) => name.endsWith("/") ? file.startsWith(name) : file === name)
+  );
+
+test("imports run down the table of layers in docs/architecture.md", () => {
   assert.ok(sources.length > 50);
-  for (const file of sources) {
-    for (const [target] of importsOf(file)) {
-      const isBuiltIn = target.startsWith("node:");
-      assert.ok(
-        isBuiltIn || (sources.includes(target) && layerOf(target) <= layerOf(file)),
-        `${file} imports ${target}`,
-      );
-      if (file.startsWith("client/")) assert.match(target, /^client\//, file);
-      if (file.startsWith("http/")) assert.match(target, /^http\//, file);
-    }
+  assert.deepEqual(sources.filter((file) => layerOf(file) < 0), []);
+  const upward = sources.flatMap((file) =>
+    importsOf(file).filter((target) =>
+      !target.startsWith("node:") && !(sources.includes(target) && layerOf(target) >= layerOf(file))
+    ).map((target) => `${file} imports ${target}`)
+  );
+  assert.deepEqual(upward, []);
+});
+
+test("client/ and http/ import nothing outside themselves", () => {
+  for (const folder of ["client/", "http/"]) {
+    const imports = sources.filter((file) => file.startsWith(folder)).flatMap(importsOf);
+    assert.ok(imports.length > 0);
+    assert.deepEqual(imports.filter((target) => !target.startsWith(folder)), []);
   }
 });
 
-test("no module needs itself to load", () => {
+test("there is no import cycle, type imports included", () => {
   const cleared = new Set();
   const visit = (file, trail) => {
     assert.ok(!trail.includes(file), [...trail, file].join(" → "));
     if (cleared.has(file) || !sources.includes(file)) return;
-    for (const [target, isTypeOnly] of importsOf(file)) {
-      if (!isTypeOnly) visit(target, [...trail, file]);
-    }
+    for (const target of importsOf(file)) visit(target, [...trail, file]);
     cleared.add(file);
   };
-  for (const entry of Object.values(config.exports)) visit(posix.normalize(entry), []);
-  assert.ok(cleared.size > 50);
+  for (const file of sources) visit(file, []);
+});
+
+test("at most 8 files reach behind Context, and only routing/ knows its class", () => {
+  const users = sources.filter((file) => importsOf(file).includes("context.ts"));
+  const reaching = users.filter((file) => /\bpartsOf\b/.test(code(file)));
+  assert.ok(reaching.length > 0 && reaching.length <= 8, reaching.join(", "));
+  const knowing = users.filter((file) => /\bRequestContext\b/.test(code(file)));
+  assert.deepEqual(knowing.filter((file) => !file.startsWith("routing/")), []);
+});
+
+test("deno.json and package.json have the same entry points", () => {
+  assert.deepEqual(JSON.parse(read("package.json")).exports, config.exports);
 });
 
 test("only runtime/ names a runtime, and only the command touches signals or the environment", () => {
@@ -97,11 +100,15 @@ test("the public names are those that tests/public_names.json pins", async (t) =
     );
     assert.equal(await deno.exited, 0, deno.output);
     const [module] = Object.values(JSON.parse(deno.output).nodes);
+    assert.match(read(file), /^ \* @module$/m, `${file} has no module doc`);
     names[entry] = module.symbols.filter(({ declarations }) =>
       declarations[0].declarationKind === "export"
     ).map(({ name }) => name).sort();
   }
   assert.deepEqual(names, JSON.parse(read("tests/public_names.json")));
+  // The smaller entry points share out the names of ".", and add none.
+  const { ".": all, "./client": _client, "./cli": _cli, "./create": _create, ...parts } = names;
+  assert.deepEqual([...new Set(Object.values(parts).flat())].sort(), all);
 });
 
 test("every link between the docs leads to a file and a heading", () => {

@@ -1,7 +1,7 @@
 import { Root } from "../files/root.ts";
 import { disk } from "../files/source.ts";
 import { HttpError, quote } from "../http/errors.ts";
-import { node } from "../runtime/node.ts";
+import { builtins } from "../runtime/builtins.ts";
 import { entryAt, makeFolder } from "./disk.ts";
 import { nameFault } from "./names.ts";
 import { taken } from "./staged_file.ts";
@@ -28,7 +28,7 @@ function readNames(path: string): string[] {
     if (name === "..") throw refuse(403, path, 'it has ".." in it');
     // A file in .git or .ssh can make another program run code.
     if (name.startsWith(".")) throw refuse(403, path, `${quote(name)} is a hidden name`);
-    const fault = nameFault(name, node.path.sep === "\\");
+    const fault = nameFault(name, builtins.path.sep === "\\");
     if (fault) throw refuse(400, path, `${quote(name)} ${fault}`);
   }
   return names;
@@ -36,9 +36,9 @@ function readNames(path: string): string[] {
 
 /** The place for a path that the app chose. */
 export async function trustedDestination(path: string): Promise<Destination> {
-  const nearest = node.path.dirname(node.path.resolve(path));
+  const nearest = builtins.path.dirname(builtins.path.resolve(path));
   await makeFolder(nearest);
-  return { path: node.path.resolve(path), nearest };
+  return { path: builtins.path.resolve(path), nearest };
 }
 
 /** The place for a client's path, which neither its text nor a link can take out of the root. */
@@ -48,7 +48,7 @@ export async function destinationIn(top: string, path: string): Promise<Destinat
   await makeFolder(top);
   let nearest = top;
   for (const [depth, name] of names.entries()) {
-    const next = node.path.join(nearest, name);
+    const next = builtins.path.join(nearest, name);
     const entry = await entryAt(next);
     const last = depth === names.length - 1;
     // A link under the file's own name is replaced, never followed.
@@ -64,5 +64,5 @@ export async function destinationIn(top: string, path: string): Promise<Destinat
     if (found.stat.kind !== "folder") throw taken(next);
     nearest = next;
   }
-  return { path: node.path.join(top, ...names), nearest };
+  return { path: builtins.path.join(top, ...names), nearest };
 }

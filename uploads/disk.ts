@@ -1,11 +1,11 @@
 import type { Stats } from "node:fs";
 import { toPath } from "../files/root.ts";
 import { errorCode, HttpError } from "../http/errors.ts";
-import { node } from "../runtime/node.ts";
+import { builtins } from "../runtime/builtins.ts";
 
 /** The promise API of node:fs, which is loaded only once something is uploaded. */
-export function disk(): typeof node.fs.promises {
-  return node.fs.promises;
+export function disk(): typeof builtins.fs.promises {
+  return builtins.fs.promises;
 }
 
 /** The absolute path of a folder option. An empty one, as an unset variable gives, is refused. */

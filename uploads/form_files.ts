@@ -1,5 +1,5 @@
 import type { FormEvent } from "../http/multipart_form.ts";
-import { node } from "../runtime/node.ts";
+import { builtins } from "../runtime/builtins.ts";
 import { disk, syncFolder } from "./disk.ts";
 import { nameKey, numbered, safeName } from "./names.ts";
 import { checkFree, StagedFile, taken } from "./staged_file.ts";
@@ -16,7 +16,7 @@ export interface SavedFormFile {
   size: number;
 }
 
-interface Entry {
+interface FormFile {
   saved: SavedFormFile;
   staged: StagedFile;
   /** Whether an earlier file of this form has its name. */
@@ -27,11 +27,11 @@ interface Entry {
 export class FormFiles {
   readonly #folder: string;
   readonly #overwrite: boolean;
-  readonly #entries: Entry[] = [];
+  readonly #entries: FormFile[] = [];
   /** For each name, the last number that a repeat of it has tried. */
   readonly #numbers = new Map<string, number>();
   #part: { name: string; filename: string } | undefined;
-  #open: Entry | undefined;
+  #open: FormFile | undefined;
 
   constructor(folder: string, overwrite: boolean) {
     this.#folder = folder;
@@ -54,9 +54,9 @@ export class FormFiles {
     }
   }
 
-  async #begin(): Promise<Entry> {
+  async #begin(): Promise<FormFile> {
     const name = safeName(this.#part!.filename);
-    const path = node.path.join(this.#folder, name);
+    const path = builtins.path.join(this.#folder, name);
     const repeat = this.#numbers.has(nameKey(name));
     this.#numbers.set(nameKey(name), 1);
     if (!repeat) await checkFree(path, this.#overwrite);
@@ -90,12 +90,12 @@ export class FormFiles {
   }
 
   /** The client did not ask for a numbered name, so it never replaces a file. */
-  async #claimNumbered({ saved: { name }, staged }: Entry): Promise<string> {
+  async #claimNumbered({ saved: { name }, staged }: FormFile): Promise<string> {
     const key = nameKey(name);
     while (true) {
       const number = this.#numbers.get(key)! + 1;
       this.#numbers.set(key, number);
-      const path = node.path.join(this.#folder, numbered(name, number));
+      const path = builtins.path.join(this.#folder, numbered(name, number));
       if (await staged.claim(path)) return path;
     }
   }

@@ -1,5 +1,5 @@
-import type { RequestContext } from "../context.ts";
-import { canLend, checkBody, readChunks } from "../context/body.ts";
+import { partsOf } from "../context.ts";
+import type { Context } from "../context/types.ts";
 import { HttpError } from "../http/errors.ts";
 import { checkDelay, checkLimit } from "../http/options.ts";
 
@@ -38,12 +38,11 @@ export class Incoming {
   readonly #total: number | undefined;
   readonly #onProgress: SaveOptions["onProgress"];
 
-  constructor(ctx: RequestContext, options: SaveOptions, signal?: AbortSignal) {
-    const { maxBytes, stallMs = ctx.bodyLimits.stallMs } = checkUploadLimits(options);
-    this.#total = checkBody(ctx, { maxBytes, stallMs });
-    // A stream that the app made may not answer such a read when it closes.
-    const lend = ctx.site !== undefined && canLend(ctx.request);
-    this.#chunks = readChunks(ctx, { maxBytes, stallMs }, { signal, lend });
+  constructor(ctx: Context, options: SaveOptions, signal?: AbortSignal) {
+    const { body } = partsOf(ctx);
+    const { maxBytes, stallMs = body.limits.stallMs } = checkUploadLimits(options);
+    this.#total = body.check({ maxBytes, stallMs });
+    this.#chunks = body.chunks({ maxBytes, stallMs }, { signal, reuseBuffer: true });
     this.#onProgress = options.onProgress;
   }
 

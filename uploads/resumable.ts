@@ -1,11 +1,10 @@
-import { internal, type RequestContext } from "../context.ts";
 import type { Context } from "../context/types.ts";
 import { HttpError, quote } from "../http/errors.ts";
 import { mergeList } from "../http/fields.ts";
 import { checkLimit, checkOptions } from "../http/options.ts";
 import { parseMetadata, textValues, TUS_VERSION } from "../http/tus.ts";
 import { Router } from "../router.ts";
-import type { Handler } from "../routing/types.ts";
+import type { Handler, Middleware } from "../routing/types.ts";
 import { checkFolder, explain } from "./disk.ts";
 import { checkUploadLimits, type UploadLimits } from "./incoming.ts";
 import type { SavedUpload } from "./save_upload.ts";
@@ -40,15 +39,20 @@ const EXPOSED = "Location, Tus-Resumable, Tus-Version, Tus-Extension, Tus-Max-Si
 
 type Action = "create" | "head" | "patch" | "delete" | "options";
 
-function describe(ctx: RequestContext): void {
+function describe(ctx: Context): void {
   ctx.setHeader("tus-resumable", TUS_VERSION);
   ctx.setHeader("tus-version", TUS_VERSION);
   ctx.setHeader("cache-control", "no-store");
-  if (ctx.peek("origin") === null) return;
-  // It grants nothing to an origin that `cors` has not admitted.
-  const expose = "access-control-expose-headers";
-  ctx.setHeader(expose, mergeList(ctx.pendingHeader(expose), EXPOSED));
 }
+
+/** Lets a page read tus's headers. It grants nothing to an origin that `cors` has not admitted. */
+const expose: Middleware = async (ctx, next) => {
+  const name = "access-control-expose-headers";
+  const { headers } = await next();
+  if (ctx.header("origin") !== undefined) {
+    ctx.setHeader(name, mergeList(headers.get(name), EXPOSED));
+  }
+};
 
 /** Some clients and proxies lack PATCH or DELETE, so tus lets a header stand for the method. */
 function actionOf(ctx: Context, isUpload: boolean): Action {
@@ -101,13 +105,12 @@ export function resumableUploads(options: ResumableOptions): Router {
   let sweepAt = 0;
 
   const advertise = (ctx: Context): void => {
-    describe(internal(ctx));
+    describe(ctx);
     ctx.setHeader("tus-extension", "creation,creation-with-upload,expiration,termination");
     if (settings.maxBytes < Infinity) ctx.setHeader("tus-max-size", String(settings.maxBytes));
   };
 
-  const answer = (isUpload: boolean): Handler => async (context) => {
-    const ctx = internal(context);
+  const answer = (isUpload: boolean): Handler => async (ctx) => {
     describe(ctx);
     const chosen = actionOf(ctx, isUpload);
     if (chosen === "options") return advertise(ctx);
@@ -132,8 +135,8 @@ export function resumableUploads(options: ResumableOptions): Router {
   };
 
   return new Router()
-    .on("OPTIONS", "/", advertise)
-    .post("/", answer(false))
-    .on("OPTIONS", "/:id", advertise)
-    .on(["HEAD", "PATCH", "DELETE", "POST"], "/:id", answer(true));
+    .on("OPTIONS", "/", expose, advertise)
+    .post("/", expose, answer(false))
+    .on("OPTIONS", "/:id", expose, advertise)
+    .on(["HEAD", "PATCH", "DELETE", "POST"], "/:id", expose, answer(true));
 }

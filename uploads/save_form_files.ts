@@ -1,4 +1,3 @@
-import { internal } from "../context.ts";
 import { DEFAULT_BODY_LIMITS } from "../context/body.ts";
 import type { Context } from "../context/types.ts";
 import { HttpError, quote } from "../http/errors.ts";
@@ -58,7 +57,7 @@ export async function saveFormFiles(
     maxParts: checkLimit("maxParts", maxParts),
     maxFieldBytes: checkLimit("maxFieldBytes", maxFieldBytes),
   };
-  const body = new Incoming(internal(ctx), options);
+  const body = new Incoming(ctx, options);
   const parser = new FormParser(multipartType(ctx), limits);
   const fields = new Map<string, string | string[]>();
   const files = new FormFiles(folder, options.overwrite ?? false);

@@ -1,9 +1,8 @@
-import { internal } from "../context.ts";
 import type { Context } from "../context/types.ts";
 import { errorCode, HttpError } from "../http/errors.ts";
 import { parseParameters } from "../http/fields.ts";
 import { checkOptions } from "../http/options.ts";
-import { node } from "../runtime/node.ts";
+import { builtins } from "../runtime/builtins.ts";
 import { destinationIn, trustedDestination } from "./destination.ts";
 import { checkFolder, explain, makeFolder, syncFolder } from "./disk.ts";
 import { Incoming, type SaveOptions } from "./incoming.ts";
@@ -46,7 +45,7 @@ export async function saveUpload(
     throw new TypeError(`Cannot save an upload to "${String(path)}": pass a file's path`);
   }
   refuseWrapped(ctx);
-  const body = new Incoming(internal(ctx), options);
+  const body = new Incoming(ctx, options);
   let file: StagedFile | undefined;
   try {
     const to = await (root ? destinationIn(root, path) : trustedDestination(path));
@@ -54,7 +53,7 @@ export async function saveUpload(
     const { writer } = file = await StagedFile.create(to.nearest);
     await body.drain((chunk) => writer.write(chunk));
     await writer.finish();
-    const folder = node.path.dirname(to.path);
+    const folder = builtins.path.dirname(to.path);
     if (folder !== to.nearest) {
       await makeFolder(folder).catch((error) => {
         throw ["EEXIST", "ENOTDIR"].includes(errorCode(error)!) ? taken(folder) : error;

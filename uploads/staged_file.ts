@@ -1,5 +1,5 @@
 import { errorCode, HttpError, quote } from "../http/errors.ts";
-import { node } from "../runtime/node.ts";
+import { builtins } from "../runtime/builtins.ts";
 import { disk, entryAt } from "./disk.ts";
 import { FileWriter } from "./writer.ts";
 
@@ -16,9 +16,9 @@ async function tidy(folder: string): Promise<void> {
   if (tidied.size >= 1000) tidied.clear();
   tidied.add(folder);
   for await (const { name } of await disk().opendir(folder)) {
-    const entry = TEMPORARY.test(name) && await entryAt(node.path.join(folder, name));
+    const entry = TEMPORARY.test(name) && await entryAt(builtins.path.join(folder, name));
     if (entry && Date.now() - entry.mtimeMs > ABANDONED_MS) {
-      await disk().unlink(node.path.join(folder, name));
+      await disk().unlink(builtins.path.join(folder, name));
     }
   }
 }
@@ -27,7 +27,7 @@ async function tidy(folder: string): Promise<void> {
 export function taken(path: string, by = "file"): HttpError {
   return new HttpError(
     409,
-    `Cannot save ${quote(node.path.basename(path))}: a ${by} has that name already`,
+    `Cannot save ${quote(builtins.path.basename(path))}: a ${by} has that name already`,
   );
 }
 
@@ -40,10 +40,10 @@ export async function checkFree(path: string, overwrite: boolean): Promise<void>
 
 /** Renames unless the name is taken, where there are no hard links: FAT, and some network shares. */
 async function renameIfFree(from: string, to: string): Promise<boolean> {
-  const lock = node.path.join(node.path.dirname(to), ".porch-lock");
+  const lock = builtins.path.join(builtins.path.dirname(to), ".porch-lock");
   for (let tries = 0; tries < LOCK_TRIES; tries++) {
     try {
-      node.fs.mkdirSync(lock);
+      builtins.fs.mkdirSync(lock);
       break;
     } catch (error) {
       if (errorCode(error) !== "EEXIST") throw error;
@@ -51,11 +51,11 @@ async function renameIfFree(from: string, to: string): Promise<boolean> {
     }
   }
   try {
-    if (node.fs.lstatSync(to, { throwIfNoEntry: false })) return false;
-    node.fs.renameSync(from, to);
+    if (builtins.fs.lstatSync(to, { throwIfNoEntry: false })) return false;
+    builtins.fs.renameSync(from, to);
     return true;
   } finally {
-    node.fs.rmSync(lock, { recursive: true, force: true });
+    builtins.fs.rmSync(lock, { recursive: true, force: true });
   }
 }
 
@@ -72,7 +72,7 @@ export class StagedFile {
   /** The folder must be on the same file system as the final name. */
   static async create(folder: string): Promise<StagedFile> {
     tidy(folder).catch(() => {}); // An upload does not need it, and may lack the right to list.
-    const path = node.path.join(folder, `.porch-${crypto.randomUUID()}.tmp`);
+    const path = builtins.path.join(folder, `.porch-${crypto.randomUUID()}.tmp`);
     return new StagedFile(path, new FileWriter(await disk().open(path, "wx")));
   }
 

@@ -1,7 +1,7 @@
-import type { RequestContext } from "../context.ts";
+import type { Context } from "../context/types.ts";
 import { HttpError } from "../http/errors.ts";
 import { parseParameters } from "../http/fields.ts";
-import { encodePath } from "../http/path.ts";
+import { encodePath, readPath } from "../http/path.ts";
 import { parseByteCount, parseMetadata } from "../http/tus.ts";
 import { Incoming } from "./incoming.ts";
 import { takeTurn } from "./turns.ts";
@@ -14,10 +14,10 @@ export interface TusSettings {
   maxBytes: number;
   stallMs?: number;
   ttlMs: number;
-  complete(path: string, upload: Upload, ctx: RequestContext): unknown;
+  complete(path: string, upload: Upload, ctx: Context): unknown;
 }
 
-function hasChunk(ctx: RequestContext): boolean {
+function hasChunk(ctx: Context): boolean {
   return parseParameters(ctx.header("content-type") ?? "").value === CHUNK_TYPE;
 }
 
@@ -31,11 +31,11 @@ export class TusEndpoint {
     this.#settings = settings;
   }
 
-  async create(ctx: RequestContext): Promise<Response> {
+  async create(ctx: Context): Promise<Response> {
     if (ctx.header("upload-defer-length") !== undefined) {
       throw new HttpError(400, "Cannot create an upload of unknown size: send Upload-Length");
     }
-    const length = parseByteCount("Upload-Length", ctx.peek("upload-length"));
+    const length = parseByteCount("Upload-Length", ctx.header("upload-length") ?? null);
     const { maxBytes } = this.#settings;
     if (length > maxBytes) {
       throw new HttpError(
@@ -57,11 +57,14 @@ export class TusEndpoint {
         throw error;
       }
     });
-    ctx.setHeader("location", encodePath([...ctx.reading.segments, upload.id]));
+    ctx.setHeader(
+      "location",
+      encodePath([...readPath(ctx.url.pathname, false).segments, upload.id]),
+    );
     return ctx.status(201);
   }
 
-  head(ctx: RequestContext): Promise<Response> {
+  head(ctx: Context): Promise<Response> {
     return this.#withUpload(ctx, async (upload) => {
       await this.#conclude(ctx, upload);
       ctx.setHeader("upload-length", String(upload.length));
@@ -70,11 +73,11 @@ export class TusEndpoint {
     });
   }
 
-  patch(ctx: RequestContext): Promise<Response> {
+  patch(ctx: Context): Promise<Response> {
     if (!hasChunk(ctx)) {
       throw new HttpError(415, `Cannot add to the upload: send Content-Type ${CHUNK_TYPE}`);
     }
-    const offset = parseByteCount("Upload-Offset", ctx.peek("upload-offset"));
+    const offset = parseByteCount("Upload-Offset", ctx.header("upload-offset") ?? null);
     return this.#withUpload(ctx, async (upload, signal) => {
       if (offset !== upload.offset) {
         throw new HttpError(
@@ -89,7 +92,7 @@ export class TusEndpoint {
     });
   }
 
-  delete(ctx: RequestContext): Promise<Response> {
+  delete(ctx: Context): Promise<Response> {
     return this.#withUpload(ctx, async ({ id }) => {
       await this.#store.remove(id);
       return ctx.status(204);
@@ -97,7 +100,7 @@ export class TusEndpoint {
   }
 
   #withUpload(
-    ctx: RequestContext,
+    ctx: Context,
     work: (upload: Upload, signal: AbortSignal) => Promise<Response>,
   ): Promise<Response> {
     const { id } = ctx.params;
@@ -112,7 +115,7 @@ export class TusEndpoint {
   }
 
   /** Adds the body to an upload. What came before a break is kept, since that is the point. */
-  async #receive(ctx: RequestContext, upload: Upload, signal: AbortSignal): Promise<void> {
+  async #receive(ctx: Context, upload: Upload, signal: AbortSignal): Promise<void> {
     const maxBytes = upload.length - upload.offset;
     const body = new Incoming(ctx, { maxBytes, stallMs: this.#settings.stallMs }, signal);
     if (maxBytes === 0) return await body.drain(() => undefined);
@@ -132,7 +135,7 @@ export class TusEndpoint {
    * Tells the client how far an upload is. It hears "all of it" only once `onComplete` has returned,
    * so after a crash or a failure there, the client's retry runs it again.
    */
-  async #conclude(ctx: RequestContext, upload: Upload): Promise<void> {
+  async #conclude(ctx: Context, upload: Upload): Promise<void> {
     if (upload.offset === upload.length && !upload.done) {
       const path = await this.#store.publish(upload.id);
       await this.#settings.complete(path, upload, ctx);

@@ -1,4 +1,4 @@
-import { node } from "../runtime/node.ts";
+import { builtins } from "../runtime/builtins.ts";
 import { disk, entryAt, ifPresent, makeFolder, syncFolder } from "./disk.ts";
 import { StagedFile } from "./staged_file.ts";
 import { isInUse, takeTurn } from "./turns.ts";
@@ -47,11 +47,11 @@ export class TusStore {
 
   constructor(folder: string) {
     this.#folder = folder;
-    this.#states = node.path.join(folder, ".tus");
+    this.#states = builtins.path.join(folder, ".tus");
   }
 
   #pathOf(id: string, extension: "json" | "part"): string {
-    return node.path.join(this.#states, `${id}.${extension}`);
+    return builtins.path.join(this.#states, `${id}.${extension}`);
   }
 
   async create(length: number, metadata: string): Promise<Upload> {
@@ -89,9 +89,8 @@ export class TusStore {
     const text = await ifPresent(disk().readFile(path, "utf8"));
     if (text === undefined) return undefined;
     const state = parseState(text, path);
-    const entry = state.done
-      ? await entryAt(path)
-      : await entryAt(this.#pathOf(id, "part")) ?? await entryAt(node.path.join(this.#folder, id));
+    const entry = state.done ? await entryAt(path) : await entryAt(this.#pathOf(id, "part")) ??
+      await entryAt(builtins.path.join(this.#folder, id));
     if (!entry) return undefined;
     const offset = state.done ? state.length : entry.size;
     return { ...state, id, offset, touched: entry.mtimeMs };
@@ -109,7 +108,7 @@ export class TusStore {
 
   /** Moves a whole upload to its final name, unless it is there already, and gives that. */
   async publish(id: string): Promise<string> {
-    const path = node.path.join(this.#folder, id);
+    const path = builtins.path.join(this.#folder, id);
     await ifPresent(disk().rename(this.#pathOf(id, "part"), path));
     await syncFolder(this.#folder);
     return path;
@@ -117,7 +116,7 @@ export class TusStore {
 
   /** Deletes the file under an upload's final name, if there is one. */
   async unpublish(id: string): Promise<void> {
-    await ifPresent(disk().unlink(node.path.join(this.#folder, id)));
+    await ifPresent(disk().unlink(builtins.path.join(this.#folder, id)));
   }
 
   /** Forgets an upload. A file under its final name is the app's, and stays. */
@@ -133,7 +132,7 @@ export class TusStore {
       if (!ID.test(id) || isInUse(id)) continue;
       await takeTurn(id, async () => {
         const touched = (await this.find(id))?.touched ??
-          (await entryAt(node.path.join(this.#states, name)))?.mtimeMs;
+          (await entryAt(builtins.path.join(this.#states, name)))?.mtimeMs;
         if (touched !== undefined && Date.now() - touched > ttlMs) await this.remove(id);
       }).catch(() => {}); // A state that we cannot read may be a newer version's, so it stays.
     }

@@ -1,5 +1,5 @@
 import type { FileHandle } from "node:fs/promises";
-import { node } from "../runtime/node.ts";
+import { builtins } from "../runtime/builtins.ts";
 
 /** The disk starts on the data this often, and writing runs no more than twice this ahead of it. */
 const SYNC_BYTES = 256 * 1024 * 1024;
@@ -33,7 +33,7 @@ export class FileWriter {
     if (this.#failure) throw this.#failure;
     // A disk that fills up takes a part of a write, and fails only the next.
     for (let done = 0; done < bytes.length;) {
-      const count = node.fs.writeSync(
+      const count = builtins.fs.writeSync(
         this.#handle.fd,
         bytes,
         done,

@@ -1,4 +1,4 @@
-import { HttpError } from "../../http/errors.ts";
+import { HttpError } from "../http/errors.ts";
 
 /** Of every proxy, because the runtime's own cap is for the whole process. */
 let open = 0;

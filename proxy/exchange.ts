@@ -1,9 +1,8 @@
-import type { RequestContext } from "../../context.ts";
-import { DEFAULT_BODY_LIMITS, readChunks } from "../../context/body.ts";
-import { cutOff } from "../../context/cut_off.ts";
-import { HttpError, quote } from "../../http/errors.ts";
-import { type Answer, directFetch, type DirectInit } from "../../runtime/direct_fetch.ts";
-import { unsizedHeadBody } from "../unsized_head.ts";
+import type { RequestParts } from "../context/parts.ts";
+import { cutOff } from "../runtime/cut_off.ts";
+import { HttpError, quote } from "../http/errors.ts";
+import { type Answer, directFetch, type DirectInit } from "../runtime/direct_fetch.ts";
+import { unsizedHeadBody } from "../context/unsized_head.ts";
 import { badGateway, type Forward, gatewayTimeout } from "./forward.ts";
 import { responseHeaders } from "./headers.ts";
 import { abortWhenDropped, takeSlot } from "./slots.ts";
@@ -33,20 +32,18 @@ function streamOf(
 }
 
 async function requestBody(
-  ctx: RequestContext,
+  { connection, body }: RequestParts,
   headers: Headers,
   ended: (error?: unknown) => void,
 ): Promise<DirectInit["body"]> {
-  const { method, request, bodyLimits } = ctx;
+  const { method, request } = connection;
   if (method === "GET" || method === "HEAD" || request.body === null) return undefined;
   // Middleware has read it, and the context has kept it.
-  if (request.bodyUsed) return await ctx.readBytes();
+  if (request.bodyUsed) return await body.whole((bytes) => bytes);
   // The default limit guards memory, which a stream does not fill.
-  const limits = bodyLimits === DEFAULT_BODY_LIMITS
-    ? { ...bodyLimits, maxBytes: Infinity }
-    : bodyLimits;
-  const framed = ctx.site !== undefined && ctx.header("transfer-encoding") === undefined;
-  const length = framed ? Number(ctx.header("content-length")) : NaN;
+  const limits = body.isLimited ? body.limits : { ...body.limits, maxBytes: Infinity };
+  const framed = connection.server && connection.header("transfer-encoding") === null;
+  const length = framed ? Number(connection.header("content-length") ?? NaN) : NaN;
   if (length > limits.maxBytes) {
     throw new HttpError(
       413,
@@ -59,7 +56,7 @@ async function requestBody(
     headers.set("content-length", String(length));
     return request.body;
   }
-  const chunks = readChunks(ctx, limits);
+  const chunks = body.chunks(limits);
   if (length <= WHOLE_BYTES) {
     const whole = new Uint8Array(length);
     let at = 0;
@@ -104,11 +101,12 @@ function relay(
 
 /** Sends one request to the target, and gives its answer. */
 export async function exchange(
-  ctx: RequestContext,
+  parts: RequestParts,
   { url, headers, timeoutMs }: Forward,
   maxRequests: number,
 ): Promise<Response> {
-  const { method, signal, site } = ctx;
+  const { connection, reply } = parts;
+  const { method, signal, server } = connection;
   // `fetch` refuses these, and would turn "delete" into the DELETE that a guard was watching for.
   if (/^(CONNECT|TRACE|TRACK)$|[a-z]/.test(method)) {
     throw new HttpError(501, `Cannot forward a request with the method ${quote(method)}`);
@@ -118,10 +116,10 @@ export async function exchange(
   let endsOnStop = isRead;
   const aborter = new AbortController();
   const onAbort = (): void => {
-    if (signal.aborted && (endsOnStop || !site?.stopping)) aborter.abort(signal.reason);
+    if (signal.aborted && (endsOnStop || !server?.stopping)) aborter.abort(signal.reason);
   };
   signal.addEventListener("abort", onAbort);
-  site?.transport.watch(ctx.request, ctx.info, () => aborter.abort(signal.reason));
+  if (server) connection.onDeparture(() => aborter.abort(signal.reason));
   onAbort();
 
   let timer: ReturnType<typeof setTimeout> | undefined;
@@ -132,7 +130,7 @@ export async function exchange(
       timer = setTimeout(() => aborter.abort(gatewayTimeout(timeoutMs)), timeoutMs);
     }
   };
-  const body = await requestBody(ctx, headers, sent);
+  const body = await requestBody(parts, headers, sent);
   const freeSlot = takeSlot(maxRequests);
   aborter.signal.addEventListener("abort", freeSlot);
   if (!(body instanceof ReadableStream)) sent();
@@ -146,7 +144,7 @@ export async function exchange(
   } catch (cause) {
     freeSlot();
     if (aborter.signal.aborted) throw aborter.signal.reason;
-    // A missing permission is the app's to mend, and a 502 would hide it.
+    // A missing permission is the app's to fix, and a 502 would hide it.
     if ((cause as Error).name === "NotCapable") throw cause;
     throw badGateway("is down, or broke off", cause);
   } finally {
@@ -170,12 +168,12 @@ export async function exchange(
     discard();
     if (isEmpty) init.headers.delete("content-length");
     const unsized = method === "HEAD" && !isEmpty && !sized;
-    return ctx.own(new Response(unsized ? unsizedHeadBody() : null, init));
+    return reply.own(new Response(unsized ? unsizedHeadBody() : null, init));
   }
   const isEvents = /^text\/event-stream\b/i.test(init.headers.get("content-type") ?? "");
   endsOnStop = isEvents || (isRead && !sized);
   onAbort();
   const relayed = relay(answer.body, aborter, isEvents, freeSlot);
   abortWhenDropped(relayed, aborter);
-  return ctx.own(new Response(relayed, init));
+  return reply.own(new Response(relayed, init));
 }

@@ -1,5 +1,4 @@
-import { unref } from "../runtime/mod.ts";
-import type { Transport } from "../runtime/types.ts";
+import { unref } from "./mod.ts";
 
 const SWEEP_MS = 5000;
 
@@ -10,24 +9,17 @@ export interface Stoppable {
   stop(): void;
 }
 
-/** What the requests of one listening server share. */
-export class Site {
-  readonly transport: Transport;
-  /** Undefined where someone else started the server. */
+/** What the connections of one listening server share: its scheme, and what its `stop` must end. */
+export class ServerState {
+  /** Whether it listens with TLS. Undefined where someone else started the server. */
   readonly secure: boolean | undefined;
   stopping = false;
   readonly #live = new Set<Stoppable>();
   #sweepAt = 16;
   #timer: ReturnType<typeof setInterval> | undefined;
 
-  constructor(transport: Transport, secure?: boolean) {
-    this.transport = transport;
+  constructor(secure?: boolean) {
     this.secure = secure;
-  }
-
-  /** Whether `serve` started the server, so that responses go from us straight to the runtime. */
-  get isOurs(): boolean {
-    return this.secure !== undefined;
   }
 
   track(item: Stoppable): void {

@@ -1,4 +1,4 @@
-import { runtime } from "../runtime/mod.ts";
+import { runtime } from "./mod.ts";
 
 const NAME = "CutOff";
 

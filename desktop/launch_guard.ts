@@ -1,7 +1,7 @@
-import { internal, type RequestContext } from "../context.ts";
+import type { Context } from "../context/types.ts";
 import { HttpError } from "../http/errors.ts";
 import { checkOptions } from "../http/options.ts";
-import { isExemptBy, parsePattern, type Pattern } from "../routing/pattern.ts";
+import { publicPaths } from "../routing/public_paths.ts";
 import type { Middleware } from "../routing/types.ts";
 
 /** Options of {@linkcode LaunchGuard}. */
@@ -21,14 +21,16 @@ function isSecret(given: string | undefined, secret: string): boolean {
 }
 
 /** Browsers share a host's cookies among its ports, so each port needs a name of its own. */
-function cookieName(ctx: RequestContext): string {
-  return `${PARAMETER}_${/:(\d+)$/.exec(ctx.host)?.[1] ?? ""}`;
+function cookieName({ port }: URL): string {
+  return `${PARAMETER}_${port}`;
 }
 
-function withoutKey({ rawPath, rawQuery }: RequestContext): string {
-  const rest = rawQuery.split("&").filter((pair) => !new URLSearchParams(pair).has(PARAMETER));
+function withoutKey({ pathname, search }: URL): string {
+  const rest = search.slice(1).split("&").filter((pair) =>
+    !new URLSearchParams(pair).has(PARAMETER)
+  );
   // A browser would read a path that starts with two slashes as another host.
-  return rawPath.replace(/^[/\\]*/, "/") + (rest.length > 0 ? `?${rest.join("&")}` : "");
+  return pathname.replace(/^\/*/, "/") + (rest.length > 0 ? `?${rest.join("&")}` : "");
 }
 
 /**
@@ -47,12 +49,12 @@ function withoutKey({ rawPath, rawQuery }: RequestContext): string {
 export class LaunchGuard {
   readonly #secret = crypto.randomUUID();
   readonly #unusedKeys = new Set<string>();
-  readonly #public: readonly Pattern[];
+  readonly #isPublic: (ctx: Context) => boolean;
 
   /** Makes a guard. Give its `middleware` to `use`. */
   constructor(options: LaunchGuardOptions = {}) {
     checkOptions("LaunchGuard", options, ["public"]);
-    this.#public = [options.public ?? "/"].flat().map((text) => parsePattern(text, "make public"));
+    this.#isPublic = publicPaths([options.public ?? "/"].flat());
   }
 
   /** Adds a new key to the URL of a page under the guard. It lets one browser in, once. */
@@ -65,9 +67,8 @@ export class LaunchGuard {
   }
 
   /** Swaps a key for the cookie, and refuses whatever has neither and is not public. */
-  readonly middleware: Middleware = (context, next) => {
-    const ctx = internal(context);
-    const name = cookieName(ctx);
+  readonly middleware: Middleware = (ctx, next) => {
+    const name = cookieName(ctx.url);
     const admitted = isSecret(ctx.cookies.get(name), this.#secret);
     const key = ctx.method === "GET" ? ctx.query(PARAMETER) : undefined;
     if (key !== undefined) {
@@ -76,11 +77,9 @@ export class LaunchGuard {
       }
       ctx.cookies.set(name, this.#secret, { sameSite: "Strict" });
       ctx.setHeader("cache-control", "no-store");
-      return ctx.redirect(withoutKey(ctx), 303);
+      return ctx.redirect(withoutKey(ctx.url), 303);
     }
-    if (admitted || this.#public.some((open) => isExemptBy(ctx.reading, open, ctx.mountDepth))) {
-      return next();
-    }
+    if (admitted || this.#isPublic(ctx)) return next();
     throw new HttpError(403, "Cannot serve this request: it is not from the app's own window");
   };
 }

@@ -1,6 +1,7 @@
-import type { RequestContext } from "../../context.ts";
-import { isCrossOrigin } from "../../context/origin.ts";
-import { splitList } from "../../http/fields.ts";
+import type { Context } from "../context/types.ts";
+import { splitList } from "../http/fields.ts";
+import type { RequestTarget } from "../http/request_target.ts";
+import { isCrossOrigin } from "../routing/cross_origin.ts";
 
 /** These describe one connection (RFC 9110, section 7.6.1), or the server at its end. */
 const HOP_BY_HOP =
@@ -21,11 +22,16 @@ function endToEnd(source: Headers, alsoDropped?: RegExp): Headers {
 }
 
 /** The client's headers as the target gets them. */
-export function requestHeaders(ctx: RequestContext, target: string, client?: string): Headers {
+export function requestHeaders(
+  ctx: Context,
+  { host, secure }: RequestTarget,
+  target: string,
+  client?: string,
+): Headers {
   const headers = endToEnd(ctx.request.headers, REWRITTEN);
   if (client !== undefined) headers.set("x-forwarded-for", client);
-  headers.set("x-forwarded-host", ctx.host);
-  headers.set("x-forwarded-proto", ctx.secure ? "https" : "http");
+  headers.set("x-forwarded-host", host);
+  headers.set("x-forwarded-proto", secure ? "https" : "http");
   // Host becomes the target's, so our own origin must too, or the target would take it for foreign.
   if (headers.has("origin") && !isCrossOrigin(ctx)) headers.set("origin", target);
   return headers;

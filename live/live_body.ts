@@ -1,5 +1,8 @@
-import type { RequestContext } from "../context.ts";
-import { cutOff } from "../context/cut_off.ts";
+import { partsOf } from "../context.ts";
+import type { RequestParts } from "../context/parts.ts";
+import type { Context } from "../context/types.ts";
+import type { Connection } from "../runtime/connection.ts";
+import { cutOff } from "../runtime/cut_off.ts";
 import { unref } from "../runtime/mod.ts";
 
 /** Past this backlog a write waits for the client. */
@@ -14,9 +17,9 @@ const TURN_MS = 20;
 const OPEN = Promise.resolve(true);
 const CLOSED = Promise.resolve(false);
 
-/** What fills an outlet. It starts when the response is first read, so never if it is dropped. */
+/** What fills a live body. It starts when the response is first read, so never if it is dropped. */
 export interface Producer {
-  start(outlet: Outlet): unknown;
+  start(body: LiveBody): unknown;
   /** How long it may go on once the server is stopping, before the response is cut. 0 ends it cleanly. */
   stopGraceMs: number;
   /** Called once, when nothing more will be sent. */
@@ -24,9 +27,10 @@ export interface Producer {
 }
 
 /** The body of a live response: bounded, and safe to write to after the client has left. */
-export class Outlet {
+export class LiveBody {
   readonly stream: ReadableStream<Uint8Array>;
-  readonly #ctx: RequestContext;
+  readonly #connection: Connection;
+  readonly #describe: () => string;
   readonly #producer: Producer;
   #controller!: ReadableStreamDefaultController<Uint8Array>;
   #open = true;
@@ -39,17 +43,18 @@ export class Outlet {
   #lateWrites = 0;
   #graceTimer: ReturnType<typeof setTimeout> | undefined;
 
-  constructor(ctx: RequestContext, producer: Producer) {
-    this.#ctx = ctx;
+  constructor({ connection, position, target }: RequestParts, producer: Producer) {
+    this.#connection = connection;
+    this.#describe = () => `${connection.method} ${position.route.describe(target)}`;
     this.#producer = producer;
-    ctx.retain();
-    void ctx.signal; // Deno's must be asked for before the client can have left.
+    connection.retain();
+    void connection.signal; // Deno's must be asked for before the client can have left.
     this.stream = new ReadableStream({
       start: (controller) => void (this.#controller = controller),
       pull: () => this.#pulled(),
       cancel: () => {
         this.#shut();
-        if (ctx.method !== "HEAD") ctx.abort();
+        if (connection.method !== "HEAD") connection.abort();
       },
     }, { highWaterMark: 0, size: (chunk) => chunk!.length + CHUNK_BYTES });
   }
@@ -95,12 +100,12 @@ export class Outlet {
     this.#drained?.resolve(true);
     this.#drained = undefined;
     if (this.#failing) this.#failSoon();
-    else if (!this.#started && this.#ctx.method !== "HEAD") this.#run();
+    else if (!this.#started && this.#connection.method !== "HEAD") this.#run();
   }
 
   async #run(): Promise<void> {
     this.#started = true;
-    const { signal } = this.#ctx;
+    const { signal } = this.#connection;
     if (signal.aborted) return this.#aborted();
     signal.addEventListener("abort", () => this.#aborted());
     this.#turnEndsAt = performance.now() + TURN_MS;
@@ -120,8 +125,7 @@ export class Outlet {
   }
 
   #log(why: unknown): void {
-    const ctx = this.#ctx;
-    console.error("Cannot finish the stream for %s %s:", ctx.method, ctx.route?.describe(ctx), why);
+    console.error("Cannot finish the stream for %s:", this.#describe(), why);
   }
 
   #failSoon(): void {
@@ -132,7 +136,7 @@ export class Outlet {
   #aborted(): void {
     const { stopGraceMs } = this.#producer;
     if (!this.#open) return;
-    if (!this.#ctx.site?.stopping || stopGraceMs === 0) this.#end();
+    if (!this.#connection.server?.stopping || stopGraceMs === 0) this.#end();
     else this.#graceTimer = setTimeout(() => this.#cut("The server is stopping"), stopGraceMs);
   }
 
@@ -143,7 +147,7 @@ export class Outlet {
   #cut(why: string): void {
     if (!this.#shut()) return;
     this.#controller.error(cutOff(why));
-    this.#ctx.abort(why);
+    this.#connection.abort(why);
   }
 
   /** True the first time. */
@@ -159,7 +163,7 @@ export class Outlet {
 
 /** A response whose body a producer fills, which tells proxies and `compress` not to hold it back. */
 export function liveResponse(
-  ctx: RequestContext,
+  ctx: Context,
   contentType: string,
   producer: Producer,
   status?: number,
@@ -171,7 +175,8 @@ export function liveResponse(
     // Or a browser holds back the first kilobyte of text, to guess its type from.
     "x-content-type-options": "nosniff",
   };
-  return ctx.own(new Response(new Outlet(ctx, producer).stream, { status, headers }));
+  const parts = partsOf(ctx);
+  return parts.reply.own(new Response(new LiveBody(parts, producer).stream, { status, headers }));
 }
 
 /** A comment line, which clients ignore. */
@@ -179,17 +184,17 @@ const KEEP_ALIVE = new Uint8Array([0x3a, 0x0a, 0x0a]);
 
 /** An event stream that opens at once, and says something every `keepAliveMs` for proxies' sake. */
 export function eventResponse(
-  ctx: RequestContext,
+  ctx: Context,
   keepAliveMs: number,
   start: Producer["start"],
 ): Response {
   let timer: ReturnType<typeof setInterval> | undefined;
   return liveResponse(ctx, "text/event-stream; charset=utf-8", {
     stopGraceMs: 0,
-    start(outlet) {
-      outlet.push(KEEP_ALIVE.slice());
-      if (keepAliveMs > 0) timer = setInterval(() => outlet.push(KEEP_ALIVE.slice()), keepAliveMs);
-      return start(outlet);
+    start(body) {
+      body.push(KEEP_ALIVE.slice());
+      if (keepAliveMs > 0) timer = setInterval(() => body.push(KEEP_ALIVE.slice()), keepAliveMs);
+      return start(body);
     },
     release: () => clearInterval(timer),
   });

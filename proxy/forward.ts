@@ -1,4 +1,4 @@
-import { HttpError } from "../../http/errors.ts";
+import { HttpError } from "../http/errors.ts";
 
 /** A request as the target is to get it. */
 export interface Forward {

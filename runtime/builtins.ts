@@ -10,7 +10,7 @@ let path: typeof Path | undefined;
  * tens of milliseconds to the start of every Deno program. `Buffer` is used as a global for the same
  * reason.
  */
-export const node = {
+export const builtins = {
   get fs(): typeof Fs {
     return fs ??= globalThis.process.getBuiltinModule("node:fs");
   },

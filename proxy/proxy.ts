@@ -1,16 +1,16 @@
-import { internal, type RequestContext } from "../context.ts";
-import { refuseCrossOrigin } from "../context/origin.ts";
+import { partsOf } from "../context.ts";
 import type { Context } from "../context/types.ts";
 import { HttpError, quote } from "../http/errors.ts";
 import { isFieldValue, isToken, listHas } from "../http/fields.ts";
 import { checkDelay, checkLimit, checkOptions } from "../http/options.ts";
 import { encodePath, endsInSlash } from "../http/path.ts";
-import { originCheck } from "../live/origins.ts";
+import type { RequestTarget } from "../http/request_target.ts";
+import { enforceOriginPolicy, socketOriginCheck } from "../routing/cross_origin.ts";
 import { MAX_OPEN_FETCHES } from "../runtime/direct_fetch.ts";
-import { clientReader, type TrustProxy } from "./client_address.ts";
-import { exchange } from "./proxy/exchange.ts";
-import { requestHeaders } from "./proxy/headers.ts";
-import { Tunnels } from "./proxy/tunnels.ts";
+import { clientReader, type TrustProxy } from "../http/client_address.ts";
+import { exchange } from "./exchange.ts";
+import { requestHeaders } from "./headers.ts";
+import { Tunnels } from "./tunnels.ts";
 
 /** Options of {@linkcode proxy}. */
 export interface ProxyOptions {
@@ -50,20 +50,20 @@ function readTarget(target: string | URL): string {
   );
 }
 
-/** The path and query for the target, spelt afresh from the reading that our guards saw. */
-function pathAndQuery(ctx: RequestContext): string {
-  const { segments, spreads } = ctx.reading;
+/** The path and query for the target, encoded again from the reading that our guards saw. */
+function pathAndQuery(target: RequestTarget): string {
+  const { segments, splitReadings } = target.reading;
   // A target that decodes before it resolves would climb out of the prefix that was proxied.
-  if (spreads && segments.some((segment) => HIDDEN_DOTS.test(segment))) {
+  if (splitReadings && segments.some((segment) => HIDDEN_DOTS.test(segment))) {
     throw new HttpError(
       400,
-      `Cannot forward ${quote(ctx.path)}: it has ".." beside an escaped slash`,
+      `Cannot forward ${quote(target.path)}: it has ".." beside an escaped slash`,
     );
   }
   // Some servers drop what follows a bare ";", and would read "/admin;x" as "/admin".
   const path = encodePath(segments).replaceAll(";", "%3B");
-  const slash = segments.length > 0 && endsInSlash(ctx.rawPath) ? "/" : "";
-  return path + slash + (ctx.rawQuery && `?${ctx.rawQuery}`);
+  const slash = segments.length > 0 && endsInSlash(target.rawPath) ? "/" : "";
+  return path + slash + target.search;
 }
 
 function checkHeaders(headers: Record<string, string | undefined>): void {
@@ -109,30 +109,32 @@ export function proxy(
   const timeoutMs = checkDelay("timeoutMs", options.timeoutMs ?? 120_000);
   const maxRequests = checkLimit("maxRequests", options.maxRequests ?? MAX_OPEN_FETCHES);
   const clientOf = clientReader(options.trustProxy);
-  const checkOrigin = originCheck(options.origins);
+  const checkOrigin = socketOriginCheck(options.origins);
   const tunnels = new Tunnels(checkLimit("maxConnections", options.maxConnections ?? 1000), {
     heartbeatMs: 30_000,
     maxMessageBytes: checkLimit("maxMessageBytes", options.maxMessageBytes ?? SIXTEEN_MIB),
     maxBufferedBytes: checkLimit("maxBufferedBytes", options.maxBufferedBytes ?? SIXTEEN_MIB),
   });
 
-  return async (context) => {
-    if (context instanceof Request) {
+  return async (ctx) => {
+    if (ctx instanceof Request) {
       throw new TypeError('Cannot mount a proxy: add it with all("/prefix/*", proxy(target))');
     }
-    const ctx = internal(context);
+    const parts = partsOf(ctx);
     // In `use`, the router's own check comes after us, and so never runs.
-    refuseCrossOrigin(ctx);
-    const isSocket = listHas(ctx.peek("upgrade"), "websocket");
+    enforceOriginPolicy(ctx);
+    const isSocket = listHas(parts.connection.peek("upgrade"), "websocket");
     if (isSocket) checkOrigin(ctx);
 
-    const url = origin + pathAndQuery(ctx);
-    const headers = requestHeaders(ctx, origin, clientOf(ctx)?.text);
+    const url = origin + pathAndQuery(parts.target);
+    const headers = requestHeaders(ctx, parts.target, origin, clientOf(ctx)?.text);
     for (const [name, value] of Object.entries(typeof added === "function" ? added(ctx) : added)) {
       if (value === undefined) headers.delete(name);
       else headers.set(name, value);
     }
     const forward = { url, headers, timeoutMs };
-    return await (isSocket ? tunnels.open(ctx, forward) : exchange(ctx, forward, maxRequests));
+    return await (isSocket
+      ? tunnels.open(ctx, parts.connection, forward)
+      : exchange(parts, forward, maxRequests));
   };
 }

@@ -1,7 +1,7 @@
 import type { ChildProcess, SpawnOptions } from "node:child_process";
 import { errorCode } from "../http/errors.ts";
 import { checkOptions } from "../http/options.ts";
-import { node } from "../runtime/node.ts";
+import { builtins } from "../runtime/builtins.ts";
 import { appBrowsers, defaultOpener } from "./browsers.ts";
 
 /** Options of {@linkcode openWindow}. */
@@ -103,8 +103,8 @@ async function openApp(
   const { getuid } = await import("node:process");
   const isRoot = platform === "linux" && getuid?.() === 0;
   const profile = profileDir === undefined
-    ? await mkdtemp(node.path.join((await import("node:os")).tmpdir(), "porch-window-"))
-    : node.path.resolve(profileDir);
+    ? await mkdtemp(builtins.path.join((await import("node:os")).tmpdir(), "porch-window-"))
+    : builtins.path.resolve(profileDir);
   const tidy = async (): Promise<void> => {
     if (profileDir !== undefined) return;
     // The browser's helpers outlive it by a moment, and may still be writing.

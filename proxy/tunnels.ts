@@ -1,13 +1,14 @@
-import type { RequestContext } from "../../context.ts";
-import { HttpError } from "../../http/errors.ts";
-import { isToken, splitList } from "../../http/fields.ts";
-import { checkHandshake, closeReason, isCloseCode } from "../../http/websocket.ts";
+import type { Context } from "../context/types.ts";
+import { HttpError } from "../http/errors.ts";
+import { isToken, splitList } from "../http/fields.ts";
+import { checkHandshake, closeReason, isCloseCode } from "../http/websocket.ts";
 import {
   acceptSocket,
   type Socket,
   type SocketHandlers,
   type SocketLimits,
-} from "../../live/socket.ts";
+} from "../live/socket.ts";
+import type { Connection } from "../runtime/connection.ts";
 import { badGateway, type Forward, gatewayTimeout } from "./forward.ts";
 
 /** What a waiting message costs besides its data, so that empty ones count too. */
@@ -114,7 +115,11 @@ export class Tunnels {
   }
 
   /** Connects to the target first, because it chooses the subprotocol, and may refuse. */
-  async open(ctx: RequestContext, { url, headers, timeoutMs }: Forward): Promise<Response> {
+  async open(
+    ctx: Context,
+    connection: Connection,
+    { url, headers, timeoutMs }: Forward,
+  ): Promise<Response> {
     checkHandshake(ctx.method, ctx.request.headers);
     const protocols = [...new Set(splitList(ctx.header("sec-websocket-protocol")))];
     if (!protocols.every(isToken) || new Set(protocols.map(lower)).size < protocols.length) {
@@ -144,7 +149,7 @@ export class Tunnels {
       tunnel.abandon();
       throw error;
     }
-    ctx.site?.forget(ctx);
+    connection.server?.forget(connection);
     return acceptSocket(ctx, this.#limits, tunnel, target.protocol || undefined);
   }
 }

@@ -1,12 +1,17 @@
-import type { RequestContext } from "../context.ts";
-import { type Address, bareAddress, inRange, parseAddress, parseCidr } from "../http/addresses.ts";
-import { splitList } from "../http/fields.ts";
+import { type Address, bareAddress, inRange, parseAddress, parseCidr } from "./addresses.ts";
+import { splitList } from "./fields.ts";
 
 /**
  * The reverse proxies in front of this server, whose `X-Forwarded-For` is to be believed: their
  * addresses or CIDR ranges, or how many every request passes through. `true` is one.
  */
 export type TrustProxy = boolean | number | readonly string[];
+
+/** What a request says of where it came from. A Context is one. */
+export interface Sender {
+  readonly ip: string | undefined;
+  header(name: string): string | undefined;
+}
 
 /** Who sent a request. */
 export interface ClientAddress {
@@ -49,13 +54,13 @@ function proxyTest(trust: TrustProxy): (hop: ClientAddress | undefined, index: n
 /** Makes the reader of a request's client. It gives undefined when there is no telling. */
 export function clientReader(
   trust: TrustProxy = false,
-): (ctx: RequestContext) => ClientAddress | undefined {
+): (request: Sender) => ClientAddress | undefined {
   const isProxy = proxyTest(trust);
-  return (ctx) => {
-    let client = read(ctx.ip);
+  return (request) => {
+    let client = read(request.ip);
     if (!isProxy(client, 0)) return client;
     // From the right: each proxy appends its peer, and the rest is whatever the client wrote.
-    const hops = splitList(ctx.header("x-forwarded-for"));
+    const hops = splitList(request.header("x-forwarded-for"));
     for (let index = 0; hops.length > 0 && isProxy(client, index); index++) {
       client = read(hops.pop());
     }

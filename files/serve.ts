@@ -1,0 +1,103 @@
+import { partsOf } from "../context.ts";
+import type { Context } from "../context/types.ts";
+import { Dir, type ServeDirOptions } from "./dir.ts";
+import { type FileOptions, locate } from "./locate.ts";
+import { DEFAULT_CACHE_CONTROL, sendFile, settling } from "./send.ts";
+import { attachment } from "../http/disposition.ts";
+import { checkOptions } from "../http/options.ts";
+import { routeOnly } from "../routing/route_only.ts";
+import type { Handler } from "../routing/types.ts";
+import { builtins } from "../runtime/builtins.ts";
+import { Root } from "./root.ts";
+import { disk, type FileSource } from "./source.ts";
+
+/** Options of {@linkcode serveFile}. */
+export interface ServeFileOptions extends FileOptions {
+  /** Has the browser save the file: under its own name, or under the one given. */
+  download?: boolean | string;
+  /** For an error page, such as 404. The file is then sent whole, whatever the request's conditions. */
+  status?: number;
+  /** Default: "no-cache". */
+  cacheControl?: string;
+}
+
+/**
+ * Answers with one file, with ranges and conditions. A missing file is a 404.
+ *
+ * ```ts
+ * import { Router, serveFile } from "@porch/porch";
+ *
+ * new Router().get("/videos/*name", (ctx) => serveFile(ctx, ctx.params.name, { root: "media" }));
+ * ```
+ */
+export async function serveFile(
+  ctx: Context,
+  path: string | URL,
+  options: ServeFileOptions = {},
+): Promise<Response> {
+  checkOptions("serveFile", options, [
+    "root",
+    "dotfiles",
+    "contentType",
+    "download",
+    "status",
+    "cacheControl",
+  ]);
+  const { contentType, download, status, cacheControl = DEFAULT_CACHE_CONTROL } = options;
+  let file = locate(path, options);
+  const pause = settling(file);
+  if (pause) file = await pause.then(() => locate(path, options));
+
+  let headers: Record<string, string> | undefined;
+  if (contentType) headers = { "content-type": contentType };
+  if (download) {
+    headers = {
+      ...headers,
+      "content-disposition": attachment(
+        download === true ? builtins.path.basename(file.path) : download,
+      ),
+    };
+  }
+  return sendFile(partsOf(ctx), file, {
+    cacheControl,
+    headers,
+    status: status === 200 ? undefined : status,
+  });
+}
+
+/**
+ * A handler that serves a folder, for a route that ends in `*`. `root` is a path or a `file:` URL.
+ * Dotfiles, and links that leave the folder, are not served.
+ *
+ * ```ts
+ * import { Router, serveDir } from "@porch/porch";
+ *
+ * new Router().get("/*", serveDir(new URL("../public", import.meta.url), { spa: true }));
+ * ```
+ */
+export function serveDir(root: string | URL, options: ServeDirOptions = {}): Handler {
+  checkOptions("serveDir", options, [
+    "index",
+    "spa",
+    "exclude",
+    "listing",
+    "precompressed",
+    "dotfiles",
+    "cacheControl",
+  ]);
+  return dirHandler(root, options);
+}
+
+/** `serveDir`, with two seams: HTML for the end of listings, and the file system. */
+export function dirHandler(
+  root: string | URL,
+  options: ServeDirOptions,
+  listingFooter?: string,
+  source: FileSource = disk,
+): Handler {
+  const dir = new Dir(new Root(root, source, options.dotfiles), options, listingFooter);
+  return routeOnly(
+    (ctx) => dir.answer(ctx, partsOf(ctx)),
+    'serveDir is a handler. Give it a route, as in get("/*", serveDir(root))',
+  );
+}

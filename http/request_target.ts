@@ -1,0 +1,101 @@
+import { displayPath, type PathReading, readPath, scanPath } from "./path.ts";
+import { findInQuery } from "./query.ts";
+
+/** What a request says of where it is going. */
+export interface RequestLine {
+  /** A whole URL, or a bare path when Host is missing or malformed. */
+  readonly url: string;
+  /** Whether the request came over TLS. */
+  readonly secure: boolean;
+  /** The Host as sent, or null if there is none. `authority` is that of `url`. */
+  host(authority: string): string | null;
+}
+
+// Nearly every URL starts as the one before it did, and comparing costs less than slicing.
+let lastBase = "http://localhost/";
+let lastAuthority = "localhost";
+
+/** Where the path starts in a URL. Leaves the URL's authority in `lastAuthority`. */
+function findPath(url: string): number {
+  if (url.indexOf(lastBase) === 0) return lastBase.length - 1;
+  if (url[0] === "/") return 0;
+  const from = url.indexOf("/") + 2;
+  const slash = url.indexOf("/", from);
+  const start = slash < 0 ? url.length : slash;
+  lastBase = `${url.slice(0, start)}/`;
+  lastAuthority = url.slice(from, start);
+  return start;
+}
+
+/** The URL of a request as it was sent, and its one reading. */
+export class RequestTarget {
+  /** The URL as text. Its path is left in place, between these offsets, until it is asked for. */
+  readonly text: string;
+  readonly pathStart: number;
+  readonly pathEnd: number;
+  /** Whether the path reads as it is written. */
+  readonly plain: boolean;
+  /** The Host as sent, port included. */
+  readonly host: string;
+  readonly #line: RequestLine;
+  #reading: PathReading | undefined;
+  #url: URL | undefined;
+
+  constructor(line: RequestLine) {
+    const text = line.url;
+    const start = findPath(text);
+    const end = scanPath(text, start);
+    this.text = text;
+    this.pathStart = start;
+    this.pathEnd = end < 0 ? ~end : end;
+    this.plain = end >= 0;
+    // HTTP/1.0 needs no Host.
+    this.host = line.host(start > 0 ? lastAuthority : "") ?? "localhost";
+    this.#line = line;
+  }
+
+  /** Whether the client used TLS. */
+  get secure(): boolean {
+    return this.#line.secure;
+  }
+
+  /** The path as sent. */
+  get rawPath(): string {
+    return this.text.slice(this.pathStart, this.pathEnd) || "/";
+  }
+
+  /** The query as sent, with its "?", or "" if it is empty. */
+  get search(): string {
+    const hash = this.text.indexOf("#", this.pathEnd);
+    const query = this.text.slice(this.pathEnd + 1, hash < 0 ? undefined : hash);
+    return query && `?${query}`;
+  }
+
+  /** Throws a 400 for a malformed path. */
+  get reading(): PathReading {
+    return this.#reading ??= readPath(this.rawPath, this.plain);
+  }
+
+  /** The path as routes read it. */
+  get path(): string {
+    try {
+      return displayPath(this.reading.keys);
+    } catch {
+      return this.rawPath; // Middleware sees the 400 for a malformed path too, and may log it.
+    }
+  }
+
+  get url(): URL {
+    // The URL standard escapes "^" in a path, which Bun has done and Deno does not.
+    return this.#url ??= new URL(
+      `http${this.secure ? "s" : ""}://${this.host}${
+        this.rawPath.replaceAll("^", "%5E")
+      }${this.search}`,
+    );
+  }
+
+  /** The first value of a query parameter. With `all`, every value goes into that list instead. */
+  query(name: string, all?: string[]): string | undefined {
+    return findInQuery(this.text, this.pathEnd, name, all);
+  }
+}
