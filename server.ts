@@ -25,6 +25,7 @@ import { whenAborted } from "./runtime/connection.ts";
 import { isCutOff } from "./runtime/cut_off.ts";
 import type { Listener, ListenOptions } from "./runtime/engine.ts";
 import { nativeEngine } from "./runtime/engines.ts";
+import { sleep } from "./runtime/mod.ts";
 import { ServerState } from "./runtime/server_state.ts";
 
 /** Options of {@linkcode serve}. */
@@ -64,6 +65,7 @@ export interface Server extends AsyncDisposable {
 
 /** How long a peer has to answer our close frame when nothing else holds the server up. */
 const SOCKET_GRACE_MS = 500;
+const DRAIN_POLL_MS = 5;
 
 /**
  * Listens for requests, on this machine only unless `hostname` says otherwise.
@@ -196,14 +198,13 @@ async function listen(options: ListenOptions, findPort: boolean): Promise<Listen
 
 async function drain(listener: Listener, deadline: () => number): Promise<void> {
   const socketDeadline = performance.now() + SOCKET_GRACE_MS;
-  const pause = (): Promise<void> => new Promise((resolve) => setTimeout(resolve, 5));
   const isBusy = (): boolean =>
     listener.isBusy() || (listener.hasSockets() && performance.now() < socketDeadline);
   // A handler that called `stop` is not counted as in flight until it has returned.
-  await pause();
-  while (isBusy() && performance.now() < deadline()) await pause();
+  await sleep(DRAIN_POLL_MS);
+  while (isBusy() && performance.now() < deadline()) await sleep(DRAIN_POLL_MS);
   // The last response counts as complete a moment before it is written.
-  await pause();
+  await sleep(DRAIN_POLL_MS);
   let timer: ReturnType<typeof setTimeout> | undefined;
   await Promise.race([
     listener.close(),

@@ -1,6 +1,7 @@
 import type { Context } from "../context/types.ts";
 import { checkDelay, checkLimit, checkOptions } from "../http/options.ts";
 import { builtins } from "../runtime/builtins.ts";
+import { sleep } from "../runtime/mod.ts";
 import { chunked, type ChunkWriter } from "../stream.ts";
 import { type FileOptions, locate } from "./locate.ts";
 import type { Found } from "./root.ts";
@@ -60,7 +61,7 @@ async function follow(
         continue;
       }
       if (ending || performance.now() - grewAt >= idleMs) return;
-      await new Promise((resolve) => setTimeout(resolve, POLL_MS));
+      await sleep(POLL_MS);
       if (statOpen(fd).size < position) return;
       ending = disk.stat(path)?.ino !== stat.ino;
     }

@@ -4,7 +4,7 @@ import { allowsRange, checkConditions } from "../http/conditions.ts";
 import { HttpError } from "../http/errors.ts";
 import { type ByteRange, byteRangeParts, contentRange, parseRange } from "../http/ranges.ts";
 import type { Connection } from "../runtime/connection.ts";
-import { runtime } from "../runtime/mod.ts";
+import { runtime, sleep } from "../runtime/mod.ts";
 import { ageMs, type ServedFile } from "./cache.ts";
 import { readStream } from "./read_stream.ts";
 import { isEmbedded } from "./source.ts";
@@ -30,7 +30,7 @@ const TICK_MS = 20;
  */
 export function settling(file: ServedFile): Promise<void> | undefined {
   if (file.bytes !== undefined || ageMs(file.stat) >= TICK_MS) return undefined;
-  return new Promise((resolve) => setTimeout(resolve, TICK_MS));
+  return sleep(TICK_MS);
 }
 
 function headersOf(

@@ -21,3 +21,7 @@ export const runtime: Runtime = "Bun" in globalThis
 export function unref(timer: unknown): void {
   (timer as { unref?(): void }).unref?.();
 }
+
+export function sleep(ms: number): Promise<void> {
+  return new Promise((resolve) => setTimeout(resolve, ms));
+}

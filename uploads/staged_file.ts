@@ -1,5 +1,6 @@
 import { errorCode, HttpError, quote } from "../http/errors.ts";
 import { builtins } from "../runtime/builtins.ts";
+import { sleep } from "../runtime/mod.ts";
 import { disk, entryAt } from "./disk.ts";
 import { FileWriter } from "./writer.ts";
 
@@ -47,7 +48,7 @@ async function renameIfFree(from: string, to: string): Promise<boolean> {
       break;
     } catch (error) {
       if (errorCode(error) !== "EEXIST") throw error;
-      await new Promise((resolve) => setTimeout(resolve, 20));
+      await sleep(20);
     }
   }
   try {

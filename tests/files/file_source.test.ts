@@ -4,7 +4,7 @@ import { Buffer } from "node:buffer";
 import { readdirSync, writeFileSync } from "node:fs";
 import { join, sep } from "node:path";
 import { test } from "node:test";
-import { dirHandler } from "../../files/dir.ts";
+import { dirHandler } from "../../files/serve.ts";
 import { disk } from "../../files/source.ts";
 import { Router } from "../../mod.ts";
 import { assertProblem, rawRequest, seeded, start, tempDir } from "../support/mod.ts";
