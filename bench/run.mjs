@@ -8,9 +8,10 @@ import process from "node:process";
 import { setTimeout as sleep } from "node:timers/promises";
 import { parseArgs } from "node:util";
 import { install, root } from "../scripts/tools.mjs";
+import { WrongReply } from "./measure.mjs";
 import { startServer } from "./processes.mjs";
 import { formatTable, writeReport } from "./report.mjs";
-import { scenarios, writeFixtures, WrongReply } from "./scenarios.mjs";
+import { scenarios, writeFixtures } from "./scenarios.mjs";
 
 const { values: options, positionals } = parseArgs({
   allowPositionals: true,

@@ -4,7 +4,7 @@ import { HttpError } from "../http/errors.ts";
 import { closeReason, isCloseCode } from "../http/websocket.ts";
 import { unref } from "../runtime/mod.ts";
 import type { ServerState, Stoppable } from "../runtime/server_state.ts";
-import type { RawSocket } from "../runtime/types.ts";
+import type { RawSocket } from "../runtime/socket.ts";
 
 export interface SocketLimits {
   readonly heartbeatMs: number;

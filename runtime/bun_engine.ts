@@ -1,7 +1,8 @@
+import { type SocketData, socketData, socketHandlers } from "./bun_socket.ts";
 import { Connection, whenAborted } from "./connection.ts";
 import type { Engine, Listener, ListenOptions } from "./engine.ts";
 import type { ServerState } from "./server_state.ts";
-import type { SocketEvents, UpgradeOptions } from "./types.ts";
+import type { SocketEvents, UpgradeOptions } from "./socket.ts";
 
 interface BunServer {
   port: number;
@@ -12,22 +13,6 @@ interface BunServer {
   upgrade(request: Request, options: { data: SocketData; headers: Headers }): boolean;
   reload(options: object): void;
   stop(force: boolean): Promise<void>;
-}
-
-interface BunSocket {
-  data: SocketData;
-  send(data: string | Uint8Array): number;
-  getBufferedAmount(): number;
-  ping(): void;
-  close(code: number, reason: string): void;
-  terminate(): void;
-}
-
-interface SocketData {
-  events: SocketEvents;
-  heartbeatMs: number;
-  heard: boolean;
-  timer?: ReturnType<typeof setInterval>;
 }
 
 /** Makes sure that the server takes WebSocket messages of this size. */
@@ -70,63 +55,18 @@ class BunConnection extends Connection {
   }
 
   protected override switchProtocol(
-    { headers, heartbeatMs, maxMessageBytes }: UpgradeOptions,
+    options: UpgradeOptions,
     events: SocketEvents,
   ): Promise<Response | undefined> {
-    this.#allowMessages!(maxMessageBytes);
-    const data = { events, heartbeatMs, heard: true };
-    const upgraded = this.#bun.upgrade(this.request, { data, headers });
+    this.#allowMessages!(options.maxMessageBytes);
+    const data = socketData(options, events);
+    const upgraded = this.#bun.upgrade(this.request, { data, headers: options.headers });
     return Promise.resolve(upgraded ? new Response(null, { status: 101 }) : undefined);
   }
 
   override quickText(text: string): Response {
     return new Response(text);
   }
-}
-
-function socketHandlers(maxPayloadLength: number): object {
-  const heard = (socket: BunSocket): void => void (socket.data.heard = true);
-  return {
-    maxPayloadLength,
-    // Bun's own heartbeat moves in steps of 4 s, and past its backlog limit it drops messages.
-    idleTimeout: 0,
-    sendPings: false,
-    backpressureLimit: 0,
-    open(socket: BunSocket) {
-      const { data } = socket;
-      if (data.heartbeatMs > 0) {
-        data.timer = setInterval(() => {
-          if (!data.heard) return socket.terminate();
-          data.heard = false;
-          socket.ping();
-        }, data.heartbeatMs);
-      }
-      data.events.open({
-        send: (message) => void socket.send(message),
-        bufferedBytes: () => socket.getBufferedAmount(),
-        close: (code, reason) => socket.close(code, reason),
-      });
-    },
-    message({ data }: BunSocket, message: string | Uint8Array) {
-      data.heard = true;
-      data.events.message(
-        typeof message === "string"
-          ? message
-          : new Uint8Array(message.buffer, message.byteOffset, message.length),
-      );
-    },
-    // A ping waits behind the backlog, so a peer that is taking that backlog counts as alive.
-    drain: heard,
-    ping: heard,
-    pong: heard,
-    close({ data }: BunSocket, code: number, reason: string) {
-      clearInterval(data.timer);
-      data.events.close(
-        /too big/i.test(reason) && code === 1006 ? 1009 : code,
-        code === 1006 ? "" : reason,
-      );
-    },
-  };
 }
 
 function listen({ hostname, port, tls, server, handle, fail }: ListenOptions): Listener {

@@ -2,7 +2,8 @@ import { HttpError, problemResponse } from "../http/errors.ts";
 import type { RequestLine } from "../http/request_target.ts";
 import { runtime } from "./mod.ts";
 import type { ServerState, Stoppable } from "./server_state.ts";
-import type { BodyInit, FilePart, SocketEvents, UpgradeOptions } from "./types.ts";
+import type { SocketEvents, UpgradeOptions } from "./socket.ts";
+import type { BodyInit, FilePart } from "./types.ts";
 
 /** A response, now or later. */
 export type Answer = Response | Promise<Response>;

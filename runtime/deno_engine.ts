@@ -1,14 +1,10 @@
 import { type Answer, Connection, whenAborted } from "./connection.ts";
-import {
-  cancelHeartbeat,
-  quietSignal,
-  readHeader,
-  takeArrivedBody,
-  unrefUpgrade,
-} from "./deno_internals.ts";
+import { quietSignal, readHeader, takeArrivedBody } from "./deno_internals.ts";
+import { upgrade } from "./deno_socket.ts";
 import type { Engine, Listener, ListenOptions } from "./engine.ts";
 import type { ServerState } from "./server_state.ts";
-import type { BodyInit, SocketEvents, UpgradeOptions } from "./types.ts";
+import type { SocketEvents, UpgradeOptions } from "./socket.ts";
+import type { BodyInit } from "./types.ts";
 
 // Described here, so that the package type-checks in projects that lack Deno's types.
 interface DenoApi {
@@ -16,7 +12,6 @@ interface DenoApi {
     addr: { port: number };
     finished: Promise<void>;
   };
-  upgradeWebSocket(request: Request, options: object): { socket: WebSocket; response: Response };
 }
 
 interface ServeInfo {
@@ -27,9 +22,6 @@ interface ServeInfo {
 function deno(): DenoApi {
   return (globalThis as unknown as { Deno: DenoApi }).Deno;
 }
-
-/** A reset takes up to four turns of the event loop to reach `request.signal`. */
-const UPGRADE_TURNS = 6;
 
 /** Deno does not say what one server has in flight, so its connections count it. */
 interface Counts {
@@ -109,50 +101,6 @@ class DenoConnection extends Connection {
       },
     });
   }
-}
-
-async function upgrade(
-  request: Request,
-  options: UpgradeOptions,
-  events: SocketEvents,
-  counts: Counts,
-): Promise<Response | undefined> {
-  // If Deno cannot write the 101, it keeps the connection's descriptor for ever. So give it
-  // time to notice a client that has already left.
-  const signal = quietSignal(request);
-  for (let turn = 0; turn < UPGRADE_TURNS && !signal.aborted; turn++) {
-    await new Promise((resolve) => (globalThis.setImmediate ?? setTimeout)(resolve));
-  }
-  if (signal.aborted) return undefined;
-  unrefUpgrade(request);
-  // Deno pings at half of this time, and closes at the whole.
-  const idleTimeout = options.heartbeatMs * 2 / 1000;
-  const { socket, response } = deno().upgradeWebSocket(request, { idleTimeout });
-  // The subprotocol goes as a plain header: Deno's own option misreads an offer like "a,b".
-  for (const [name, value] of options.headers) response.headers.append(name, value);
-
-  let counted = false;
-  socket.binaryType = "arraybuffer";
-  socket.onopen = () => {
-    counted = true;
-    counts.sockets++;
-    events.open({
-      send: (data) => void (socket.readyState === WebSocket.OPEN && socket.send(data as string)),
-      bufferedBytes: () => socket.bufferedAmount,
-      close: (code, reason) => socket.close(code, reason),
-    });
-  };
-  socket.onmessage = ({ data }) =>
-    events.message(typeof data === "string" ? data : new Uint8Array(data));
-  const closed = (code: number, reason: string): void => {
-    if (counted) counts.sockets--;
-    counted = false;
-    cancelHeartbeat(socket);
-    events.close(code, reason);
-  };
-  socket.onerror = () => closed(1006, "");
-  socket.onclose = ({ code, reason }) => closed(code || 1006, reason);
-  return response;
 }
 
 function listen({ hostname, port, tls, server, handle, fail }: ListenOptions): Listener {

@@ -1,0 +1,18 @@
+import { scripted } from "../measure.mjs";
+import { script } from "../processes.mjs";
+
+function calls(title, inFlight) {
+  return {
+    title,
+    unit: "calls per CPU second",
+    servers: { birpc: "bare_sockets birpc", Porch: "porch_live" },
+    measure: scripted(({ runtime, seconds, label }, url) =>
+      script(runtime, "clients/calls.ts", url, seconds, label.split(" ")[0], inFlight)
+    ),
+  };
+}
+
+export const scenarios = {
+  bridge: calls("Bridge round trip, one at a time", 1),
+  calls: calls("Bridge round trip, 50 in flight", 50),
+};

@@ -1,0 +1,42 @@
+import assert from "node:assert/strict";
+import { http } from "../measure.mjs";
+
+const ORDER = JSON.stringify({
+  id: 42,
+  name: "Ada Lovelace",
+  tags: ["a", "b"],
+  paid: true,
+  total: 12.5,
+});
+const params = http("/api/users/42/posts/7?sort=new", () => '{"id":"42","post":"7","sort":"new"}');
+const API = { bare: "bare", Porch: "porch", Hono: "hono", Elysia: "elysia" };
+
+export const scenarios = {
+  text: { title: "Text", servers: API, measure: http("/text", () => "Hello, world") },
+  params: { title: "Parameters and query to JSON", servers: API, measure: params },
+  echo: {
+    title: "POST JSON echo",
+    servers: API,
+    measure: http("/echo", () => ORDER, { body: ORDER }),
+  },
+  scale: {
+    title: "More routes, or middleware",
+    servers: {
+      "100 routes": "porch",
+      "10,000 routes": "porch many-routes",
+      "5 middleware": "porch middleware",
+      "5 async middleware": "porch async-middleware",
+    },
+    measure: params,
+  },
+  start: {
+    title: "Start to first reply",
+    unit: "ms",
+    rounds: 21,
+    servers: { bare: "bare", Porch: "porch_start" },
+    async measure({ server }) {
+      assert.equal(await (await fetch(`${server.url}/text`)).text(), "Hello, world");
+      return server.startMs;
+    },
+  },
+};
