@@ -48,6 +48,10 @@ export class RequestContext implements Context, RequestParts {
     return this.target.url;
   }
 
+  get pattern(): string | undefined {
+    return this.position.route.source;
+  }
+
   get params(): Untyped {
     return this.#params ??= this.position.route.params(this.target);
   }
@@ -65,7 +69,8 @@ export class RequestContext implements Context, RequestParts {
   }
 
   get ip(): string | undefined {
-    return this.connection.ip;
+    const { forwarded } = this.target;
+    return forwarded ? forwarded.client : this.connection.ip;
   }
 
   get signal(): AbortSignal {

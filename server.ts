@@ -13,20 +13,23 @@
  */
 
 import type { Untyped } from "./context/types.ts";
-import { errorCode, problemResponse, quote } from "./http/errors.ts";
+import type { TrustProxy } from "./http/client_address.ts";
+import { errorCode, HttpError, problemResponse, quote } from "./http/errors.ts";
 import { bracket, hostPatterns, isBeyondDns, isLoopback, parseHostPattern } from "./http/host.ts";
 import { checkDelay, checkOptions, show } from "./http/options.ts";
 import { isBlockedPort } from "./http/ports.ts";
 import { Router } from "./router.ts";
-import { Dispatcher, type HostCheck } from "./routing/dispatch.ts";
+import { Dispatcher } from "./routing/dispatch.ts";
 import { type Table, tables } from "./routing/table.ts";
 import type { FetchHandler } from "./routing/types.ts";
 import { whenAborted } from "./runtime/connection.ts";
 import { isCutOff } from "./runtime/cut_off.ts";
 import type { Listener, ListenOptions } from "./runtime/engine.ts";
-import { nativeEngine } from "./runtime/engines.ts";
+import { listenThrough } from "./runtime/engines.ts";
 import { sleep } from "./runtime/mod.ts";
 import { ServerState } from "./runtime/server_state.ts";
+
+export type { TrustProxy };
 
 /** Options of {@linkcode serve}. */
 export interface ServeOptions {
@@ -40,6 +43,13 @@ export interface ServeOptions {
   allowedHosts?: readonly string[];
   /** A certificate chain and its private key, as PEM text. */
   tls?: { cert: string; key: string };
+  /**
+   * The reverse proxies in front. Their `X-Forwarded-For`, `-Proto`, `-Host` and `-Prefix` then decide
+   * `ctx.ip` and `ctx.url`. Default: none, so those headers are ignored.
+   */
+  trustProxy?: TrustProxy;
+  /** "node" listens through `node:http`, in place of the runtime's own server. */
+  engine?: "node";
   /** Stops the server when it aborts. */
   signal?: AbortSignal;
 }
@@ -82,7 +92,16 @@ export async function serve<State extends Untyped>(
   app: Router<State> | FetchHandler,
   options: ServeOptions = {},
 ): Promise<Server> {
-  checkOptions("serve", options, ["port", "hostname", "findPort", "allowedHosts", "tls", "signal"]);
+  checkOptions("serve", options, [
+    "port",
+    "hostname",
+    "findPort",
+    "allowedHosts",
+    "tls",
+    "trustProxy",
+    "engine",
+    "signal",
+  ]);
   const { port = 8080, hostname = "127.0.0.1", findPort = false, allowedHosts, tls, signal } =
     options;
   const table = tables.get(typeof app === "function" ? new Router().mount("/", app) : app);
@@ -110,23 +129,31 @@ export async function serve<State extends Untyped>(
   const checkHost = isLoopback(hostname) || allowedHosts
     ? hostCheck(table, allowedHosts ?? [])
     : undefined;
+  // Loaded only by those who use it, because every module adds to a program's start.
+  const readForwarded = options.trustProxy
+    ? (await import("./http/forwarded.ts")).forwardedReader(options.trustProxy)
+    : undefined;
 
   const state = new ServerState(tls !== undefined);
-  const listener = await listen({
-    hostname: hostname.replace(/^\[(.*)\]$/, "$1"),
-    port,
-    tls: tls && { cert: String(tls.cert), key: String(tls.key) },
-    server: state,
-    handle: new Dispatcher(table, checkHost).handle,
-    fail(error) {
-      // Bun opens a file only now, and it may have gone since it was found.
-      if (errorCode(error) === "ENOENT") {
-        return problemResponse({ status: 404, message: "Cannot find the file" });
-      }
-      if (!isCutOff(error)) console.error("Cannot send a response:", error);
-      return problemResponse({ status: 500 });
+  const listener = await listen(
+    {
+      hostname: hostname.replace(/^\[(.*)\]$/, "$1"),
+      port,
+      tls: tls && { cert: String(tls.cert), key: String(tls.key) },
+      server: state,
+      handle: new Dispatcher(table, { checkHost, readForwarded }).handle,
+      fail(error) {
+        // Bun opens a file only now, and it may have gone since it was found.
+        if (errorCode(error) === "ENOENT") {
+          return problemResponse({ status: 404, message: "Cannot find the file" });
+        }
+        if (!isCutOff(error)) console.error("Cannot send a response:", error);
+        return problemResponse({ status: 500 });
+      },
     },
-  }, findPort);
+    findPort,
+    options.engine,
+  );
   if (isBlockedPort(listener.port)) {
     console.warn(`Browsers refuse to connect to port ${listener.port}. Pass another port`);
   }
@@ -161,24 +188,27 @@ export async function serve<State extends Untyped>(
 }
 
 /** Stops DNS rebinding, where a page has its own name resolve to this machine. */
-function hostCheck(table: Table, allowedHosts: readonly string[]): HostCheck {
+function hostCheck(table: Table, allowedHosts: readonly string[]): (name: string) => void {
   const allowed = new Set([allowedHosts].flat().map(parseHostPattern));
   return (name) => {
     if (
       isBeyondDns(name) || table.hasHost(name) ||
       hostPatterns(name).some((pattern) => allowed.has(pattern))
     ) return;
-    return `Cannot serve the host ${
-      quote(name)
-    }: it is not one of this server's names. Add it to allowedHosts`;
+    const why = "it is not one of this server's names. Add it to allowedHosts";
+    throw new HttpError(403, `Cannot serve the host ${quote(name)}: ${why}`);
   };
 }
 
-async function listen(options: ListenOptions, findPort: boolean): Promise<Listener> {
+async function listen(
+  options: ListenOptions,
+  findPort: boolean,
+  engine?: string,
+): Promise<Listener> {
   for (let { port } = options;; port++) {
     if (findPort && isBlockedPort(port)) continue;
     try {
-      return await nativeEngine.listen({ ...options, port });
+      return await listenThrough(engine, { ...options, port });
     } catch (cause) {
       const code = errorCode(cause);
       // Windows reserves ranges of ports, and reports them as forbidden.

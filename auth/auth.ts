@@ -3,6 +3,7 @@ import { challenge, parseBearer } from "../http/bearer.ts";
 import { HttpError } from "../http/errors.ts";
 import { isToken } from "../http/fields.ts";
 import { checkOptions } from "../http/options.ts";
+import { describeGuard } from "../routing/guards.ts";
 import { publicPaths } from "../routing/public_paths.ts";
 import type { Middleware } from "../routing/types.ts";
 import { refuse } from "./refuse.ts";
@@ -80,7 +81,7 @@ export function auth(verifier: Verifier, options: AuthOptions = {}): Middleware 
   const isPublic = publicPaths(paths);
   const roles = readRoles(options.roles ?? {});
 
-  return async (ctx, next) => {
+  return describeGuard(async (ctx, next) => {
     const tokens = tokensOf(ctx, cookie);
     let user: User | undefined;
     let token: string | undefined;
@@ -95,7 +96,7 @@ export function auth(verifier: Verifier, options: AuthOptions = {}): Middleware 
     findings.set(ctx, { roles, token, offered: tokens.length > 0 });
     if (user || isPublic(ctx)) return next();
     return refuse(ctx, next, tokens.length > 0);
-  };
+  }, { kind: "bearer", cookie, public: paths });
 }
 
 /**
@@ -107,7 +108,7 @@ export function permit(...permissions: string[]): Middleware {
   if (permissions.length === 0 || !permissions.every(isName)) {
     throw new TypeError('Cannot set up permit: name permissions in full, like "product.view"');
   }
-  return (ctx, next) => {
+  return describeGuard((ctx, next) => {
     const finding = findings.get(ctx);
     if (!finding) {
       throw new HttpError(401, "Cannot check a permission: add auth() above permit()", {
@@ -121,7 +122,7 @@ export function permit(...permissions: string[]): Middleware {
     throw new HttpError(403, `Cannot accept the request: it needs the permission "${missing}"`, {
       headers: challenge("insufficient_scope"),
     });
-  };
+  }, { kind: "permit", permissions });
 }
 
 /** The token that {@linkcode auth} accepted, from the header or the cookie: the one to revoke. */

@@ -22,6 +22,8 @@ export interface Position {
 
 /** What a context knows of the route that its request matched. */
 export interface MatchedRoute {
+  /** Its pattern as text, or undefined if the request matched no route. */
+  readonly source: string | undefined;
   /** How many segments come before the pattern's final wildcard, or -1 if it has none. */
   readonly restAt: number;
   params(target: RequestTarget): Untyped;

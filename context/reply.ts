@@ -1,3 +1,4 @@
+import { Html } from "../http/html.ts";
 import { escapeUrl } from "../http/path.ts";
 import { type Connection, LIGHT_BYTES } from "../runtime/connection.ts";
 import type { BodyInit } from "../runtime/types.ts";
@@ -7,6 +8,7 @@ import {
   BYTES,
   byteStream,
   fromFetch,
+  HTML,
   JSON_BODY,
   makeResponse,
   TEXT,
@@ -114,6 +116,7 @@ export class Reply {
     if (isPlain && !(Symbol.asyncIterator in value)) return this.json(value, status);
 
     if (value instanceof Response) return this.#adopt(value);
+    if (value instanceof Html) return this.whole(`${value}`, HTML, status);
     if (value instanceof Error) throw value;
     if (ArrayBuffer.isView(value) || value instanceof ArrayBuffer) {
       return this.whole(toBytes(value), BYTES, status);

@@ -52,7 +52,12 @@ export interface Context<State = Untyped, Params = Untyped> {
   readonly url: URL;
   /** The values of the pattern's parameters. */
   readonly params: Params;
-  /** The peer's address. Undefined when there is no socket. Forwarded headers are not read. */
+  /** The matched route's pattern with its mounts, such as "/api/users/:id". Undefined for a miss. */
+  readonly pattern: string | undefined;
+  /**
+   * The client's address. Undefined when there is no socket. `X-Forwarded-For` is read only from the
+   * proxies that `serve` was told to trust.
+   */
   readonly ip: string | undefined;
   /** Aborts when the client leaves or the server stops, and never on success. */
   readonly signal: AbortSignal;

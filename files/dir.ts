@@ -167,7 +167,9 @@ export class Dir {
 
 /** Encoded again from our reading of the path, so that "//guide" cannot name another host. */
 function redirectIntoFolder({ target, reply }: RequestParts): Response {
-  const location = `${encodePath(target.reading.segments)}/${escapeUrl(target.search)}`;
+  const location = `${target.prefix}${encodePath(target.reading.segments)}/${
+    escapeUrl(target.search)
+  }`;
   // A browser would keep a 301 for ever, and the next program on this port may have no such folder.
   return reply.empty(301, { location, "cache-control": "no-cache" });
 }

@@ -51,19 +51,42 @@ function proxyTest(trust: TrustProxy): (hop: ClientAddress | undefined, index: n
   return (hop) => hop !== undefined && isListed(hop.address);
 }
 
+/** Whom the proxies name as the client, and how many of them were believed to find that out. */
+export interface Trace {
+  /** Undefined when there is no telling. */
+  readonly client: ClientAddress | undefined;
+  readonly proxies: number;
+}
+
+/** The traces that `serve` made, from which a middleware's own `trustProxy` goes on. */
+const traces = new WeakMap<Sender, Trace>();
+
+/** Makes the function that follows `X-Forwarded-For` back through the proxies that are trusted. */
+export function tracer(trust: TrustProxy): (request: Sender) => Trace {
+  const isProxy = proxyTest(trust);
+  return (request) => {
+    const start = traces.get(request) ?? { client: read(request.ip), proxies: 0 };
+    let { client, proxies } = start;
+    if (!isProxy(client, proxies)) return start;
+    // From the right: each proxy appends its peer, and the rest is whatever the client wrote.
+    const hops = splitList(request.header("x-forwarded-for"));
+    for (; proxies < hops.length && isProxy(client, proxies); proxies++) {
+      client = read(hops.at(-1 - proxies));
+    }
+    // A proxy that names no client is trusted all the same.
+    return { client, proxies: proxies || 1 };
+  };
+}
+
+/** Has every later trace of a request go on from this one, so that no hop is counted twice. */
+export function keepTrace(request: Sender, trace: Trace): void {
+  traces.set(request, trace);
+}
+
 /** Makes the reader of a request's client. It gives undefined when there is no telling. */
 export function clientReader(
   trust: TrustProxy = false,
 ): (request: Sender) => ClientAddress | undefined {
-  const isProxy = proxyTest(trust);
-  return (request) => {
-    let client = read(request.ip);
-    if (!isProxy(client, 0)) return client;
-    // From the right: each proxy appends its peer, and the rest is whatever the client wrote.
-    const hops = splitList(request.header("x-forwarded-for"));
-    for (let index = 0; hops.length > 0 && isProxy(client, index); index++) {
-      client = read(hops.pop());
-    }
-    return client;
-  };
+  const trace = tracer(trust);
+  return (request) => trace(request).client;
 }

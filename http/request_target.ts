@@ -11,6 +11,16 @@ export interface RequestLine {
   host(authority: string): string | null;
 }
 
+/** What trusted proxies say of a request as the client made it. */
+export interface Forwarded {
+  /** The client's address, or undefined if the proxy gave something else. */
+  readonly client: string | undefined;
+  readonly host: string | undefined;
+  readonly secure: boolean | undefined;
+  /** The path that they took off the front, percent-encoded and with no final slash. May be "". */
+  readonly prefix: string;
+}
+
 // Nearly every URL starts as the one before it did, and comparing costs less than slicing.
 let lastBase = "http://localhost/";
 let lastAuthority = "localhost";
@@ -36,7 +46,9 @@ export class RequestTarget {
   /** Whether the path reads as it is written. */
   readonly plain: boolean;
   /** The Host as sent, port included. */
-  readonly host: string;
+  readonly sentHost: string;
+  /** Set by the dispatcher, before anything reads it, for a request from a trusted proxy. */
+  forwarded: Forwarded | undefined;
   readonly #line: RequestLine;
   #reading: PathReading | undefined;
   #url: URL | undefined;
@@ -50,13 +62,23 @@ export class RequestTarget {
     this.pathEnd = end < 0 ? ~end : end;
     this.plain = end >= 0;
     // HTTP/1.0 needs no Host.
-    this.host = line.host(start > 0 ? lastAuthority : "") ?? "localhost";
+    this.sentHost = line.host(start > 0 ? lastAuthority : "") ?? "localhost";
     this.#line = line;
   }
 
   /** Whether the client used TLS. */
   get secure(): boolean {
-    return this.#line.secure;
+    return this.forwarded?.secure ?? this.#line.secure;
+  }
+
+  /** The host that the client asked for, port included. */
+  get host(): string {
+    return this.forwarded?.host ?? this.sentHost;
+  }
+
+  /** What the client's URL has before our path. Put it in front of any path that goes back. */
+  get prefix(): string {
+    return this.forwarded?.prefix ?? "";
   }
 
   /** The path as sent. */
@@ -85,13 +107,15 @@ export class RequestTarget {
     }
   }
 
+  /** The URL as the client knows it. */
   get url(): URL {
+    if (this.#url) return this.#url;
     // The URL standard escapes "^" in a path, which Bun has done and Deno does not.
-    return this.#url ??= new URL(
-      `http${this.secure ? "s" : ""}://${this.host}${
-        this.rawPath.replaceAll("^", "%5E")
-      }${this.search}`,
-    );
+    const path = this.rawPath.replaceAll("^", "%5E");
+    const url = new URL(`http${this.secure ? "s" : ""}://${this.host}${path}${this.search}`);
+    // Only now that ".." is resolved, or it could climb out of the prefix.
+    if (this.prefix) url.pathname = this.prefix + url.pathname;
+    return this.#url = url;
   }
 
   /** The first value of a query parameter. With `all`, every value goes into that list instead. */

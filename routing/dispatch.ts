@@ -1,52 +1,68 @@
 import { RequestContext } from "../context.ts";
-import { type Problem, problemResponse, quote } from "../http/errors.ts";
+import { HttpError, problemResponse, quote } from "../http/errors.ts";
+import type { ForwardedReader } from "../http/forwarded.ts";
 import { parseHost } from "../http/host.ts";
 import { RequestTarget } from "../http/request_target.ts";
 import type { Answer, Connection } from "../runtime/connection.ts";
 import type { Table } from "./table.ts";
 
-/** Says why a host name may not be served, if it may not. */
-export type HostCheck = (name: string) => string | undefined;
-
-const STOPPING: Problem = {
-  status: 503,
-  message: "The server is stopping",
-  headers: { "connection": "close", "retry-after": "1" },
-};
+/** What a listening server knows of the requests that it may take. */
+export interface DispatchOptions {
+  /** Throws an HttpError for a host name that may not be served. */
+  readonly checkHost?: (name: string) => void;
+  readonly readForwarded?: ForwardedReader;
+}
 
 /** Takes requests from an engine to the routes of one router. */
 export class Dispatcher {
   readonly #table: Table;
-  readonly #checkHost: HostCheck | undefined;
-  /** Nearly every request repeats the Host of the one before. */
+  readonly #options: DispatchOptions;
+  // Nearly every request repeats the host names of the one before.
   #goodHost: string | undefined;
+  #goodForwardedHost: string | undefined;
 
-  constructor(table: Table, checkHost?: HostCheck) {
+  constructor(table: Table, options: DispatchOptions = {}) {
     this.#table = table;
-    this.#checkHost = checkHost;
+    this.#options = options;
   }
 
   /** The life of a request. It never throws or rejects. */
   readonly handle = (connection: Connection): Answer => {
     const ctx = new RequestContext(connection, new RequestTarget(connection));
-    const problem = connection.server?.stopping ? STOPPING : this.#problemWith(ctx.target.host);
-    const answer = problem ? refuse(ctx, problem) : this.#table.chainFor(ctx)(ctx);
+    let answer: Answer;
+    try {
+      this.#admit(ctx);
+      const chain = this.#table.chainFor(ctx);
+      answer = chain(ctx);
+    } catch (refusal) {
+      answer = ctx.reply.own(problemResponse(refusal as HttpError), 0);
+    }
     return connection.deliver(answer);
   };
 
-  #problemWith(host: string): Problem | undefined {
-    if (host === this.#goodHost) return undefined;
+  /** Throws an HttpError for a request that none of the app's code may see. */
+  #admit(ctx: RequestContext): void {
+    const { connection, target } = ctx;
+    if (connection.server?.stopping) {
+      const headers = { "connection": "close", "retry-after": "1" };
+      throw new HttpError(503, "The server is stopping", { headers });
+    }
+    if (target.sentHost !== this.#goodHost) {
+      this.#goodHost = this.#checkHost(target.sentHost, "Host");
+    }
+    target.forwarded = this.#options.readForwarded?.(ctx);
+    const host = target.forwarded?.host;
+    if (host !== undefined && host !== this.#goodForwardedHost) {
+      this.#goodForwardedHost = this.#checkHost(host, "X-Forwarded-Host");
+    }
+  }
+
+  #checkHost(host: string, header: string): string {
     const name = parseHost(host);
     if (name === undefined) {
-      return { status: 400, message: `Cannot read the Host header: ${quote(host)} is malformed` };
+      throw new HttpError(400, `Cannot read the ${header} header: ${quote(host)} is malformed`);
     }
-    const message = this.#checkHost?.(name);
-    if (message !== undefined) return { status: 403, message };
-    this.#goodHost = host;
+    this.#options.checkHost?.(name);
+    return host;
   }
-}
-
-/** Answers without running any of the app's code. */
-function refuse({ reply }: RequestContext, problem: Problem): Response {
-  return reply.own(problemResponse(problem), problem.message!.length);
 }

@@ -58,6 +58,7 @@ export class Route implements MatchedRoute {
   /** Finds the router mounted deepest over a path. Set by the table that holds this route. */
   scopeOver: ((keys: readonly string[]) => Route | undefined) | undefined;
   #step: Step | undefined;
+  #source: string | undefined;
   #revision = -1;
 
   constructor(pattern: Pattern, links: readonly Link[], action?: Action, host?: string) {
@@ -94,6 +95,10 @@ export class Route implements MatchedRoute {
       this.action,
       this.host ?? host,
     );
+  }
+
+  get source(): string | undefined {
+    return this.action && (this.#source ??= formatPattern(this.pattern));
   }
 
   get hasOwnNotFound(): boolean {

@@ -1,6 +1,6 @@
 import { bunEngine } from "./bun_engine.ts";
 import { denoEngine } from "./deno_engine.ts";
-import type { Engine } from "./engine.ts";
+import type { Engine, Listener, ListenOptions } from "./engine.ts";
 
 /** Elsewhere, `router.fetch` still works. */
 const noEngine: Engine = {
@@ -15,3 +15,12 @@ export const nativeEngine: Engine = "Bun" in globalThis
   : "Deno" in globalThis
   ? denoEngine
   : noEngine;
+
+/** Listens through the engine of this name, or with no name through the runtime's own. */
+export function listenThrough(
+  name: string | undefined,
+  options: ListenOptions,
+): Listener | Promise<Listener> {
+  if (name !== undefined) throw new TypeError(`there is no engine "${name}"`);
+  return nativeEngine.listen(options);
+}
