@@ -25,6 +25,7 @@ export * from "./ws.ts";
 export * from "./uploads/mod.ts";
 export * from "./auth/mod.ts";
 export * from "./middleware/mod.ts";
+export * from "./api/mod.ts";
 export * from "./bridge/mod.ts";
 export * from "./desktop/mod.ts";
 export * from "./controller.ts";

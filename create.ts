@@ -1,0 +1,7 @@
+/**
+ * Makes a new project from a template.
+ *
+ * @module
+ */
+
+export {};
