@@ -18,5 +18,10 @@ export { cors, type CorsOptions } from "./cors.ts";
 export { ipFilter, type IpFilterOptions } from "./ip_filter.ts";
 export { type LogEntry, logger, type LoggerOptions } from "./logger.ts";
 export { proxy, type ProxyOptions } from "../proxy/proxy.ts";
-export { rateLimit, type RateLimitOptions } from "./rate_limit.ts";
+export {
+  rateLimit,
+  type RateLimitCount,
+  type RateLimitOptions,
+  type RateLimitStore,
+} from "./rate_limit.ts";
 export { secureHeaders, type SecureHeadersOptions } from "./secure_headers.ts";

@@ -17,6 +17,25 @@ export interface RateLimitOptions {
   maxClients?: number;
   /** The proxies whose `X-Forwarded-For` names the client. Default: none. */
   trustProxy?: TrustProxy;
+  /** Keeps the counts where several processes share them. Default: this process's memory. */
+  store?: RateLimitStore;
+}
+
+/** Counters that several processes share, such as those of Redis. */
+export interface RateLimitStore {
+  /**
+   * Adds one to the count under `key`, in one atomic step. A key that has no count starts at 1, and
+   * expires `windowMs` later. If this throws or rejects, the request gets 503.
+   */
+  increment(key: string, windowMs: number): RateLimitCount | Promise<RateLimitCount>;
+}
+
+/** What a {@linkcode RateLimitStore} says of a key. */
+export interface RateLimitCount {
+  /** The requests in this window, including the one that was just counted. */
+  count: number;
+  /** How long until the count expires. */
+  remainingMs: number;
 }
 
 interface Tally {
@@ -56,12 +75,35 @@ class Tallies {
 /** A key may be a client's own text, of any length. */
 async function digest(key: string): Promise<string> {
   const hash = await crypto.subtle.digest("SHA-256", new TextEncoder().encode(key));
-  return String.fromCharCode(...new Uint8Array(hash));
+  return btoa(String.fromCharCode(...new Uint8Array(hash)));
+}
+
+/** Letting requests through while the store is down would lift the limit on guessing passwords. */
+async function countIn(
+  store: RateLimitStore,
+  key: string,
+  windowMs: number,
+): Promise<RateLimitCount> {
+  let result: RateLimitCount;
+  try {
+    result = await store.increment(key, windowMs);
+  } catch (cause) {
+    throw new HttpError(503, "Cannot take the request: the rate limit's store failed", {
+      headers: { "retry-after": "5" },
+      cause,
+    });
+  }
+  if (Number.isInteger(result?.count) && result.count > 0 && Number.isFinite(result.remainingMs)) {
+    return result;
+  }
+  throw new TypeError(
+    "Cannot use the store's answer: increment() gives the numbers { count, remainingMs }, and counts from 1",
+  );
 }
 
 /**
  * Answers 429 with `Retry-After` to a client that is over `limit` requests in a window. Each call
- * keeps a count of its own, in this process.
+ * keeps a count of its own in this process, unless it is given a `store`.
  *
  * ```ts
  * import { rateLimit, Router } from "@porch/porch";
@@ -70,14 +112,29 @@ async function digest(key: string): Promise<string> {
  * ```
  */
 export function rateLimit(options: RateLimitOptions): Middleware {
-  checkOptions("rateLimit", options, ["limit", "windowMs", "key", "maxClients", "trustProxy"]);
+  checkOptions("rateLimit", options, [
+    "limit",
+    "windowMs",
+    "key",
+    "maxClients",
+    "trustProxy",
+    "store",
+  ]);
   const limit = checkLimit("limit", options.limit, 1);
-  const { key, windowMs = 60_000, maxClients = 100_000 } = options;
+  const { key, store, windowMs = 60_000, maxClients = 100_000 } = options;
   if (!(Number.isFinite(windowMs) && windowMs > 0)) {
     throw new RangeError(`Cannot use ${String(windowMs)} as windowMs: pass milliseconds, above 0`);
   }
   if (key !== undefined && typeof key !== "function") {
     throw new TypeError("Cannot use this value as key: pass a function of the context");
+  }
+  if (store !== undefined && typeof store?.increment !== "function") {
+    throw new TypeError(
+      "Cannot use this value as store: pass an object with increment(key, windowMs)",
+    );
+  }
+  if (store && options.maxClients !== undefined) {
+    throw new TypeError("Cannot use maxClients with a store: the store decides what it remembers");
   }
   const tallies = new Tallies(windowMs, checkLimit("maxClients", maxClients, 2));
   const clientOf = clientReader(options.trustProxy);
@@ -90,11 +147,9 @@ export function rateLimit(options: RateLimitOptions): Middleware {
     return (isV4(address) ? address : address >> 64n << 64n).toString(36);
   }
 
-  function count(client: string): void {
-    const now = performance.now();
-    const tally = tallies.of(client, now);
-    if (++tally.count <= limit) return;
-    const seconds = Math.ceil((tally.endsAt - now) / 1000);
+  function enforce(count: number, remainingMs: number): void {
+    if (count <= limit) return;
+    const seconds = Math.max(1, Math.ceil(remainingMs / 1000));
     throw new HttpError(
       429,
       `Cannot take the request: it is over the limit of ${limit} in ${windowMs / 1000} s. ` +
@@ -103,16 +158,28 @@ export function rateLimit(options: RateLimitOptions): Middleware {
     );
   }
 
-  if (!key) {
+  function countHere(client: string): void {
+    const now = performance.now();
+    const tally = tallies.of(client, now);
+    enforce(++tally.count, tally.endsAt - now);
+  }
+
+  if (!key && !store) {
     return (ctx, next) => {
-      count(addressKey(ctx));
+      countHere(addressKey(ctx));
       return next();
     };
   }
   return async (ctx, next) => {
     const address = addressKey(ctx);
-    const own = await key(ctx) ?? undefined;
-    count(own === undefined ? address : await digest(String(own)));
+    const own = await key?.(ctx) ?? undefined;
+    const client = own === undefined ? address : await digest(String(own));
+    if (store) {
+      // Limits with different settings may share a store, and must not share a count.
+      const name = `${limit}/${windowMs}:${client}`;
+      const { count, remainingMs } = await countIn(store, name, Math.ceil(windowMs));
+      enforce(count, remainingMs);
+    } else countHere(client);
     return next();
   };
 }

@@ -1,0 +1,59 @@
+import type { User } from "../context/types.ts";
+import { basicChallenge, parseBasic } from "../http/basic.ts";
+import { checkOptions, show } from "../http/options.ts";
+import { describeGuard } from "../routing/guards.ts";
+import type { Middleware } from "../routing/types.ts";
+import { unauthorized } from "./refuse.ts";
+
+/** Options of {@linkcode basicAuth}. */
+export interface BasicAuthOptions {
+  /** Gives the user, or `true` for the user `{ name }`. `false`, null or undefined refuses. */
+  verify(
+    name: string,
+    password: string,
+  ): User | boolean | null | undefined | Promise<User | boolean | null | undefined>;
+  /** Names what is protected, in ASCII. Browsers remember one password for each. Default: "Restricted". */
+  realm?: string;
+}
+
+/**
+ * Asks for a name and a password with the browser's own sign-in box, and sets `ctx.user`. The
+ * password travels with every request, so use TLS on any network that you do not trust.
+ *
+ * ```ts
+ * import { basicAuth, hashPassword, Router, verifyPassword } from "@porch/porch";
+ *
+ * const hash = await hashPassword("correct horse");
+ * new Router().use(basicAuth({
+ *   verify: async (name, password) => await verifyPassword(password, hash) && name === "ada",
+ * }));
+ * ```
+ */
+export function basicAuth(options: BasicAuthOptions): Middleware {
+  checkOptions("basicAuth", options, ["verify", "realm"]);
+  const { realm = "Restricted" } = options;
+  if (typeof options.verify !== "function") {
+    throw new TypeError("Cannot set up basicAuth: pass a function verify(name, password)");
+  }
+  if (typeof realm !== "string" || !/^[\x20-\x7e]+$/.test(realm)) {
+    throw new TypeError(`Cannot use ${show(realm)} as realm: pass ASCII text, such as "Files"`);
+  }
+  const challenge = basicChallenge(realm);
+
+  async function identify(name: string, password: string): Promise<User | undefined> {
+    const result = await options.verify(name, password);
+    if (result === true) return { name };
+    if (!result || typeof result === "object") return result || undefined;
+    throw new TypeError(
+      `Cannot use a ${typeof result} as the user: verify() gives an object, true or false`,
+    );
+  }
+
+  return describeGuard(async (ctx, next) => {
+    const given = parseBasic(ctx.header("authorization"));
+    ctx.user = given && await identify(given.name, given.password);
+    if (ctx.user) return next();
+    const why = given ? "its name or password is wrong" : "it needs a name and a password";
+    return unauthorized(ctx, next, why, challenge);
+  }, { kind: "basic" });
+}
