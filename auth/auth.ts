@@ -9,7 +9,10 @@ import type { Middleware } from "../routing/types.ts";
 import { refuse } from "./refuse.ts";
 import { isPermitted, readRoles, type Roles } from "./roles.ts";
 
-/** Says who holds a token: {@linkcode Sessions}, {@linkcode Jwt}, {@linkcode staticToken} or your own. */
+/**
+ * Says who holds a token: {@linkcode Sessions}, {@linkcode Jwt}, {@linkcode Jwks},
+ * {@linkcode staticToken} or your own.
+ */
 export interface Verifier {
   /** The user, or null for a token that is not good. Throw only when you cannot tell: it is a 500. */
   verify(token: string): User | null | undefined | Promise<User | null | undefined>;
@@ -68,7 +71,7 @@ export function auth(verifier: Verifier, options: AuthOptions = {}): Middleware 
   checkOptions("auth", options, ["public", "cookie", "roles"]);
   if (typeof verifier?.verify !== "function") {
     throw new TypeError(
-      "Cannot set up auth: pass Sessions, a Jwt, staticToken(token), or an object with verify(token)",
+      "Cannot set up auth: pass Sessions, a Jwt, a Jwks, staticToken(token), or an object with verify(token)",
     );
   }
   const { cookie, public: paths = [] } = options;

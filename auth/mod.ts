@@ -1,5 +1,5 @@
 /**
- * Sign-in: sessions, JWTs, password hashes, roles and permissions.
+ * Sign-in: sessions, JWTs, identity providers, password hashes, roles and permissions.
  *
  * ```ts
  * import { auth, Sessions } from "@porch/porch/auth";
@@ -15,6 +15,7 @@
 
 export { auth, type AuthOptions, permit, tokenOf, type Verifier } from "./auth.ts";
 export { basicAuth, type BasicAuthOptions } from "./basic_auth.ts";
+export { Jwks, type JwksOptions } from "./jwks.ts";
 export { decodeJwt, Jwt, type JwtClaims, type JwtOptions, type JwtSignOptions } from "./jwt.ts";
 export { hashPassword, verifyPassword } from "./passwords.ts";
 export { Sessions, type SessionsOptions, type SessionStore } from "./sessions.ts";

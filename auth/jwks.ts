@@ -1,0 +1,80 @@
+import { type ClaimRules, claimsHold, decodePart, splitJwt } from "../http/jwt.ts";
+import { checkDelay, checkOptions } from "../http/options.ts";
+import type { JwtClaims } from "./jwt.ts";
+import type { KeyCache } from "./key_cache.ts";
+
+/** Options of {@linkcode Jwks}. */
+export interface JwksOptions {
+  /** Where the provider lists its public keys: the `jwks_uri` of its OpenID configuration. */
+  url: string | URL;
+  /** The `iss` that every token must have, exactly. */
+  issuer: string;
+  /** The `aud` that every token must have or list. Without it, a token for any app would do. */
+  audience: string;
+  /** How far the provider's clock may be from ours. Default: 0. */
+  leewayMs?: number;
+}
+
+/**
+ * Verifies the JSON Web Tokens of an identity provider, which are signed with RS256, PS256, ES256 or
+ * EdDSA. It fetches the provider's keys on first use. Under `auth`, the claims are the user.
+ *
+ * ```ts
+ * import { auth, Jwks, Router } from "@porch/porch";
+ *
+ * const provider = new Jwks({
+ *   url: "https://login.example.com/.well-known/jwks.json",
+ *   issuer: "https://login.example.com/",
+ *   audience: "shop-api",
+ * });
+ * new Router().use(auth(provider)).get("/me", (ctx) => ({ id: ctx.user?.sub }));
+ * ```
+ */
+export class Jwks {
+  readonly #url: string;
+  readonly #rules: ClaimRules;
+  #keys: Promise<KeyCache> | undefined;
+
+  /** Throws unless `url`, `issuer` and `audience` are all given. */
+  constructor(options: JwksOptions) {
+    checkOptions("Jwks", options, ["url", "issuer", "audience", "leewayMs"]);
+    const { issuer, audience, leewayMs = 0 } = options;
+    const url = URL.parse(String(options.url));
+    if (!url || !/^https?:$/.test(url.protocol) || url.username || url.password) {
+      throw new TypeError(
+        'Cannot set up Jwks: pass the provider\'s "jwks_uri" as url, starting with "https://", ' +
+          "with no user or password",
+      );
+    }
+    for (const [name, value] of Object.entries({ issuer, audience })) {
+      if (typeof value === "string" && value !== "") continue;
+      throw new TypeError(`Cannot set up Jwks: pass the ${name} that tokens must have, as text`);
+    }
+    this.#url = url.href;
+    this.#rules = { leewayMs: checkDelay("leewayMs", leewayMs), issuer, audience };
+  }
+
+  /**
+   * The claims of a token that the provider signed and that holds now, else null. Throws an
+   * `HttpError` of 503 when it needs the provider's keys and cannot get them.
+   */
+  async verify(token: string): Promise<JwtClaims | null> {
+    const [head, payload, encoded] = splitJwt(token) ?? ["", "", ""];
+    const header = decodePart(head);
+    const claims = decodePart(payload);
+    // "crit" lists extensions that a reader must understand, and we know none.
+    if (!header || header.crit !== undefined) return null;
+    // Before the signature, so that an expired token or another app's never causes a fetch.
+    if (!claims || !claimsHold(claims, this.#rules, Date.now())) return null;
+    const signature = Buffer.from(encoded, "base64url");
+    // A token has one form, so that an app can keep a list of revoked ones.
+    if (!encoded || signature.toString("base64url") !== encoded) return null;
+
+    const signed = new TextEncoder().encode(`${head}.${payload}`);
+    const keys = await (this.#keys ??= import("./key_cache.ts")
+      .then(({ KeyCache }) => new KeyCache(this.#url)));
+    return await keys.verify({ id: header.kid, alg: header.alg, signature, signed })
+      ? claims
+      : null;
+  }
+}
