@@ -1,6 +1,5 @@
 import type { Stats } from "node:fs";
 import { errorCode, HttpError } from "../http/errors.ts";
-import { runtime } from "../runtime/mod.ts";
 import { builtins } from "../runtime/builtins.ts";
 import type { FileStat } from "../runtime/types.ts";
 
@@ -37,6 +36,7 @@ function toFileStat(stats: Stats): FileStat {
     mtimeMs: Math.floor(stats.mtimeMs) || 0,
     ctimeMs: Math.floor(stats.ctimeMs / 1000) * 1000 || 0,
     ino: stats.ino || 0,
+    mode: stats.mode,
   };
 }
 
@@ -85,7 +85,6 @@ export const disk: FileSource = {
   },
   stat(path) {
     try {
-      if (runtime.quickStat) return runtime.quickStat(path);
       const stats = builtins.fs.statSync(path, { throwIfNoEntry: false });
       return stats && toFileStat(stats);
     } catch (error) {

@@ -12,6 +12,8 @@ export const bunRuntime: Runtime = {
     bun().file(path).slice(start, whole ? 2 ** 50 : start + length),
   fetchDecodes: (coding) => /^(gzip|x-gzip|deflate|br|zstd)$/.test(coding),
   sharedHeaders: (headers) => new Headers(headers),
+  // One for each core.
+  threadPool: () => ({ size: Math.max(navigator.hardwareConcurrency, 2), needsWorkers: true }),
   hasBody: (response) => response.body !== null,
   quietReason: () => undefined,
 };

@@ -16,8 +16,12 @@ export interface Runtime {
   typedText?(text: string, type: string): Response | undefined;
   /** Decodes ASCII, where that is quicker than a TextDecoder. Gives undefined for anything else. */
   quickAscii?(bytes: Uint8Array): string | undefined;
-  /** Where it is quicker than `node:fs`. Throws as that does, a missing file included. */
-  quickStat?(path: string): FileStat;
+  /** Calls that the runtime makes better than `node:fs` does, with the same arguments. */
+  diskCalls?: Partial<
+    Record<CallName, Partial<Record<"now" | "later", (...args: never) => unknown>>>
+  >;
+  /** The threads behind asynchronous disk calls, and whether they are too few to wait for shares. */
+  threadPool(): { size: number; needsWorkers: boolean };
   /** Whether a response has a body, found without turning that body into a stream if possible. */
   hasBody(response: Response): boolean;
   /** What to fail a response's stream with, so that the runtime itself prints nothing. */
@@ -36,10 +40,36 @@ export interface FilePart {
 
 /** What tells one state of a file from another. Times are whole milliseconds, or 0 if unknown. */
 export interface FileStat {
-  readonly kind: "file" | "folder" | "other";
+  readonly kind: "file" | "folder" | "link" | "other";
   readonly size: number;
   readonly mtimeMs: number;
   readonly ctimeMs: number;
   /** 0 where there is none. */
   readonly ino: number;
+  /** The permission bits. */
+  readonly mode: number;
 }
+
+export type OpenFlags = "r" | "r+" | "w" | "wx";
+
+/** The calls that Porch makes to a disk, by their names in `node:fs`. */
+export type CallName =
+  | "stat"
+  | "lstat"
+  | "realpath"
+  | "readdir"
+  | "readFile"
+  | "mkdir"
+  | "rmdir"
+  | "unlink"
+  | "link"
+  | "rename"
+  | "chmod"
+  | "open"
+  | "read"
+  | "write"
+  | "fstat"
+  | "ftruncate"
+  | "fsync"
+  | "fdatasync"
+  | "close";
