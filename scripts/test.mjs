@@ -1,8 +1,14 @@
-// Runs the one suite under both runtimes: npm test [-- [deno|bun] [NAME=value] [files or folders]]
+// Runs the one suite: npm test [-- [PLATFORM ... | --all] [--jobs=N] [NAME=value] [files or folders]]
+//
+// A platform is a runtime and an engine. "deno" and "bun" are the default, and use their own servers.
+// "deno+node" and "bun+node" use node:http, as "node" does. --all is all five.
 import { spawn } from "node:child_process";
+import { statSync } from "node:fs";
+import { availableParallelism } from "node:os";
+import { relative } from "node:path";
 import process from "node:process";
 import { findTests } from "./find_tests.mjs";
-import { binaries, env, install, root } from "./tools.mjs";
+import { binaries, env, install, installNode, root } from "./tools.mjs";
 
 const RUNTIMES = {
   deno: {
@@ -13,51 +19,107 @@ const RUNTIMES = {
     args: ["test", "--timeout", "600000"],
     totals: /^ *(\d+) pass$[^]*?^ *(\d+) fail$/m,
   },
+  node: {
+    args: ["--test", "--test-force-exit", "--test-reporter=spec"],
+    env: { NODE_OPTIONS: `--import=${new URL("node/lower.mjs", import.meta.url)}` },
+    totals: /^ℹ pass (\d+)$[^]*?^ℹ fail (\d+)$/m,
+  },
 };
+const PLATFORMS = ["deno", "bun", "deno+node", "bun+node", "node"];
+/** A file that takes longer is stopped and counts as failed, unless settings ask for a long run. */
+const FILE_MS = 300_000;
 
-function runSuite(name, files, print) {
-  print(`\n== ${name}\n`);
-  const child = spawn(binaries[name], [...RUNTIMES[name].args, ...files], {
+/** Runs one file on one platform, in a process of its own. */
+function runFile({ platform, file }, print) {
+  const [name, engine = ""] = platform.split("+");
+  const runtime = RUNTIMES[name];
+  const child = spawn(binaries[name], [...runtime.args, file], {
     cwd: root,
-    env: { ...env, NO_COLOR: "1", ...settings },
+    env: { ...env, ...runtime.env, NO_COLOR: "1", PORCH_ENGINE: engine, ...settings },
     stdio: ["ignore", "pipe", "pipe"],
+    timeout: Object.keys(settings).length > 0 ? undefined : FILE_MS,
   });
+  children.add(child);
   let output = "";
   for (const stream of [child.stdout, child.stderr]) {
     stream.setEncoding("utf8").on("data", (text) => {
       output += text;
-      print(text);
+      print?.(text);
     });
   }
+  child.on("error", (error) => output += `Cannot run ${name}: ${error.message}\n`);
+  // A program that a test has left running would keep these open.
+  child.on(
+    "exit",
+    () => setTimeout(() => child.stdio.forEach((io) => io?.destroy()), 2000).unref(),
+  );
   return new Promise((resolve) => {
-    child.on("error", (error) => print(`Cannot run ${name}: ${error.message}\n`));
-    child.on("close", (code) => {
-      const [, passed = 0, failed = 0] = RUNTIMES[name].totals.exec(output) ?? [];
-      // A crash, or a run of nothing, is a failure even when no test reported one.
-      const broke = code !== 0 || Number(passed) === 0;
-      resolve({ passed: Number(passed), failed: Math.max(Number(failed), broke ? 1 : 0) });
+    child.on("close", (code, signal) => {
+      children.delete(child);
+      if (signal) output += `\nStopped by ${signal}\n`;
+      const totals = runtime.totals.exec(output);
+      const [, passed = 0, failed = 0] = totals ?? [];
+      // A crash is a failure even when no test reported one.
+      const broke = code !== 0 || totals === null;
+      resolve({ output, passed: Number(passed), failed: Math.max(Number(failed), broke ? 1 : 0) });
     });
   });
 }
 
-install();
 const given = process.argv.slice(2);
+const flags = given.filter((arg) => arg.startsWith("--"));
+const unknown = flags.find((flag) => !/^--(all|jobs=[1-9]\d*)$/.test(flag));
+if (unknown) {
+  console.error(`Cannot use ${unknown}: the flags are --all and --jobs=N`);
+  process.exit(1);
+}
+const words = given.filter((arg) => !flags.includes(arg));
 const settings = Object.fromEntries(
-  given.filter((arg) => arg.includes("=")).map((arg) => arg.split("=")),
+  words.filter((arg) => arg.includes("=")).map((arg) => arg.split("=")),
 );
-const args = given.filter((arg) => !arg.includes("="));
-const named = Object.keys(RUNTIMES).filter((name) => args.includes(name));
-const names = named.length > 0 ? named : Object.keys(RUNTIMES);
-const paths = args.filter((arg) => !named.includes(arg));
+const named = PLATFORMS.filter((name) => flags.includes("--all") || words.includes(name));
+const platforms = named.length > 0 ? named : ["deno", "bun"];
+const paths = words.filter((arg) => !arg.includes("=") && !PLATFORMS.includes(arg));
 const files = [...new Set((paths.length > 0 ? paths : ["tests"]).flatMap(findTests))];
-
-// Side by side, with the second one's output held back until the first has finished.
-let held = "";
-const results = await Promise.all(
-  names.map((name, index) =>
-    runSuite(name, files, (text) => index === 0 ? process.stdout.write(text) : held += text)
-  ),
+// The tests mostly wait, so more of them run at once than there are cores.
+const width = Number(
+  flags.find((flag) => flag.startsWith("--jobs="))?.slice(7) ??
+    Math.min(availableParallelism() * 2, 12),
 );
+
+install();
+if (platforms.includes("node")) installNode();
+
+const children = new Set();
+for (const signal of ["SIGINT", "SIGTERM"]) {
+  process.on(signal, () => {
+    for (const child of children) child.kill(signal);
+    process.exit(1);
+  });
+}
+
+// Long files first, so that none of them is left to run alone at the end.
+const jobs = files.toSorted((a, b) => statSync(b).size - statSync(a).size)
+  .flatMap((file) => platforms.map((platform) => ({ platform, file })));
+const isAlone = jobs.length === 1;
+const results = [];
+await Promise.all(Array.from({ length: width }, async () => {
+  for (let job; (job = jobs.shift());) {
+    const startedAt = performance.now();
+    const result = await runFile(job, isAlone ? (text) => process.stdout.write(text) : undefined);
+    const seconds = ((performance.now() - startedAt) / 1000).toFixed(1);
+    const title = `${job.platform} ${relative(root, job.file)}`;
+    results.push({ ...result, title });
+    if (result.failed > 0 && !isAlone) console.log(`\n== ${title}\n${result.output}`);
+    console.log(
+      `${result.failed > 0 ? "FAILED" : "ok"} ${title} (${result.passed} passed, ${seconds} s)`,
+    );
+  }
+}));
+
 const sum = (key) => results.reduce((total, result) => total + result[key], 0);
-console.log(`${held}\n${sum("passed")} passed, ${sum("failed")} failed`);
-process.exitCode = sum("failed") > 0 ? 1 : 0;
+const failures = results.filter(({ failed }) => failed > 0).map(({ title }) => `  ${title}\n`);
+if (failures.length > 0) console.log(`\nThese files failed:\n${failures.sort().join("")}`);
+console.log(`\n${sum("passed")} passed, ${sum("failed")} failed`);
+// A run of nothing is a failure too.
+process.exitCode = sum("failed") > 0 || sum("passed") === 0 ? 1 : 0;

@@ -13,14 +13,16 @@ import { tmpdir } from "node:os";
 import { dirname, join } from "node:path";
 import process from "node:process";
 import { serve } from "../../mod.ts";
+import { engine } from "./platform.ts";
 
 export { connectRaw, raw, rawRequest } from "./raw.ts";
-export { isBun, runCommand, runProgram, startProgram } from "./programs.ts";
+export { engine, isBun, isDeno, isNode, onNodeEngine } from "./platform.ts";
+export { runCommand, runProgram, startProgram } from "./programs.ts";
 export { sleep, until } from "./waiting.ts";
 
 /** Serves an app on a free port until the test ends. `server.fetch(path, init)` asks it. */
 export async function start(t, app, options = {}) {
-  const server = await serve(app, { port: 0, ...options });
+  const server = await serve(app, { port: 0, engine, ...options });
   t.after(() => server.stop({ timeoutMs: 200 }));
   return Object.assign(server, {
     fetch: (path, init = {}) => fetch(server.url + path, { redirect: "manual", ...init }),

@@ -1,16 +1,17 @@
 import { spawn } from "node:child_process";
 import process from "node:process";
 import { fileURLToPath } from "node:url";
+import { isBun, isDeno } from "./platform.ts";
 import { sleep } from "./waiting.ts";
 
-export const isBun = "Bun" in globalThis;
+export { isBun };
 
 /**
- * Runs a script in a process of its own, under this runtime unless `runtime` names the other.
+ * Runs a script in a process of its own, under this runtime unless `runtime` names another.
  * `command` and `flags` are Deno's. The process is killed when the test ends.
  */
 export function runProgram(t, script, args = [], options = {}) {
-  const own = isBun ? "bun" : "deno";
+  const own = isBun ? "bun" : isDeno ? "deno" : "node";
   const { runtime = own, flags = ["--allow-all"], env, cwd } = options;
   const command = runtime === own
     ? process.execPath

@@ -1,0 +1,239 @@
+import type { IncomingMessage, ServerResponse } from "node:http";
+import { parseHost } from "../http/host.ts";
+import { Connection } from "./connection.ts";
+import type { ListenOptions } from "./engine.ts";
+import { unref } from "./mod.ts";
+import { IncomingBody } from "./node_body.ts";
+import type { Exchange, Peer } from "./node_peer.ts";
+import { ResponseWriter } from "./node_response.ts";
+import { NodeSocket, switchingHead } from "./node_socket.ts";
+import type { SocketEvents, UpgradeOptions } from "./socket.ts";
+import { switchingResponse } from "./switching.ts";
+
+/** The pauses between probes of a client that has stopped sending. The later ones outlast a slow network. */
+const PROBE_MS = [20, 30, 400, 2000];
+const RECHECK_MS = 200;
+
+/** The target of a request line, as the other engines give it. */
+function targetOf(sent: string): string {
+  if (sent === "*") return "/*";
+  return sent.replace(
+    /[\x80-\xff]/g,
+    (byte) => `%${byte.charCodeAt(0).toString(16).toUpperCase()}`,
+  );
+}
+
+/** One request to `node:http`. Its `Request` is made only if someone asks for it. */
+export class NodeConnection extends Connection implements Exchange {
+  readonly #options: ListenOptions;
+  readonly #peer: Peer;
+  readonly #incoming: IncomingMessage;
+  /** For a WebSocket handshake, the bytes that followed it. */
+  readonly #early: Uint8Array | undefined;
+  #outgoing: ServerResponse | undefined;
+  #writer: ResponseWriter | undefined;
+  #request: Request | undefined;
+  #body: IncomingBody | undefined;
+  #state: "open" | "sent" | "left" = "open";
+  #onDeparture: (() => void)[] | undefined;
+  #probing = false;
+
+  /** `way` is the response to write to, or for a handshake the bytes that followed it. */
+  constructor(
+    options: ListenOptions,
+    peer: Peer,
+    incoming: IncomingMessage,
+    way: ServerResponse | Uint8Array,
+  ) {
+    super(options.server);
+    this.#options = options;
+    this.#peer = peer;
+    this.#incoming = incoming;
+    if (way instanceof Uint8Array) this.#early = way;
+    else this.#outgoing = way;
+  }
+
+  // What arrived.
+
+  override get method(): string {
+    return this.#incoming.method!;
+  }
+
+  override get url(): string {
+    return targetOf(this.#incoming.url!);
+  }
+
+  host(authority: string): string | null {
+    return this.peek("host") ?? (authority || null);
+  }
+
+  override header(name: string): string | null {
+    return this.peek(name.toLowerCase());
+  }
+
+  // From the raw list, because `incoming.headers` drops the repeats of some, such as a second Host.
+  override peek(name: string): string | null {
+    const raw = this.#incoming.rawHeaders;
+    let value: string | null = null;
+    for (let i = 0; i < raw.length; i += 2) {
+      if (raw[i]!.length !== name.length || raw[i]!.toLowerCase() !== name) continue;
+      value = value === null
+        ? raw[i + 1]!
+        : `${value}${name === "cookie" ? ";" : ","} ${raw[i + 1]}`;
+    }
+    return value;
+  }
+
+  protected address(): string | undefined {
+    return this.#peer.address;
+  }
+
+  get request(): Request {
+    return this.#request ??= this.#makeRequest();
+  }
+
+  #makeRequest(): Request {
+    const { method } = this;
+    const headers = new Headers();
+    const raw = this.#incoming.rawHeaders;
+    for (let i = 0; i < raw.length; i += 2) headers.append(raw[i]!, raw[i + 1]!);
+    if (headers.has("cookie")) headers.set("cookie", this.peek("cookie")!);
+    const host = headers.get("host") ?? "";
+    const origin = `http${this.secure ? "s" : ""}://${parseHost(host) ? host : "localhost"}`;
+    const aborter = new AbortController();
+    this.onDeparture(() => aborter.abort(new DOMException("The client left", "AbortError")));
+    const hasBody = method !== "GET" && method !== "HEAD" &&
+      (headers.has("transfer-encoding") || Number(headers.get("content-length")) > 0);
+    // A Request cannot be made with this method, though one can arrive.
+    const isForbidden = method === "TRACE";
+    const request = new Request(origin + this.url.replace(/^\w+:\/\/[^/?]*/, ""), {
+      method: isForbidden ? "POST" : method,
+      headers,
+      body: hasBody ? this.#openBody().stream() : null,
+      signal: aborter.signal,
+      duplex: "half",
+    } as RequestInit);
+    return isForbidden ? Object.defineProperty(request, "method", { value: method }) : request;
+  }
+
+  #openBody(): IncomingBody {
+    this.#body ??= new IncomingBody(this.#incoming, () => {
+      if (this.#awaitsInvitation() && this.#state === "open" && !this.#outgoing?.headersSent) {
+        this.#outgoing?.writeContinue();
+      }
+    });
+    if (this.#state === "sent") this.#body.discard();
+    return this.#body;
+  }
+
+  #awaitsInvitation(): boolean {
+    return this.peek("expect") !== null && this.#incoming.httpVersion === "1.1";
+  }
+
+  // Departure.
+
+  onDeparture(gone: () => void): void {
+    if (this.#state === "left") return gone();
+    (this.#onDeparture ??= []).push(gone);
+  }
+
+  override isOpen(): boolean {
+    return this.#state === "open";
+  }
+
+  /**
+   * A client that has left and one that has only finished sending look alike, until they are sent
+   * something: the first then resets the connection.
+   */
+  halfClosed(): void {
+    if (this.#early !== undefined) this.#peer.socket.destroy();
+    else if (!this.#probing) this.#probe(0, false);
+  }
+
+  #probe(step: number, reached: boolean, delayMs = PROBE_MS[step]): void {
+    this.#probing = true;
+    unref(setTimeout(() => {
+      if (this.#state !== "open") return;
+      const writer = this.#writerOf();
+      // A response that is moving finds out by itself, and a body that has all arrived is still wanted.
+      const isWaitedFor = this.#outgoing!.headersSent
+        ? writer.isStarved
+        : this.#onDeparture !== undefined && this.#incoming.readableLength === 0;
+      if (!isWaitedFor) return this.#probe(step, reached, RECHECK_MS);
+      reached = writer.probe() || reached;
+      if (step + 1 < PROBE_MS.length) this.#probe(step + 1, reached);
+      else if (!reached) this.#peer.socket.destroy();
+    }, delayMs));
+  }
+
+  closed(): void {
+    if (this.#state !== "open") return;
+    this.#state = "left";
+    this.#body?.wake();
+    this.#writer?.stop();
+    for (const gone of this.#onDeparture ?? []) gone();
+  }
+
+  // The way out.
+
+  begin(): void {
+    const answer = this.#options.handle(this);
+    if (answer instanceof Promise) answer.then((response) => this.#respond(response));
+    else this.#respond(answer);
+    if (this.#peer.isHalfClosed) this.halfClosed();
+  }
+
+  #writerOf(): ResponseWriter {
+    return this.#writer ??= new ResponseWriter(this.#outgoing ??= this.#refusal());
+  }
+
+  /** `node:http` has let go of a handshake's socket, so answering it in HTTP takes a new response. */
+  #refusal(): ServerResponse {
+    const { ServerResponse } = globalThis.process.getBuiltinModule("node:http");
+    const socket = this.#peer.socket;
+    const outgoing = new ServerResponse(this.#incoming);
+    outgoing.shouldKeepAlive = false;
+    outgoing.assignSocket(socket);
+    return outgoing.on("finish", () => socket.resume().end());
+  }
+
+  #respond(response: Response): void {
+    if (this.#peer.isUpgraded) return;
+    if (this.#state === "left") return void response.body?.cancel().catch(() => {});
+    const writer = this.#writerOf();
+    // A client that was not invited may or may not send its body, so nothing can follow it.
+    writer.closing = !this.#body?.started && this.#awaitsInvitation();
+    this.#outgoing!.on("finish", () => this.#sent());
+    writer.send(response).catch((error) => this.#failed(error));
+  }
+
+  #failed(error: unknown): void {
+    if (this.#state !== "open") return;
+    const writer = this.#writer!;
+    const instead = this.#options.fail(error);
+    if (this.#outgoing!.headersSent) writer.cut();
+    else writer.send(instead).catch(() => writer.cut());
+  }
+
+  #sent(): void {
+    // "finish" also comes when the last write has failed.
+    if (this.#state !== "open" || this.#peer.socket.destroyed) return;
+    this.#state = "sent";
+    this.#body?.discard();
+    this.server!.forget(this);
+    this.#peer.next();
+  }
+
+  protected override switchProtocol(
+    options: UpgradeOptions,
+    events: SocketEvents,
+  ): Promise<Response | undefined> {
+    const { socket } = this.#peer;
+    if (this.#early === undefined || socket.destroyed) return Promise.resolve(undefined);
+    socket.write(switchingHead(this.peek("sec-websocket-key")!, options.headers));
+    this.#state = "sent";
+    this.#peer.upgraded();
+    new NodeSocket(socket, options, events).start(this.#early);
+    return Promise.resolve(switchingResponse());
+  }
+}
