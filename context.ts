@@ -1,5 +1,5 @@
 import { RequestBody } from "./context/body.ts";
-import { charsetOf, parseForm, textOf } from "./context/body_formats.ts";
+import { charsetOf, textOf } from "./context/body_text.ts";
 import { CookieJar } from "./context/cookie_jar.ts";
 import type { Position, RequestParts } from "./context/parts.ts";
 import { Reply } from "./context/reply.ts";
@@ -105,20 +105,23 @@ export class RequestContext implements Context, RequestParts {
 
   readText(): Promise<string> {
     const charset = charsetOf(this.connection.peek("content-type"));
-    return this.body.whole((bytes) => textOf(bytes, charset));
+    return this.body.whole((bytes, other) => textOf(bytes, charset ?? other));
   }
 
   readJson<T>(schema?: StandardSchema<T>): Promise<T> {
     const charset = charsetOf(this.connection.peek("content-type"));
-    return this.body.whole((bytes) => {
-      const value = parseJson(textOf(bytes, charset));
+    return this.body.whole((bytes, other) => {
+      const value = parseJson(textOf(bytes, charset ?? other));
       return schema === undefined ? value as T : validate(schema, value);
     });
   }
 
   readForm(): Promise<FormData> {
     const type = this.connection.peek("content-type");
-    return this.body.whole((bytes) => parseForm(bytes, type));
+    return this.body.whole(async (bytes, other) => {
+      const { parseForm } = await import("./context/body_form.ts");
+      return parseForm(bytes, type, charsetOf(type) ?? other);
+    });
   }
 
   text(body: string, init?: number | ResponseInit): Response {

@@ -1,4 +1,10 @@
-import { HttpError, quote } from "../http/errors.ts";
+import {
+  type Coding,
+  type ContentEncoding,
+  parseContentEncoding,
+  unsupportedEncoding,
+} from "../http/content_encoding.ts";
+import { HttpError } from "../http/errors.ts";
 import type { Connection } from "../runtime/connection.ts";
 import type { Reader, ReadResult } from "../runtime/types.ts";
 import { awaitClient } from "./stall.ts";
@@ -31,9 +37,11 @@ function ignore(): void {}
 export class RequestBody {
   limits: BodyLimits = DEFAULT_BODY_LIMITS;
   readonly #connection: Connection;
-  #whole: Bytes | Promise<Bytes> | undefined;
-  /** Set when the whole is read in one call, which does not watch for a stall by itself. */
-  #stallMs: number | undefined;
+  #sent: Bytes | Promise<Bytes> | undefined;
+  /** Its length, if it is read in one call, which does not watch for a stall by itself. */
+  #oneCallLength: number | undefined;
+  #encoding: ContentEncoding | undefined;
+  #decoded: Promise<Bytes> | undefined;
 
   constructor(connection: Connection) {
     this.#connection = connection;
@@ -44,25 +52,21 @@ export class RequestBody {
     return this.limits !== DEFAULT_BODY_LIMITS;
   }
 
-  /** Whether it was read whole, so that only `whole` can give it again. */
+  /** Whether it was read whole, so that `chunks` cannot give it again. */
   get isKept(): boolean {
-    return this.#whole !== undefined;
+    return this.#sent !== undefined;
   }
 
-  /** Refuses a body that its headers show to be unreadable. Gives its Content-Length, if any. */
+  /**
+   * For a reader of `chunks` that needs the content itself: refuses a body that is compressed, or
+   * says that it is too large. Gives its Content-Length, if any.
+   */
   check(limits: BodyLimits): number | undefined {
-    this.#checkCoding();
+    const header = this.#connection.peek("content-encoding");
+    if (parseContentEncoding(header).codings.length > 0) {
+      throw unsupportedEncoding(header!, "identity");
+    }
     return this.#checkLength(limits);
-  }
-
-  #checkCoding(): void {
-    const coding = this.#connection.peek("content-encoding");
-    if (!coding || coding.toLowerCase() === "identity") return;
-    throw new HttpError(
-      415,
-      `Cannot read the body: Content-Encoding ${quote(coding)} is not supported`,
-      { headers: { "accept-encoding": "identity" } },
-    );
   }
 
   #checkLength(limits: BodyLimits): number | undefined {
@@ -71,14 +75,16 @@ export class RequestBody {
     return length >= 0 ? length : undefined;
   }
 
-  /** The body as it arrives. */
+  /** The body as it arrives. It ends without an error only if all of it came. */
   async *chunks(
     limits: BodyLimits,
     { signal, reuseBuffer }: ReadOptions = {},
   ): AsyncGenerator<Bytes> {
     const { request, server } = this.#connection;
-    checkUnread(request);
+    checkUnread(this.#connection);
     if (!request.body) return;
+    const isFramed = server && !request.headers.has("transfer-encoding");
+    const length = isFramed ? Number(request.headers.get("content-length")) : 0;
     // A stream that the app made may not answer a read into our buffer when it closes.
     const reader = (reuseBuffer && server && lendingReader(request.body)) ||
       request.body.getReader();
@@ -90,7 +96,7 @@ export class RequestBody {
       while (true) {
         const { done, value } = await awaitClient(reader.read(), limits.stallMs);
         signal?.throwIfAborted();
-        if (done) return;
+        if (done) return checkComplete(received, length);
         received += value.length;
         if (received > limits.maxBytes) throw tooLarge(limits);
         yield value as Bytes;
@@ -101,14 +107,20 @@ export class RequestBody {
     }
   }
 
-  /** What `convert` makes of the whole body. */
-  whole<T>(convert: (bytes: Bytes) => T | Promise<T>): Promise<T> {
+  /**
+   * What `convert` makes of the whole body, decompressed. It also gets the charset, if the sender
+   * put that in Content-Encoding.
+   */
+  whole<T>(convert: (bytes: Bytes, charset: string | undefined) => T | Promise<T>): Promise<T> {
     let result: Promise<T>;
     try {
-      const bytes = this.#whole ??= this.#readWhole();
-      if (!(bytes instanceof Promise)) result = Promise.resolve(convert(bytes));
-      else if (this.#stallMs === undefined) result = bytes.then(convert);
-      else result = awaitClient(bytes, this.#stallMs, convert);
+      const { codings, charset } = this.#encoding ??= parseContentEncoding(
+        this.#connection.peek("content-encoding"),
+      );
+      result = codings.length === 0
+        ? this.#read((bytes) => convert(bytes, charset))
+        : (this.#decoded ??= this.#read((bytes) => this.#decode(bytes, codings)))
+          .then((bytes) => convert(bytes, charset));
     } catch (error) {
       result = Promise.reject(error);
     }
@@ -117,31 +129,59 @@ export class RequestBody {
     return result;
   }
 
-  #readWhole(): Bytes | Promise<Bytes> {
+  /** The whole body as it was sent, for passing on with its headers. */
+  async asSent(): Promise<Bytes> {
+    return await this.#read((bytes) => bytes);
+  }
+
+  /** May throw as well as reject. */
+  #read<T>(convert: (bytes: Bytes) => T | Promise<T>): Promise<T> {
+    const bytes = this.#sent ??= this.#startReading();
+    if (!(bytes instanceof Promise)) return Promise.resolve(convert(bytes));
+    if (this.#oneCallLength === undefined) return bytes.then(convert);
+    return awaitClient(bytes, this.limits.stallMs, (bytes) => {
+      checkComplete(bytes.length, this.#oneCallLength);
+      return convert(bytes);
+    });
+  }
+
+  #startReading(): Bytes | Promise<Bytes> {
     const { limits } = this;
     const connection = this.#connection;
-    this.#checkCoding();
     const arrived = connection.takeArrivedBody?.(limits.maxBytes);
     if (arrived) return arrived;
     const length = this.#checkLength(limits) ?? Infinity;
     // Only an engine's HTTP parser holds a body to its Content-Length.
     if (
       !connection.server || length > SMALL_BYTES || connection.peek("transfer-encoding") !== null
-    ) {
-      return gather(this.chunks(limits), limits.maxBytes);
-    }
-    checkUnread(connection.request);
-    this.#stallMs = limits.stallMs;
-    return connection.request.bytes() as Promise<Bytes>;
+    ) return gather(this.chunks(limits), limits);
+    checkUnread(connection);
+    this.#oneCallLength = length;
+    return connection.readSmallBody();
   }
+
+  async #decode(bytes: Bytes, codings: readonly Coding[]): Promise<Bytes> {
+    if (bytes.length === 0) return bytes;
+    const { inflate } = await import("./inflate.ts");
+    for (const coding of codings.toReversed()) {
+      bytes = await gather(inflate(bytes, coding), this.limits);
+    }
+    return bytes;
+  }
+}
+
+/** An engine may end a body early in silence. */
+function checkComplete(received: number, length = 0): void {
+  if (received >= length) return;
+  throw new HttpError(400, `Cannot read the body: it was cut off after ${received} bytes`);
 }
 
 function tooLarge({ maxBytes }: BodyLimits): HttpError {
   return new HttpError(413, `Cannot read the body: it is over the limit of ${maxBytes} bytes`);
 }
 
-function checkUnread(request: Request): void {
-  if (request.bodyUsed) {
+function checkUnread(connection: Connection): void {
+  if (connection.bodyUsed) {
     throw new TypeError("Cannot read the body: it was already consumed. Read it in one way only");
   }
 }
@@ -164,14 +204,15 @@ function lendingReader(body: ReadableStream<Uint8Array>): Reader<Uint8Array> | u
   }
 }
 
-async function gather(chunks: AsyncIterable<Bytes>, maxBytes: number): Promise<Bytes> {
+async function gather(chunks: AsyncIterable<Uint8Array>, limits: BodyLimits): Promise<Bytes> {
   // One buffer that doubles: a list of chunks would let one-byte chunks cost a hundred bytes each.
   let buffer = new Uint8Array(0);
   let length = 0;
   for await (const chunk of chunks) {
+    if (length + chunk.length > limits.maxBytes) throw tooLarge(limits);
     if (length + chunk.length > buffer.length) {
       const larger = new Uint8Array(
-        Math.min(Math.max(length * 2, length + chunk.length), maxBytes),
+        Math.min(Math.max(length * 2, length + chunk.length), limits.maxBytes),
       );
       larger.set(buffer.subarray(0, length));
       buffer = larger;

@@ -148,7 +148,9 @@ export class Reply {
       throw new TypeError("Cannot send a response whose body was already read or sent");
     }
     const gainsHeaders = this.#seenByMiddleware || this.#pending !== undefined;
-    return this.own(response.url ? fromFetch(response) : writable(response, gainsHeaders));
+    const own = response.url ? fromFetch(response) : writable(response, gainsHeaders);
+    this.#connection.noteAppMade(own);
+    return this.own(own);
   }
 
   #stream(source: AsyncIterable<unknown>, status: number | undefined): Response {

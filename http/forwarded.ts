@@ -31,7 +31,8 @@ export function forwardedReader(trust: TrustProxy): ForwardedReader {
 function readScheme(text: string | undefined): boolean | undefined {
   if (text === undefined) return undefined;
   // Some proxies name the scheme of a WebSocket.
-  if (/^(http|ws)s?$/i.test(text)) return /s$/i.test(text) && text.length > 2;
+  if (/^(https|wss)$/i.test(text)) return true;
+  if (/^(http|ws)$/i.test(text)) return false;
   throw new HttpError(
     400,
     `Cannot read X-Forwarded-Proto: it is ${quote(text)}. Have the proxy send "http" or "https"`,
@@ -40,14 +41,16 @@ function readScheme(text: string | undefined): boolean | undefined {
 
 /** Encoded again from its segments, so that no value, such as "//host", can name another host. */
 function readPrefix(text: string): string {
-  if (!/^\/[\x21-\x7e]*$/.test(text) || /[?#]/.test(text)) {
-    throw new HttpError(
-      400,
-      `Cannot read X-Forwarded-Prefix: it is ${
-        quote(text)
-      }. Have the proxy send a path like "/app"`,
-    );
+  try {
+    if (/^\/[!-~]*$/.test(text) && !/[?#]/.test(text)) {
+      const { segments } = readPath(text, false);
+      return segments.length > 0 ? encodePath(segments) : "";
+    }
+  } catch {
+    // It has a malformed escape.
   }
-  const { segments } = readPath(text, false);
-  return segments.length > 0 ? encodePath(segments) : "";
+  throw new HttpError(
+    400,
+    `Cannot read X-Forwarded-Prefix: it is ${quote(text)}. Have the proxy send a path like "/app"`,
+  );
 }

@@ -66,7 +66,11 @@ function originTest(
       throw new TypeError("Cannot use what origins gave: return true or false, and no promise");
     };
   }
-  const listed = new Set([origins].flat().map((origin) => parseOrigin(origin, true)));
+  const listed = new Set(
+    [origins].flat().map((origin) =>
+      parseOrigin(origin, true, ", or pass a function to match many")
+    ),
+  );
   if (credentials && (listed.has("*") || listed.has("null"))) {
     throw new TypeError(
       "Cannot allow credentials from any origin: every site could act as the signed-in user. " +
@@ -101,7 +105,8 @@ function refuseCredentials(ctx: Context, origin: string, anyOrigin: boolean): vo
     403,
     `Cannot accept a ${ctx.method} from ${quote(origin)}: ` +
       `${signedIn ? "it carries the user's credentials" : "it is another site's form"}. ` +
-      "Admit it with cors({ origins, credentials: true })",
+      "Admit it with cors({ origins, credentials: true }), " +
+      "or for a sign-in or payment callback with acceptCrossOrigin() on its route",
   );
 }
 

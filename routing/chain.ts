@@ -79,10 +79,10 @@ export function middlewareStep(
       if (!isThenable(value)) return conclude(ctx, value, result, recover);
       return Promise.resolve(value).then(
         (value) => conclude(ctx, value, result, recover),
-        (error) => abandon(ctx, error, result, recover),
+        (error) => discardAndRecover(ctx, error, result, recover),
       );
     } catch (error) {
-      return abandon(ctx, error, result, recover);
+      return discardAndRecover(ctx, error, result, recover);
     }
   };
 }
@@ -103,7 +103,7 @@ function conclude(
 }
 
 /** A middleware failed, perhaps after `next()`: whatever streams behind that response must end. */
-function abandon(
+function discardAndRecover(
   ctx: RequestContext,
   error: unknown,
   downstream: Downstream,

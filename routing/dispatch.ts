@@ -1,9 +1,10 @@
 import { RequestContext } from "../context.ts";
-import { HttpError, problemResponse, quote } from "../http/errors.ts";
+import { HttpError, quote } from "../http/errors.ts";
 import type { ForwardedReader } from "../http/forwarded.ts";
 import { parseHost } from "../http/host.ts";
 import { RequestTarget } from "../http/request_target.ts";
 import type { Answer, Connection } from "../runtime/connection.ts";
+import { answerProblem } from "./recover.ts";
 import type { Table } from "./table.ts";
 
 /** What a listening server knows of the requests that it may take. */
@@ -29,24 +30,23 @@ export class Dispatcher {
   /** The life of a request. It never throws or rejects. */
   readonly handle = (connection: Connection): Answer => {
     const ctx = new RequestContext(connection, new RequestTarget(connection));
-    let answer: Answer;
-    try {
-      this.#admit(ctx);
-      const chain = this.#table.chainFor(ctx);
-      answer = chain(ctx);
-    } catch (refusal) {
-      answer = ctx.reply.own(problemResponse(refusal as HttpError), 0);
-    }
+    const answer = this.#refusal(ctx) ?? this.#table.chainFor(ctx)(ctx);
     return connection.deliver(answer);
   };
 
-  /** Throws an HttpError for a request that none of the app's code may see. */
-  #admit(ctx: RequestContext): void {
-    const { connection, target } = ctx;
-    if (connection.server?.stopping) {
-      const headers = { "connection": "close", "retry-after": "1" };
-      throw new HttpError(503, "The server is stopping", { headers });
+  /** The answer to a request that none of the app's code may see. */
+  #refusal(ctx: RequestContext): Response | undefined {
+    try {
+      this.#checkAddress(ctx);
+    } catch (error) {
+      return answerProblem(ctx, error as HttpError);
     }
+    return ctx.connection.server?.stopping ? answerWhileStopping(ctx) : undefined;
+  }
+
+  /** Checks Host, and takes in what a trusted proxy says. Throws an HttpError. */
+  #checkAddress(ctx: RequestContext): void {
+    const { target } = ctx;
     if (target.sentHost !== this.#goodHost) {
       this.#goodHost = this.#checkHost(target.sentHost, "Host");
     }
@@ -65,4 +65,21 @@ export class Dispatcher {
     this.#options.checkHost?.(name);
     return host;
   }
+}
+
+function answerWhileStopping(ctx: RequestContext): Response {
+  ctx.setHeader("connection", "close");
+  if (ctx.method !== "GET" || ctx.header("accept") !== "text/event-stream") {
+    const headers = { "retry-after": "1" };
+    return answerProblem(ctx, { status: 503, message: "The server is stopping", headers });
+  }
+  // EventSource gives up for good on an error status or a failed CORS check, and tries again after
+  // a stream that ends. This one holds nothing, so any origin may read it.
+  const headers = {
+    "content-type": "text/event-stream; charset=utf-8",
+    "cache-control": "no-store",
+    "access-control-allow-origin": ctx.header("origin") ?? "*",
+    "access-control-allow-credentials": "true",
+  };
+  return ctx.reply.finish(ctx.text(": The server is stopping\n\n", { headers }));
 }

@@ -33,7 +33,9 @@ export abstract class Connection implements RequestLine, Stoppable {
   #ip: string | undefined;
   #aborter: AbortController | undefined;
   #light: Response | undefined;
+  #appMade: Response | undefined;
   #upgrade: PendingUpgrade | undefined;
+  #rewrite: ((response: Response) => Promise<Response>) | undefined;
   #onDelivery: ((response: Response) => void) | undefined;
 
   constructor(server: ServerState | undefined) {
@@ -76,6 +78,18 @@ export abstract class Connection implements RequestLine, Stoppable {
   retain(): void {
     this.header("host");
     void this.ip;
+  }
+
+  /** The request under another URL, for a web-standard handler. Its signal is ours. */
+  passOn(url: string, body: BodyInit | null): Request {
+    const { method, signal, request: { headers } } = this;
+    const request = new Request(
+      url,
+      { method, headers, body, signal, duplex: "half" } as RequestInit,
+    );
+    // The signal of a Request stops following ours once that Request has been collected.
+    signal.addEventListener("abort", () => request);
+    return Object.defineProperty(request, "signal", { value: signal });
   }
 
   /** The peer's address while the request is open, and undefined after that. */
@@ -126,6 +140,16 @@ export abstract class Connection implements RequestLine, Stoppable {
     if (size <= LIGHT_BYTES) this.#light = response;
   }
 
+  /** Notes a response that the app made. Unlike ours, its stream does not report a departure. */
+  noteAppMade(response: Response): void {
+    this.#appMade = response;
+  }
+
+  /** Has the response that comes out of all middleware replaced. `rewrite` must not reject. */
+  rewriteOnDelivery(rewrite: (response: Response) => Promise<Response>): void {
+    this.#rewrite = rewrite;
+  }
+
   /** Shows `listener` the response that is delivered, after all middleware. */
   onDelivery(listener: (response: Response) => void): void {
     const earlier = this.#onDelivery;
@@ -146,22 +170,31 @@ export abstract class Connection implements RequestLine, Stoppable {
 
   /** The one exit of a request: makes its answer ready for the engine to send. */
   deliver(answer: Answer): Answer {
-    if (!(answer instanceof Promise)) return this.#send(answer);
+    if (!(answer instanceof Promise)) return this.#makeReady(answer);
     this.beginWait();
     return answer.then((response) => {
       this.endWait();
-      return this.#send(response);
+      return this.#makeReady(response);
     });
   }
 
-  #send(response: Response): Answer {
-    if (response !== this.#light) this.hold();
+  #makeReady(response: Response): Answer {
+    const rewrite = this.#rewrite;
+    if (rewrite !== undefined) {
+      this.#rewrite = undefined;
+      return this.deliver(rewrite(response));
+    }
+    // An app that upgraded the request by itself has left nothing to hold.
+    if (response !== this.#light && (response.status !== 101 || this.#upgrade)) this.hold();
     this.#onDelivery?.(response);
     if (this.#upgrade !== undefined) {
       if (response.status === 101) return this.#switch(this.#upgrade, response);
       this.#upgrade.abandon();
     }
-    return this.method === "HEAD" ? this.headOf(response) : response;
+    if (this.method === "HEAD") return this.headOf(response);
+    return this.#aborter !== undefined && response === this.#appMade
+      ? this.watchedForDeparture(response)
+      : response;
   }
 
   async #switch(upgrade: PendingUpgrade, { headers }: Response): Promise<Response> {
@@ -190,6 +223,11 @@ export abstract class Connection implements RequestLine, Stoppable {
     return response.headers.has("content-length") ? withoutBody(response) : response;
   }
 
+  /** For an engine whose `onDeparture` misses a client that leaves in the middle of a stream. */
+  protected watchedForDeparture(response: Response): Response {
+    return response;
+  }
+
   /** The handler has not answered yet: no idle timeout applies, and `stop` waits for it. */
   protected beginWait(): void {}
 
@@ -209,6 +247,15 @@ export abstract class Connection implements RequestLine, Stoppable {
 
   /** Takes the request's body, if all of it is known to have arrived and is within `maxBytes`. */
   takeArrivedBody?(maxBytes: number): Uint8Array<ArrayBuffer> | undefined;
+
+  /** Reads a small body of known length in one call. Check `bodyUsed` first. */
+  readSmallBody(): Promise<Uint8Array<ArrayBuffer>> {
+    return this.request.bytes() as Promise<Uint8Array<ArrayBuffer>>;
+  }
+
+  get bodyUsed(): boolean {
+    return this.request.bodyUsed;
+  }
 
   /** A quicker plain-text response, whose Content-Type only the client gets to see. */
   quickText?(text: string): Response;

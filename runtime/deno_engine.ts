@@ -1,10 +1,13 @@
+import { listHas } from "../http/fields.ts";
 import { type Answer, Connection, whenAborted } from "./connection.ts";
-import { quietSignal, readHeader, takeArrivedBody } from "./deno_internals.ts";
+import { withCheckedBody } from "./deno_http2.ts";
+import { hasStreamBody, quietSignal, readHeader, takeArrivedBody } from "./deno_internals.ts";
 import { upgrade } from "./deno_socket.ts";
 import type { Engine, Listener, ListenOptions } from "./engine.ts";
 import type { ServerState } from "./server_state.ts";
 import type { SocketEvents, UpgradeOptions } from "./socket.ts";
 import type { BodyInit } from "./types.ts";
+import { unsizedHeadBody } from "./unsized_head.ts";
 
 // Described here, so that the package type-checks in projects that lack Deno's types.
 interface DenoApi {
@@ -30,25 +33,53 @@ interface Counts {
 }
 
 class DenoConnection extends Connection {
-  readonly request: Request;
+  /** The request as Deno made it. */
+  readonly #native: Request;
+  #request: Request | undefined;
+  #isHttp2 = false;
   readonly #info: ServeInfo;
   readonly #counts: Counts;
 
   constructor(request: Request, info: ServeInfo, server: ServerState, counts: Counts) {
     super(server);
-    this.request = request;
+    this.#native = request;
     this.#info = info;
     this.#counts = counts;
+  }
+
+  get request(): Request {
+    return this.#request ??= this.#mayEndEarly() ? withCheckedBody(this.#native) : this.#native;
+  }
+
+  /** Whether the body may have come over HTTP/2. A few clients send Host there too. */
+  #mayEndEarly(): boolean {
+    if (this.method === "GET" || this.method === "HEAD" || !this.isOpen()) return false;
+    return this.#isHttp2 ||
+      (this.peek("content-length") === null && this.peek("transfer-encoding") === null);
+  }
+
+  override get method(): string {
+    return this.#native.method;
+  }
+
+  override get url(): string {
+    return this.#native.url;
   }
 
   host(authority: string): string | null {
     // Deno pastes Host into the URL unchecked, so the URL can stand in only where there is no such
     // header, as in HTTP/2.
-    return this.peek("host") ?? authority;
+    const host = this.peek("host");
+    this.#isHttp2 = host === null;
+    return host ?? authority;
+  }
+
+  override header(name: string): string | null {
+    return this.#native.headers.get(name);
   }
 
   override peek(name: string): string | null {
-    return readHeader(this.request, name);
+    return readHeader(this.#native, name);
   }
 
   protected address(): string | undefined {
@@ -62,7 +93,25 @@ class DenoConnection extends Connection {
   onDeparture(gone: () => void): void {
     // A request that succeeded is closed by the next microtask, and has no address. Asking for it
     // any sooner, in the middle of the closing, ends the process with a panic.
-    whenAborted(quietSignal(this.request), () => queueMicrotask(() => this.isOpen() && gone()));
+    whenAborted(quietSignal(this.#native), () => queueMicrotask(() => this.isOpen() && gone()));
+  }
+
+  // Once a response has begun, Deno reports a departure only by cancelling its stream.
+  protected override watchedForDeparture(response: Response): Response {
+    const reader = hasStreamBody(response) && response.body!.getReader();
+    if (!reader) return response;
+    const body = new ReadableStream<Uint8Array>({
+      async pull(controller) {
+        const { done, value } = await reader.read();
+        if (done) controller.close();
+        else controller.enqueue(value);
+      },
+      cancel: (reason) => {
+        this.abort();
+        return reader.cancel(reason);
+      },
+    }, { highWaterMark: 0 });
+    return new Response(body, response);
   }
 
   // Asking for `completed` costs a twentieth of a small request, so these two only count.
@@ -85,11 +134,33 @@ class DenoConnection extends Connection {
     options: UpgradeOptions,
     events: SocketEvents,
   ): Promise<Response | undefined> {
-    return upgrade(this.request, options, events, this.#counts);
+    return upgrade(this.#native, options, events, this.#counts);
   }
 
   override takeArrivedBody(maxBytes: number): Uint8Array<ArrayBuffer> | undefined {
-    return takeArrivedBody(this.request, maxBytes);
+    if (this.#isHttp2 || (this.#request ?? this.#native) !== this.#native) return undefined;
+    // Even what has arrived may be a part, if it was cancelled over HTTP/2.
+    const length = Number(this.peek("content-length") ?? NaN);
+    return length <= maxBytes ? takeArrivedBody(this.#native, length) : undefined;
+  }
+
+  // `Deno.upgradeWebSocket` takes no request but Deno's own.
+  override passOn(url: string, body: BodyInit | null): Request {
+    if (!listHas(this.header("upgrade"), "websocket") || body !== null) {
+      return super.passOn(url, body);
+    }
+    this.retain();
+    const own = { url: { value: url, configurable: true }, signal: { value: this.signal } };
+    return Object.defineProperties(this.#native, own);
+  }
+
+  // Over HTTP/2 Deno would go on to read the body, and the stream would stay open until that ends.
+  protected override headOf(response: Response): Response {
+    if (!this.#isHttp2 || response.headers.has("content-length") || response.body === null) {
+      return super.headOf(response);
+    }
+    response.body.cancel().catch(() => {});
+    return new Response(unsizedHeadBody(), response);
   }
 
   // Deno calls a plain body complete before it has sent a byte, and `stop` would then cut it short.

@@ -1,5 +1,8 @@
 // Where Deno's public API leaves no way round a cost or a leak. None of this is promised to stay,
 // so each function checks for what it needs, and without it does the plain thing or nothing.
+//
+// A use for speed stays only while turning it off costs 5% or more in bench/. The three that do are
+// in docs/performance.md. The others each prevent a fault that a test shows.
 
 /** Deno's own record of a request. */
 interface InnerRequest {
@@ -76,26 +79,37 @@ export function cancelHeartbeat(socket: WebSocket): void {
 /** A small body is usually in memory before the handler runs, and `bytes()` spends promises on it. */
 export function takeArrivedBody(
   request: Request,
-  maxBytes: number,
+  length: number,
 ): Uint8Array<ArrayBuffer> | undefined {
   const arrived = innerOf(request)?.body?.streamOrStatic;
   if (arrived?.consumed !== false || !(arrived.body instanceof Uint8Array)) return undefined;
-  if (arrived.body.length > maxBytes) return undefined;
+  if (arrived.body.length !== length) return undefined;
   arrived.consumed = true;
   return arrived.body as Uint8Array<ArrayBuffer>;
 }
 
+type InnerBody = { streamOrStatic?: unknown };
+
 let bodyKeys: (symbol | undefined)[] | undefined;
 
 /** Reading `response.body` makes a stream of a string, which then goes out with no length. */
-export function hasBody(response: Response): boolean {
+function peekBody(response: Response): string | InnerBody | undefined {
   bodyKeys ??= ["lazy static body", "response"].map((name) =>
     Object.getOwnPropertySymbols(new Response("a")).find((key) => key.description === name)
   );
   const [lazy, inner] = bodyKeys.map((key) =>
-    key && (response as unknown as Slots<{ body?: unknown }>)[key]
+    key && (response as unknown as Slots<{ body?: InnerBody }>)[key]
   );
-  return typeof lazy === "string" || Boolean(inner?.body) || response.body !== null;
+  return typeof lazy === "string" ? lazy : inner?.body ?? undefined;
+}
+
+export function hasBody(response: Response): boolean {
+  return peekBody(response) !== undefined || response.body !== null;
+}
+
+export function hasStreamBody(response: Response): boolean {
+  const stream = (peekBody(response) as InnerBody | undefined)?.streamOrStatic;
+  return stream instanceof ReadableStream && !stream.locked;
 }
 
 type TypedText = (text: string, type: string) => Response | undefined;

@@ -67,9 +67,9 @@ test("a body that cannot be read is a 4xx that names the cause, never garbled te
   await assertProblem(post("/form", "{}", "application/json"), 415, /"application\/json"/);
   await assertProblem(post("/form", "junk", "multipart/form-data; boundary=x"), 400);
   await assertProblem(
-    rawRequest(server, "POST /json", { "content-encoding": "gzip" }, "1"),
+    rawRequest(server, "POST /json", { "content-encoding": "compress" }, "1"),
     415,
-    /gzip/,
+    /"compress"/,
   );
 });
 

@@ -397,3 +397,22 @@ test("a redirect escapes the backslash that a browser would read as another host
     "/%5Ca.example",
   );
 });
+
+test("pattern is the matched route's, with its mounts, and undefined where none matched", async (t) => {
+  const seen = [];
+  const app = new Router()
+    .use(async (ctx, next) => void seen.push([ctx.pattern, (await next()).status]))
+    .mount("/teams/:team", new Router().get("/users/:id<int>", () => "").get("/files/*", () => ""));
+  const server = await start(t, app);
+  for (
+    const line of ["GET /teams/a/users/7", "GET /teams/a/files/b/c", "GET /teams/a/x", "GET /%"]
+  ) {
+    await rawRequest(server, line);
+  }
+  assert.deepEqual(seen, [
+    ["/teams/:team/users/:id<int>", 200],
+    ["/teams/:team/files/*", 200],
+    [undefined, 404],
+    [undefined, 400],
+  ]);
+});

@@ -1,9 +1,21 @@
-// The same raw requests go to one app on Deno and on Bun.
+// The same raw requests go to one app on Deno and on Bun, with and without TLS, and over HTTP/2.
 import assert from "node:assert/strict";
 import { Buffer } from "node:buffer";
 import { createHash } from "node:crypto";
+import { createServer } from "node:net";
 import { test } from "node:test";
-import { raw, rawRequest, seeded, startProgram, tempDir } from "../support/mod.ts";
+import { connect as connectTls } from "node:tls";
+import { makeCertificate } from "../support/certificate.ts";
+import { frames, http2Client, parseFrames } from "../support/http2.ts";
+import {
+  connectRaw,
+  raw,
+  rawRequest,
+  seeded,
+  startProgram,
+  tempDir,
+  until,
+} from "../support/mod.ts";
 import { HANDSHAKE } from "../support/sockets.ts";
 
 const APP = new URL("../fixtures/wire_app.ts", import.meta.url);
@@ -162,7 +174,7 @@ function requests({ etag, date }) {
 }
 
 /** How a message is framed, and when it was sent, is each runtime's own business. */
-const UNCOMPARED = ["date", "connection", "keep-alive", "transfer-encoding"];
+const UNCOMPARED = ["date", "connection", "keep-alive", "transfer-encoding", "upgrade"];
 
 function meaning({ status, headers, body }, line) {
   const boundary = /boundary=(.+)/.exec(headers.get("content-type"))?.[1] ?? "\0\0\0 none";
@@ -184,7 +196,8 @@ function meaning({ status, headers, body }, line) {
   };
 }
 
-async function startBoth(t) {
+/** One folder, served by a process for each `[runtime, options of serve]`. */
+async function startAll(t, ...servers) {
   const large = seeded(1).bytes(200_000);
   const dir = tempDir(t, {
     "small.txt": "0123456789".repeat(9),
@@ -196,29 +209,80 @@ async function startBoth(t) {
     "café.txt": "é",
   });
   return await Promise.all(
-    ["deno", "bun"].map((runtime) => startProgram(t, APP, [dir], { runtime })),
+    servers.map(([runtime, options = {}]) =>
+      startProgram(t, APP, [dir, JSON.stringify(options)], { runtime })
+    ),
   );
 }
 
-test("Deno and Bun give the same replies to some hundreds of raw requests", async (t) => {
-  const servers = await startBoth(t);
-  const { headers } = await rawRequest(servers[0], "GET /plain/large.bin");
-  const all = requests({ etag: headers.get("etag"), date: headers.get("last-modified") });
+const startBoth = (t) => startAll(t, ["deno"], ["bun"]);
+const plain = (server) => (...request) => rawRequest(server, ...request);
+
+/** Sends every request that `fits` through both clients. */
+async function compare(servers, clients, fits = () => true) {
+  const { headers } = await clients[0]("GET /plain/large.bin");
+  const all = requests({ etag: headers.get("etag"), date: headers.get("last-modified") })
+    .filter(fits);
   const differences = [];
   for (const request of all) {
-    const [deno, bun] = await Promise.all(
-      servers.map((server) =>
-        rawRequest(server, ...request).then((reply) => meaning(reply, request[0]))
-      ),
+    const [first, second] = await Promise.all(
+      clients.map(async (send) => meaning(await send(...request), request[0])),
     );
-    assert.ok(deno.status < 500, JSON.stringify(request));
-    if (JSON.stringify(deno) !== JSON.stringify(bun)) {
-      differences.push(JSON.stringify({ request, deno, bun }).slice(0, 900));
+    assert.ok(first.status < 500, JSON.stringify(request));
+    if (JSON.stringify(first) !== JSON.stringify(second)) {
+      differences.push(JSON.stringify({ request, first, second }).slice(0, 900));
     }
   }
   assert.ok(differences.length === 0, differences.join("\n"));
   assert.ok(all.length > 300);
-  assert.deepEqual(servers.map(({ output, url }) => output.replace(url, "")), ["\n", "\n"]);
+  for (const { output, url } of servers) assert.equal(output.replace(url, ""), "\n");
+}
+
+test("Deno and Bun give the same replies to some hundreds of raw requests", async (t) => {
+  const servers = await startBoth(t);
+  await compare(servers, servers.map(plain));
+});
+
+/** A client for a server with TLS, through a relay on loopback that adds it. */
+async function overTls(t, { port }) {
+  const relay = createServer((socket) => {
+    const secure = connectTls({ port, host: "127.0.0.1", rejectUnauthorized: false });
+    socket.on("error", () => {}).on("close", () => secure.destroy()).pipe(secure);
+    secure.on("error", () => socket.end()).pipe(socket);
+  });
+  await new Promise((resolve) => relay.listen(0, "127.0.0.1", resolve));
+  t.after(() => void relay.close());
+  return plain(relay.address());
+}
+
+test("they give the same replies over TLS", async (t) => {
+  const tls = makeCertificate();
+  const servers = await startAll(t, ["deno", { tls }], ["bun", { tls }]);
+  await compare(servers, await Promise.all(servers.map((server) => overTls(t, server))));
+});
+
+test("Deno gives the same replies over HTTP/2 as over HTTP/1.1", async (t) => {
+  const [server] = await startAll(t, ["deno", { tls: makeCertificate() }]);
+  const http2 = http2Client(t, server.url, { rejectUnauthorized: false });
+  // HTTP/2 has no upgrades, and its clients refuse to send a malformed name, path or value.
+  const fits = ([line, { host = "localhost", ...headers } = {}, body]) =>
+    /^\w+ \/[\w/.%?=&;+-]*$/.test(line) && /^[\w.]+(:\d+)?$/.test(host) &&
+    !headers.upgrade && !headers.expect && !(line.startsWith("GET") && body) &&
+    Object.values(headers).every((value) => /^[!-~]([ -~]*[!-~])?$/.test(value));
+  await compare([server], [await overTls(t, server), http2], fits);
+});
+
+test("over HTTP/2, HEAD of a stream is its headers and then the end", async (t) => {
+  const [server] = await startAll(t, ["deno"]);
+  for (const path of ["/chunked", "/sse", "/bytes", "/text", "/error", "/plain/large.bin"]) {
+    const client = await connectRaw(server);
+    t.after(() => client.destroy());
+    client.write(frames.head({ ":method": "HEAD", ":path": path }));
+    client.write(frames.data(Buffer.alloc(0), true));
+    const ours = () => parseFrames(client.received).filter(({ stream }) => stream === 1);
+    await until(() => ours().some(({ last }) => last));
+    assert.deepEqual(ours().filter(({ type, length }) => type === 0 && length > 0), [], path);
+  }
 });
 
 test("what the runtimes answer by themselves is as docs/runtimes.md lists it", async (t) => {

@@ -1,0 +1,43 @@
+import { quietSignal } from "./deno_internals.ts";
+import { sleep } from "./mod.ts";
+
+// A cancel that has ended the body reaches `request.signal` once the event loop has rested, or, if it
+// never rests, after some turns (up to 18 were seen).
+const CANCEL_MS = 5;
+const CANCEL_TURNS = 64;
+
+/**
+ * The same request, with a body that fails if it is incomplete. Over HTTP/2, Deno ends the body of a
+ * cancelled request as if all of it had come.
+ */
+export function withCheckedBody(request: Request): Request {
+  const { url, method, headers, body } = request;
+  if (body === null) return request;
+  const signal = quietSignal(request);
+  const length = headers.get("content-length");
+  let received = 0;
+
+  async function isWhole(): Promise<boolean> {
+    if (length !== null) return received === Number(length);
+    if (!signal.aborted) await sleep(CANCEL_MS);
+    for (let turn = 0; turn < CANCEL_TURNS && !signal.aborted; turn++) {
+      await new Promise((resolve) => (globalThis.setImmediate ?? setTimeout)(resolve));
+    }
+    return !signal.aborted;
+  }
+
+  const reader = body.getReader();
+  const checked = new ReadableStream<Uint8Array>({
+    async pull(controller) {
+      const { done, value } = await reader.read();
+      if (!done) {
+        received += value.length;
+        controller.enqueue(value);
+      } else if (await isWhole()) controller.close();
+      else throw new TypeError(`Cannot read the body: it was cut off after ${received} bytes`);
+    },
+    cancel: (reason) => reader.cancel(reason),
+  }, { highWaterMark: 0 });
+  const copy = new Request(url, { method, headers, body: checked, signal });
+  return Object.defineProperty(copy, "signal", { value: signal });
+}
