@@ -14,17 +14,27 @@
 
 import type { Context } from "./context/types.ts";
 import { HttpError } from "./http/errors.ts";
-import { checkDelay, checkLimit, checkOptions } from "./http/options.ts";
+import { checkDelay, checkLimit, checkOptions, show } from "./http/options.ts";
 import { checkHandshake, chooseProtocol } from "./http/websocket.ts";
 import { type Backplane, BackplaneLink, type Broadcast } from "./live/backplane.ts";
+import { Burst } from "./live/burst.ts";
 import {
   checkData,
   Client,
+  type Handshake,
   type HubClient,
+  roomKey,
   type Rooms,
   type SocketData,
 } from "./live/hub_client.ts";
-import { acceptSocket, type Socket, type SocketLimits } from "./live/socket.ts";
+import { Inbox } from "./live/inbox.ts";
+import {
+  acceptSocket,
+  Broadcasts,
+  type Socket,
+  type SocketHandlers,
+  type SocketLimits,
+} from "./live/socket.ts";
 import { socketOriginCheck } from "./routing/cross_origin.ts";
 
 export type { Backplane } from "./live/backplane.ts";
@@ -40,6 +50,11 @@ export interface HubOptions {
   onClose?(client: HubClient, code: number, reason: string): void;
   /** One of the handlers above failed, or the backplane did (with no client). Default: log it. */
   onError?(error: unknown, client: HubClient | undefined): void;
+  /**
+   * Runs one client's handlers one at a time: `onOpen`, each message, `onClose`. Messages that wait
+   * count against `maxBufferedBytes`. Default: false.
+   */
+  ordered?: boolean;
   /** Past this, a handshake gets 503 with `Retry-After`. Default: 1000. */
   maxConnections?: number;
   /** How often to ping. A silent peer is dropped within twice this. Default: 30 000. 0 is off. */
@@ -60,8 +75,8 @@ export interface HubOptions {
 
 /** Whom a broadcast reaches. */
 export interface BroadcastOptions {
-  /** Only the clients in this room. */
-  room?: string;
+  /** Only the clients in this room. Undefined means everyone, so prefer `sendToRoom`. */
+  room?: string | number;
   /** All but this client, or the client with this id. */
   except?: HubClient | string;
 }
@@ -87,7 +102,13 @@ export class WebSocketHub {
   readonly #link: BackplaneLink | undefined;
   readonly #clients = new Map<string, Client>();
   readonly #rooms: Rooms = new Map();
-  /** Handshakes that have a slot and no socket yet. */
+  readonly #sockets = new Set<Socket>();
+  /** The sockets that hold broadcasts of the present burst. */
+  readonly #holding: Socket[] = [];
+  readonly #burst = new Burst(() => {
+    for (const socket of this.#holding.splice(0)) socket.flush();
+  });
+  /** Slots with no socket: handshakes, and closed clients whose ordered handlers still run. */
   #reserved = 0;
   #closed = false;
 
@@ -98,6 +119,7 @@ export class WebSocketHub {
       "onMessage",
       "onClose",
       "onError",
+      "ordered",
       "maxConnections",
       "heartbeatMs",
       "pingText",
@@ -147,39 +169,64 @@ export class WebSocketHub {
       });
     }
     this.#reserved++;
-    const who = { user: ctx.user, params: ctx.params, ip: ctx.ip, protocol };
+    const who = {
+      user: ctx.user,
+      params: ctx.params,
+      ip: ctx.ip,
+      protocol,
+      search: ctx.url.search,
+    };
     return acceptSocket(ctx, this.#limits, this.#handlersFor(who), protocol);
   };
 
   // Apart from `upgrade`, so that a socket's closures do not keep its request in memory.
-  #handlersFor(who: ConstructorParameters<typeof Client>[2]): Parameters<typeof acceptSocket>[2] {
-    let client: Client | undefined;
+  #handlersFor(who: Handshake): SocketHandlers {
+    const options = this.#options;
+    const inbox = options.ordered ? new Inbox(this.#limits.maxBufferedBytes) : undefined;
+    let client: Client;
     return {
       abandon: () => void this.#reserved--,
-      open: (socket: Socket) => {
+      open: (socket) => {
         this.#reserved--;
         if (this.#closed) return socket.close(1001, "The hub is closed");
-        const opened = client = new Client(socket, this.#rooms, who);
-        this.#clients.set(opened.id, opened);
-        this.#run(opened, () => this.#options.onOpen?.(opened), true);
+        client = new Client(socket, this.#rooms, who, inbox);
+        this.#clients.set(client.id, client);
+        this.#sockets.add(socket);
+        const opened = this.#run(client, () => options.onOpen?.(client), true);
+        inbox?.add(() => opened);
       },
       message: (data) => {
-        const ping = this.#pingText;
-        if (
-          typeof data === "string" && data.length === ping?.length && data.toLowerCase() === ping
-        ) client!.send("pong");
-        else this.#run(client!, () => this.#options.onMessage?.(client!, data));
+        if (this.#isPing(data)) return void client.send("pong");
+        const handle = (): unknown => this.#run(client, () => options.onMessage?.(client, data));
+        if (!inbox) handle();
+        else if (!inbox.addMessage(data, handle)) {
+          Client.socketOf(client).close(1013, "The client sends faster than the server can handle");
+        }
       },
       close: (code, reason) => {
         if (!client) return;
         this.#clients.delete(client.id);
+        this.#sockets.delete(Client.socketOf(client));
         client.leaveAll();
+        const handle = (): unknown =>
+          this.#run(client, () => options.onClose?.(client, code, reason));
         // Not at once: a close in the middle of a broadcast must not start another inside it.
+        if (!inbox) return queueMicrotask(handle);
+        // Or a client could leave any number of full inboxes behind, by connecting again.
+        this.#reserved++;
         queueMicrotask(() =>
-          this.#run(client!, () => this.#options.onClose?.(client!, code, reason))
+          inbox.add(() => {
+            this.#reserved--;
+            return handle();
+          })
         );
       },
     };
+  }
+
+  #isPing(data: SocketData): boolean {
+    const ping = this.#pingText;
+    return typeof data === "string" && data.length === ping?.length && data.toLowerCase() === ping;
   }
 
   /** Sends to one client of this process. False when there is none with that id. */
@@ -198,6 +245,21 @@ export class WebSocketHub {
     if (!this.#closed) this.#link?.publish(broadcast);
   }
 
+  /** Sends to the clients of a room, here and across the backplane. Throws if `room` is missing. */
+  sendToRoom(
+    room: string | number,
+    data: SocketData,
+    options: Pick<BroadcastOptions, "except"> = {},
+  ): void {
+    checkOptions("sendToRoom", options, ["except"]);
+    if (typeof roomKey(room) !== "string" || Number.isNaN(room)) {
+      throw new TypeError(
+        `Cannot send to the room ${show(room)}: pass its name, as a string or number`,
+      );
+    }
+    this.broadcast(data, { room, except: options.except });
+  }
+
   /** Closes every client with 1001, refuses new ones, and leaves the backplane. */
   close(): void {
     if (this.#closed) return;
@@ -207,18 +269,28 @@ export class WebSocketHub {
   }
 
   #deliver({ data, room, except }: Broadcast): void {
-    const skipped = except === undefined ? undefined : this.#clients.get(except);
-    for (
-      const client of (room === undefined ? this.#clients : this.#rooms.get(room))?.values() ?? []
-    ) {
-      if (client !== skipped) client.send(data);
-    }
+    const sockets = room === undefined ? this.#sockets : this.#rooms.get(roomKey(room));
+    if (!sockets?.size) return;
+    const client = except === undefined ? undefined : this.#clients.get(except);
+    const skipped = client && Client.socketOf(client);
+    this.#burst.add((hold) => {
+      // Bytes that wait are copied, because the caller may fill its buffer again.
+      const one = new Broadcasts({
+        data: hold && typeof data !== "string" ? new Uint8Array(data) : data,
+      });
+      const holding = hold ? this.#holding : undefined;
+      for (const socket of sockets) if (socket !== skipped) socket.broadcast(one, holding);
+    });
   }
 
-  #run(client: Client, handler: () => unknown, fatal = false): void {
+  /** Runs a handler, and reports its failure. Gives a promise, which never rejects, if the handler does. */
+  #run(client: Client, handler: () => unknown, fatal = false): Promise<unknown> | undefined {
     try {
-      const result = handler();
-      if (result instanceof Promise) result.catch((error) => this.#report(error, client, fatal));
+      const result = handler() as Partial<PromiseLike<unknown>> | null | undefined;
+      // A query builder's thenable starts its work when awaited, which only `ordered` promises to do.
+      if (result instanceof Promise || (this.#options.ordered && result?.then)) {
+        return Promise.resolve(result).catch((error) => void this.#report(error, client, fatal));
+      }
     } catch (error) {
       this.#report(error, client, fatal);
     }

@@ -1,4 +1,4 @@
-import type { SocketData } from "./hub_client.ts";
+import { roomKey, type SocketData } from "./hub_client.ts";
 
 /** Carries a hub's broadcasts between processes, over a broker such as Redis. */
 export interface Backplane {
@@ -11,7 +11,7 @@ export interface Backplane {
 /** A broadcast, with `except` as a client's id. */
 export interface Broadcast {
   data: SocketData;
-  room?: string;
+  room?: string | number;
   except?: string;
 }
 
@@ -71,6 +71,8 @@ export class BackplaneLink {
     const body = typeof data === "string"
       ? { text: data }
       : { bytes: Buffer.from(data).toString("base64") };
+    // A number stays one, because the hubs of release 0.1 tell 7 from "7". JSON has no other numbers.
+    if (room !== undefined && !Number.isFinite(room)) room = roomKey(room);
     const message = JSON.stringify({ porch: VERSION, from: this.#id, room, except, ...body });
     const isStuck = this.#pendingBytes > MAX_PENDING_BYTES;
     this.#pendingBytes += message.length;

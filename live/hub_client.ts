@@ -1,4 +1,6 @@
 import type { Untyped, User } from "../context/types.ts";
+import { findInQuery } from "../http/query.ts";
+import type { Inbox } from "./inbox.ts";
 import type { Socket } from "./socket.ts";
 
 /** A WebSocket message: text or bytes. */
@@ -18,12 +20,14 @@ export interface HubClient {
   readonly protocol: string | undefined;
   /** How much has been sent that the network has not taken yet. */
   readonly bufferedBytes: number;
+  /** The first value of a parameter in the query of the URL that it connected to. */
+  query(name: string): string | undefined;
   /** Sends a message. False when the socket is closed. */
   send(data: SocketData): boolean;
-  /** Enters a room, to get its broadcasts. */
-  join(room: string): void;
+  /** Enters a room, to get its broadcasts. The names `7` and `"7"` are one room. */
+  join(room: string | number): void;
   /** Leaves a room. Closing leaves them all. */
-  leave(room: string): void;
+  leave(room: string | number): void;
   /** Closes the socket, with code 1000 by default. */
   close(code?: number, reason?: string): void;
 }
@@ -36,8 +40,19 @@ export function checkData(data: unknown): void {
   );
 }
 
-/** The members of each room that has any. */
-export type Rooms = Map<string, Set<Client>>;
+/** The sockets of each room that has any, by {@linkcode roomKey}. */
+export type Rooms = Map<string, Set<Socket>>;
+
+/** An id is a number in one place and text in another, and both must name the same room. */
+export function roomKey(room: string | number): string {
+  return typeof room === "number" || typeof room === "bigint" ? String(room) : room;
+}
+
+/** What a client keeps of its handshake. */
+export interface Handshake extends Pick<HubClient, "user" | "params" | "ip" | "protocol"> {
+  /** The query, with its "?". */
+  readonly search: string;
+}
 
 export class Client implements HubClient {
   readonly id: string = crypto.randomUUID();
@@ -47,13 +62,18 @@ export class Client implements HubClient {
   readonly protocol: string | undefined;
   readonly #socket: Socket;
   readonly #rooms: Rooms;
+  readonly #search: string;
+  readonly #inbox: Inbox | undefined;
   #joined: Set<string> | undefined;
 
   constructor(
     socket: Socket,
     rooms: Rooms,
-    who: Pick<HubClient, "user" | "params" | "ip" | "protocol">,
+    who: Handshake,
+    inbox: Inbox | undefined,
   ) {
+    this.#search = who.search;
+    this.#inbox = inbox;
     this.#socket = socket;
     this.#rooms = rooms;
     this.user = who.user;
@@ -62,8 +82,18 @@ export class Client implements HubClient {
     this.protocol = who.protocol;
   }
 
+  /** Static, so that it is no part of what handlers are given. */
+  static socketOf(client: Client): Socket {
+    return client.#socket;
+  }
+
   get bufferedBytes(): number {
     return this.#socket.bufferedBytes;
+  }
+
+  query(name: string): string | undefined {
+    if (typeof name !== "string") throw new TypeError("Cannot read the query: pass a name");
+    return findInQuery(this.#search, 0, name);
   }
 
   send(data: SocketData): boolean {
@@ -71,16 +101,18 @@ export class Client implements HubClient {
     return this.#socket.send(data);
   }
 
-  join(room: string): void {
+  join(room: string | number): void {
     if (!this.#socket.isOpen()) return;
-    (this.#joined ??= new Set()).add(room);
-    this.#rooms.set(room, (this.#rooms.get(room) ?? new Set<Client>()).add(this));
+    const key = roomKey(room);
+    (this.#joined ??= new Set()).add(key);
+    this.#rooms.set(key, (this.#rooms.get(key) ?? new Set<Socket>()).add(this.#socket));
   }
 
-  leave(room: string): void {
-    this.#joined?.delete(room);
-    const members = this.#rooms.get(room);
-    if (members?.delete(this) && members.size === 0) this.#rooms.delete(room);
+  leave(room: string | number): void {
+    const key = roomKey(room);
+    this.#joined?.delete(key);
+    const members = this.#rooms.get(key);
+    if (members?.delete(this.#socket) && members.size === 0) this.#rooms.delete(key);
   }
 
   leaveAll(): void {
@@ -89,5 +121,7 @@ export class Client implements HubClient {
 
   close(code?: number, reason?: string): void {
     this.#socket.close(code, reason);
+    // A client that `onOpen` turns away must not be heard, even if it has left already.
+    this.#inbox?.discardMessages();
   }
 }

@@ -4,7 +4,8 @@ import { HttpError } from "../http/errors.ts";
 import { closeReason, isCloseCode } from "../http/websocket.ts";
 import { unref } from "../runtime/mod.ts";
 import type { ServerState, Stoppable } from "../runtime/server_state.ts";
-import type { RawSocket } from "../runtime/socket.ts";
+import type { Batch, RawSocket, SharedMessage } from "../runtime/socket.ts";
+import { MAX_HELD_BYTES } from "./burst.ts";
 
 export interface SocketLimits {
   readonly heartbeatMs: number;
@@ -37,7 +38,46 @@ function exceeds(data: string | Uint8Array, limit: number): boolean {
     new TextEncoder().encode(data).length > limit;
 }
 
-/** A server's WebSocket that keeps its limits, and behaves alike on both runtimes. */
+/** The most that a message takes on the wire. */
+function mostBytes(data: string | Uint8Array): number {
+  return (typeof data === "string" ? data.length * 3 : data.length) + FRAME_BYTES;
+}
+
+/**
+ * The broadcasts that a socket has yet to send. Sockets that got the same broadcasts share one
+ * object, so holding a message allocates nothing for each socket.
+ */
+export class Broadcasts implements Batch {
+  /** The most that they take on the wire. */
+  readonly bytes: number;
+  frames: Uint8Array | undefined;
+  readonly #last: SharedMessage;
+  readonly #earlier: Broadcasts | undefined;
+  #longer: Broadcasts | undefined;
+  #messages: SharedMessage[] | undefined;
+
+  constructor(last: SharedMessage, earlier?: Broadcasts) {
+    this.#last = last;
+    this.#earlier = earlier;
+    this.bytes = (earlier?.bytes ?? 0) + mostBytes(last.data);
+  }
+
+  /** These, and then the one message of `next`. */
+  followedBy(next: Broadcasts): Broadcasts {
+    const longer = this.#longer;
+    if (longer !== undefined && longer.#last === next.#last) return longer;
+    return this.#longer = new Broadcasts(next.#last, this);
+  }
+
+  get messages(): readonly SharedMessage[] {
+    if (this.#messages) return this.#messages;
+    const messages = [this.#last];
+    for (let at = this.#earlier; at; at = at.#earlier) messages.push(at.#last);
+    return this.#messages = messages.reverse();
+  }
+}
+
+/** A server's WebSocket that keeps its limits, and behaves alike on every engine. */
 export class Socket implements Stoppable {
   readonly #raw: RawSocket;
   readonly #server: ServerState;
@@ -46,6 +86,7 @@ export class Socket implements Stoppable {
   #open = true;
   /** The backlog is at most this. Asking the runtime for each message slows a broadcast by a tenth. */
   #mostBuffered = 0;
+  #held: Broadcasts | undefined;
 
   constructor(raw: RawSocket, server: ServerState, limits: SocketLimits, handlers: SocketHandlers) {
     this.#raw = raw;
@@ -59,19 +100,43 @@ export class Socket implements Stoppable {
   }
 
   get bufferedBytes(): number {
+    this.flush();
     return this.#open ? this.#raw.bufferedBytes() : 0;
   }
 
   /** False when the socket is closed, or was closed now for being too far behind. */
   send(data: string | Uint8Array): boolean {
+    if (!this.#makeRoom(mostBytes(data))) return false;
+    this.flush();
+    this.#raw.send(data);
+    return true;
+  }
+
+  /** Sends a broadcast of one message. With `holding` it may wait, in which case it joins that list. */
+  broadcast(one: Broadcasts, holding?: Socket[]): void {
+    if (!this.#makeRoom(one.bytes)) return;
+    if (!this.#raw.sendBatch) return this.#raw.send(one.messages[0].data);
+    if (this.#held === undefined) holding?.push(this);
+    this.#held = this.#held?.followedBy(one) ?? one;
+    if (!holding || this.#held.bytes > MAX_HELD_BYTES) this.flush();
+  }
+
+  /** Sends the broadcasts that it holds. */
+  flush(): void {
+    const held = this.#held;
+    this.#held = undefined;
+    if (held !== undefined && this.#open) this.#raw.sendBatch!(held);
+  }
+
+  /** Counts bytes that are about to be sent. False if the socket is closed, or had to be. */
+  #makeRoom(bytes: number): boolean {
     if (!this.#open) return false;
     const limit = this.#limits.maxBufferedBytes;
-    if (this.#mostBuffered > limit && (this.#mostBuffered = this.#raw.bufferedBytes()) > limit) {
+    if (this.#mostBuffered > limit && (this.#mostBuffered = this.bufferedBytes) > limit) {
       this.close(1013, "The client is too far behind");
       return false;
     }
-    this.#mostBuffered += (typeof data === "string" ? data.length * 3 : data.length) + FRAME_BYTES;
-    this.#raw.send(data);
+    this.#mostBuffered += bytes;
     return true;
   }
 
@@ -81,6 +146,7 @@ export class Socket implements Stoppable {
         `Cannot close a socket with code ${code}: use 1000 to 1003, 1007 to 1014, or 3000 to 4999`,
       );
     }
+    this.flush();
     if (!this.#open) return;
     // Closed from here on: Deno reports nothing more if the peer never answers.
     this.#open = false;

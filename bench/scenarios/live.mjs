@@ -9,4 +9,17 @@ export const scenarios = {
     bunOnly: { "native publish": "bare_sockets publish" },
     measure: scripted(({ seconds }, url) => script("bun", "clients/broadcast.ts", url, seconds)),
   },
+  burst: {
+    title: "Bursts of 20 broadcasts to 500 sockets",
+    unit: "deliveries per CPU second",
+    servers: { "send loop": "bare_sockets", "Porch": "porch_burst" },
+    bunOnly: { "native publish": "bare_sockets publish" },
+    measure: scripted(({ seconds }, url) => script("bun", "clients/burst.ts", url, seconds)),
+  },
+  events: {
+    title: "Bursts of 20 events to 500 event streams",
+    unit: "deliveries per CPU second",
+    servers: { "enqueue loop": "bare_events", "Porch": "porch_burst" },
+    measure: scripted(({ seconds }, url) => script("bun", "clients/burst.ts", url, seconds, "sse")),
+  },
 };

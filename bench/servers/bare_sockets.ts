@@ -1,5 +1,7 @@
 // A bare send loop, Bun's native publish, or birpc, each on the runtime's own WebSocket.
+// The message "burst" is answered with a whole burst.
 import { createBirpc } from "birpc";
+import { BURST } from "./burst_messages.ts";
 import { isBun, listen, port, variant } from "./listen.ts";
 
 interface Socket {
@@ -7,12 +9,13 @@ interface Socket {
 }
 
 const sockets = new Set<Socket>();
+const repliesTo = (data: string): string[] => data === "burst" ? BURST : [data];
 
 /** Gives what handles the socket's messages. */
 function accept(socket: Socket): (data: string) => void {
   sockets.add(socket);
   let receive = (data: string): void => {
-    for (const other of sockets) other.send(data);
+    for (const message of repliesTo(data)) for (const other of sockets) other.send(message);
   };
   if (variant === "birpc") {
     createBirpc({ add: (a: number, b: number) => a + b }, {
@@ -36,7 +39,9 @@ if (isBun) {
         if (variant === "publish") socket.subscribe("all");
       },
       message: (socket, data) =>
-        variant === "publish" ? server.publish("all", data) : socket.data.receive(data),
+        variant === "publish"
+          ? repliesTo(data).forEach((message) => server.publish("all", message))
+          : socket.data.receive(data),
     },
   });
 } else {

@@ -1,7 +1,8 @@
 import assert from "node:assert/strict";
 import { Buffer } from "node:buffer";
 import { test } from "node:test";
-import { HttpError, Router, WebSocketHub } from "../../mod.ts";
+import { HttpError, Router } from "../../mod.ts";
+import { startHub } from "../support/hub.ts";
 import {
   assertProblem,
   canListOpenFiles,
@@ -10,30 +11,13 @@ import {
   openFiles,
   rawRequest,
   sleep,
-  start,
   until,
 } from "../support/mod.ts";
-import { HANDSHAKE, openSilentSocket, openSocket } from "../support/sockets.ts";
+import { HANDSHAKE, openSilentSocket } from "../support/sockets.ts";
 
 const UPGRADE = `GET /slow HTTP/1.1\r\nhost: localhost\r\n${
   Object.entries(HANDSHAKE).map((pair) => `${pair.join(": ")}\r\n`).join("")
 }\r\n`;
-
-async function startHub(t, options = {}, ...middleware) {
-  const closes = [];
-  const hub = new WebSocketHub({
-    onMessage: (client, data) => client.send(data),
-    onClose: (_client, code, reason) => closes.push([code, reason]),
-    ...options,
-  });
-  const server = await start(t, new Router().get("/:room", ...middleware, hub.upgrade));
-  return {
-    hub,
-    server,
-    closes,
-    open: (path = "/a", ...rest) => openSocket(t, server.wsUrl + path, ...rest),
-  };
-}
 
 test("text and bytes arrive as a string and a plain Uint8Array", async (t) => {
   const seen = [];
