@@ -20,6 +20,7 @@ import { formatEvent, type ServerEvent } from "./http/sse.ts";
 import { DEFAULT_KEEP_ALIVE_MS, eventResponse, liveResponse } from "./live/live_body.ts";
 
 export type { ServerEvent } from "./http/sse.ts";
+export type { ChannelLog, ChannelLogEntry } from "./live/channel_log.ts";
 export { Channel, type ChannelOptions } from "./live/channel.ts";
 
 /** Writes the body of a {@linkcode chunked} response. */
@@ -131,11 +132,13 @@ export function sse(
   // Browsers send it in UTF-8, which a header hands over as one character for each byte.
   const lastEventId = header &&
     new TextDecoder().decode(Uint8Array.from(header, (byte) => byte.charCodeAt(0)));
-  return eventResponse(ctx, keepAliveMs, (body) =>
-    finish(produce({
-      signal: ctx.signal,
-      lastEventId,
-      send: (event) =>
-        body.write(toBytes(formatEvent(typeof event === "string" ? { data: event } : event))),
-    })));
+  return eventResponse(ctx, keepAliveMs, {
+    start: (body) =>
+      finish(produce({
+        signal: ctx.signal,
+        lastEventId,
+        send: (event) =>
+          body.write(toBytes(formatEvent(typeof event === "string" ? { data: event } : event))),
+      })),
+  });
 }

@@ -22,6 +22,8 @@ export interface Producer {
   start(body: LiveBody): unknown;
   /** How long it may go on once the server is stopping, before the response is cut. 0 ends it cleanly. */
   stopGraceMs: number;
+  /** Pushes what it still holds, because the response is about to end. */
+  flush?(): void;
   /** Called once, when nothing more will be sent. */
   release?(): void;
 }
@@ -141,6 +143,7 @@ export class LiveBody {
   }
 
   #end(): void {
+    if (this.#open && this.#connection.server?.stopping) this.#producer.flush?.();
     if (this.#shut()) this.#controller.close();
   }
 
@@ -186,11 +189,12 @@ const KEEP_ALIVE = new Uint8Array([0x3a, 0x0a, 0x0a]);
 export function eventResponse(
   ctx: Context,
   keepAliveMs: number,
-  start: Producer["start"],
+  { start, flush }: Pick<Producer, "start" | "flush">,
 ): Response {
   let timer: ReturnType<typeof setInterval> | undefined;
   return liveResponse(ctx, "text/event-stream; charset=utf-8", {
     stopGraceMs: 0,
+    flush,
     start(body) {
       body.push(KEEP_ALIVE.slice());
       if (keepAliveMs > 0) timer = setInterval(() => body.push(KEEP_ALIVE.slice()), keepAliveMs);

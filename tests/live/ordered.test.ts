@@ -43,7 +43,16 @@ test("ordered handlers run one at a time, from onOpen to onClose", async (t) => 
   assert.deepEqual(steps, []);
   release();
   await until(() => steps.includes(4000));
-  assert.deepEqual(steps, ["open", "start a", "end a", "start bad", "error bad", "start b", "end b", 4000]);
+  assert.deepEqual(steps, [
+    "open",
+    "start a",
+    "end a",
+    "start bad",
+    "error bad",
+    "start b",
+    "end b",
+    4000,
+  ]);
 });
 
 test("one client's handler does not hold up another client", async (t) => {
@@ -55,7 +64,10 @@ test("one client's handler does not hold up another client", async (t) => {
 });
 
 test("the messages of a client that onOpen turns away are never handled", async (t) => {
-  const refusals = [[(client) => client.close(1008), "open"], [() => assert.fail("no"), "error no"]];
+  const refusals = [[(client) => client.close(1008), "open"], [
+    () => assert.fail("no"),
+    "error no",
+  ]];
   for (const [refuse, step] of refusals) {
     const { steps, release, visit } = await startHeld(t, {}, refuse);
     await visit("a");

@@ -26,7 +26,8 @@ async function startHubs(t) {
     await until(() => sockets.every(({ messages }) => messages.at(-1) === "end"));
     return sockets.map(({ messages }) => messages.slice(0, -1).join(""));
   };
-  const find = (name) => [...here.hub.clients.values()].find((client) => client.query(name) === "7");
+  const find = (name) =>
+    [...here.hub.clients.values()].find((client) => client.query(name) === "7");
   return { hub: here.hub, published, heard, find };
 }
 
@@ -63,7 +64,11 @@ test("a client knows the query of its handshake", async (t) => {
   const { hub, open } = await startHub(t);
   await open("/a?name=J%C3%B6rg+M&name=second&empty=&bad=%F6");
   const client = await until(() => [...hub.clients.values()][0]);
-  assert.deepEqual(["name", "empty", "none"].map((name) => client.query(name)), ["Jörg M", "", undefined]);
+  assert.deepEqual(["name", "empty", "none"].map((name) => client.query(name)), [
+    "Jörg M",
+    "",
+    undefined,
+  ]);
   assert.throws(() => client.query("bad"), /not UTF-8/);
   assert.throws(() => client.query(), /pass a name/);
 });
