@@ -5,6 +5,7 @@ import { closeReason, isCloseCode } from "../http/websocket.ts";
 import { unref } from "../runtime/mod.ts";
 import type { ServerState, Stoppable } from "../runtime/server_state.ts";
 import type { Batch, RawSocket, SharedMessage } from "../runtime/socket.ts";
+import { switchingResponse } from "../runtime/switching.ts";
 import { MAX_HELD_BYTES } from "./burst.ts";
 
 export interface SocketLimits {
@@ -230,5 +231,5 @@ export function acceptSocket(
       close: (code, reason) => socket ? socket.closed(code, reason) : abandon(),
     },
   });
-  return reply.own(new Response(null, { status: 101 }));
+  return reply.own(switchingResponse());
 }

@@ -7,19 +7,33 @@ export const scenarios = {
     unit: "broadcasts per CPU second",
     servers: { "send loop": "bare_sockets", "Porch": "porch_live" },
     bunOnly: { "native publish": "bare_sockets publish" },
-    measure: scripted(({ seconds }, url) => script("bun", "clients/broadcast.ts", url, seconds)),
+    measure: scripted(({ seconds }, url) =>
+      script("bun", "clients/broadcast.ts", url, seconds)
+    ),
   },
   burst: {
     title: "Bursts of 20 broadcasts to 500 sockets",
     unit: "deliveries per CPU second",
-    servers: { "send loop": "bare_sockets", "Porch": "porch_burst" },
+    servers: {
+      "send loop": "bare_sockets",
+      "Porch": "porch_burst",
+      "Porch, node engine": "porch_burst node",
+    },
     bunOnly: { "native publish": "bare_sockets publish" },
-    measure: scripted(({ seconds }, url) => script("bun", "clients/burst.ts", url, seconds)),
+    measure: scripted(({ seconds }, url) =>
+      script("bun", "clients/burst.ts", url, seconds)
+    ),
   },
   events: {
     title: "Bursts of 20 events to 500 event streams",
     unit: "deliveries per CPU second",
-    servers: { "enqueue loop": "bare_events", "Porch": "porch_burst" },
-    measure: scripted(({ seconds }, url) => script("bun", "clients/burst.ts", url, seconds, "sse")),
+    servers: {
+      "enqueue loop": "bare_events",
+      "Porch": "porch_burst",
+      "Porch, node engine": "porch_burst node",
+    },
+    measure: scripted(({ seconds }, url) =>
+      script("bun", "clients/burst.ts", url, seconds, "sse")
+    ),
   },
 };

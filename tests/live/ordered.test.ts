@@ -78,7 +78,7 @@ test("the messages of a client that onOpen turns away are never handled", async 
 });
 
 test("waiting messages are bounded, and keep their client's slot", async (t) => {
-  for (const message of ["", "x".repeat(1000)]) {
+  for (const [message, fit] of [["", 65], ["x".repeat(1000), 4]]) {
     const handled = [];
     const { server, steps, release, open } = await startHeld(t, {
       maxBufferedBytes: 4096,
@@ -86,12 +86,12 @@ test("waiting messages are bounded, and keep their client's slot", async (t) => 
       onMessage: (_client, data) => handled.push(data),
     });
     const socket = await open();
-    for (let n = 0; n < 100; n++) socket.send(message);
+    for (let n = 0; n <= fit; n++) socket.send(message);
     assert.equal((await socket.closed)[0], 1013);
     await assertProblem(rawRequest(server, "GET /a", HANDSHAKE), 503);
     release();
     await until(() => steps.includes(1013));
-    assert.equal(handled.length, message ? 4 : 65);
+    assert.equal(handled.length, fit);
     await open();
   }
 });
