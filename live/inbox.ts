@@ -1,5 +1,3 @@
-import type { SocketData } from "./hub_client.ts";
-
 /** What a waiting message is reckoned to take besides its data, so that empty ones count too. */
 const MESSAGE_BYTES = 64;
 
@@ -20,7 +18,7 @@ export class Inbox {
   }
 
   /** Adds the handler of a message. False, and it will not run, if too much is waiting already. */
-  addMessage(data: SocketData, handler: () => unknown): boolean {
+  addMessage(data: string | Uint8Array, handler: () => unknown): boolean {
     if (this.#waitingBytes > this.#maxBytes) return false;
     const bytes = data.length + MESSAGE_BYTES;
     this.#waitingBytes += bytes;
