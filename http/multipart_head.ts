@@ -75,6 +75,25 @@ function readHeaders(text: string): Map<string, string> {
   return headers;
 }
 
+/** Refuses a part whose bytes are not the content itself, since taking them would seem to work. */
+function refuseCodings(headers: Map<string, string>): void {
+  const refuse = (header: string, coding: string): HttpError =>
+    new HttpError(
+      415,
+      `Cannot read the form: a part's ${header} ${quote(coding)} is not supported. ` +
+        "Send the bytes as they are",
+    );
+  const transfer = headers.get("content-transfer-encoding");
+  if (transfer && !/^(7bit|8bit|binary)$/i.test(transfer)) {
+    throw refuse("Content-Transfer-Encoding", transfer);
+  }
+  // Only real codings count, because some senders put a charset here.
+  const content = headers.get("content-encoding") ?? "";
+  if (/\b(gzip|deflate|br|zstd|compress|base64)\b/i.test(content)) {
+    throw refuse("Content-Encoding", content);
+  }
+}
+
 /** Reads a part's header lines (RFC 7578). `charset` is the form's own. */
 export function parsePartHead(bytes: Uint8Array, charset: string): PartHead {
   const headers = readHeaders(decodeHead(bytes, charset));
@@ -84,14 +103,7 @@ export function parsePartHead(bytes: Uint8Array, charset: string): PartHead {
   if (name === undefined || !/^form-data[ \t]*;/i.test(disposition)) {
     throw malformed('a part has no Content-Disposition: form-data; name="…"');
   }
-  const coding = headers.get("content-transfer-encoding");
-  if (coding && !/^(7bit|8bit|binary)$/i.test(coding)) {
-    throw new HttpError(
-      415,
-      `Cannot read the form: Content-Transfer-Encoding ${quote(coding)} is not supported. ` +
-        "Send the bytes as they are",
-    );
-  }
+  refuseCodings(headers);
   const extended = parameters.get("filename*");
   const plain = parameters.get("filename");
   return {

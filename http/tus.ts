@@ -4,8 +4,8 @@ import { decodeAs } from "./text.ts";
 /** The one version of the protocol. */
 export const TUS_VERSION = "1.0.0";
 
-/** It is sent back with each HEAD, so it must fit in the header limits of clients and proxies. */
-export const MAX_METADATA_BYTES = 8 * 1024;
+/** The most for a header that each HEAD sends back. It must fit the limits of clients and proxies. */
+const MAX_ECHOED_BYTES = 8 * 1024;
 
 const PAIR = /^([\x21-\x7e]+)(?: ([A-Za-z\d+/]+)(={0,2}))?$/;
 
@@ -22,8 +22,8 @@ function badMetadata(why: string, status = 400): HttpError {
 
 /** Reads Upload-Metadata: pairs of a key and its Base64 value, with commas between them. */
 export function parseMetadata(header: string): Record<string, Uint8Array> {
-  if (header.length > MAX_METADATA_BYTES) {
-    throw badMetadata(`it is over the limit of ${MAX_METADATA_BYTES} bytes`, 431);
+  if (header.length > MAX_ECHOED_BYTES) {
+    throw badMetadata(`it is over the limit of ${MAX_ECHOED_BYTES} bytes`, 431);
   }
   const metadata = new Map<string, Uint8Array>();
   for (const item of header.split(",")) {
@@ -38,6 +38,25 @@ export function parseMetadata(header: string): Record<string, Uint8Array> {
     metadata.set(key, new Uint8Array(Buffer.from(digits, "base64")));
   }
   return Object.fromEntries(metadata);
+}
+
+/** What Upload-Concat makes of a new upload: a part of a file, or the file made of such parts. */
+export type Concat = { kind: "partial" } | { kind: "final"; ids: string[] };
+
+/** Reads Upload-Concat. Only the last segment of each URL is read, so a proxy may change the rest. */
+export function parseConcat(header: string): Concat {
+  const refuse = (why: string, status = 400): HttpError =>
+    new HttpError(status, `Cannot read Upload-Concat: ${why}`);
+  if (header === "partial") return { kind: "partial" };
+  if (header.length > MAX_ECHOED_BYTES) {
+    throw refuse(`it is over the limit of ${MAX_ECHOED_BYTES} bytes. Use fewer parts`, 431);
+  }
+  const urls = /^final;([\x20-\x7e]*)$/.exec(header)?.[1]!.match(/[^ ]+/g);
+  if (!urls) throw refuse(`${quote(header)} is not "partial", or "final;" and a list of URLs`);
+  const ids = urls.map((url) => url.split(/[?#]/)[0]!.split("/").findLast(Boolean) ?? "");
+  // Or one small request could fill the disk with copies.
+  if (new Set(ids).size < ids.length) throw refuse("it lists an upload twice");
+  return { kind: "final", ids };
 }
 
 /** The values that are UTF-8 text. The protocol allows any bytes, such as a digest. */

@@ -1,8 +1,9 @@
 import { Root } from "../files/root.ts";
-import { disk } from "../files/source.ts";
+import { disk as source } from "../files/source.ts";
 import { HttpError, quote } from "../http/errors.ts";
 import { builtins } from "../runtime/builtins.ts";
-import { entryAt, makeFolder } from "./disk.ts";
+import type { Disk } from "../runtime/disk.ts";
+import { makeFolder } from "./disk.ts";
 import { nameFault } from "./names.ts";
 import { taken } from "./staged_file.ts";
 
@@ -35,29 +36,34 @@ function readNames(path: string): string[] {
 }
 
 /** The place for a path that the app chose. */
-export async function trustedDestination(path: string): Promise<Destination> {
+export async function trustedDestination(disk: Disk, path: string): Promise<Destination> {
   const nearest = builtins.path.dirname(builtins.path.resolve(path));
-  await makeFolder(nearest);
+  await makeFolder(disk, nearest);
   return { path: builtins.path.resolve(path), nearest };
 }
 
 /** The place for a client's path, which neither its text nor a link can take out of the root. */
-export async function destinationIn(top: string, path: string): Promise<Destination> {
+export async function destinationIn(
+  disk: Disk,
+  top: string,
+  path: string,
+  { keepBoth }: { keepBoth?: boolean },
+): Promise<Destination> {
   const names = readNames(path);
-  const root = new Root(top, disk);
-  await makeFolder(top);
+  const root = new Root(top, source);
+  await makeFolder(disk, top);
   let nearest = top;
   for (const [depth, name] of names.entries()) {
     const next = builtins.path.join(nearest, name);
-    const entry = await entryAt(next);
+    const entry = await disk.lstat(next);
     const last = depth === names.length - 1;
-    // A link under the file's own name is replaced, never followed.
-    if (!entry || (last && entry.isSymbolicLink())) break;
+    // A link under the file's own name is replaced, never followed. keepBoth touches nothing there.
+    if (!entry || (last && (keepBoth || entry.kind === "link"))) break;
     const found = root.find(names.slice(0, depth + 1));
     if (!found) {
-      const why = entry.isSymbolicLink()
+      const why = entry.kind === "link"
         ? "is a link that leaves the folder"
-        : "is spelt another way on the disk";
+        : "is written another way on the disk";
       throw refuse(403, path, `${quote(name)} ${why}`);
     }
     if (last) break;

@@ -1,8 +1,9 @@
 import type { FormEvent } from "../http/multipart_form.ts";
 import { builtins } from "../runtime/builtins.ts";
-import { disk, syncFolder } from "./disk.ts";
-import { nameKey, numbered, safeName } from "./names.ts";
-import { checkFree, StagedFile, taken } from "./staged_file.ts";
+import type { Disk } from "../runtime/disk.ts";
+import { nameKey, safeName } from "./names.ts";
+import type { Arrival, Placement } from "./placement.ts";
+import { StagedFile } from "./staged_file.ts";
 
 /** A file that came in a form. */
 export interface SavedFormFile {
@@ -10,32 +11,31 @@ export interface SavedFormFile {
   field: string;
   /** The client's name for it, less any folders and whatever a disk would not take. */
   name: string;
-  /** Its absolute path. It ends in `name`, with a number if an earlier file of the form has that. */
+  /** Its absolute path. It ends in `name`, with a number if that was taken and both files are kept. */
   path: string;
   /** Its size in bytes. */
   size: number;
 }
 
-interface FormFile {
-  saved: SavedFormFile;
-  staged: StagedFile;
-  /** Whether an earlier file of this form has its name. */
-  repeat: boolean;
+interface FormFile extends Arrival {
+  field: string;
+  name: string;
 }
 
 /** The files of one form. They wait under temporary names until the whole form has come. */
 export class FormFiles {
+  readonly #disk: Disk;
   readonly #folder: string;
-  readonly #overwrite: boolean;
+  readonly #placement: Placement;
   readonly #entries: FormFile[] = [];
-  /** For each name, the last number that a repeat of it has tried. */
-  readonly #numbers = new Map<string, number>();
+  readonly #names = new Set<string>();
   #part: { name: string; filename: string } | undefined;
   #open: FormFile | undefined;
 
-  constructor(folder: string, overwrite: boolean) {
+  constructor(disk: Disk, folder: string, placement: Placement) {
+    this.#disk = disk;
     this.#folder = folder;
-    this.#overwrite = overwrite;
+    this.#placement = placement;
   }
 
   /** Takes the next step of a file. */
@@ -46,58 +46,30 @@ export class FormFiles {
       if (event.filename !== "") await this.#begin();
     } else if (event.kind === "data") {
       await (this.#open ?? await this.#begin()).staged.writer.write(event.bytes);
-    } else if (this.#open) {
-      const { saved, staged: { writer } } = this.#open;
+    } else {
+      await this.#open?.staged.writer.finish();
       this.#open = undefined;
-      await writer.finish();
-      saved.size = writer.position;
     }
   }
 
   async #begin(): Promise<FormFile> {
     const name = safeName(this.#part!.filename);
     const path = builtins.path.join(this.#folder, name);
-    const repeat = this.#numbers.has(nameKey(name));
-    this.#numbers.set(nameKey(name), 1);
-    if (!repeat) await checkFree(path, this.#overwrite);
-    const saved = { field: this.#part!.name, name, path, size: 0 };
-    this.#open = { saved, staged: await StagedFile.create(this.#folder), repeat };
+    const repeat = this.#names.has(nameKey(name));
+    this.#names.add(nameKey(name));
+    if (!repeat) await this.#placement.check(path);
+    const staged = await StagedFile.create(this.#disk, this.#folder);
+    this.#open = { field: this.#part!.name, name, path, staged, repeat };
     this.#entries.push(this.#open);
     return this.#open;
   }
 
-  /** Gives every file its name. If one cannot have it, those that were new are taken back. */
+  /** Gives every file its name, or none. */
   async publish(): Promise<SavedFormFile[]> {
-    const claimed: string[] = [];
-    // In one order for all, so that of two forms that race for the same names, one wins them all.
-    const firsts = this.#entries.filter(({ repeat }) => !repeat)
-      .sort((a, b) => a.saved.path < b.saved.path ? -1 : 1);
-    try {
-      for (const { saved: { path }, staged } of firsts) {
-        if (this.#overwrite) await staged.replace(path);
-        else if (await staged.claim(path)) claimed.push(path);
-        else throw taken(path);
-      }
-      for (const entry of this.#entries) {
-        if (entry.repeat) claimed.push(entry.saved.path = await this.#claimNumbered(entry));
-      }
-    } catch (error) {
-      for (const path of claimed) await disk().unlink(path).catch(() => {});
-      throw error;
-    }
-    if (this.#entries.length > 0) await syncFolder(this.#folder);
-    return this.#entries.map(({ saved }) => saved);
-  }
-
-  /** The client did not ask for a numbered name, so it never replaces a file. */
-  async #claimNumbered({ saved: { name }, staged }: FormFile): Promise<string> {
-    const key = nameKey(name);
-    while (true) {
-      const number = this.#numbers.get(key)! + 1;
-      this.#numbers.set(key, number);
-      const path = builtins.path.join(this.#folder, numbered(name, number));
-      if (await staged.claim(path)) return path;
-    }
+    await this.#placement.place(this.#folder, this.#entries);
+    return this.#entries.map(({ field, name, path, staged }) => {
+      return { field, name, path, size: staged.writer.size };
+    });
   }
 
   /** Removes the temporary files. */

@@ -1,6 +1,6 @@
 import { partsOf } from "../context.ts";
 import type { Context } from "../context/types.ts";
-import { HttpError } from "../http/errors.ts";
+import { HttpError, quote } from "../http/errors.ts";
 import { checkDelay, checkLimit } from "../http/options.ts";
 
 /** What every kind of upload lets you limit. */
@@ -13,8 +13,13 @@ export interface UploadLimits {
 
 /** Options that {@linkcode saveUpload} and {@linkcode saveFormFiles} share. */
 export interface SaveOptions extends UploadLimits {
-  /** Replace a file that has the name already, instead of answering 409. */
+  /**
+   * Replace a file that has the name already, instead of answering 409. If the file fails the
+   * request's `If-Match`, `If-None-Match` or `If-Unmodified-Since`, the answer is 412.
+   */
   overwrite?: boolean;
+  /** If the name is taken, save as `image (2).jpg` or the next free number. Not with `overwrite`. */
+  keepBoth?: boolean;
   /**
    * Called as the body arrives, in bytes. `total` is undefined when the client did not say. A promise
    * is waited for, and a throw ends the upload.
@@ -32,6 +37,18 @@ export function checkUploadLimits(
   };
 }
 
+/** Some engines undo only the last coding of "gzip, chunked", and would hand us the gzip. */
+function refuseTransferCoding(ctx: Context): void {
+  const coding = ctx.header("transfer-encoding") ?? "";
+  if (!/\b(gzip|deflate|compress|br|zstd)\b/i.test(coding)) return;
+  throw new HttpError(
+    501,
+    `Cannot read the body: Transfer-Encoding ${
+      quote(coding)
+    } is not supported. Send it uncompressed`,
+  );
+}
+
 /** A request's body on its way to the disk. Making one refuses what its headers show to be wrong. */
 export class Incoming {
   readonly #chunks: AsyncGenerator<Uint8Array>;
@@ -40,6 +57,7 @@ export class Incoming {
 
   constructor(ctx: Context, options: SaveOptions, signal?: AbortSignal) {
     const { body } = partsOf(ctx);
+    refuseTransferCoding(ctx);
     const { maxBytes, stallMs = body.limits.stallMs } = checkUploadLimits(options);
     this.#total = body.check({ maxBytes, stallMs });
     this.#chunks = body.chunks({ maxBytes, stallMs }, { signal, reuseBuffer: true });
@@ -59,6 +77,7 @@ export class Incoming {
       received += chunk.length;
       if (this.#onProgress) await this.#onProgress(received, this.#total);
     }
+    // With no server, nothing else holds a body to its Content-Length.
     if (received < (this.#total ?? 0)) {
       throw new HttpError(400, `Cannot read the body: it was cut off after ${received} bytes`);
     }

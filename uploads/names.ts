@@ -22,7 +22,7 @@ export function nameFault(name: string, windows: boolean): string | undefined {
 
 /** A name with a suffix before its extension, shortened to what a disk takes. */
 function fit(name: string, suffix = ""): string {
-  const [ending = ""] = /(\.tar)?\.[^.]*$/i.exec(name) ?? [];
+  const [ending = ""] = /(?!^)(\.tar)?\.[^.]*$/i.exec(name) ?? [];
   const extension = ending.length > MAX_EXTENSION_LENGTH ? "" : ending;
   const room = new Uint8Array(MAX_NAME_BYTES - Buffer.byteLength(suffix + extension));
   const stem = name.slice(0, name.length - extension.length);

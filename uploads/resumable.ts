@@ -27,15 +27,17 @@ export interface ResumableOptions extends UploadLimits {
   ttlMs?: number;
   /**
    * Called when a file is whole, before the client hears so. It may move or delete the file. If it
-   * throws, the client gets the error, and its retry calls this again. A file that came whole with
-   * the creating POST is deleted then, because that retry sends it anew.
+   * throws, the client gets the error, and its retry calls this again. A file that one POST made
+   * whole is deleted then, because that retry makes it again.
    */
   onComplete?(upload: CompletedUpload, ctx: Context): unknown;
 }
 
 const HOUR_MS = 60 * 60 * 1000;
 const EXPOSED = "Location, Tus-Resumable, Tus-Version, Tus-Extension, Tus-Max-Size, " +
-  "Upload-Offset, Upload-Length, Upload-Metadata, Upload-Expires";
+  "Upload-Offset, Upload-Length, Upload-Metadata, Upload-Expires, Upload-Defer-Length, Upload-Concat";
+const EXTENSIONS = "creation,creation-with-upload,expiration,termination," +
+  "creation-defer-length,concatenation";
 
 type Action = "create" | "head" | "patch" | "delete" | "options";
 
@@ -94,9 +96,9 @@ export function resumableUploads(options: ResumableOptions): Router {
   const settings: TusSettings = {
     ...checkUploadLimits(options),
     ttlMs: checkLimit("ttlMs", ttlMs, 1),
-    complete(path, { length, metadata }, ctx) {
+    complete(path, { offset, metadata }, ctx) {
       const metadataBytes = parseMetadata(metadata);
-      const upload = { path, size: length, metadata: textValues(metadataBytes), metadataBytes };
+      const upload = { path, size: offset, metadata: textValues(metadataBytes), metadataBytes };
       return onComplete?.(upload, ctx);
     },
   };
@@ -106,7 +108,7 @@ export function resumableUploads(options: ResumableOptions): Router {
 
   const advertise = (ctx: Context): void => {
     describe(ctx);
-    ctx.setHeader("tus-extension", "creation,creation-with-upload,expiration,termination");
+    ctx.setHeader("tus-extension", EXTENSIONS);
     if (settings.maxBytes < Infinity) ctx.setHeader("tus-max-size", String(settings.maxBytes));
   };
 

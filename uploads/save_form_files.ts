@@ -5,9 +5,11 @@ import { parseParameters } from "../http/fields.ts";
 import { MAX_FORM_FIELDS } from "../http/form.ts";
 import { FormParser } from "../http/multipart_form.ts";
 import { checkLimit, checkOptions } from "../http/options.ts";
+import { diskAt } from "../runtime/disk.ts";
 import { checkFolder, explain, makeFolder } from "./disk.ts";
 import { FormFiles, type SavedFormFile } from "./form_files.ts";
 import { Incoming, type SaveOptions } from "./incoming.ts";
+import { Placement } from "./placement.ts";
 
 /** Options of {@linkcode saveFormFiles}. `maxBytes` counts the whole body. */
 export interface SaveFormOptions extends SaveOptions {
@@ -47,6 +49,7 @@ export async function saveFormFiles(
     "maxBytes",
     "stallMs",
     "overwrite",
+    "keepBoth",
     "onProgress",
     "maxParts",
     "maxFieldBytes",
@@ -57,12 +60,13 @@ export async function saveFormFiles(
     maxParts: checkLimit("maxParts", maxParts),
     maxFieldBytes: checkLimit("maxFieldBytes", maxFieldBytes),
   };
+  const disk = diskAt(folder);
+  const files = new FormFiles(disk, folder, new Placement(ctx, disk, options));
   const body = new Incoming(ctx, options);
   const parser = new FormParser(multipartType(ctx), limits);
   const fields = new Map<string, string | string[]>();
-  const files = new FormFiles(folder, options.overwrite ?? false);
   try {
-    await makeFolder(folder);
+    await makeFolder(disk, folder);
     await body.drain(async (chunk) => {
       for (const event of parser.push(chunk)) {
         if (event.kind === "field") addField(fields, event.name, event.value);

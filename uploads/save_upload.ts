@@ -3,10 +3,12 @@ import { errorCode, HttpError } from "../http/errors.ts";
 import { parseParameters } from "../http/fields.ts";
 import { checkOptions } from "../http/options.ts";
 import { builtins } from "../runtime/builtins.ts";
+import { diskAt } from "../runtime/disk.ts";
 import { destinationIn, trustedDestination } from "./destination.ts";
-import { checkFolder, explain, makeFolder, syncFolder } from "./disk.ts";
+import { checkFolder, explain, makeFolder } from "./disk.ts";
 import { Incoming, type SaveOptions } from "./incoming.ts";
-import { checkFree, StagedFile, taken } from "./staged_file.ts";
+import { type Arrival, Placement } from "./placement.ts";
+import { StagedFile, taken } from "./staged_file.ts";
 
 /** Options of {@linkcode saveUpload}. */
 export interface SaveUploadOptions extends SaveOptions {
@@ -16,7 +18,7 @@ export interface SaveUploadOptions extends SaveOptions {
 
 /** A file that is whole on the disk. */
 export interface SavedUpload {
-  /** Its absolute path. */
+  /** Its absolute path. With `keepBoth`, its name may have a number. */
   path: string;
   /** Its size in bytes. */
   size: number;
@@ -39,34 +41,46 @@ export async function saveUpload(
   path: string,
   options: SaveUploadOptions = {},
 ): Promise<SavedUpload> {
-  checkOptions("saveUpload", options, ["root", "maxBytes", "stallMs", "overwrite", "onProgress"]);
+  checkOptions("saveUpload", options, [
+    "root",
+    "maxBytes",
+    "stallMs",
+    "overwrite",
+    "keepBoth",
+    "onProgress",
+  ]);
   const root = options.root === undefined ? undefined : checkFolder("root", options.root);
   if (typeof path !== "string" || (path === "" && !root)) {
     throw new TypeError(`Cannot save an upload to "${String(path)}": pass a file's path`);
   }
+  const disk = diskAt(root ?? builtins.path.dirname(builtins.path.resolve(path)));
+  const placement = new Placement(ctx, disk, options);
   refuseWrapped(ctx);
   const body = new Incoming(ctx, options);
-  let file: StagedFile | undefined;
+  let staged: StagedFile | undefined;
   try {
-    const to = await (root ? destinationIn(root, path) : trustedDestination(path));
-    await checkFree(to.path, options.overwrite ?? false);
-    const { writer } = file = await StagedFile.create(to.nearest);
+    const to = root
+      ? await destinationIn(disk, root, path, options)
+      : await trustedDestination(disk, path);
+    await placement.check(to.path);
+    const { writer } = staged = await StagedFile.create(disk, to.nearest);
     await body.drain((chunk) => writer.write(chunk));
     await writer.finish();
     const folder = builtins.path.dirname(to.path);
     if (folder !== to.nearest) {
-      await makeFolder(folder).catch((error) => {
+      await makeFolder(disk, folder).catch((error) => {
         throw ["EEXIST", "ENOTDIR"].includes(errorCode(error)!) ? taken(folder) : error;
       });
     }
-    if (options.overwrite) await file.replace(to.path);
-    else if (!await file.claim(to.path)) throw taken(to.path);
-    await syncFolder(folder);
-    return { path: to.path, size: writer.position };
+    const file: Arrival = { staged, path: to.path };
+    await placement.place(folder, [file]);
+    // A client that asked for the tag afterwards might get that of someone else's newer file.
+    if (file.etag) ctx.setHeader("etag", file.etag);
+    return { path: file.path, size: writer.size };
   } catch (error) {
     throw explain(error);
   } finally {
-    await file?.dispose();
+    await staged?.dispose();
   }
 }
 

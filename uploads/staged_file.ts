@@ -1,26 +1,24 @@
 import { errorCode, HttpError, quote } from "../http/errors.ts";
 import { builtins } from "../runtime/builtins.ts";
-import { sleep } from "../runtime/mod.ts";
-import { disk, entryAt } from "./disk.ts";
+import type { Disk } from "../runtime/disk.ts";
+import { discard, list, remove, rename, setMode } from "./disk.ts";
+import { withFolderLock } from "./folder_lock.ts";
 import { FileWriter } from "./writer.ts";
 
 const TEMPORARY = /^\.porch-[\da-f-]{36}\.tmp$/;
 const ABANDONED_MS = 24 * 60 * 60 * 1000;
-/** A lock is held for two system calls, so one that outlasts this many looks has no owner. */
-const LOCK_TRIES = 100;
 
 const tidied = new Set<string>();
 
 /** Deletes the temporary files that a killed process left, the first time that a folder is used. */
-async function tidy(folder: string): Promise<void> {
+async function tidy(disk: Disk, folder: string): Promise<void> {
   if (tidied.has(folder)) return;
   if (tidied.size >= 1000) tidied.clear();
   tidied.add(folder);
-  for await (const { name } of await disk().opendir(folder)) {
-    const entry = TEMPORARY.test(name) && await entryAt(builtins.path.join(folder, name));
-    if (entry && Date.now() - entry.mtimeMs > ABANDONED_MS) {
-      await disk().unlink(builtins.path.join(folder, name));
-    }
+  for (const name of (await list(disk, folder)).filter((name) => TEMPORARY.test(name))) {
+    const path = builtins.path.join(folder, name);
+    const entry = await disk.lstat(path);
+    if (entry && Date.now() - entry.mtimeMs > ABANDONED_MS) await remove(disk, path);
   }
 }
 
@@ -32,74 +30,87 @@ export function taken(path: string, by = "file"): HttpError {
   );
 }
 
-/** Throws a 409 if saving to a path would fail, so that the client hears before it sends it all. */
-export async function checkFree(path: string, overwrite: boolean): Promise<void> {
-  const entry = await entryAt(path);
-  if (entry?.isDirectory()) throw taken(path, "folder");
-  if (entry && !overwrite) throw taken(path);
-}
-
-/** Renames unless the name is taken, where there are no hard links: FAT, and some network shares. */
-async function renameIfFree(from: string, to: string): Promise<boolean> {
-  const lock = builtins.path.join(builtins.path.dirname(to), ".porch-lock");
-  for (let tries = 0; tries < LOCK_TRIES; tries++) {
-    try {
-      builtins.fs.mkdirSync(lock);
-      break;
-    } catch (error) {
-      if (errorCode(error) !== "EEXIST") throw error;
-      await sleep(20);
-    }
-  }
-  try {
-    if (builtins.fs.lstatSync(to, { throwIfNoEntry: false })) return false;
-    builtins.fs.renameSync(from, to);
-    return true;
-  } finally {
-    builtins.fs.rmSync(lock, { recursive: true, force: true });
-  }
-}
-
 /** A hidden temporary file, which gets its real name in one step or never. */
 export class StagedFile {
   readonly writer: FileWriter;
+  readonly #disk: Disk;
   readonly #path: string;
+  /** The names that `dispose` removes. */
+  readonly #leftovers = new Set<string>();
+  #undo: (() => Promise<void>) | undefined;
 
-  private constructor(path: string, writer: FileWriter) {
+  private constructor(disk: Disk, path: string, writer: FileWriter) {
+    this.#disk = disk;
     this.#path = path;
+    this.#leftovers.add(path);
     this.writer = writer;
   }
 
   /** The folder must be on the same file system as the final name. */
-  static async create(folder: string): Promise<StagedFile> {
-    tidy(folder).catch(() => {}); // An upload does not need it, and may lack the right to list.
+  static async create(disk: Disk, folder: string): Promise<StagedFile> {
+    tidy(disk, folder).catch(() => {}); // An upload does not need it, and may lack the right to list.
     const path = builtins.path.join(folder, `.porch-${crypto.randomUUID()}.tmp`);
-    return new StagedFile(path, new FileWriter(await disk().open(path, "wx")));
+    return new StagedFile(disk, path, new FileWriter(disk, await disk.open(path, "wx")));
   }
 
   /** Gives the finished file a name unless it is taken. Of any that race for it, one gets true. */
   async claim(path: string): Promise<boolean> {
-    try {
-      await disk().link(this.#path, path);
-      return true;
-    } catch (error) {
+    const claimed = await this.#disk.link(this.#path, path).then(
+      () => true,
       // Systems differ in how they say that they have no links. A real fault fails the rename too.
-      return errorCode(error) !== "EEXIST" && await renameIfFree(this.#path, path);
-    }
+      (error) => errorCode(error) !== "EEXIST" && this.#renameIfFree(path),
+    );
+    if (claimed) this.#undo = () => remove(this.#disk, path);
+    return claimed;
   }
 
-  /** Gives the finished file a name, in place of any file that has it. */
-  async replace(path: string): Promise<void> {
-    const old = await entryAt(path);
-    if (old?.isDirectory()) throw taken(path, "folder");
-    // A private file stays private. FAT has no modes, and refuses.
-    if (old?.isFile()) await disk().chmod(this.#path, old.mode & 0o777).catch(() => {});
-    await disk().rename(this.#path, path);
+  /** For where there are no hard links: FAT, and some network shares. */
+  #renameIfFree(path: string): Promise<boolean> {
+    return withFolderLock(this.#disk, builtins.path.dirname(path), async () => {
+      if (await this.#disk.lstat(path)) return false;
+      await this.#rename(path);
+      return true;
+    });
   }
 
-  /** Removes the temporary name. Call it in every case: it never hides an earlier failure. */
+  async #rename(path: string): Promise<void> {
+    await rename(this.#disk, this.#path, path);
+    this.#leftovers.delete(this.#path);
+  }
+
+  /**
+   * Gives the finished file a name, in place of any file that has it. With `undoable`, that file is
+   * kept for `takeBack` until `dispose`, where the disk has hard links.
+   */
+  async replace(path: string, { undoable = false } = {}): Promise<void> {
+    const old = await this.#disk.lstat(path);
+    if (old?.kind === "folder") throw taken(path, "folder");
+    // A private file stays private.
+    if (old?.kind === "file") await setMode(this.#disk, this.#path, old.mode);
+    const restore = old && undoable ? await this.#keepOld(path) : undefined;
+    await this.#rename(path);
+    this.#undo = old ? restore : () => remove(this.#disk, path);
+  }
+
+  /** Gives a file a second name, and gives the function that brings it back from there. */
+  async #keepOld(path: string): Promise<(() => Promise<void>) | undefined> {
+    const kept = this.#path.replace(/tmp$/, "old");
+    if (!await this.#disk.link(path, kept).then(() => true, () => false)) return undefined;
+    this.#leftovers.add(kept);
+    return () => {
+      this.#leftovers.delete(kept); // If the rename fails, this is the only copy.
+      return rename(this.#disk, kept, path);
+    };
+  }
+
+  /** Undoes `claim` or `replace`. */
+  async takeBack(): Promise<void> {
+    await this.#undo?.().catch((error) => console.error("Cannot take back an upload:", error));
+  }
+
+  /** Removes the temporary names. Call it in every case: it never hides an earlier failure. */
   async dispose(): Promise<void> {
     await this.writer.close().catch(() => {});
-    await disk().unlink(this.#path).catch(() => {});
+    for (const path of this.#leftovers) await discard(this.#disk, path);
   }
 }

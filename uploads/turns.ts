@@ -5,7 +5,7 @@ interface Turn {
   over: Promise<void>;
 }
 
-/** The latest request for each upload. Nothing is on the disk, so a crash leaves no stale lock. */
+/** The latest request for each upload ID or path. Nothing is on the disk, so a crash leaves no stale lock. */
 const turns = new Map<string, Turn>();
 
 /** Whether a request is working on an upload. */
@@ -14,8 +14,8 @@ export function isInUse(id: string): boolean {
 }
 
 /**
- * Runs `work` alone on an upload, after telling the one before it to stop. A client that lost its
- * network comes back long before the server can know that the old connection is dead.
+ * Runs `work` alone on an upload or a path. The work before it is asked to stop, through its signal:
+ * a client that lost its network comes back long before we can know that the old connection is dead.
  */
 export async function takeTurn<T>(
   id: string,
@@ -35,4 +35,12 @@ export async function takeTurn<T>(
     if (turns.get(id) === turn) turns.delete(id);
     resolve();
   }
+}
+
+/** Runs `work` with the turn for each key. All take them in one order, so none waits for ever. */
+export function takeTurns<T>(keys: readonly string[], work: () => Promise<T>): Promise<T> {
+  const sorted = [...new Set(keys)].sort();
+  const from = (at: number): Promise<T> =>
+    at === sorted.length ? work() : takeTurn(sorted[at]!, () => from(at + 1));
+  return from(0);
 }

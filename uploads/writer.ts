@@ -1,62 +1,113 @@
-import type { FileHandle } from "node:fs/promises";
-import { builtins } from "../runtime/builtins.ts";
+import type { Disk, DiskFile } from "../runtime/disk.ts";
+import { sync } from "./disk.ts";
 
 /** The disk starts on the data this often, and writing runs no more than twice this ahead of it. */
 const SYNC_BYTES = 256 * 1024 * 1024;
+/** Once this much is waiting for a slow disk, the sender waits too. */
+const WAITING_BYTES = 1024 * 1024;
 
 /**
- * Writes a file in order. Writes are synchronous, because they only copy into the system's cache and
- * a trip to another thread costs half as much again. The waiting for the disk is not.
+ * Writes a file in order. On a fast disk a write is synchronous, because it only copies into the
+ * system's cache and a trip to another thread costs half as much again. On any other it goes to
+ * another thread, and what arrives in the meantime is joined into the next write.
  */
 export class FileWriter {
-  readonly #handle: FileHandle;
-  #position: number;
-  /** The position when the last sync started. */
+  readonly #disk: Disk;
+  readonly #file: DiskFile;
+  /** How much of the file has been handed to the system. */
+  #written: number;
+  /** What `#written` was when the last sync started. */
   #synced: number;
-  /** It never rejects: a failure is kept for the next call. */
+  #waiting = new Uint8Array(0);
+  #waitingLength = 0;
+  // These two never reject: a failure is kept for the next call.
+  #writing: Promise<void> | undefined;
   #syncing: Promise<void> | undefined;
-  #failure: unknown;
+  #writeFailure: unknown;
+  #syncFailure: unknown;
+  #isDurable = false;
   #closed: Promise<void> | undefined;
 
-  constructor(handle: FileHandle, position = 0) {
-    this.#handle = handle;
-    this.#position = this.#synced = position;
+  constructor(disk: Disk, file: DiskFile, size = 0) {
+    this.#disk = disk;
+    this.#file = file;
+    this.#written = this.#synced = size;
   }
 
-  /** Where the next byte goes, counting only what has been written. */
-  get position(): number {
-    return this.#position;
+  /** The size of the file, once `finish` has succeeded. */
+  get size(): number {
+    return this.#written;
   }
 
-  /** Has finished with the bytes when it returns. Gives a promise when the caller must wait. */
-  write(bytes: Uint8Array): Promise<void> | undefined {
-    if (this.#failure) throw this.#failure;
+  /** Whether `finish` put what the file holds on the disk, even if a write had failed before it. */
+  get isDurable(): boolean {
+    return this.#isDurable;
+  }
+
+  /** Once this has settled the bytes may be changed, and the next write may begin. */
+  async write(bytes: Uint8Array): Promise<void> {
+    const failure = this.#writeFailure ?? this.#syncFailure;
+    if (failure) throw failure;
+    if (!this.#writing && this.#disk.isQuick("write")) return await this.#writeAll(bytes);
+    if (bytes.length === 0) return;
+    this.#hold(bytes);
+    this.#writing ??= this.#writeWaiting();
+    if (this.#waitingLength >= WAITING_BYTES) await this.#writing;
+  }
+
+  #hold(bytes: Uint8Array): void {
+    const length = this.#waitingLength + bytes.length;
+    if (length > this.#waiting.length) {
+      const larger = new Uint8Array(Math.max(length, this.#waiting.length * 2));
+      larger.set(this.#waiting);
+      this.#waiting = larger;
+    }
+    this.#waiting.set(bytes, this.#waitingLength);
+    this.#waitingLength = length;
+  }
+
+  async #writeWaiting(): Promise<void> {
+    try {
+      while (this.#waitingLength > 0) {
+        const bytes = this.#waiting.subarray(0, this.#waitingLength);
+        this.#waiting = new Uint8Array(0);
+        this.#waitingLength = 0;
+        await this.#writeAll(bytes);
+      }
+    } catch (error) {
+      this.#writeFailure = error;
+    }
+    this.#writing = undefined;
+  }
+
+  async #writeAll(bytes: Uint8Array): Promise<void> {
     // A disk that fills up takes a part of a write, and fails only the next.
     for (let done = 0; done < bytes.length;) {
-      const count = builtins.fs.writeSync(
-        this.#handle.fd,
-        bytes,
-        done,
-        bytes.length - done,
-        this.#position,
-      );
+      const count = await this.#file.write(bytes.subarray(done), this.#written);
       done += count;
-      this.#position += count;
+      this.#written += count;
     }
-    if (this.#position - this.#synced < SYNC_BYTES) return;
-    if (this.#syncing) return this.#syncing;
-    this.#synced = this.#position;
-    this.#syncing = this.#handle.datasync()
-      .catch((error) => this.#failure ??= error)
+    if (this.#written - this.#synced < SYNC_BYTES) return;
+    if (this.#syncing) return await this.#syncing;
+    this.#synced = this.#written;
+    this.#syncing = sync(this.#file, "datasync")
+      .catch((error) => this.#syncFailure ??= error)
       .then(() => this.#syncing = undefined);
+  }
+
+  async #settle(): Promise<void> {
+    await this.#writing;
+    await this.#syncing;
   }
 
   /** Puts all that it took on the disk, and closes the file whether or not that works. */
   async finish(): Promise<void> {
     try {
-      await this.#syncing;
-      if (this.#failure) throw this.#failure;
-      await this.#handle.sync();
+      await this.#settle();
+      if (this.#syncFailure) throw this.#syncFailure;
+      await sync(this.#file);
+      this.#isDurable = true;
+      if (this.#writeFailure) throw this.#writeFailure;
     } finally {
       await this.close();
     }
@@ -64,6 +115,6 @@ export class FileWriter {
 
   /** Closes the file once nothing is under way. It may be called again. */
   close(): Promise<void> {
-    return this.#closed ??= Promise.resolve(this.#syncing).then(() => this.#handle.close());
+    return this.#closed ??= this.#settle().then(() => this.#file.close());
   }
 }

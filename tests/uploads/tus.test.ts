@@ -15,40 +15,10 @@ import {
   tempDir,
   until,
 } from "../support/mod.ts";
+import { CHUNK, endpoint, TUS, upload } from "../support/tus.ts";
 import { beginRequest, chunk, sha256, tree, UPLOAD_SERVER } from "../support/uploads.ts";
 
-const TUS = { "tus-resumable": "1.0.0" };
-const CHUNK = { ...TUS, "content-type": "application/offset+octet-stream" };
 const ID = "0123456789abcdef0123456789abcdef";
-
-async function endpoint(t, options = {}, files = {}) {
-  const dir = tempDir(t, files);
-  const completed = [];
-  const onComplete = ({ path, size, metadata }) => completed.push({ path, size, metadata });
-  const app = new Router().mount("/up", resumableUploads({ dir, onComplete, ...options }));
-  const server = await start(t, app);
-  const send = (method, path, headers, body) => server.fetch(path, { method, headers, body });
-  return {
-    dir,
-    server,
-    completed,
-    send,
-    create: async (length) =>
-      (await send("POST", "/up", { ...TUS, "upload-length": length })).headers.get("location"),
-    head: (path) => send("HEAD", path, TUS),
-    offset: async (path) => (await send("HEAD", path, TUS)).headers.get("upload-offset"),
-    patch: (path, at, body) => send("PATCH", path, { ...CHUNK, "upload-offset": at }, body),
-    stored: (path) => statSync(join(dir, ".tus", `${basename(path)}.part`)).size,
-  };
-}
-
-function upload(data, options) {
-  return new Promise((resolve, onError) => {
-    const onSuccess = () => resolve(client);
-    const client = new Upload(data, { retryDelays: null, onSuccess, onError, ...options });
-    client.start();
-  });
-}
 
 test("tus-js-client uploads whole, in chunks, during creation and with POST only", async (t) => {
   const { dir, server, completed } = await endpoint(t);
@@ -161,7 +131,12 @@ test("OPTIONS, POST and HEAD carry the headers that tus requires", async (t) => 
   const { status, headers } = await send("OPTIONS", "/up");
   assert.deepEqual(
     [status, ...["version", "extension", "max-size"].map((name) => headers.get(`tus-${name}`))],
-    [204, "1.0.0", "creation,creation-with-upload,expiration,termination", "100"],
+    [
+      204,
+      "1.0.0",
+      "creation,creation-with-upload,expiration,termination,creation-defer-length,concatenation",
+      "100",
+    ],
   );
   const metadata = "a YQ==,b";
   const created = await send("POST", "/up", {
@@ -200,7 +175,9 @@ test("a request that breaks the protocol gets a 4xx that says how, and changes n
       ["POST", "/up", { "upload-length": 5 }, 412, /Tus-Resumable is missing/],
       ["DELETE", path, { "tus-resumable": "0.2.2" }, 412, /"0.2.2"/],
       ["POST", "/up", TUS, 400, /no Upload-Length/],
-      ["POST", "/up", { ...TUS, "upload-defer-length": 1 }, 400, /unknown size/],
+      ["POST", "/up", { ...TUS, "upload-defer-length": 2 }, 400, /Defer-Length: 1/],
+      ["POST", "/up", { ...sized, "upload-defer-length": 1 }, 400, /either/],
+      ["PATCH", path, { ...CHUNK, "upload-offset": 0, "upload-length": 4 }, 400, /cannot change/],
       ["POST", "/up", { ...TUS, "upload-length": "-1" }, 400, /not a number of bytes/],
       ["POST", "/up", { ...TUS, "upload-length": 101 }, 413, /limit of 100 bytes/],
       ["POST", "/up", { ...sized, ...CHUNK }, 413, /limit of 5 bytes/, "123456"],
@@ -312,7 +289,7 @@ test("a crash on either side of the final rename still completes the upload", as
 
 test("a state of a newer version, or a damaged one, is reported and left alone", async (t) => {
   const errors = captureConsole(t);
-  for (const [state, message] of [['{"version":2}', /version is 2/], ["{", /damaged/]]) {
+  for (const [state, message] of [['{"version":3}', /version is 3/], ["{", /damaged/]]) {
     const files = { [`.tus/${ID}.json`]: state, [`.tus/${ID}.part`]: "1" };
     const { dir, patch } = await endpoint(t, { ttlMs: 1 }, files);
     await assertProblem(patch(`/up/${ID}`, 1, "2"), 500);

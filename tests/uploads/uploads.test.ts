@@ -10,6 +10,7 @@ import { test } from "node:test";
 import { pathToFileURL } from "node:url";
 import { HttpError, Router, saveFormFiles, saveUpload } from "../../mod.ts";
 import { nameFault } from "../../uploads/names.ts";
+import { interceptDisk, systemError } from "../support/disk.ts";
 import {
   assertProblem,
   canListOpenFiles,
@@ -57,13 +58,12 @@ async function uploads(t, options = {}, files = {}) {
 const file = (name, content = "new") => [`name="f"; filename="${name}"`, content];
 
 function withoutHardLinks(t) {
-  const { link } = fs.promises;
   const seen = { calls: 0 };
-  fs.promises.link = () => {
+  interceptDisk(t, "", (call) => {
+    if (call.name !== "link") return;
     seen.calls++;
-    return Promise.reject(Object.assign(new Error("Not permitted"), { code: "EPERM" }));
-  };
-  t.after(() => void (fs.promises.link = link));
+    throw systemError("EPERM", call);
+  });
   return seen;
 }
 
