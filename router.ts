@@ -14,14 +14,14 @@
  * @module
  */
 
-import type { Untyped } from "./context/types.ts";
+import type { Untyped, User } from "./context/types.ts";
 import { isToken } from "./http/fields.ts";
 import { parseHostPattern } from "./http/host.ts";
 import { Dispatcher } from "./routing/dispatch.ts";
 import { foreignHandler } from "./routing/foreign.ts";
 import { formatPattern, parsePattern, parsePrefix, type Pattern } from "./routing/pattern.ts";
 import { outdateChains, Route } from "./routing/route.ts";
-import { refuseRouteOnly } from "./routing/route_only.ts";
+import { checkFit, refuseRouteOnly } from "./routing/route_only.ts";
 import { Table, tables } from "./routing/table.ts";
 import { ALL } from "./routing/tree.ts";
 import type {
@@ -56,6 +56,7 @@ export type {
 } from "./context/types.ts";
 export type { CookieOptions } from "./http/cookies.ts";
 export { HttpError, type HttpErrorOptions } from "./http/errors.ts";
+export { type Html, html, type HtmlTag } from "./http/html.ts";
 
 function checkFunctions(values: readonly unknown[], action: string): void {
   if (values.length > 0 && values.every((value) => typeof value === "function")) return;
@@ -75,8 +76,9 @@ function checkFunctions(values: readonly unknown[], action: string): void {
  * ```
  *
  * @typeParam State The type of `ctx.state`.
+ * @typeParam AppUser The type of `ctx.user`.
  */
-export class Router<State extends Untyped = Untyped> {
+export class Router<State extends Untyped = Untyped, AppUser extends User = User> {
   readonly #table = new Table();
   readonly #dispatcher = new Dispatcher(this.#table);
   /** Stands for the server that the runtime starts by itself for `export default app`. */
@@ -110,32 +112,32 @@ export class Router<State extends Untyped = Untyped> {
   }
 
   /** Adds a route for GET, which answers HEAD too. */
-  get<P extends string>(pattern: P, ...chain: RouteChain<State, P>): this {
+  get<P extends string>(pattern: P, ...chain: RouteChain<State, P, AppUser>): this {
     return this.on("GET", pattern, ...chain);
   }
 
   /** Adds a route for POST. */
-  post<P extends string>(pattern: P, ...chain: RouteChain<State, P>): this {
+  post<P extends string>(pattern: P, ...chain: RouteChain<State, P, AppUser>): this {
     return this.on("POST", pattern, ...chain);
   }
 
   /** Adds a route for PUT. */
-  put<P extends string>(pattern: P, ...chain: RouteChain<State, P>): this {
+  put<P extends string>(pattern: P, ...chain: RouteChain<State, P, AppUser>): this {
     return this.on("PUT", pattern, ...chain);
   }
 
   /** Adds a route for PATCH. */
-  patch<P extends string>(pattern: P, ...chain: RouteChain<State, P>): this {
+  patch<P extends string>(pattern: P, ...chain: RouteChain<State, P, AppUser>): this {
     return this.on("PATCH", pattern, ...chain);
   }
 
   /** Adds a route for DELETE. */
-  delete<P extends string>(pattern: P, ...chain: RouteChain<State, P>): this {
+  delete<P extends string>(pattern: P, ...chain: RouteChain<State, P, AppUser>): this {
     return this.on("DELETE", pattern, ...chain);
   }
 
   /** Adds a route for every method that has none of its own on this pattern. */
-  all<P extends string>(pattern: P, ...chain: RouteChain<State, P>): this {
+  all<P extends string>(pattern: P, ...chain: RouteChain<State, P, AppUser>): this {
     return this.on(ALL, pattern, ...chain);
   }
 
@@ -143,7 +145,7 @@ export class Router<State extends Untyped = Untyped> {
   on<P extends string>(
     methods: string | readonly string[],
     pattern: P,
-    ...chain: RouteChain<State, P>
+    ...chain: RouteChain<State, P, AppUser>
   ): this {
     const segments = parsePattern(pattern, "add route");
     const names = [methods].flat();
@@ -159,7 +161,9 @@ export class Router<State extends Untyped = Untyped> {
         `Cannot add route "${pattern}": middleware follows its handler. Put the handler last`,
       );
     }
-    return this.#add(names.map((name) => name.toUpperCase()), segments, chain);
+    const upper = names.map((name) => name.toUpperCase());
+    checkFit(chain, upper, segments);
+    return this.#add(upper, segments, chain);
   }
 
   #add(methods: string[], pattern: Pattern, chain: readonly unknown[]): this {
@@ -175,9 +179,9 @@ export class Router<State extends Untyped = Untyped> {
   }
 
   /** Adds middleware for every request under this router, misses and OPTIONS included. */
-  use(...middleware: Middleware<State>[]): this;
+  use(...middleware: Middleware<State, Untyped, AppUser>[]): this;
   /** Adds middleware for the requests whose path is `prefix` or lies under it. */
-  use(prefix: string, ...middleware: Middleware<State>[]): this;
+  use(prefix: string, ...middleware: Middleware<State, Untyped, AppUser>[]): this;
   use(...args: unknown[]): this {
     const prefix = typeof args[0] === "string"
       ? parsePrefix(args.shift() as string, "add middleware at")
@@ -195,7 +199,10 @@ export class Router<State extends Untyped = Untyped> {
    * Serves a router under a prefix, with its own middleware, `onError` and `notFound`. A function
    * gets every request under the prefix, with the prefix taken off its URL.
    */
-  mount<Own extends Untyped>(prefix: string, target: Router<Own> | FetchHandler): this {
+  mount<Own extends Untyped, OwnUser extends User = User>(
+    prefix: string,
+    target: Router<Own, OwnUser> | FetchHandler,
+  ): this {
     const segments = parsePrefix(prefix, "mount at");
     const child = tables.get(target);
     refuseRouteOnly(target, `mount at "${prefix}"`);
@@ -210,7 +217,10 @@ export class Router<State extends Untyped = Untyped> {
   }
 
   /** Gives the requests for a host name, such as "docs.example.com" or "*.example.com", to a router. */
-  host<Own extends Untyped>(name: string, router: Router<Own>): this {
+  host<Own extends Untyped, OwnUser extends User = User>(
+    name: string,
+    router: Router<Own, OwnUser>,
+  ): this {
     const child = tables.get(router);
     if (!child) throw new TypeError(`Cannot add host "${name}": pass a Router`);
     this.#table.mount(child, { prefix: [], host: parseHostPattern(name) });
@@ -218,7 +228,7 @@ export class Router<State extends Untyped = Untyped> {
   }
 
   /** Replaces the answer to errors, HttpErrors included. A plain value takes the error's status. */
-  onError(handler: ErrorHandler<State>): this {
+  onError(handler: ErrorHandler<State, AppUser>): this {
     checkFunctions([handler], "set onError");
     this.#table.hooks.onError = handler as ErrorHandler;
     outdateChains();
@@ -226,7 +236,7 @@ export class Router<State extends Untyped = Untyped> {
   }
 
   /** Replaces the answer to a path that nothing matches. A plain value is sent with status 404. */
-  notFound(handler: Handler<State>): this {
+  notFound(handler: Handler<State, Untyped, AppUser>): this {
     checkFunctions([handler], "set notFound");
     this.#table.hooks.notFound = handler as Handler;
     return this;

@@ -1,4 +1,5 @@
 import type { CookieOptions } from "../http/cookies.ts";
+import type { Html } from "../http/html.ts";
 
 /** The type of `state` and `params` where nothing more is known of them. */
 // deno-lint-ignore no-explicit-any
@@ -40,8 +41,14 @@ export interface Cookies {
   clear(options?: CookieOptions): void;
 }
 
-/** One request, and the making of its response. */
-export interface Context<State = Untyped, Params = Untyped> {
+/**
+ * One request, and the making of its response.
+ *
+ * @typeParam State The type of `state`.
+ * @typeParam Params The type of `params`.
+ * @typeParam AppUser The type of `user`.
+ */
+export interface Context<State = Untyped, Params = Untyped, AppUser = User> {
   /** The runtime's own request. */
   readonly request: Request;
   /** The request's method, such as "GET". */
@@ -66,7 +73,7 @@ export interface Context<State = Untyped, Params = Untyped> {
   /** Whatever middleware leaves for the handler. */
   readonly state: State;
   /** Set by `auth`. */
-  user: User | undefined;
+  user: AppUser | undefined;
 
   /** A request header. */
   header(name: string): string | undefined;
@@ -95,8 +102,8 @@ export interface Context<State = Untyped, Params = Untyped> {
   text(body: string, init?: number | ResponseInit): Response;
   /** Makes a JSON response. */
   json(body: unknown, init?: number | ResponseInit): Response;
-  /** Makes an HTML response. */
-  html(body: string, init?: number | ResponseInit): Response;
+  /** Makes an HTML response. A string is sent as it is: the `html` tag escapes values. */
+  html(body: string | Html, init?: number | ResponseInit): Response;
   /** Makes an `application/octet-stream` response. */
   bytes(body: ArrayBufferView | ArrayBuffer, init?: number | ResponseInit): Response;
   /** Makes a response with no body. */

@@ -22,6 +22,13 @@ interface Link {
   readonly prefix: Pattern;
 }
 
+/** A middleware, the prefix that it covers, and the part of that prefix where its router is mounted. */
+export interface PlacedLayer {
+  readonly middleware: Middleware;
+  readonly prefix: Pattern;
+  readonly mount: Pattern;
+}
+
 /** Where a router is mounted in its parent. */
 export interface Place {
   readonly prefix: Pattern;
@@ -103,6 +110,20 @@ export class Route implements MatchedRoute {
 
   get hasOwnNotFound(): boolean {
     return this.#links.at(-1)!.hooks.notFound !== undefined;
+  }
+
+  /** The prefix that a router is mounted at on the way to this route, if it is on the way. */
+  prefixOf(hooks: Hooks): Pattern | undefined {
+    return this.#links.find((link) => link.hooks === hooks)?.prefix;
+  }
+
+  /** The middleware of the routers on the way, then the route's own, in the order of running. */
+  get layers(): PlacedLayer[] {
+    const own = (this.action?.middleware ?? []).map((middleware) => ({ middleware, prefix: [] }));
+    return this.#links.flatMap(({ hooks, prefix: mount }, index) =>
+      [...hooks.layers, ...index === this.#links.length - 1 ? own : []]
+        .map(({ middleware, prefix }) => ({ middleware, mount, prefix: [...mount, ...prefix] }))
+    );
   }
 
   /** Whether this route passes through middleware that `other` does not. */

@@ -133,6 +133,11 @@ export class Table {
     child.#parents.push({ table: this, place });
   }
 
+  /** The outermost table above this one. Where a router is mounted twice, the first mount counts. */
+  get root(): Table {
+    return this.#parents[0]?.table.root ?? this;
+  }
+
   #isUnder(other: Table): boolean {
     return this === other || this.#parents.some(({ table }) => table.#isUnder(other));
   }

@@ -1,30 +1,35 @@
-import type { Context, Untyped } from "../context/types.ts";
+import type { Context, Untyped, User } from "../context/types.ts";
 
 /**
  * Answers a request. A string is text, `undefined` is 204, bytes and streams are bodies, a Response
  * is itself, and anything else is JSON.
  */
-export type Handler<State = Untyped, Params = Untyped> = (ctx: Context<State, Params>) => unknown;
+export type Handler<State = Untyped, Params = Untyped, AppUser = User> = (
+  ctx: Context<State, Params, AppUser>,
+) => unknown;
 
 /** Runs the rest of the chain. Always gives a response whose headers can be set. */
 export type Next = () => Promise<Response>;
 
 /** Wraps what comes after it. Returning nothing after `next()` keeps the response that it gave. */
-export type Middleware<State = Untyped, Params = Untyped> = (
-  ctx: Context<State, Params>,
+export type Middleware<State = Untyped, Params = Untyped, AppUser = User> = (
+  ctx: Context<State, Params, AppUser>,
   next: Next,
 ) => unknown;
 
 /** Answers for an error. Returning nothing, or throwing, passes it to the parent or the default. */
-export type ErrorHandler<State = Untyped> = (error: unknown, ctx: Context<State>) => unknown;
+export type ErrorHandler<State = Untyped, AppUser = User> = (
+  error: unknown,
+  ctx: Context<State, Untyped, AppUser>,
+) => unknown;
 
 /** Any web-standard handler, such as those of `@std/http`. */
 export type FetchHandler = (request: Request) => Response | Promise<Response>;
 
 /** A route's own middleware, then its handler. */
-export type RouteChain<State, Pattern extends string> = [
-  ...middleware: Middleware<State, ParamsOf<Pattern>>[],
-  handler: Handler<State, ParamsOf<Pattern>>,
+export type RouteChain<State, Pattern extends string, AppUser = User> = [
+  ...middleware: Middleware<State, ParamsOf<Pattern>, AppUser>[],
+  handler: Handler<State, ParamsOf<Pattern>, AppUser>,
 ];
 
 /** The type of `ctx.params` for a pattern. */
