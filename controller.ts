@@ -19,10 +19,12 @@
  * @module
  */
 
+import { bindHandler } from "./api/checked.ts";
+import { addEndpoints, isEndpoint } from "./api/endpoint.ts";
 import { errorCode } from "./http/errors.ts";
 import { Router } from "./router.ts";
 import { parsePattern, parsePrefix } from "./routing/pattern.ts";
-import type { Handler, Middleware } from "./routing/types.ts";
+import type { Middleware } from "./routing/types.ts";
 import { builtins } from "./runtime/builtins.ts";
 
 /** What {@linkcode controller} gives: a standard decorator for a class. */
@@ -172,11 +174,15 @@ function mountController(parent: Router, source: object): void {
       if (typeof handler !== "function") {
         throw new TypeError(`Cannot route to ${name}.${String(member.name)}: it is not a function`);
       }
-      router.on(methods, pattern, ...middleware, handler.bind(target) as Handler);
+      router.on(methods, pattern, ...middleware, bindHandler(handler, target));
     }
   }
+  const fields = Object.entries(instance).filter(([, value]) => isEndpoint(value));
+  addEndpoints(router, Object.fromEntries(fields), parsePrefix(prefix, "add controller"));
   if (router.routes.length === 0) {
-    throw new TypeError(`Cannot add controller ${name}: none of its methods has @route`);
+    throw new TypeError(
+      `Cannot add controller ${name}: none of its methods has @route, and no field is an endpoint`,
+    );
   }
   parent.mount(prefix, router);
 }
@@ -212,7 +218,7 @@ function isFolder(path: string): boolean {
     // What could not have been a plug-in, or a folder of them, is not missed.
     if (builtins.path.extname(path) !== "" && !SCRIPT.test(path)) return false;
     const broken = ["ENOENT", "ENOTDIR", "ELOOP"].includes(errorCode(cause)!);
-    const why = broken ? "it is a broken link. Mend or delete it" : (cause as Error).message;
+    const why = broken ? "it is a broken link. Fix or delete it" : (cause as Error).message;
     throw new Error(`Cannot load controllers from ${path}: ${why}`, { cause });
   }
 }
@@ -246,9 +252,8 @@ export async function discoverControllers(folder: string | URL): Promise<Router>
   const exports: unknown[] = [];
   for (const path of findScripts(root)) {
     try {
-      // The scheme is spelt out so that a publisher can see that no import map is needed.
-      const address = pathToFileURL(path).href.slice("file://".length);
-      exports.push(...Object.values(await import(`file://${address}`)));
+      // No template here: `deno publish` takes its fixed start for a path, and rewrites it.
+      exports.push(...Object.values(await import(pathToFileURL(path).href)));
     } catch (cause) {
       const why = cause instanceof Error ? cause.message : String(cause);
       throw new Error(`Cannot load controllers from ${path}: ${why}`, { cause });

@@ -7,9 +7,7 @@ export const scenarios = {
     unit: "broadcasts per CPU second",
     servers: { "send loop": "bare_sockets", "Porch": "porch_live" },
     bunOnly: { "native publish": "bare_sockets publish" },
-    measure: scripted(({ seconds }, url) =>
-      script("bun", "clients/broadcast.ts", url, seconds)
-    ),
+    measure: scripted(({ seconds }, url) => script("bun", "clients/broadcast.ts", url, seconds)),
   },
   burst: {
     title: "Bursts of 20 broadcasts to 500 sockets",
@@ -20,9 +18,7 @@ export const scenarios = {
       "Porch, node engine": "porch_burst node",
     },
     bunOnly: { "native publish": "bare_sockets publish" },
-    measure: scripted(({ seconds }, url) =>
-      script("bun", "clients/burst.ts", url, seconds)
-    ),
+    measure: scripted(({ seconds }, url) => script("bun", "clients/burst.ts", url, seconds)),
   },
   events: {
     title: "Bursts of 20 events to 500 event streams",
@@ -32,8 +28,6 @@ export const scenarios = {
       "Porch": "porch_burst",
       "Porch, node engine": "porch_burst node",
     },
-    measure: scripted(({ seconds }, url) =>
-      script("bun", "clients/burst.ts", url, seconds, "sse")
-    ),
+    measure: scripted(({ seconds }, url) => script("bun", "clients/burst.ts", url, seconds, "sse")),
   },
 };

@@ -1,0 +1,153 @@
+import type { Context, SchemaResult, StandardSchema, Untyped, User } from "../context/types.ts";
+import { describeIssue, issuesOf, unprocessable } from "../context/validate.ts";
+import { Html } from "../http/html.ts";
+import { routeOnly } from "../routing/route_only.ts";
+import type { Handler } from "../routing/types.ts";
+import { bodyReader, type Reader, TEXT_READERS } from "./request_parts.ts";
+import { checkRoute, checkSpec, PARTS } from "./spec.ts";
+import { TextFields } from "./text_fields.ts";
+import type { EndpointContext, EndpointSpec, KeepLiterals, Part, Returned } from "./types.ts";
+import { stripping } from "./vendors.ts";
+
+interface Check {
+  readonly part: Part;
+  readonly read: Reader;
+  readonly schema: StandardSchema["~standard"];
+}
+
+const specs = new WeakMap<object, EndpointSpec>();
+
+/** The spec of a handler that {@linkcode checked} made. */
+export function specOf(handler: object): EndpointSpec | undefined {
+  return specs.get(handler);
+}
+
+/** Goes on at once unless it must wait, so that a synchronous endpoint makes no promise. */
+function after<T>(value: T | PromiseLike<T>, next: (value: T) => unknown): unknown {
+  return typeof (value as PromiseLike<T> | undefined)?.then === "function"
+    ? (value as PromiseLike<T>).then(next)
+    : next(value as T);
+}
+
+function checksOf(spec: EndpointSpec, action: string): Check[] {
+  return PARTS.flatMap((part): Check[] => {
+    const given = spec[part];
+    if (!given) return [];
+    const schema = given["~standard"];
+    if (part === "body") return [{ part, schema, read: bodyReader(given) }];
+    const fields = new TextFields(given, part === "query");
+    if (fields.isObject) return [{ part, schema, read: TEXT_READERS[part](fields) }];
+    throw new TypeError(`Cannot ${action}: ${part} must be an object schema, like z.object({ … })`);
+  });
+}
+
+/** The value of each part, or one 422 with the issues of them all. */
+function inputOf(checks: readonly Check[], results: readonly SchemaResult<unknown>[]): Untyped {
+  const input: Untyped = {};
+  for (let i = 0; i < checks.length; i++) {
+    const result = results[i]!;
+    if (result.issues) {
+      throw unprocessable(
+        checks.flatMap(({ part }, at) => issuesOf(results[at]!).map((one) => ({ ...one, part }))),
+      );
+    }
+    input[checks[i]!.part] = result.value;
+  }
+  return input;
+}
+
+/** What the router would make of a value, with another status. */
+function withStatus(ctx: Context, value: unknown, status: number): unknown {
+  if (value === undefined) return ctx.status(status);
+  if (typeof value === "string") return ctx.text(value, status);
+  if (value instanceof Html) return ctx.html(value, status);
+  if (ArrayBuffer.isView(value) || value instanceof ArrayBuffer) return ctx.bytes(value, status);
+  if (value instanceof Blob) return new Response(value, { status });
+  if (typeof value === "function" || Symbol.asyncIterator in Object(value)) {
+    throw new TypeError(`Cannot send this value with status ${status}: return a Response`);
+  }
+  return ctx.json(value, status);
+}
+
+/** Makes the step from what a handler returned to what is sent. */
+function responder({ response, status }: EndpointSpec): (ctx: Context, value: unknown) => unknown {
+  const schema = response && stripping(response)["~standard"];
+  return (ctx, value) => {
+    if (value instanceof Response || value instanceof Error) return value;
+    if (!schema) return (status ?? 200) === 200 ? value : withStatus(ctx, value, status!);
+    return after(schema.validate(value), (result) => {
+      if (result.issues) {
+        const why = issuesOf(result).slice(0, 5).map(describeIssue).join("; ");
+        throw new TypeError(`Cannot send a value that does not fit the response schema: ${why}`);
+      }
+      return result.value === undefined
+        ? ctx.status(status ?? 204)
+        : ctx.json(result.value, status);
+    });
+  };
+}
+
+function withSpec(handler: Handler, spec: EndpointSpec): Handler {
+  specs.set(handler, spec);
+  return routeOnly(
+    handler,
+    "checked() makes a route's handler. Give it to get(), post() or the like",
+    (methods, pattern) => checkRoute(spec, methods, pattern),
+  );
+}
+
+/** Binds a controller's member to its instance, and keeps its spec. */
+export function bindHandler(handler: Handler, target: object): Handler {
+  const spec = specs.get(handler);
+  return spec ? withSpec(handler.bind(target), spec) : handler.bind(target);
+}
+
+/** Wraps a handler in the checks of a spec. `action` starts the message for a mistake. */
+export function checkedHandler(spec: EndpointSpec, handler: Handler, action: string): Handler {
+  checkSpec(spec, action);
+  if (typeof handler !== "function" || handler.length > 1) {
+    throw new TypeError(`Cannot ${action}: the last argument is the handler, like (ctx) => …`);
+  }
+  const checks = checksOf(spec, action);
+  const content = checks.find(({ part }) => part === "body" || part === "form");
+  const respond = responder(spec);
+
+  return withSpec(function (this: unknown, ctx: Context): unknown {
+    return after(content?.read(ctx), (body) => {
+      // All is read first: a 400 from a reader must leave no schema's promise behind.
+      const values = checks.map((check) => check === content ? body : check.read(ctx));
+      const results = checks.map(({ schema }, index) => schema.validate(values[index]));
+      const waits = results.some((result) => result instanceof Promise);
+      return after(waits ? Promise.all(results) : results as SchemaResult<unknown>[], (all) => {
+        (ctx as Untyped).input = inputOf(checks, all);
+        return after(handler.call(this, ctx), (value) => respond(ctx, value));
+      });
+    });
+  }, spec);
+}
+
+/**
+ * Gives a plain route the checks, types and documentation of an endpoint.
+ *
+ * ```ts
+ * import { checked, Router } from "@porch/porch";
+ * import { z } from "zod";
+ *
+ * const body = z.object({ name: z.string() });
+ * new Router().post("/hello", checked({ body }, (ctx) => `Hello, ${ctx.input.body.name}`));
+ * ```
+ */
+export function checked<
+  Spec extends EndpointSpec,
+  State = Untyped,
+  Params = Untyped,
+  AppUser = User,
+>(
+  spec: Spec,
+  handler: (
+    ctx: EndpointContext<Spec, State, Params, AppUser>,
+  ) => Returned<Spec> & KeepLiterals<Spec>,
+): Handler<State, Params, AppUser> {
+  const wrapped = checkedHandler(spec, handler as unknown as Handler, "use checked()");
+  return wrapped as unknown as Handler<State, Params, AppUser>;
+}

@@ -1,0 +1,121 @@
+// A JSON Schema for a person to read: as a list of fields, and as an example to send.
+import type { Untyped } from "../../context/types.ts";
+import { type Html, html } from "../../http/html.ts";
+import { branchesOf, type JsonSchema, resolve } from "../json_schema.ts";
+
+const LIMITS: Record<string, string> = {
+  minimum: "at least",
+  maximum: "at most",
+  exclusiveMinimum: "more than",
+  exclusiveMaximum: "less than",
+  multipleOf: "a multiple of",
+  minLength: "min length",
+  maxLength: "max length",
+  minItems: "min items",
+  maxItems: "max items",
+  contentMediaType: "type",
+  default: "default",
+};
+
+const SAMPLE_TEXTS: Untyped = {
+  "date-time": "2030-01-31T12:00:00Z",
+  "date": "2030-01-31",
+  "email": "name@example.com",
+  "uri": "https://example.com",
+  "uuid": "123e4567-e89b-42d3-a456-426614174000",
+};
+
+function alternativesOf(schema: JsonSchema): JsonSchema[] | undefined {
+  return schema.anyOf ?? schema.oneOf ?? schema.allOf;
+}
+
+/** A type in a few words. A named schema is a link. */
+export function typeName(schema: JsonSchema): Html {
+  if (schema.$ref) {
+    const name = schema.$ref.split("/").at(-1);
+    return html`<a href="#schema-${name}">${name}</a>`;
+  }
+  const values: unknown[] | undefined = schema.const === undefined ? schema.enum : [schema.const];
+  if (values) return html`${values.map((value) => JSON.stringify(value)).join(" or ")}`;
+  const glue = schema.allOf ? " and " : " or ";
+  const names = alternativesOf(schema)?.map((one, at) => [at > 0 && glue, typeName(one)]);
+  if (names) return html`${names}`;
+  if (schema.prefixItems) {
+    return html`[${
+      schema.prefixItems.map((one: JsonSchema, at: number) => [at > 0 && ", ", typeName(one)])
+    }]`;
+  }
+  if (schema.type === "array") return html`list of ${typeName(schema.items ?? {})}`;
+  if (schema.format === "binary") return html`file`;
+  if (!schema.properties && schema.additionalProperties) {
+    return html`map of ${typeName(schema.additionalProperties)}`;
+  }
+  const type = [schema.type ?? "any value"].flat().join(" or ");
+  return html`${type}${schema.format && ` (${schema.format})`}`;
+}
+
+/** The type, then the limits and the description. */
+export function summary(schema: JsonSchema, required: boolean): Html {
+  const limits = Object.entries(LIMITS)
+    // Zod gives every whole number these limits.
+    .filter(([key]) =>
+      schema[key] !== undefined && Math.abs(schema[key]) !== Number.MAX_SAFE_INTEGER
+    )
+    .map(([key, words]) => `, ${words} ${JSON.stringify(schema[key])}`);
+  const pattern = schema.pattern && !schema.format && `, matches ${schema.pattern}`;
+  return html`<span class="type">${typeName(schema)}${limits}${pattern}</span>${
+    required && html`
+      <span class="required">required</span>
+    `
+  }${schema.description && html`<small>${schema.description}</small>`}`;
+}
+
+/** The fields of an object, and of the objects in it. Those of a named schema only at the top. */
+export function fieldList(schema: JsonSchema, root?: Untyped): Html {
+  if (schema.$ref) return fieldList(root ? resolve(schema.$ref, root) ?? {} : {});
+  const inner = alternativesOf(schema) ??
+    [schema.items || schema.additionalProperties || []].flat();
+  if (!schema.properties) return html`${inner.map((one) => fieldList(one, root))}`;
+  const rows = Object.entries<JsonSchema>(schema.properties).map(([name, field]) =>
+    html`<li><code>${name}</code> ${summary(field, schema.required?.includes(name))}${
+      fieldList(field)
+    }</li>`
+  );
+  return html`<ul class="fields">${rows}</ul>`;
+}
+
+/** A value to start from. It leaves out a schema that it is already inside. */
+export function sampleOf(given: JsonSchema, root: Untyped, inside: JsonSchema[] = []): unknown {
+  const [schema = {}] = branchesOf(given, root);
+  const stated = [
+    given.default,
+    given.examples?.[0],
+    schema.examples?.[0],
+    schema.const,
+    schema.enum?.[0],
+  ]
+    .find((value) => value !== undefined);
+  // Schemas that refer to each other have more paths through them than a page can hold.
+  if (stated !== undefined || inside.includes(schema) || inside.length > 4) return stated;
+  const inner = (one: JsonSchema): unknown => sampleOf(one, root, [...inside, schema]);
+  switch ([schema.type].flat()[0]) {
+    case "object":
+      return Object.fromEntries(
+        Object.entries<JsonSchema>(schema.properties ?? {}).map((
+          [name, one],
+        ) => [name, inner(one)]),
+      );
+    case "array":
+      return (schema.prefixItems ?? [schema.items ?? {}]).map(inner)
+        .filter((item: unknown) => item !== undefined);
+    case "string":
+      return SAMPLE_TEXTS[schema.format] ?? "text";
+    case "integer":
+    case "number":
+      return Math.min(Math.max(1, schema.minimum ?? 1), schema.maximum ?? Infinity);
+    case "boolean":
+      return false;
+    default:
+      return null;
+  }
+}

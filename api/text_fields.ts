@@ -1,0 +1,110 @@
+// A path, query, header or form holds only text. This turns it into what a schema's fields name.
+import type { StandardSchema, Untyped } from "../context/types.ts";
+import { parseJson } from "../http/json.ts";
+import { convertQuery } from "../http/query.ts";
+import { branchesOf, fieldsOf, itemsOf, type JsonSchema, typesOf } from "./json_schema.ts";
+import { toJsonSchema } from "./vendors.ts";
+
+/** What a field may be. */
+export interface Shape {
+  readonly types: ReadonlySet<string>;
+  /** Whether any text is a value as it stands, and not only the names in an enum. */
+  readonly takesText: boolean;
+  readonly required: boolean;
+  /** Set for a list. */
+  readonly item?: Shape;
+}
+
+function shapeOf(schema: JsonSchema, root: JsonSchema, required: boolean, isItem = false): Shape {
+  const types = typesOf(schema, root);
+  const takesText = types.size === 0 ||
+    branchesOf(schema, root).some((branch) =>
+      typesOf(branch, root).has("string") && !branch.enum && !("const" in branch)
+    );
+  const isList = types.has("array") && !isItem;
+  const item = isList ? shapeOf(itemsOf(schema, root), root, true, true) : undefined;
+  return { types, takesText, required, item };
+}
+
+function attempt(convert: () => unknown): unknown {
+  try {
+    return convert();
+  } catch {
+    return undefined;
+  }
+}
+
+function toNumber(text: string): unknown {
+  // A long whole number, such as an ID, must not be rounded to another.
+  return attempt(() => convertQuery("", text, /[.e]/i.test(text) ? "number" : "int"));
+}
+
+/** Gives undefined for a field that was left empty. What does not convert is left for the schema. */
+function convert(value: unknown, { types, takesText }: Shape, bareIsTrue: boolean): unknown {
+  if (value instanceof File && value.name === "" && value.size === 0) return undefined;
+  if (typeof value !== "string" || takesText) return value;
+  const text = value.trim();
+  if (text === "") {
+    if (bareIsTrue && types.has("boolean")) return true;
+    if (types.has("null")) return null;
+    return types.has("string") ? value : undefined;
+  }
+  return (types.has("number") ? toNumber(text) : undefined) ??
+    (types.has("boolean") ? attempt(() => convertQuery("", text, "boolean")) : undefined) ??
+    (types.has("object") || types.has("array") ? attempt(() => parseJson(text)) : undefined) ??
+    value;
+}
+
+/** The fields of an object schema, and how to make its input from names and texts. */
+export class TextFields {
+  /** Empty when the schema has no JSON Schema, or is a record. */
+  readonly named: ReadonlyMap<string, Shape>;
+  /** False if the schema is known to be something else. */
+  readonly isObject: boolean;
+  readonly #other: Shape;
+  readonly #bareIsTrue: boolean;
+
+  /** With `bareIsTrue`, a boolean with no value is true, as in "?verbose". */
+  constructor(schema: StandardSchema, bareIsTrue: boolean) {
+    const root = toJsonSchema(schema, "input");
+    const types = typesOf(root, root);
+    this.isObject = types.size === 0 || types.has("object");
+    this.named = new Map(
+      [...fieldsOf(root, root)].map(([name, field]) => [
+        name,
+        shapeOf(field.schema, root, field.required),
+      ]),
+    );
+    const anyOf = branchesOf(root, root).flatMap((branch) => branch.additionalProperties || []);
+    this.#other = shapeOf({ anyOf }, root, false);
+    this.#bareIsTrue = bareIsTrue;
+  }
+
+  /** The field that a name is for. Many clients send the items of a list as "tags[]". */
+  nameOf(sent: string): string {
+    const isItem = sent.endsWith("[]") && this.named.get(sent.slice(0, -2))?.item;
+    return isItem ? sent.slice(0, -2) : sent;
+  }
+
+  read(pairs: Iterable<readonly [string, unknown]>): Untyped {
+    const sent = new Map<string, unknown[]>();
+    for (const [sentName, text] of pairs) {
+      const name = this.nameOf(sentName);
+      const shape = this.named.get(name) ?? this.#other;
+      const value = convert(text, shape.item ?? shape, this.#bareIsTrue);
+      if (value !== undefined && !sent.get(name)?.push(value)) sent.set(name, [value]);
+    }
+    // A second value for a field that is no list makes one, so the schema refuses it and none is lost.
+    const entries = [...sent].map(([name, values]): [string, unknown] => {
+      const isList = values.length > 1 || (this.named.get(name) ?? this.#other).item;
+      return [name, isList ? values : values[0]];
+    });
+    for (const [name, { required, item, types }] of this.named) {
+      // Text has no way to send an empty list, or null.
+      if (!required || sent.has(name)) continue;
+      if (item) entries.push([name, []]);
+      else if (types.has("null")) entries.push([name, null]);
+    }
+    return Object.fromEntries(entries);
+  }
+}
