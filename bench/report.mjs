@@ -5,14 +5,11 @@ import { root, run } from "../scripts/tools.mjs";
 
 const NAMES = { deno: "Deno", bun: "Bun" };
 
-function cells(row, base, unit) {
+function cells(row, base) {
   if (!row) return ["", "", ""];
   if (row.failure) return [row.failure, "", ""];
   const value = row.value.toLocaleString("en", { maximumSignificantDigits: 3 });
-  const difference = Math.round(row.value - base.value);
-  const against = unit === "ms"
-    ? `${difference < 0 ? "" : "+"}${difference} ms`
-    : (row.value / base.value).toFixed(2);
+  const against = (row.value / base.value).toFixed(2);
   const crashes = row.crashes > 0 ? ` (crashes: ${row.crashes})` : "";
   return [`${value} ±${Math.round(row.spread * 50)}%${crashes}`, against, Math.round(row.peakMiB)];
 }
@@ -24,13 +21,13 @@ export function formatTable({ title, unit, runtimes }) {
     "",
     ...columns.flatMap((
       [runtime],
-    ) => [NAMES[runtime], unit === "ms" ? "Difference" : "Ratio", "Peak MiB"]),
+    ) => [NAMES[runtime], "Ratio", "Peak MiB"]),
   ];
   const body = labels.map((
     label,
   ) => [
     label,
-    ...columns.flatMap(([, rows]) => cells(rows.find((row) => row.label === label), rows[0], unit)),
+    ...columns.flatMap(([, rows]) => cells(rows.find((row) => row.label === label), rows[0])),
   ]);
   const lines = [head, head.map((_, index) => index === 0 ? "---" : "---:"), ...body];
   return `### ${title}\n\nIn ${unit}.\n\n${

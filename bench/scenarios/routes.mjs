@@ -33,7 +33,12 @@ export const scenarios = {
     title: "Start to first reply",
     unit: "ms",
     rounds: 21,
-    servers: { bare: "bare", Porch: "porch_start" },
+    servers: {
+      Hono: "hono_start",
+      bare: "bare",
+      "Porch, router and server": "porch_start_small",
+      "Porch, everything": "porch_start",
+    },
     async measure({ server }) {
       assert.equal(await (await fetch(`${server.url}/text`)).text(), "Hello, world");
       return server.startMs;
