@@ -130,6 +130,11 @@ class DenoConnection extends Connection {
     this.#info.completed.then(release, release);
   }
 
+  // Under `export default app` as well.
+  override get canUpgrade(): boolean {
+    return true;
+  }
+
   protected override switchProtocol(
     options: UpgradeOptions,
     events: SocketEvents,
