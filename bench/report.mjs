@@ -3,7 +3,7 @@ import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { root, run } from "../scripts/tools.mjs";
 
-const NAMES = { deno: "Deno", bun: "Bun" };
+const NAMES = { deno: "Deno", bun: "Bun", node: "Node" };
 
 function cells(row, base) {
   if (!row) return ["", "", ""];
@@ -44,7 +44,7 @@ function drawChart(results) {
     `<rect x="${16 + index * 70}" y="14" width="12" height="12" fill="${fill}"/>`,
     text(32 + index * 70, 24, label),
   ]);
-  for (const [column, runtime] of Object.keys(NAMES).entries()) {
+  for (const [column, runtime] of ["deno", "bun"].entries()) {
     const left = 230 + column * 300;
     parts.push(text(left, 24, NAMES[runtime], 'font-weight="bold" font-size="14"'));
     for (const [line, name] of CHARTED.entries()) {

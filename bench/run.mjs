@@ -1,4 +1,4 @@
-// npm run bench [-- [--rounds N] [--seconds N] [--runtime deno|bun] [--only REGEX]
+// npm run bench [-- [--rounds N] [--seconds N] [--runtime deno|bun|node] [--only REGEX]
 //                   [--against CHECKOUT] [--write] [scenario ...]]
 import { spawnSync } from "node:child_process";
 import { mkdtempSync, rmSync } from "node:fs";
@@ -103,9 +103,11 @@ await sleep(3000); // Porch does not cache a file that has only just changed.
 
 const results = {};
 for (const name of names) {
-  const { title, unit = "requests per CPU second" } = scenarios[name];
+  const { title, unit = "requests per CPU second", runtimes = ["deno", "bun"] } = scenarios[name];
+  const chosen = runtimes.filter((runtime) => runtime === (options.runtime ?? runtime));
+  if (chosen.length === 0) continue;
   const result = results[name] = { title, unit, runtimes: {} };
-  for (const runtime of options.runtime ? [options.runtime] : ["deno", "bun"]) {
+  for (const runtime of chosen) {
     result.runtimes[runtime] = await runScenario(scenarios[name], runtime, folder);
   }
   console.log(`${formatTable(result)}\n`);
