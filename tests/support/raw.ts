@@ -2,8 +2,8 @@ import { Buffer } from "node:buffer";
 import { connect } from "node:net";
 
 /** A TCP connection to a server. `received` grows, and `closed` resolves when either side ends it. */
-export async function connectRaw({ port }) {
-  const socket = connect({ port, host: "127.0.0.1", noDelay: true });
+export async function connectRaw({ port }, options = {}) {
+  const socket = connect({ port, host: "127.0.0.1", noDelay: true, ...options });
   const chunks = [];
   socket.on("data", (chunk) => chunks.push(chunk));
   const closed = new Promise((resolve) => socket.on("close", resolve));
