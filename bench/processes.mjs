@@ -6,7 +6,7 @@ import { connect, createServer } from "node:net";
 import { join } from "node:path";
 import { createInterface } from "node:readline";
 import { setTimeout as sleep } from "node:timers/promises";
-import { binaries, env, root } from "../scripts/tools.mjs";
+import { binaries, env, installNode, root } from "../scripts/tools.mjs";
 
 const SERVER_CORE = "0";
 const CLIENT_CORE = "1";
@@ -17,6 +17,7 @@ export function script(runtime, path, ...args) {
   const flags = runtime === "deno"
     ? ["run", "-A", "--no-config", "--no-lock", "--node-modules-dir=manual"]
     : [];
+  if (runtime === "node") installNode();
   return [binaries[runtime], ...flags, path, ...args];
 }
 

@@ -64,7 +64,7 @@ export class Reply {
   /** A response whose whole body is at hand. */
   whole(body: string | Uint8Array, kind: BodyKind, init: Init): Response {
     if (this.#connection.method !== "HEAD" && body.length < LARGE_BYTES) {
-      return this.own(makeResponse(body as BodyInit, kind, init), body.length);
+      return this.own(makeResponse(body as BodyInit, kind, init, this.#connection), body.length);
     }
     const bytes = toBytes(body);
     const response = makeResponse(this.#connection.largeBody(bytes), kind, init);

@@ -1,5 +1,6 @@
+import type { Connection } from "../runtime/connection.ts";
 import { runtime } from "../runtime/mod.ts";
-import type { BodyInit } from "../runtime/types.ts";
+import type { BodyInit, HeadersInit } from "../runtime/types.ts";
 
 /** A content type, with a ResponseInit that is made once and shared. */
 export interface BodyKind {
@@ -17,29 +18,36 @@ export const HTML: BodyKind = kind("text/html;charset=utf-8");
 export const JSON_BODY: BodyKind = kind("application/json");
 export const BYTES: BodyKind = kind("application/octet-stream");
 
-/** A response with the kind's content type, unless `init` names another. */
+/**
+ * A response with the kind's content type, unless `init` names another. Pass the connection with a
+ * body of text or bytes: its engine may have a quicker way.
+ */
 export function makeResponse(
   body: BodyInit,
   kind: BodyKind,
   init?: number | ResponseInit,
+  connection?: Connection,
 ): Response {
-  if (init === undefined) {
+  if (init === undefined && connection?.wholeResponse === undefined) {
     const quick = typeof body === "string" ? runtime.typedText?.(body, kind.type) : undefined;
     return quick ?? new Response(body, kind.init);
   }
   const { status, statusText, headers: given } = typeof init === "number"
     ? { status: init } as ResponseInit
-    : init;
+    : init ?? {};
   // Deno throws for a body with these statuses, and Bun does not.
   if (status === 204 || status === 205 || status === 304) {
     return new Response(null, { status, statusText, headers: given });
   }
-  if (given === undefined) {
-    return new Response(body, { status, statusText, headers: kind.init.headers });
-  }
+  const headers = given === undefined ? kind.init.headers : withType(given, kind.type);
+  const full = { status, statusText, headers };
+  return connection?.wholeResponse?.(body as string | Uint8Array, full) ?? new Response(body, full);
+}
+
+function withType(given: HeadersInit, type: string): Headers {
   const headers = new Headers(given as Headers);
-  if (!headers.has("content-type")) headers.set("content-type", kind.type);
-  return new Response(body, { status, statusText, headers });
+  if (!headers.has("content-type")) headers.set("content-type", type);
+  return headers;
 }
 
 /**

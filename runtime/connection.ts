@@ -260,6 +260,17 @@ export abstract class Connection implements RequestLine, Stoppable {
   /** A quicker plain-text response, whose Content-Type only the client gets to see. */
   quickText?(text: string): Response;
 
+  /**
+   * A quicker `new Response(body, init)`, for a status that allows a body. `init` has a Content-Type,
+   * as a Headers or under lower-case names, and does not change afterwards.
+   */
+  wholeResponse?(body: string | Uint8Array, init: ResponseInit): Response;
+
+  /** Whether the engine has finished with a stream's chunk by the time that it asks for the next. */
+  get releasesChunks(): boolean {
+    return false;
+  }
+
   /** A response body of part of a file, which is sent with its Content-Length. */
   fileBody(part: FilePart): BodyInit {
     return runtime.fileBody(part);

@@ -4,19 +4,25 @@ import { Connection } from "./connection.ts";
 import type { ListenOptions } from "./engine.ts";
 import { unref } from "./mod.ts";
 import { IncomingBody } from "./node_body.ts";
+import { LazyResponse } from "./node_lazy_response.ts";
 import type { Exchange, Peer } from "./node_peer.ts";
 import { ResponseWriter } from "./node_response.ts";
 import { NodeSocket, switchingHead } from "./node_socket.ts";
 import type { SocketEvents, UpgradeOptions } from "./socket.ts";
 import { switchingResponse } from "./switching.ts";
+import type { BodyInit } from "./types.ts";
 
 /** The pauses between probes of a client that has stopped sending. The later ones outlast a slow network. */
 const PROBE_MS = [20, 30, 400, 2000];
 const RECHECK_MS = 200;
 
+/** Deno and Bun make a Response quickly, and have native code that would refuse a stand-in. */
+const SLOW_RESPONSES = !("Deno" in globalThis || "Bun" in globalThis);
+
 /** The target of a request line, as the other engines give it. */
 function targetOf(sent: string): string {
   if (sent === "*") return "/*";
+  if (!/[\x80-\xff]/.test(sent)) return sent;
   return sent.replace(
     /[\x80-\xff]/g,
     (byte) => `%${byte.charCodeAt(0).toString(16).toUpperCase()}`,
@@ -34,6 +40,10 @@ export class NodeConnection extends Connection implements Exchange {
   #writer: ResponseWriter | undefined;
   #request: Request | undefined;
   #body: IncomingBody | undefined;
+  /** Whether the body was read with no Request. One that is made later shows it as used. */
+  #bodyTaken = false;
+  /** The latest response whose body is at hand. */
+  #whole: { response: Response; body: string | Uint8Array } | undefined;
   #state: "open" | "sent" | "left" = "open";
   #onDeparture: (() => void)[] | undefined;
   #probing = false;
@@ -102,18 +112,34 @@ export class NodeConnection extends Connection implements Exchange {
     const origin = `http${this.secure ? "s" : ""}://${parseHost(host) ? host : "localhost"}`;
     const aborter = new AbortController();
     this.onDeparture(() => aborter.abort(new DOMException("The client left", "AbortError")));
-    const hasBody = method !== "GET" && method !== "HEAD" &&
-      (headers.has("transfer-encoding") || Number(headers.get("content-length")) > 0);
+    const hasBody = method !== "GET" && method !== "HEAD" && this.#hasBody();
     // A Request cannot be made with this method, though one can arrive.
     const isForbidden = method === "TRACE";
     const request = new Request(origin + this.url.replace(/^\w+:\/\/[^/?]*/, ""), {
       method: isForbidden ? "POST" : method,
       headers,
-      body: hasBody ? this.#openBody().stream() : null,
+      body: !hasBody ? null : this.#bodyTaken ? "" : this.#openBody().stream(),
       signal: aborter.signal,
       duplex: "half",
     } as RequestInit);
+    if (this.#bodyTaken) request.body?.cancel();
     return isForbidden ? Object.defineProperty(request, "method", { value: method }) : request;
+  }
+
+  #hasBody(): boolean {
+    return Number(this.peek("content-length")) > 0 || this.peek("transfer-encoding") !== null;
+  }
+
+  override get bodyUsed(): boolean {
+    return this.#request?.bodyUsed ?? this.#bodyTaken;
+  }
+
+  override readSmallBody(): Promise<Uint8Array<ArrayBuffer>> {
+    if (this.#request || this.method === "GET" || this.method === "HEAD") {
+      return super.readSmallBody();
+    }
+    this.#bodyTaken = true;
+    return this.#openBody().whole(Number(this.peek("content-length")));
   }
 
   #openBody(): IncomingBody {
@@ -154,11 +180,13 @@ export class NodeConnection extends Connection implements Exchange {
     this.#probing = true;
     unref(setTimeout(() => {
       if (this.#state !== "open") return;
+      // The rest will never come. Node's parser sees that by itself, and Deno's does not.
+      if (this.#body?.isStarved) return this.#peer.socket.destroy();
       const writer = this.#writerOf();
       // A response that is moving finds out by itself, and a body that has all arrived is still wanted.
       const isWaitedFor = this.#outgoing!.headersSent
         ? writer.isStarved
-        : this.#onDeparture !== undefined && this.#incoming.readableLength === 0;
+        : this.#onDeparture !== undefined && !this.#openBody().hasUnread;
       if (!isWaitedFor) return this.#probe(step, reached, RECHECK_MS);
       reached = writer.probe() || reached;
       if (step + 1 < PROBE_MS.length) this.#probe(step + 1, reached);
@@ -175,6 +203,24 @@ export class NodeConnection extends Connection implements Exchange {
   }
 
   // The way out.
+
+  override wholeResponse(given: string | Uint8Array, init: ResponseInit): Response {
+    // Copied as a Response would, so that the app may reuse its bytes.
+    const body = typeof given === "string" ? given : Buffer.from(given);
+    const { status = 200, statusText } = init;
+    const isPlain = !statusText && Number.isInteger(status) && status >= 200 && status < 600;
+    const response = SLOW_RESPONSES && isPlain
+      ? new LazyResponse(body, init) as unknown as Response
+      : new Response(body as BodyInit, init);
+    // Until its headers have been read, Deno's loses a JSON type when it is cloned.
+    if (!SLOW_RESPONSES) void response.headers;
+    this.#whole = { response, body };
+    return response;
+  }
+
+  override get releasesChunks(): boolean {
+    return true;
+  }
 
   begin(): void {
     const answer = this.#options.handle(this);
@@ -204,7 +250,19 @@ export class NodeConnection extends Connection implements Exchange {
     // A client that was not invited may or may not send its body, so nothing can follow it.
     writer.closing = !this.#body?.started && this.#awaitsInvitation();
     this.#outgoing!.on("finish", () => this.#sent());
-    writer.send(response).catch((error) => this.#failed(error));
+    // Unless a body has been asked for, node:http drops it by itself, and `release` never sees it.
+    if (this.#body === undefined && this.#hasBody()) {
+      this.#openBody();
+      this.#incoming.read(0);
+    }
+    if (response !== this.#whole?.response || response.bodyUsed) {
+      return void writer.send(response).catch((error) => this.#failed(error));
+    }
+    try {
+      writer.sendWhole(response, this.#whole.body);
+    } catch (error) {
+      this.#failed(error);
+    }
   }
 
   #failed(error: unknown): void {

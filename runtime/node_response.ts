@@ -1,5 +1,6 @@
 import type { ServerResponse } from "node:http";
 import { cutOff } from "./cut_off.ts";
+import { LazyResponse } from "./node_lazy_response.ts";
 import type { Reader, ReadResult } from "./types.ts";
 
 /** Smaller chunks are copied, so that many of them can share one write. */
@@ -136,16 +137,17 @@ export class ResponseWriter {
     });
   }
 
-  #writeHead({ status, statusText, headers }: Response, length: number | undefined): void {
+  #writeHead(response: Response, length: number | undefined): void {
+    const { status, statusText } = response;
     const lines: string[] = [];
-    for (const [name, value] of headers) {
+    for (const [name, value] of LazyResponse.entriesOf(response)) {
       // The framing is ours to choose, whatever the app has said.
       if (name !== "content-length" && name !== "transfer-encoding") lines.push(name, value);
     }
     if (length !== undefined && status !== 204 && status !== 304) {
       lines.push("content-length", String(length));
     }
-    if (this.closing && !headers.has("connection")) lines.push("connection", "close");
+    if (this.closing && !response.headers.has("connection")) lines.push("connection", "close");
     this.#outgoing.writeHead(status, statusText || undefined, lines);
   }
 

@@ -7,6 +7,7 @@ import {
   FrameReader,
 } from "../http/websocket_frames.ts";
 import { Heartbeat } from "./heartbeat.ts";
+import { release } from "./node_chunks.ts";
 import {
   type Batch,
   framesOf,
@@ -86,7 +87,10 @@ export class NodeSocket implements RawSocket {
     });
     this.#events.open(this);
     this.#read(early);
-    socket.on("data", (bytes: Uint8Array) => this.#read(bytes)).resume();
+    socket.on("data", (bytes: Uint8Array) => {
+      this.#read(bytes);
+      release(bytes);
+    }).resume();
   }
 
   #read(bytes: Uint8Array): void {

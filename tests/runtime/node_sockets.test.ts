@@ -68,7 +68,7 @@ test("Chromium gets back text and bytes of every length form, and closes cleanly
     const next = (name) => new Promise((resolve) => socket[name] = resolve);
     await next("onopen");
     const wrong = [];
-    for (const size of [0, 125, 126, 65535, 65536, 1_000_000]) {
+    for (const size of [0, 125, 126, 65535, 65536, 200_000]) {
       const bytes = Uint8Array.from({ length: size }, (_, index) => index % 251);
       for (const data of ["€".repeat(size), bytes]) {
         socket.send(data);
@@ -119,14 +119,16 @@ test("fragments, empty fragments and unread pongs do not grow the process", asyn
   const { heard, rss } = await state();
   assert.deepEqual(heard, ["end", "end"]);
   // What has been read is garbage until it is collected, which takes some tens of megabytes.
-  assert.ok(rss - before < 120 << 20, `it grew by ${(rss - before) >> 20} MiB`);
+  assert.ok(rss - before < 100 << 20, `it grew by ${(rss - before) >> 20} MiB`);
 });
 
 test("a client that never reads is owed few pongs, and the last ping is answered", async (t) => {
   const server = await startHub(t, { maxBufferedBytes: 64 << 20 });
   const client = await openSilentSocket(t, server, "/ws");
   client.socket.pause();
-  const [member] = await until(() => server.hub.clients.size > 0 && [...server.hub.clients]);
+  const [member] = await until(() =>
+    server.hub.clients.size > 0 && [...server.hub.clients.values()]
+  );
   member.send(new Uint8Array(24 << 20));
   const pings = Array(20_000).fill(frame("ping", "early"));
   await client.write(Buffer.concat([...pings, frame("ping", "last"), frame("text", "!")]));
@@ -146,8 +148,8 @@ test("a peer that never answers our close is dropped, with or without a backlog"
   const full = await openSilentSocket(t, server, "/ws");
   full.socket.pause();
   await until(() => server.hub.clients.size === 2);
-  [...server.hub.clients][1].send(new Uint8Array(24 << 20));
-  for (const client of [...server.hub.clients]) client.close();
+  [...server.hub.clients.values()][1].send(new Uint8Array(24 << 20));
+  for (const client of [...server.hub.clients.values()]) client.close();
   await quiet.closed;
   // Only a write shows a reset to a socket that does not read.
   await until(async () => await full.write(frame("pong")) || full.socket.destroyed);

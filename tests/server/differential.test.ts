@@ -17,7 +17,9 @@ import {
   until,
 } from "../support/mod.ts";
 import { HANDSHAKE } from "../support/sockets.ts";
+import { isBun, isDeno } from "../support/platform.ts";
 
+const ownRuntime = isBun ? "bun" : isDeno ? "deno" : "node";
 const APP = new URL("../fixtures/wire_app.ts", import.meta.url);
 const ROUTES =
   "text packed bytes none status/200 status/304 status/404 redirect error chunked sse ws json cors closed int/7 int/x missing"
@@ -240,6 +242,11 @@ async function compare(servers, clients, fits = () => true) {
 
 test("Deno and Bun give the same replies to some hundreds of raw requests", async (t) => {
   const servers = await startBoth(t);
+  await compare(servers, servers.map(plain));
+});
+
+test("the node:http engine gives the same replies as they do", async (t) => {
+  const servers = await startAll(t, ["deno"], [ownRuntime, { engine: "node" }]);
   await compare(servers, servers.map(plain));
 });
 
