@@ -3,11 +3,18 @@ import { parseParameters } from "./fields.ts";
 import { MAX_FORM_FIELDS } from "./form.ts";
 import { MultipartSplitter } from "./multipart.ts";
 import { parsePartHead, type PartHead } from "./multipart_head.ts";
-import { decodeText } from "./text.ts";
+import { decodeText, readMark } from "./text.ts";
+
+/** A text field. Its value is final only after `end`, since a later field may name its charset. */
+export interface FormField {
+  kind: "field";
+  name: string;
+  value: string;
+}
 
 /** A whole text field, or a step of a file: its start, a run of its content, or its end. */
 export type FormEvent =
-  | { kind: "field"; name: string; value: string }
+  | FormField
   | { kind: "file"; name: string; filename: string; type: string | undefined }
   | { kind: "data"; bytes: Uint8Array }
   | { kind: "end" };
@@ -24,11 +31,27 @@ function declaredCharset(type: string | undefined): string | undefined {
   return parseParameters(type ?? "").parameters.get("charset")?.toLowerCase() || undefined;
 }
 
+function isUtf8(charset: string): boolean {
+  return /^utf-?8$/.test(charset);
+}
+
+function decodeField(name: string, bytes: Uint8Array, charset: string): string {
+  try {
+    return decodeText(bytes, charset);
+  } catch (error) {
+    const { status, message } = error as HttpError;
+    throw new HttpError(status, message.replace("the body", () => `field ${quote(name)}`));
+  }
+}
+
 /** Reads `multipart/form-data` (RFC 7578) chunk by chunk. */
 export class FormParser {
   readonly #splitter: MultipartSplitter;
   readonly #limits: FormLimits;
   #charset: string;
+  /** What a field says the charset is. It decides only for text that is not valid UTF-8. */
+  #fallback: string | undefined;
+  readonly #undecoded: [field: FormField, bytes: Uint8Array][] = [];
   #parts = 0;
   #held = 0;
   /** The text field that is being read. Undefined inside a file. */
@@ -50,13 +73,16 @@ export class FormParser {
         if (filename !== undefined) yield { kind: "file", name, filename, type };
       } else if (this.#field === undefined) yield piece;
       else if (piece.kind === "data") this.#gather(piece.bytes);
-      else yield { kind: "field", name: this.#field.name, value: this.#decode(this.#field) };
+      else yield this.#endField(this.#field);
     }
   }
 
   /** Throws unless the form is complete. */
   end(): void {
     this.#splitter.end();
+    for (const [field, bytes] of this.#undecoded) {
+      field.value = decodeField(field.name, bytes, this.#fallback ?? "utf-8");
+    }
   }
 
   #begin(bytes: Uint8Array): PartHead {
@@ -64,7 +90,8 @@ export class FormParser {
     if (++this.#parts > maxParts) {
       throw new HttpError(413, `Cannot read the form: it has more than ${maxParts} parts`);
     }
-    const head = parsePartHead(bytes, this.#charset);
+    const legacy = isUtf8(this.#charset) ? this.#fallback : undefined;
+    const head = parsePartHead(bytes, legacy ?? this.#charset);
     this.#hold(Buffer.byteLength(head.name + (head.filename ?? "")));
     this.#field = head.filename === undefined ? head : undefined;
     this.#textLength = 0;
@@ -92,16 +119,28 @@ export class FormParser {
     this.#textLength = length;
   }
 
-  #decode({ name, type }: PartHead): string {
+  #endField({ name, type }: PartHead): FormField {
+    const field: FormField = { kind: "field", name, value: "" };
+    const bytes = this.#text.subarray(0, this.#textLength);
+    const own = declaredCharset(type);
     try {
-      const bytes = this.#text.subarray(0, this.#textLength);
-      const value = decodeText(bytes, declaredCharset(type) ?? this.#charset);
-      if (name === "_charset_" && value !== "") this.#charset = value.toLowerCase();
-      return value;
+      field.value = decodeField(name, bytes, own ?? this.#charset);
     } catch (error) {
-      const { status, message } = error as HttpError;
-      throw new HttpError(status, message.replace("the body", () => `field ${quote(name)}`));
+      if (own !== undefined || !isUtf8(this.#charset) || readMark(bytes)) throw error;
+      this.#undecoded.push([field, bytes.slice()]);
     }
+    if (field.value !== "" && /^(_charset_|charset)$/i.test(name)) this.#takeCharset(field);
+    return field;
+  }
+
+  /** `_charset_` is the HTML standard's field, and `charset` is that of some payment providers. */
+  #takeCharset({ name, value }: FormField): void {
+    const charset = value.toLowerCase();
+    const isStandard = name === "_charset_";
+    if (isStandard) this.#charset = charset;
+    // Almost any bytes pass for UTF-16, and no sender that names it in a field means it.
+    if (/^(utf-?16|ucs|unicode)/.test(charset)) return;
+    if (isStandard || this.#fallback === undefined) this.#fallback = charset;
   }
 }
 
@@ -111,18 +150,20 @@ export function parseMultipart(body: Uint8Array, contentType: string): FormData 
     maxParts: MAX_FORM_FIELDS,
     maxFieldBytes: Infinity,
   });
-  const form = new FormData();
+  const entries: { name: string; value: string | File }[] = [];
   let file!: FormEvent & { kind: "file" };
   let content: Uint8Array<ArrayBuffer>[] = [];
   for (const event of parser.push(body)) {
-    if (event.kind === "field") form.append(event.name, event.value);
+    if (event.kind === "field") entries.push(event);
     else if (event.kind === "file") [file, content] = [event, []];
     else if (event.kind === "data") content.push(event.bytes as Uint8Array<ArrayBuffer>);
     else {
       const { name, filename, type = "text/plain" } = file;
-      form.append(name, new File(content, filename, { type }));
+      entries.push({ name, value: new File(content, filename, { type }) });
     }
   }
   parser.end();
+  const form = new FormData();
+  for (const { name, value } of entries) form.append(name, value);
   return form;
 }

@@ -3,7 +3,7 @@ import type { Context } from "../context/types.ts";
 import { HttpError, quote } from "../http/errors.ts";
 import { parseParameters } from "../http/fields.ts";
 import { MAX_FORM_FIELDS } from "../http/form.ts";
-import { FormParser } from "../http/multipart_form.ts";
+import { type FormField, FormParser } from "../http/multipart_form.ts";
 import { checkLimit, checkOptions } from "../http/options.ts";
 import { diskAt } from "../runtime/disk.ts";
 import { checkFolder, explain, makeFolder } from "./disk.ts";
@@ -64,17 +64,17 @@ export async function saveFormFiles(
   const files = new FormFiles(disk, folder, new Placement(ctx, disk, options));
   const body = new Incoming(ctx, options);
   const parser = new FormParser(multipartType(ctx), limits);
-  const fields = new Map<string, string | string[]>();
+  const fields: FormField[] = [];
   try {
     await makeFolder(disk, folder);
     await body.drain(async (chunk) => {
       for (const event of parser.push(chunk)) {
-        if (event.kind === "field") addField(fields, event.name, event.value);
+        if (event.kind === "field") fields.push(event);
         else await files.take(event);
       }
     });
     parser.end();
-    return { fields: Object.fromEntries(fields), files: await files.publish() };
+    return { fields: byName(fields), files: await files.publish() };
   } catch (error) {
     throw explain(error);
   } finally {
@@ -93,8 +93,12 @@ function multipartType(ctx: Context): string {
   );
 }
 
-function addField(fields: Map<string, string | string[]>, name: string, value: string): void {
-  const earlier = fields.get(name);
-  if (Array.isArray(earlier)) earlier.push(value);
-  else fields.set(name, earlier === undefined ? value : [earlier, value]);
+function byName(fields: readonly FormField[]): SavedForm["fields"] {
+  const values = new Map<string, string | string[]>();
+  for (const { name, value } of fields) {
+    const earlier = values.get(name);
+    if (Array.isArray(earlier)) earlier.push(value);
+    else values.set(name, earlier === undefined ? value : [earlier, value]);
+  }
+  return Object.fromEntries(values);
 }

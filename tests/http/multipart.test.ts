@@ -210,3 +210,19 @@ test("a form that cannot be read gets a 4xx that names the cause", async (t) => 
     ]
   ) await assertProblem(send(body, type), status, detail);
 });
+
+test("a charset field, wherever it stands, decides for text that is not UTF-8", async (t) => {
+  const { read, send } = await reader(t);
+  const latin = ["name=a", Buffer.from("Jörg", "latin1")];
+  for (const name of ["_charset_", "charset"]) {
+    const body = multipart(latin, ["name=b", "Jörg"], [`name=${name}`, "windows-1252"]);
+    assert.deepEqual(await read(body), [["a", "Jörg"], ["b", "Jörg"], [name, "windows-1252"]]);
+  }
+  const named = [Buffer.from('name=f; filename="größe"', "latin1"), ""];
+  assert.deepEqual(
+    await read(multipart(["name=charset", "latin1"], ["name=b", "Jörg"], named, latin)),
+    [["charset", "latin1"], ["b", "Jörg"], ["f", "größe", ""], ["a", "Jörg"]],
+  );
+  await assertProblem(send(multipart(latin, ["name=charset", "utf-16"])), 400, /"a".*UTF-8/);
+  await assertProblem(send(multipart(latin, ["name=charset", "x"])), 415, /charset "x"/);
+});

@@ -358,6 +358,15 @@ test("saveFormFiles gives fields and files, and größe.txt keeps its name", asy
   assert.deepEqual([tree(dir), text("größe.txt")], [["empty", "größe.txt"], "one"]);
 });
 
+test("text that is not UTF-8 is read in a later _charset_, or else no file is saved", async (t) => {
+  const { dir, post } = await uploads(t);
+  const parts = [["name=a", Buffer.from("Jörg", "latin1")], file("b")];
+  await assertProblem(post(multipart(...parts)), 400, /field "a"/);
+  assert.deepEqual(tree(dir), []);
+  const { fields } = await (await post(multipart(...parts, ["name=_charset_", "latin1"]))).json();
+  assert.equal(fields.a, "Jörg");
+});
+
 test("large files and fields in one form arrive byte for byte", async (t) => {
   const { post } = await uploads(t);
   const [a, b, text] = [
