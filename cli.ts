@@ -10,5 +10,6 @@
  */
 
 import { main } from "./cli/main.ts";
+import { isMain } from "./runtime/is_main.ts";
 
-if (import.meta.main) await main();
+if (isMain(import.meta)) await main();

@@ -6,11 +6,12 @@ export const DROP_ZONE = `
 #drop:hover, #drop:focus-within, #drop.over { border-color: light-dark(#0b57d0, #8ab4f8); background: #8881 }
 #drop input { position: absolute; width: 1px; opacity: 0 }
 #uploads { padding: 0; list-style: none }
-#uploads li { display: grid; grid-template-columns: 1fr 10rem 4rem; gap: 0 1rem; align-items: center;
+#uploads li { display: grid; grid-template-columns: 1fr min(10rem, 25%) 4rem; gap: 0 1rem; align-items: center;
   padding: .3rem .6rem; overflow-wrap: anywhere }
 #uploads progress { width: 100% }
 #uploads output { text-align: right; font-variant-numeric: tabular-nums }
 #uploads .failed progress { display: none }
+#uploads button { grid-area: 1 / 2 / 2 / -1; justify-self: end; font: inherit }
 #uploads .failed output { grid-column: 1 / -1; text-align: left; color: light-dark(#b3261e, #f2b8b5) }
 </style>
 <label id="drop">Drop files or folders here, or click to choose<input type="file" multiple></label>
@@ -38,37 +39,53 @@ function addRow(name) {
       row.className = "failed";
       status.value = why;
     },
+    rename: (name) => label.textContent = name,
+    offer(text, action) {
+      const button = row.appendChild(document.createElement("button"));
+      button.textContent = text;
+      button.onclick = () => {
+        button.remove();
+        row.className = "";
+        this.show(0, "Waiting");
+        action();
+      };
+    },
   };
 }
 
 // Only XMLHttpRequest reports the progress of an upload in every browser.
-function send(file, names, row) {
+function send(file, names, row, keepBoth) {
   const request = new XMLHttpRequest();
-  request.open("PUT", names.map((name) => encodeURIComponent(name.toWellFormed())).join("/"));
+  const path = names.map((name) => encodeURIComponent(name.toWellFormed())).join("/");
+  request.open("PUT", keepBoth ? path + "?keep-both" : path);
   request.responseType = "json";
   request.upload.onprogress = ({ loaded, total }) => {
     if (total > 0) row.show(loaded / total, Math.floor(100 * loaded / total) + "%");
   };
   request.send(file);
   return new Promise((resolve) => request.onloadend = () => {
-    if (request.status === 201) row.show(1, "Saved");
-    else row.fail(request.response?.detail ?? "Cannot send the file: the connection was lost");
+    const { status, response } = request;
+    if (status === 201) row.show(1, "Saved");
+    else row.fail(response?.detail ?? "Cannot send the file: the connection was lost");
+    if (response?.name) row.rename(names.with(-1, response.name).join("/"));
+    if (status === 409 && !keepBoth) row.offer("Keep both", () => add(file, names, row, true));
     resolve();
   });
 }
 
 async function refresh() {
-  const html = await (await fetch(location.href)).text();
+  // Not location.href, because fetch refuses an address that holds a password.
+  const html = await (await fetch(location.origin + location.pathname + location.search)).text();
   const page = new DOMParser().parseFromString(html, "text/html");
   if (!page.getElementById("drop")) return; // An index.html has taken the listing's place.
   document.querySelector("table + p")?.remove();
   document.querySelector("table").replaceWith(...page.querySelectorAll("table, table + p"));
 }
 
-function add(file, names = [file.name]) {
-  const row = addRow(names.join("/"));
+function add(file, names = [file.name], row = addRow(names.join("/")), keepBoth = false) {
   waiting++;
-  queue = queue.then(() => send(file, names, row)).catch((error) => row.fail(error.message))
+  queue = queue.then(() => send(file, names, row, keepBoth))
+    .catch((error) => row.fail(error.message))
     .then(() => --waiting === 0 && refresh()).catch(console.error);
 }
 

@@ -1,28 +1,42 @@
 import { quote } from "../http/errors.ts";
+import { passwordFault } from "./password.ts";
 
 /** A constant, because a package that was loaded from a URL has no manifest to read. */
-export const VERSION = "0.1.0";
+export const VERSION = "0.2.0";
 
 export const HELP = `Usage: porch [folder] [options]
 
 Serves a folder, by default the current one.
 
 Options:
-  -p, --port <number>  Port to listen on. Default: 8080, or the next free one
-      --host <address> Address to listen on. Default: 127.0.0.1. 0.0.0.0 is every network
-      --spa            Answer page navigations that find no file with index.html
-      --cors           Let pages of any origin read the files
-      --listing        List folders that have no index.html
-      --upload         Take new files, dropped on a listing or sent with PUT
-  -o, --open           Open the address in the default browser
-      --cert <file>    Serve HTTPS with this PEM certificate. Needs --key
-      --key <file>     The certificate's PEM private key
-  -q, --quiet          Do not log requests
-  -h, --help           Show this help
-  -v, --version        Show the version`;
+  -p, --port <number>         Port to listen on. Default: 8080, or the next free one
+      --host <address>        Address to listen on. Default: 127.0.0.1. 0.0.0.0 is every network
+      --spa                   Answer page navigations that find no file with index.html
+      --cors                  Let pages of any origin read the files
+      --listing               List folders that have no index.html
+      --upload                Take new files, dropped on a listing or sent with PUT
+      --keep-both             With --upload, always save a taken name as "image (2).jpg"
+      --password <text>       Ask for this password, with any user name. It shows in ps
+      --password-file <file>  The same, with the first line of a file as the password
+  -o, --open                  Open the address in the default browser
+      --cert <file>           Serve HTTPS with this PEM certificate. Needs --key
+      --key <file>            The certificate's PEM private key
+  -q, --quiet                 Do not log requests
+  -h, --help                  Show this help
+  -v, --version               Show the version`;
 
-const SWITCHES = ["spa", "cors", "listing", "upload", "open", "quiet", "help", "version"] as const;
-const VALUED = ["port", "host", "cert", "key"] as const;
+const SWITCHES = [
+  "spa",
+  "cors",
+  "listing",
+  "upload",
+  "keep-both",
+  "open",
+  "quiet",
+  "help",
+  "version",
+] as const;
+const VALUED = ["port", "host", "password", "password-file", "cert", "key"] as const;
 const SHORT = new Map(
   ["port", "open", "quiet", "help", "version"].map((name) => [`-${name[0]}`, name]),
 );
@@ -41,13 +55,21 @@ function isOneOf<Name extends string>(names: readonly Name[], name: string): nam
 }
 
 function check(flags: Flags): Flags {
-  const { port, cert, key } = flags;
+  const { port, cert, key, password } = flags;
   if (port !== undefined && !(/^\d+$/.test(port) && Number(port) <= 65535)) {
     throw new UsageError(`Cannot use ${quote(port)} as --port: pass a number from 0 to 65535`);
   }
   if ((cert === undefined) !== (key === undefined)) {
     throw new UsageError("Cannot serve HTTPS: pass both --cert and --key");
   }
+  if (flags["keep-both"] && !flags.upload) {
+    throw new UsageError("Cannot use --keep-both alone: pass --upload too");
+  }
+  if (password && flags["password-file"]) {
+    throw new UsageError("Cannot use both --password and --password-file: pass one of them");
+  }
+  const fault = password && passwordFault(password);
+  if (fault) throw new UsageError(`Cannot use --password: it ${fault}`);
   return flags;
 }
 

@@ -3,9 +3,12 @@ import { resolve } from "node:path";
 import process from "node:process";
 import { openWindow } from "../desktop/window.ts";
 import { errorCode } from "../http/errors.ts";
+import { isLoopback } from "../http/host.ts";
+import { engineForOpenNetwork } from "../runtime/engines.ts";
 import { serve, type Server } from "../server.ts";
 import { makeApp } from "./app.ts";
 import { type Flags, HELP, parseFlags, UsageError, VERSION } from "./flags.ts";
+import { passwordIn } from "./password.ts";
 
 function firstLine(error: unknown): string {
   return String((error as Error).message).split("\n")[0]!;
@@ -44,18 +47,31 @@ function readPem(flag: string, path: string, label: string): string {
   throw new Error(`Cannot ${action}: it holds no PEM ${label.toLowerCase()}`);
 }
 
+function readPassword({ password, "password-file": path }: Flags): string | undefined {
+  if (path === undefined) return password;
+  const action = `use ${JSON.stringify(path)} as --password-file`;
+  return attempt(action, "file", () => passwordIn(readFileSync(path)));
+}
+
+/** Whether other machines may reach the server, with no TLS. */
+function isPlainOnNetwork({ host, cert }: Flags): boolean {
+  return cert === undefined && host !== undefined && !isLoopback(host);
+}
+
 async function listen(root: string, flags: Flags): Promise<Server> {
   const { port, host, cert, key } = flags;
   const tls = cert === undefined ? undefined : {
     cert: readPem("--cert", cert, "CERTIFICATE"),
     key: readPem("--key", key!, "PRIVATE KEY"),
   };
+  const password = readPassword(flags);
   try {
-    return await serve(makeApp(root, flags), {
+    return await serve(makeApp(root, flags, password), {
       port: port === undefined ? undefined : Number(port),
       findPort: port === undefined,
       hostname: host,
       tls,
+      engine: isPlainOnNetwork(flags) ? engineForOpenNetwork() : undefined,
     });
   } catch (error) {
     throw new Error(firstLine(error).replace(/Pass another port, or .*/, "Pass another --port"));
@@ -74,6 +90,18 @@ async function describeNetwork({ url, hostname, port }: Server): Promise<string[
   }
 }
 
+function cautions(flags: Flags): string[] {
+  const guarded = (flags.password ?? flags["password-file"]) !== undefined;
+  const who = guarded ? "has the password" : "can reach this server";
+  return [
+    guarded && "Sign in with the password and any user name",
+    flags.password && "Other users of this machine can see --password. --password-file hides it",
+    guarded && isPlainOnNetwork(flags) &&
+    "The password crosses the network unencrypted. Pass --cert and --key for HTTPS",
+    flags.upload && `Whoever ${who} can add files`,
+  ].filter((line): line is string => Boolean(line));
+}
+
 async function run(flags: Flags): Promise<void> {
   if (flags.help) return console.log(HELP);
   if (flags.version) return console.log(VERSION);
@@ -85,8 +113,7 @@ async function run(flags: Flags): Promise<void> {
   process.on("SIGINT", stop).on("SIGTERM", stop);
 
   const lines = [`Serving ${root} at ${server.url}`, ...await describeNetwork(server)];
-  if (flags.upload) lines.push("Whoever can reach this server can add files");
-  console.log([...lines, "Press Ctrl-C to stop"].join("\n"));
+  console.log([...lines, ...cautions(flags), "Press Ctrl-C to stop"].join("\n"));
   if (flags.open) {
     openWindow(server.url, { browser: false }).catch((error) => console.error(firstLine(error)));
   }

@@ -1,4 +1,5 @@
 import assert from "node:assert/strict";
+import { Buffer } from "node:buffer";
 import { randomBytes } from "node:crypto";
 import { existsSync, readFileSync, symlinkSync, writeFileSync } from "node:fs";
 import { get } from "node:https";
@@ -24,6 +25,8 @@ import { beginRequest, sha256, stagedBytes, tree } from "../support/uploads.ts";
 
 const CLI = new URL("../../cli.ts", import.meta.url);
 const SITE = { "index.html": "home", "docs/a.txt": "text", ".env": "secret" };
+const LEAST = ["--allow-net", "--allow-read"];
+const basic = (pair) => ({ authorization: `Basic ${Buffer.from(pair).toString("base64")}` });
 const posix = { skip: process.platform === "win32" && "needs POSIX signals and links" };
 
 const manifest = (name) =>
@@ -125,14 +128,94 @@ test("the --upload listing takes dropped files and folders, and shows progress",
   await page.getByRole("link", { name: "picked" }).waitFor();
   assert.deepEqual((await page.locator("#uploads li").allTextContents()).sort(), [
     "5% #1 &amp;.binSaved",
-    'a.txtCannot save "a.txt": a file has that name already',
+    'a.txtCannot save "a.txt": a file has that name alreadyKeep both',
     "pickedSaved",
     "trip/day/x.txtSaved",
   ]);
+  await page.getByRole("button", { name: "Keep both" }).click();
+  await page.getByRole("link", { name: "a (2).txt" }).waitFor();
+  assert.equal(
+    await page.locator("#uploads li", { hasText: "a (2)" }).textContent(),
+    "a (2).txtSaved",
+  );
+  assert.equal(readFileSync(join(program.dir, "docs", "a (2).txt"), "utf8"), "other");
   const stored = (name) => readFileSync(join(program.dir, "docs", name));
   assert.equal(sha256(stored("5% #1 &amp;.bin")), sha256(big));
   assert.deepEqual([`${stored("a.txt")}`, `${stored("trip/day/x.txt")}`], ["text", "x"]);
   assert.deepEqual(page.errors, []);
+});
+
+test("--keep-both, or ?keep-both on one request, numbers a taken name", async (t) => {
+  for (const [flags, query] of [[["--keep-both"], ""], [[], "?keep-both"]]) {
+    const program = await porch(t, ["--upload", ...flags]);
+    const saved = await program.fetch(`/docs/a.txt${query}`, { method: "PUT", body: "new" });
+    assert.deepEqual([saved.status, await saved.json()], [201, { size: 3, name: "a (2).txt" }]);
+    const texts = ["a.txt", "a (2).txt"].map((name) =>
+      readFileSync(join(program.dir, "docs", name))
+    );
+    assert.deepEqual(texts.map(String), ["text", "new"]);
+  }
+});
+
+test("--password guards every read and write, under any user name", async (t) => {
+  const program = await porch(t, ["--upload", "--cors", "--password", "grü:n"]);
+  for (const headers of [{}, basic("a:grü"), basic("a:grü:nn"), basic("grü:n"), basic("a:")]) {
+    for (const [method, path] of [["GET", "/"], ["GET", "/docs"], ["GET", "/no"], ["PUT", "/b"]]) {
+      const response = await program.fetch(path, { method, headers, redirect: "manual" });
+      assert.match(response.headers.get("www-authenticate"), /^Basic /);
+      await assertProblem(response, 401);
+    }
+  }
+  for (const pair of ["ada:grü:n", ":gru\u0308:n"]) {
+    assert.equal(await (await program.fetch("/", { headers: basic(pair) })).text(), "home");
+  }
+  assert.ok(!existsSync(join(program.dir, "b")));
+  assert.match(program.output, /can see --password[^]*has the password can add/);
+  assert.doesNotMatch(program.output, /grü/);
+});
+
+test("a browser that has signed in can upload and sees the new file", async (t) => {
+  const program = await porch(t, ["--upload", "--password", "secret"], {});
+  const page = await openPage(t, program.url.replace("//", "//ada:secret@"));
+  const file = { name: "picked", mimeType: "text/plain", buffer: Buffer.from("new") };
+  await page.setInputFiles("input", file);
+  await page.getByRole("link", { name: "picked" }).waitFor();
+  assert.equal(readFileSync(join(program.dir, "picked"), "utf8"), "new");
+});
+
+test("--password-file takes a first line as Windows saves it, and is never served", async (t) => {
+  const cwd = tempDir(t, { "pass.txt": Buffer.from("\ufeffgrün\r\nnote\r\n", "utf16le"), a: "" });
+  const args = ["-p", "0", "--listing", "--password-file", "pass.txt"];
+  const { url } = await startProgram(t, CLI, args, { cwd, flags: LEAST });
+  const headers = basic("a:grün");
+  await assertProblem(fetch(url), 401);
+  await assertProblem(fetch(`${url}/pass.txt`, { headers }), 404);
+  const listing = await (await fetch(url, { headers })).text();
+  assert.deepEqual([listing.includes('href="a"'), listing.includes("pass.txt")], [true, false]);
+});
+
+test("on Deno beyond loopback, a PUT with Upgrade: h2c is saved, with no new permission", async (t) => {
+  const dir = tempDir(t);
+  const options = { runtime: "deno", flags: [...LEAST, `--allow-write=${dir}`] };
+  const password = crypto.randomUUID();
+  const args = [dir, "-p", "0", "--upload", "--host", "0.0.0.0", "--password", password];
+  const program = await startProgram(t, CLI, args, options);
+  const h2c = { "connection": "Upgrade, HTTP2-Settings", "upgrade": "h2c", "http2-settings": "" };
+  const head = { ...h2c, ...basic(`:${password}`), "content-length": 3 };
+  const client = await beginRequest(program, "PUT /a", head, "new");
+  assert.equal((await client.response()).status, 201);
+  client.destroy();
+  assert.equal(readFileSync(join(dir, "a"), "utf8"), "new");
+  await program.waitFor(/password crosses the network unencrypted/);
+});
+
+test("where import.meta.main is missing, the started module is still found", posix, async (t) => {
+  const isMain = new URL("../../runtime/is_main.ts", import.meta.url);
+  const ask = `import { isMain } from "${isMain}";\nconsole.log(isMain({ url: import.meta.url }));`;
+  const dir = tempDir(t, { "a.mjs": `import "./b.mjs";\n${ask}`, "b.mjs": ask });
+  symlinkSync(join(dir, "a.mjs"), join(dir, "link"));
+  const program = runProgram(t, join(dir, "link"), [], { runtime: "node" });
+  assert.deepEqual([await program.exited, program.output], [0, "false\ntrue\n"]);
 });
 
 test("Ctrl-C lets an upload finish, and a second one ends the rest cleanly", posix, async (t) => {
@@ -206,7 +289,12 @@ test("--open hands the address to the browser, and serves on without one", posix
 
 test("a bad flag, folder or certificate is one line and a non-zero exit", async (t) => {
   const pem = (label) => `-----BEGIN ${label}-----\nAAAA\n-----END ${label}-----\n`;
-  const cwd = tempDir(t, { ...SITE, cert: pem("CERTIFICATE"), key: pem("PRIVATE KEY") });
+  const cwd = tempDir(t, {
+    ...SITE,
+    empty: "\n",
+    cert: pem("CERTIFICATE"),
+    key: pem("PRIVATE KEY"),
+  });
   for (
     const [args, code, message] of [
       ["--prot 80", 2, /"--prot": there is no such flag/],
@@ -216,6 +304,11 @@ test("a bad flag, folder or certificate is one line and a non-zero exit", async 
       ["--spa=false", 2, /pass it alone/],
       ["docs other", 2, /pass one folder/],
       ["--cert cert", 2, /both --cert and --key/],
+      ["--keep-both", 2, /pass --upload too/],
+      ["--password=", 2, /needs a value/],
+      ["--password a --password-file b", 2, /pass one of them/],
+      ["--password-file gone", 1, /"gone" as --password-file: there is no such file/],
+      ["--password-file empty", 1, /first line is empty/],
       ["missing", 1, /"missing": there is no such folder/],
       ["-q -- --spa", 1, /"--spa": there is no such folder/],
       ["index.html", 1, /it is a file/],
@@ -238,7 +331,10 @@ test("--version is the packages' version, and --help has the flags that the manu
   const [exit, help] = await finished(t, ["--help"], { flags: [] });
   const manual = readFileSync(new URL("../../docs/cli.md", import.meta.url), "utf8");
   assert.equal(exit, 0);
-  assert.deepEqual(help.match(/(?<=^ {2}(-\w,| {3}) )--\w+/gm), manual.match(/(?<=^\| `)--\w+/gm));
+  assert.deepEqual(
+    help.match(/(?<=^ {2}(-\w,| {3}) )--[\w-]+/gm),
+    manual.match(/(?<=^\| `)--[\w-]+/gm),
+  );
 });
 
 test("importing the entry does nothing", async (t) => {
