@@ -51,7 +51,7 @@ export function parseConcat(header: string): Concat {
   if (header.length > MAX_ECHOED_BYTES) {
     throw refuse(`it is over the limit of ${MAX_ECHOED_BYTES} bytes. Use fewer parts`, 431);
   }
-  const urls = /^final;([\x20-\x7e]*)$/.exec(header)?.[1]!.match(/[^ ]+/g);
+  const urls = /^final;([\x20-\x7e]*)$/.exec(header)?.[1]?.match(/[^ ]+/g);
   if (!urls) throw refuse(`${quote(header)} is not "partial", or "final;" and a list of URLs`);
   const ids = urls.map((url) => url.split(/[?#]/)[0]!.split("/").findLast(Boolean) ?? "");
   // Or one small request could fill the disk with copies.
