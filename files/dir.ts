@@ -5,10 +5,12 @@ import { HttpError, quote } from "../http/errors.ts";
 import { mergeList, parseParameters, splitList } from "../http/fields.ts";
 import { encodePath, endsInSlash, escapeUrl } from "../http/path.ts";
 import { parsePrefix, type Pattern, startsWith } from "../routing/pattern.ts";
-import { lookUp, type ServedFile } from "./cache.ts";
+import { type LookUp, lookUp } from "./cache.ts";
 import { sendListing } from "./listing.ts";
 import { type Root, splitNames } from "./root.ts";
-import { DEFAULT_CACHE_CONTROL, sendFile, settling } from "./send.ts";
+import { DEFAULT_CACHE_CONTROL, sendFile } from "./send.ts";
+import type { ServedFile } from "./served_file.ts";
+import type { Soon } from "./source.ts";
 
 /** Options of {@linkcode serveDir}. */
 export interface ServeDirOptions {
@@ -24,6 +26,10 @@ export interface ServeDirOptions {
   precompressed?: boolean;
   /** Serves names that start with a dot. `.well-known` is always served. */
   dotfiles?: boolean;
+  /** Endings to try when a path finds no file. With `[".html"]`, "/about" finds "about.html". */
+  extensions?: readonly string[];
+  /** Serves what links in the folder lead to, even if that is outside it. */
+  followLinks?: boolean;
   /** Default: "no-cache". A function gets the file's path under the root, such as "/assets/a.js". */
   cacheControl?: string | ((path: string) => string | undefined);
 }
@@ -36,6 +42,16 @@ function wantsPage(ctx: Context): boolean {
     .some(({ value, parameters }) => value === "text/html" && Number(parameters.get("q") ?? 1) > 0);
 }
 
+/** Takes "html" as well as ".html", as other servers do. */
+function parseExtension(extension: string): string {
+  if (typeof extension !== "string" || !/^\.?[^./\\\0][^/\\\0]*$/.test(extension)) {
+    throw new TypeError(
+      `Cannot use "${String(extension)}" in extensions: pass an ending such as ".html"`,
+    );
+  }
+  return extension.replace(/^\.?/, ".");
+}
+
 /** Answers requests from the files under one root. */
 export class Dir {
   readonly #root: Root;
@@ -43,12 +59,13 @@ export class Dir {
   readonly #index: string | false;
   readonly #spaPage: string[] | undefined;
   readonly #excluded: Pattern[];
+  readonly #extensions: string[];
   readonly #footer: string | undefined;
   readonly #madeAt = Date.now();
   #rootSeen = false;
 
   constructor(root: Root, options: ServeDirOptions, footer: string | undefined) {
-    const { index = "index.html", spa, exclude = [] } = options;
+    const { index = "index.html", spa, exclude = [], extensions = [] } = options;
     this.#root = root;
     this.#options = options;
     this.#index = index;
@@ -56,6 +73,7 @@ export class Dir {
     this.#excluded = [exclude].flat().map((prefix) =>
       parsePrefix(prefix.replace(/^\/?/, "/"), "exclude")
     );
+    this.#extensions = [extensions].flat().map(parseExtension);
     this.#footer = footer;
     if (index && !root.allows(index)) {
       throw new TypeError(`Cannot use "${index}" as the index page: pass a plain file name`);
@@ -65,7 +83,7 @@ export class Dir {
     }
   }
 
-  answer(ctx: Context, parts: RequestParts, settled = false): unknown {
+  answer(ctx: Context, parts: RequestParts): unknown {
     const { target, position: { route } } = parts;
     const start = route.restAt;
     if (start < 0) {
@@ -79,35 +97,65 @@ export class Dir {
       });
     }
     const { segments, keys } = target.reading;
-    if (this.#isExcluded(keys, start)) return this.#miss(ctx, route);
+    if (this.#isExcluded(keys, start)) return route.notFound(ctx);
 
-    let names = start === 0 ? segments : segments.slice(start);
-    let file = lookUp(this.#root, names);
-    if (file === "folder") {
-      const folder = names;
-      const index = this.#index;
-      file = index && !this.#isExcluded([...keys, index], start)
-        ? this.#file(names = [...names, index])
-        : undefined;
-      if ((file || this.#options.listing) && !endsInSlash(target.rawPath)) {
-        return redirectIntoFolder(parts);
-      }
-      if (!file && this.#options.listing) {
+    const names = start === 0 ? segments : segments.slice(start);
+    const wanted = endsInSlash(target.rawPath) ? this.#indexOf(names, keys, start) : names;
+    const found = wanted && lookUp(this.#root, wanted);
+    // A known file on a quick disk is answered without a promise.
+    return typeof found === "object" && !(found instanceof Promise)
+      ? this.#send(parts, found, wanted!, "")
+      : this.#search(ctx, parts, names, wanted, found);
+  }
+
+  /** Goes on from the look-up of `wanted`, to everything else that a path may stand for. */
+  async #search(
+    ctx: Context,
+    parts: RequestParts,
+    names: readonly string[],
+    wanted: readonly string[] | undefined,
+    pending: Soon<LookUp>,
+  ): Promise<unknown> {
+    const { target, position: { route } } = parts;
+    const { keys } = target.reading;
+    const start = route.restAt;
+    const { listing } = this.#options;
+    const found = await pending;
+    if (typeof found === "object") return this.#send(parts, found, wanted!, "");
+
+    if (endsInSlash(target.rawPath)) {
+      // A file is a miss here: under "/page.html/", its relative links would lead nowhere.
+      const own = listing || names.length === 0 ? await lookUp(this.#root, names) : undefined;
+      if (typeof own === "object" && names.length === 0) return this.#send(parts, own, names, "");
+      if (own === "folder" && listing) {
         const hides = (name: string): boolean =>
           this.#isExcluded([...keys, name.normalize()], start);
-        return sendListing(ctx, { root: this.#root, names: folder, hides, footer: this.#footer });
+        return sendListing(ctx, { root: this.#root, names, hides, footer: this.#footer });
       }
+    } else {
+      const index = found === "folder" ? this.#indexOf(names, keys, start) : undefined;
+      if (index && await this.#file(index)) return redirectIntoFolder(parts);
+      for (const extension of names.length > 0 ? this.#extensions : []) {
+        const page = withEnding(names, extension);
+        const file = !this.#isExcluded(withEnding(keys, extension), start) &&
+          await this.#file(page);
+        if (file) return this.#send(parts, file, page, "");
+      }
+      if (found === "folder" && listing) return redirectIntoFolder(parts);
     }
-    let vary = "";
-    if (!file && this.#spaPage && !names.some((name) => this.#root.hides(name))) {
-      ctx.setHeader("vary", vary = "Accept");
-      if (wantsPage(ctx)) file = this.#file(names = this.#spaPage);
+
+    if (this.#spaPage && !names.some((name) => this.#root.hides(name))) {
+      ctx.setHeader("vary", "Accept");
+      const page = wantsPage(ctx) && await this.#file(this.#spaPage);
+      if (page) return this.#send(parts, page, this.#spaPage, "Accept");
     }
-    if (!file) return this.#miss(ctx, route);
-    const pause = settled ? undefined : settling(file);
-    return pause
-      ? pause.then(() => this.answer(ctx, parts, true))
-      : this.#send(parts, file, names, vary);
+    return this.#miss(ctx, route);
+  }
+
+  /** The names of a folder's index page, if it may have one. */
+  #indexOf(names: readonly string[], keys: readonly string[], start: number): string[] | undefined {
+    const index = this.#index;
+    return index && !this.#isExcluded([...keys, index], start) ? [...names, index] : undefined;
   }
 
   /** A prefix may be written from the URL's start or from the root's. */
@@ -118,17 +166,18 @@ export class Dir {
     return false;
   }
 
-  #file(names: readonly string[]): ServedFile | undefined {
-    const found = lookUp(this.#root, names);
+  async #file(names: readonly string[]): Promise<ServedFile | undefined> {
+    const found = await lookUp(this.#root, names);
     return found === "folder" ? undefined : found;
   }
 
-  #miss(ctx: Context, route: MatchedRoute): unknown {
+  async #miss(ctx: Context, route: MatchedRoute): Promise<unknown> {
     // Not an error at set-up, because a build may create the folder later.
-    if (!this.#rootSeen && this.#root.source.stat(this.#root.path)?.kind !== "folder") {
+    const isFirst = !this.#rootSeen;
+    this.#rootSeen = true;
+    if (isFirst && (await this.#root.source.stat(this.#root.path))?.kind !== "folder") {
       console.warn(`Cannot serve files from "${this.#root.path}": there is no such folder`);
     }
-    this.#rootSeen = true;
     return route.notFound(ctx);
   }
 
@@ -139,12 +188,26 @@ export class Dir {
     return packedMs <= plainMs - (isRough ? 1000 : 1);
   }
 
-  #send(parts: RequestParts, file: ServedFile, names: readonly string[], vary: string): Response {
+  #send(
+    parts: RequestParts,
+    file: ServedFile,
+    names: readonly string[],
+    vary: string,
+  ): Soon<Response> {
     const { cacheControl: rule, precompressed } = this.#options;
     const cacheControl = (typeof rule === "function" ? rule(`/${names.join("/")}`) : rule) ??
       DEFAULT_CACHE_CONTROL;
-    if (!precompressed) return sendFile(parts, file, { cacheControl });
+    return precompressed
+      ? this.#sendPacked(parts, file, names, { cacheControl, vary })
+      : sendFile(parts, file, { cacheControl });
+  }
 
+  async #sendPacked(
+    parts: RequestParts,
+    file: ServedFile,
+    names: readonly string[],
+    { cacheControl, vary }: { cacheControl: string; vary: string },
+  ): Promise<Response> {
     const headers: Record<string, string> = { vary: mergeList(vary, "Accept-Encoding") };
     // A client that asks for a range means the file's own bytes.
     const { connection } = parts;
@@ -153,7 +216,7 @@ export class Dir {
       let codings = Object.keys(SUFFIXES), coding;
       (coding = chooseEncoding(accepted, codings));
     ) {
-      const packed = this.#file([...names.slice(0, -1), names.at(-1)! + SUFFIXES[coding]]);
+      const packed = await this.#file(withEnding(names, SUFFIXES[coding]!));
       if (packed && !this.#isStale(packed.stat.mtimeMs, file.stat.mtimeMs)) {
         const etag = `${packed.etag.slice(0, -1)}-${coding}"`;
         Object.assign(headers, { "content-type": file.type, "content-encoding": coding, etag });
@@ -163,6 +226,10 @@ export class Dir {
     }
     return sendFile(parts, file, { cacheControl, headers });
   }
+}
+
+function withEnding(names: readonly string[], ending: string): string[] {
+  return [...names.slice(0, -1), names.at(-1)! + ending];
 }
 
 /** Encoded again from our reading of the path, so that "//guide" cannot name another host. */

@@ -1,11 +1,10 @@
 import type { Context } from "../context/types.ts";
 import { checkDelay, checkLimit, checkOptions } from "../http/options.ts";
-import { builtins } from "../runtime/builtins.ts";
 import { sleep } from "../runtime/mod.ts";
 import { chunked, type ChunkWriter } from "../stream.ts";
 import { type FileOptions, locate } from "./locate.ts";
-import type { Found } from "./root.ts";
-import { disk, statOpen } from "./source.ts";
+import type { ServedFile } from "./served_file.ts";
+import { release } from "./source.ts";
 
 /** Options of {@linkcode followFile}. */
 export interface FollowFileOptions extends FileOptions {
@@ -22,7 +21,6 @@ const POLL_MS = 100;
  * Streams a file that is still being written, such as a log or a recording. The response ends when
  * the file is truncated, renamed, replaced or deleted, after what was written to it has been sent.
  */
-// deno-lint-ignore require-await
 export async function followFile(
   ctx: Context,
   path: string | URL,
@@ -30,7 +28,7 @@ export async function followFile(
 ): Promise<Response> {
   checkOptions("followFile", options, ["root", "dotfiles", "contentType", "idleMs", "tailBytes"]);
   const idleMs = checkDelay("idleMs", options.idleMs ?? 0) || Infinity;
-  const file = locate(path, options);
+  const file = await locate(path, options);
   const start = Math.max(
     file.stat.size - checkLimit("tailBytes", options.tailBytes ?? Infinity),
     0,
@@ -41,19 +39,19 @@ export async function followFile(
 }
 
 async function follow(
-  { path, stat }: Found,
+  { path, stat, source }: ServedFile,
   position: number,
   idleMs: number,
   out: ChunkWriter,
 ): Promise<void> {
-  const fd = builtins.fs.openSync(path, "r");
+  const file = await source.disk.open(path, "r");
   try {
     // Only this very file was checked against the root.
-    if (statOpen(fd).ino !== stat.ino) return;
+    if ((await file.stat()).ino !== stat.ino) return;
     const buffer = new Uint8Array(64 * 1024);
     let ending = false;
     for (let grewAt = performance.now(); !out.signal.aborted;) {
-      const count = builtins.fs.readSync(fd, buffer, 0, buffer.length, position);
+      const count = await file.read(buffer, position);
       position += count;
       if (count > 0) {
         await out.write(buffer.subarray(0, count));
@@ -62,10 +60,10 @@ async function follow(
       }
       if (ending || performance.now() - grewAt >= idleMs) return;
       await sleep(POLL_MS);
-      if (statOpen(fd).size < position) return;
-      ending = disk.stat(path)?.ino !== stat.ino;
+      if ((await file.stat()).size < position) return;
+      ending = (await source.stat(path))?.ino !== stat.ino;
     }
   } finally {
-    builtins.fs.closeSync(fd);
+    await release(file);
   }
 }

@@ -1,9 +1,15 @@
 import type { Context } from "../context/types.ts";
+import { errorCode } from "../http/errors.ts";
+import { escapeHtml } from "../http/html.ts";
+import { sleep } from "../runtime/mod.ts";
 import { child, type Root } from "./root.ts";
 import type { FileStat } from "./source.ts";
 
 /** A longer page is of use to nobody, and each row costs a `stat`. */
 const MAX_ROWS = 10_000;
+
+/** How many entries are looked at together. Other requests get their turn between batches. */
+const BATCH = 256;
 
 const STYLE = `
 :root { color-scheme: light dark; font: 15px/1.5 system-ui, sans-serif }
@@ -17,11 +23,11 @@ th + th, td + td { text-align: right; white-space: nowrap; font-variant-numeric:
 td:first-child { width: 100%; overflow-wrap: anywhere }
 tbody tr:hover { background: #8881 }
 a { color: light-dark(#0b57d0, #8ab4f8); text-decoration: none; unicode-bidi: isolate }
-a:hover { text-decoration: underline }`;
-
-function escapeHtml(text: string): string {
-  return text.replace(/[&<>"']/g, (character) => `&#${character.charCodeAt(0)};`);
-}
+a:hover { text-decoration: underline }
+@media (max-width: 32rem) {
+  body { margin: 1rem auto; padding: 0 .5rem }
+  th:nth-child(3), td:nth-child(3) { display: none }
+}`;
 
 function formatSize(bytes: number): string {
   const power = Math.min(Math.floor(Math.log2(bytes || 1) / 10), 4);
@@ -39,14 +45,58 @@ function row(name: string, { kind, size, mtimeMs }: FileStat): string {
   return `<tr><td>${link}<td>${slash ? "" : formatSize(size)}<td>${date ?? ""}`;
 }
 
-/** What a client could fetch of a folder's entry. */
-function servable(root: Root, path: string): FileStat | undefined {
+/** Why an entry is left out of the page, as the end of a sentence. */
+const FAULTS = {
+  notUtf8: "the name is not valid UTF-8",
+  unreadable: "the server cannot read it",
+};
+
+type Row = { name: string; stat: FileStat };
+
+/** An entry's row or its fault. Undefined if it is not for clients to know of, or has just gone. */
+async function inspect(
+  root: Root,
+  folder: string,
+  name: string,
+): Promise<Row | string | undefined> {
+  const path = child(folder, name);
   try {
-    const stat = root.source.stat(path);
-    return stat && stat.kind !== "other" && root.contains({ path, stat }) ? stat : undefined;
-  } catch {
-    return undefined; // One entry that we may not read must not hide the others.
+    let stat = await root.source.lstat(path);
+    // Runtimes put U+FFFD in place of bytes that they cannot decode, and no file has that name.
+    if (stat === undefined) return name.includes("\ufffd") ? FAULTS.notUtf8 : undefined;
+    if (stat.kind === "link") stat = await root.follow(path);
+    return stat && stat.kind !== "other" ? { name, stat } : undefined;
+  } catch (error) {
+    // One entry that we cannot read must not hide the others.
+    const code = errorCode(error) ?? errorCode((error as Error).cause);
+    return code ? `${FAULTS.unreadable} (${code})` : FAULTS.unreadable;
   }
+}
+
+async function inspectAll(
+  root: Root,
+  folder: string,
+  names: string[],
+): Promise<{ entries: Row[]; faults: string[] }> {
+  const entries = new Map<string, Row>();
+  const faults: string[] = [];
+  for (let at = 0; at < names.length; at += BATCH) {
+    if (at > 0) await sleep(0);
+    const batch = names.slice(at, at + BATCH).map((name) => inspect(root, folder, name));
+    for (const result of await Promise.all(batch)) {
+      if (typeof result === "string") faults.push(result);
+      else if (result && entries.has(result.name)) faults.push(FAULTS.notUtf8);
+      else if (result) entries.set(result.name, result);
+    }
+  }
+  return { entries: [...entries.values()], faults };
+}
+
+function describeFaults(faults: string[]): string[] {
+  return [...new Set(faults)].map((fault) => {
+    const count = faults.filter((other) => other === fault).length;
+    return `${count === 1 ? "1 entry is" : `${count} entries are`} not shown: ${fault}.`;
+  });
 }
 
 export interface Listing {
@@ -59,28 +109,23 @@ export interface Listing {
 }
 
 /** The page that lists a folder: folders first, then files, in the order that people count. */
-export function sendListing(
+export async function sendListing(
   ctx: Context,
   { root, names, hides, footer }: Listing,
-): Response {
-  const folder = root.find(names)?.path;
+): Promise<Response> {
+  const folder = (await root.find(names))?.path;
   const all = folder === undefined
     ? []
-    : root.source.list(folder).filter((name) => root.allows(name) && !hides(name));
-  const entries = all.sort(new Intl.Collator("en", { numeric: true }).compare).slice(0, MAX_ROWS)
-    .flatMap((name) => {
-      const stat = servable(root, child(folder!, name));
-      return stat ? [{ name, stat }] : [];
-    });
+    : (await root.source.list(folder)).filter((name) => root.allows(name) && !hides(name));
+  all.sort(new Intl.Collator("en", { numeric: true }).compare);
+  const { entries, faults } = await inspectAll(root, folder!, all.slice(0, MAX_ROWS));
   const rows = ["folder", "file"].flatMap((kind) =>
     entries.filter(({ stat }) => stat.kind === kind).map(({ name, stat }) => row(name, stat))
   );
   if (names.length > 0) rows.unshift('<tr><td><a href="../">../</a><td><td>');
-  const note = all.length > MAX_ROWS
-    ? `The first ${MAX_ROWS} of ${all.length} entries.`
-    : entries.length === 0
-    ? "This folder is empty."
-    : "";
+  const notes = describeFaults(faults);
+  if (all.length > MAX_ROWS) notes.push(`The first ${MAX_ROWS} of ${all.length} entries.`);
+  if (entries.length + notes.length === 0) notes.push("This folder is empty.");
   const title = escapeHtml(ctx.path);
   const page = `<!doctype html>
 <html lang="en">
@@ -96,7 +141,7 @@ export function sendListing(
 <tbody>
 ${rows.join("\n")}
 </table>
-${note && `<p>${note}</p>`}${footer ?? ""}
+${notes.map((note) => `<p>${escapeHtml(note)}</p>`).join("")}${footer ?? ""}
 `;
   const scripts = footer === undefined ? "" : "; script-src 'unsafe-inline'; connect-src 'self'";
   const policy = `default-src 'none'; style-src 'unsafe-inline'; img-src data:${scripts}`;

@@ -1,7 +1,7 @@
 import { HttpError } from "../http/errors.ts";
-import { lookUp, lookUpTrusted, type ServedFile } from "./cache.ts";
+import { lookUp, lookUpTrusted } from "./cache.ts";
 import { Root, splitNames, toPath } from "./root.ts";
-import { disk } from "./source.ts";
+import type { ServedFile } from "./served_file.ts";
 
 /** Where a single file may come from, and what it is sent as. */
 export interface FileOptions {
@@ -14,16 +14,17 @@ export interface FileOptions {
 }
 
 /** Finds the file for `serveFile` or `followFile`, or throws a 404 that does not tell its path. */
-export function locate(path: string | URL, { root, dotfiles }: FileOptions): ServedFile {
-  let file: ReturnType<typeof lookUp>;
-  if (root === undefined) file = lookUpTrusted(toPath(path), disk);
+export async function locate(path: string | URL, options: FileOptions): Promise<ServedFile> {
+  const { root, dotfiles } = options;
+  let file: ServedFile | "folder" | undefined;
+  if (root === undefined) file = await lookUpTrusted(toPath(path));
   else {
     if (path instanceof URL) {
       throw new TypeError("Cannot look for a URL under a root: pass a relative path, or no root");
     }
     // `ctx.query("name")` is undefined when the client sent none.
     const names = splitNames(String(path ?? ""));
-    file = names && lookUp(new Root(root, disk, dotfiles), names);
+    file = names && await lookUp(new Root(root, { dotfiles }), names);
   }
   if (typeof file !== "object") throw new HttpError(404, "Cannot find the file");
   return file;

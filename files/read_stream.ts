@@ -1,77 +1,121 @@
-import { cutOff } from "../runtime/cut_off.ts";
 import type { ByteRange } from "../http/ranges.ts";
-import { builtins } from "../runtime/builtins.ts";
-import type { Found } from "./root.ts";
-import { isEmbedded, statOpen } from "./source.ts";
+import { cutOff } from "../runtime/cut_off.ts";
+import type { DiskFile } from "../runtime/disk.ts";
+import type { ServedFile } from "./served_file.ts";
+import { isEmbedded, isMissing, release, type Soon } from "./source.ts";
 
 const CHUNK_BYTES = 64 * 1024;
+/** On a slow disk it is the number of reads that takes the time. */
+const SLOW_CHUNK_BYTES = 256 * 1024;
 
-/** Opens the very file that the headers describe. One that has only grown since will do. */
-function openSame({ path, stat }: Found): number {
-  let fd: number;
-  try {
-    fd = builtins.fs.openSync(path, "r");
-  } catch {
-    throw cutOff("The file is gone");
-  }
-  const now = statOpen(fd);
-  if (
-    isEmbedded(stat) ||
-    (now.ino === stat.ino && (now.mtimeMs === stat.mtimeMs || now.size > stat.size))
-  ) return fd;
-  builtins.fs.closeSync(fd);
-  throw cutOff("The file has changed");
+const LOSSES = {
+  deleted: "it was deleted before it was opened. To delete it after sending, pass temporary: true",
+  changed: "it was changed before it was opened",
+  shrunk: "it became shorter while it was being sent",
+};
+
+/** Logs that a response has lost its file, which the client sees only as a failed download. */
+export function reportLoss(path: string, loss: keyof typeof LOSSES): void {
+  console.error(`Cannot send the file "${path}": ${LOSSES[loss]}`);
+}
+
+/** Options of {@linkcode readStream}. */
+export interface ReadOptions {
+  /** Whether the reader has taken its own hold on a chunk by the time that it asks for the next. */
+  isTaken?(): boolean;
+  /** Called once the stream has ended, failed or been cancelled, and the file is closed. */
+  onEnd?(): void;
 }
 
 /**
  * Streams ranges of a file, and any bytes between them. The file is opened by the first read, so a
- * response that is never sent holds nothing. `isTaken` says whether the reader has taken its own
- * hold on a chunk by the time that it asks for the next.
+ * response that is never sent holds nothing.
  */
 export function readStream(
-  file: Found,
+  { path, stat, source: { disk } }: ServedFile,
   parts: readonly (Uint8Array | ByteRange)[],
-  isTaken = (): boolean => false,
+  { isTaken, onEnd }: ReadOptions = {},
 ): ReadableStream<Uint8Array> {
-  let fd: number | undefined;
+  let controller: ReadableStreamDefaultController<Uint8Array>;
+  let opening: Promise<DiskFile> | undefined;
+  let file: DiskFile | undefined;
+  let ended = false;
   let index = 0;
   let done = 0;
   let chunk: Uint8Array<ArrayBuffer> | undefined;
-  const close = (): void => {
-    if (fd !== undefined) builtins.fs.closeSync(fd);
-    fd = undefined;
-  };
 
-  function next(): Uint8Array {
+  function end(): void {
+    if (ended) return;
+    ended = true;
+    (opening?.then(release, () => {}) ?? Promise.resolve()).then(onEnd);
+  }
+
+  function lose(loss: keyof typeof LOSSES): void {
+    if (ended) return;
+    reportLoss(path, loss);
+    controller.error(cutOff(`The file was ${loss}`));
+    end();
+  }
+
+  function fail(error: unknown): void {
+    if (isMissing(error)) return lose("deleted");
+    if (ended) return;
+    console.error('Cannot send the file "%s":', path, error);
+    controller.error(cutOff("The file cannot be read"));
+    end();
+  }
+
+  function give(bytes: Uint8Array): void {
+    controller.enqueue(bytes);
+    if (index < parts.length) return;
+    controller.close();
+    end();
+  }
+
+  /** Opens the very file that the headers describe. One that has only grown since will do. */
+  async function openSame(): Promise<void> {
+    const opened = await (opening = disk.open(path, "r"));
+    if (ended) return;
+    const now = await opened.stat();
+    const isSame = now.ino === stat.ino && (now.mtimeMs === stat.mtimeMs || now.size > stat.size);
+    if (!isSame && !isEmbedded(stat)) return lose("changed");
+    file = opened;
+    if (!ended) await next();
+  }
+
+  function took(count: number, left: number): void {
+    if (ended) return;
+    if (count === 0) return lose("shrunk");
+    done = count === left ? 0 : done + count;
+    if (done === 0) index++;
+    give(count === chunk!.length ? chunk! : chunk!.subarray(0, count));
+  }
+
+  function next(): Soon<void> {
     const part = parts[index]!;
     if (part instanceof Uint8Array) {
       index++;
-      return part;
+      return give(part);
     }
-    fd ??= openSame(file);
+    if (file === undefined) return openSame();
     const left = part.end + 1 - part.start - done;
     // Letting go frees a chunk the moment that it is sent. Left to the collector, tens of megabytes
     // pile up and each new chunk lands on cold pages. Reusing one buffer could send wrong bytes.
-    if (isTaken()) chunk?.buffer.transfer(0);
-    chunk = new Uint8Array(Math.min(left, CHUNK_BYTES));
-    const count = builtins.fs.readSync(fd, chunk, 0, chunk.length, part.start + done);
-    if (count === 0) throw cutOff("The file has shrunk");
-    done = count === left ? 0 : done + count;
-    if (done === 0) index++;
-    return count === chunk.length ? chunk : chunk.subarray(0, count);
+    if (isTaken?.()) chunk?.buffer.transfer(0);
+    chunk = new Uint8Array(Math.min(left, disk.isSlow ? SLOW_CHUNK_BYTES : CHUNK_BYTES));
+    const count = file.read(chunk, part.start + done);
+    return typeof count === "number" ? took(count, left) : count.then((n) => took(n, left));
   }
 
   return new ReadableStream({
-    pull(controller) {
+    start: (given) => void (controller = given),
+    pull() {
       try {
-        controller.enqueue(next());
-        if (index < parts.length) return;
-        controller.close();
+        return next()?.catch(fail);
       } catch (error) {
-        controller.error(error);
+        fail(error);
       }
-      close();
     },
-    cancel: close,
+    cancel: end,
   }, { highWaterMark: 0 });
 }

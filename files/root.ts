@@ -1,6 +1,8 @@
+import { errorCode } from "../http/errors.ts";
 import { MAX_NAME_LENGTH } from "../http/path.ts";
 import { builtins } from "../runtime/builtins.ts";
-import { type FileSource, type FileStat, isEmbedded } from "./source.ts";
+import { BoundedMap } from "./bounded_map.ts";
+import { type FileSource, type FileStat, isSameState, sourceAt } from "./source.ts";
 
 /** The absolute form of a path or `file:` URL. */
 export function toPath(location: string | URL): string {
@@ -25,16 +27,33 @@ export interface Found {
   readonly stat: FileStat;
 }
 
-/** A folder that a client's path cannot leave, nor reach into by a second spelling. */
+/** What a root lets through, and where its files come from. */
+export interface RootOptions {
+  dotfiles?: boolean;
+  followLinks?: boolean;
+  source?: FileSource;
+}
+
+/** Another disk may be mounted in a folder's place, so what we know of the folder soon expires. */
+const CASE_MEMORY_MS = 2000;
+/** When each folder was last seen to tell upper case from lower. */
+const caseSensitiveAt = new BoundedMap<number>(1000);
+
+/** A folder that a client's path cannot leave, nor reach into by another form of a name. */
 export class Root {
   readonly path: string;
   readonly source: FileSource;
+  /** Equal for two roots only if a path that passes the checks of one passes those of the other. */
+  readonly scope: string;
   readonly #dotfiles: boolean;
+  readonly #followLinks: boolean;
 
-  constructor(location: string | URL, source: FileSource, dotfiles = false) {
+  constructor(location: string | URL, { dotfiles, followLinks, source }: RootOptions = {}) {
     this.path = toPath(location);
-    this.source = source;
-    this.#dotfiles = dotfiles;
+    this.source = source ?? sourceAt(this.path);
+    this.scope = followLinks ? `${this.path}\0links` : this.path;
+    this.#dotfiles = Boolean(dotfiles);
+    this.#followLinks = Boolean(followLinks);
   }
 
   /** Whether a name is one of the dotfiles that are kept back. */
@@ -43,14 +62,14 @@ export class Root {
       (name === "." || name === ".." || !(this.#dotfiles || name === ".well-known"));
   }
 
-  /** Whether a name may be served, by its spelling alone. */
+  /** Whether a name may be served, by its text alone. */
   allows(name: string): boolean {
     if (this.hides(name)) return false;
     return name.length <= MAX_NAME_LENGTH && !/[/\\\0]/.test(name) &&
       !(this.source.windows && ALIAS_ON_WINDOWS.test(name));
   }
 
-  /** The path that names spell under the root, or undefined if one of them may not be served. */
+  /** The path that names make under the root, or undefined if one of them may not be served. */
   join(names: readonly string[]): string | undefined {
     let path = this.path;
     for (const name of names) {
@@ -61,46 +80,71 @@ export class Root {
   }
 
   /** Finds what allowed names lead to, with every check. This is the slow way, so cache its result. */
-  find(names: readonly string[]): Found | undefined {
+  async find(names: readonly string[]): Promise<Found | undefined> {
     let path = this.path;
-    let stat = names.length === 0 ? this.source.stat(path) : undefined;
+    let stat: FileStat | undefined;
+    let hasLink = false;
     for (const name of names) {
-      const found = this.#step(path, name);
+      const found = await this.#step(path, name);
       if (!found) return undefined;
       ({ path, stat } = found);
+      hasLink ||= stat.kind === "link";
     }
-    return stat && this.contains({ path, stat }) ? { path, stat } : undefined;
+    // Only a link can lead out, so a path without one needs no `realpath`, which some drives lack.
+    stat = hasLink ? await this.follow(path) : stat ?? await this.source.stat(path);
+    return stat && { path, stat };
   }
 
-  /** Whether something is still under the root once links are followed. */
-  contains({ path, stat }: Found): boolean {
-    const real = this.source.realPath(path);
-    const realRoot = this.source.realPath(this.path);
-    if (real === undefined || realRoot === undefined) return real === realRoot && isEmbedded(stat);
-    return real === realRoot || real.startsWith(child(realRoot, ""));
+  /** What a path with a link in it leads to, or undefined if that is nothing or is out of bounds. */
+  async follow(path: string): Promise<FileStat | undefined> {
+    const stat = await this.source.stat(path);
+    if (stat === undefined || this.#followLinks) return stat;
+    const [real, realRoot] = [await this.#realPath(path), await this.#realPath(this.path)];
+    return real === realRoot || real.startsWith(child(realRoot, "")) ? stat : undefined;
   }
 
-  #step(folder: string, name: string): Found | undefined {
+  #realPath(path: string): Promise<string> {
+    return this.source.disk.realpath(path).catch((cause) => {
+      throw new Error(
+        `Cannot tell whether a link leaves "${this.path}": realpath fails on this drive (${
+          errorCode(cause) ?? cause
+        }). Put the file in the link's place, or pass followLinks: true to serveDir`,
+        { cause },
+      );
+    });
+  }
+
+  async #step(folder: string, name: string): Promise<Found | undefined> {
     // macOS writes "é" as two code points, and a keyboard as one. Guards see both as the same.
     for (const form of new Set([name, name.normalize("NFC"), name.normalize("NFD")])) {
       const path = child(folder, form);
-      const stat = this.source.stat(path);
-      if (stat) return this.#isOwnSpelling(folder, form) ? { path, stat } : undefined;
+      const stat = await this.source.lstat(path);
+      if (stat) return await this.#isExactName(folder, form, stat) ? { path, stat } : undefined;
     }
     return undefined;
   }
 
   // Many file systems open "private" for "PRIVATE" or "PRIVAT~1" too, and no guard on "/private"
   // would have seen those. Reading a large folder is slow, so first ask if this one is that kind.
-  #isOwnSpelling(folder: string, name: string): boolean {
-    const swapped = swapCase(name);
+  async #isExactName(folder: string, name: string, stat: FileStat): Promise<boolean> {
     if (
-      swapped === name
-        ? /^\d+$/.test(name)
-        : !this.source.windows && !this.source.stat(child(folder, swapped))
+      /[a-z]/i.test(name) ? await this.#isCaseSensitive(folder, name, stat) : /^\d+$/.test(name)
     ) return true;
     const wanted = name.normalize();
-    return this.source.list(folder).some((entry) => entry.normalize() === wanted);
+    return (await this.source.list(folder)).some((entry) => entry.normalize() === wanted);
+  }
+
+  /** Finds out from one of the folder's entries, which has a letter in its name. */
+  async #isCaseSensitive(folder: string, name: string, stat: FileStat): Promise<boolean> {
+    if (this.source.windows) return false;
+    const now = performance.now();
+    if (now - (caseSensitiveAt.get(folder) ?? -Infinity) < CASE_MEMORY_MS) return true;
+    if (await this.source.lstat(child(folder, swapCase(name)))) return false;
+    // An entry that was deleted meanwhile proves nothing.
+    const again = await this.source.lstat(child(folder, name));
+    if (again === undefined || !isSameState(again, stat)) return false;
+    caseSensitiveAt.set(folder, now);
+    return true;
   }
 }
 

@@ -4,10 +4,11 @@ import { allowsRange, checkConditions } from "../http/conditions.ts";
 import { HttpError } from "../http/errors.ts";
 import { type ByteRange, byteRangeParts, contentRange, parseRange } from "../http/ranges.ts";
 import type { Connection } from "../runtime/connection.ts";
-import { runtime, sleep } from "../runtime/mod.ts";
-import { ageMs, type ServedFile } from "./cache.ts";
-import { readStream } from "./read_stream.ts";
-import { isEmbedded } from "./source.ts";
+import { runtime } from "../runtime/mod.ts";
+import { noteFileResponse } from "./file_responses.ts";
+import { readStream, reportLoss } from "./read_stream.ts";
+import type { ServedFile } from "./served_file.ts";
+import { isEmbedded, type Soon } from "./source.ts";
 
 /** How a file is presented. */
 export interface Presentation {
@@ -16,22 +17,16 @@ export interface Presentation {
   readonly status?: number;
   /** Headers that replace or add to the file's own. `etag` is the one that conditions are held to. */
   readonly headers?: Record<string, string>;
+  /** Called once the response has no more use for the file, unless sending throws. */
+  readonly onEnd?: () => void;
 }
 
 /** Browsers may keep a file, but must ask before each use: a saved file is seen at once. */
 export const DEFAULT_CACHE_CONTROL = "no-cache";
 
-/** The step of the clock that stamps files, on file systems that are not far coarser still. */
-const TICK_MS = 20;
+const SAMPLE_BYTES = 16 * 1024;
 
-/**
- * A pause to take before tagging a large file that has only just changed. Its tag is made of its
- * stamps, which a second change within the same tick would leave as they are.
- */
-export function settling(file: ServedFile): Promise<void> | undefined {
-  if (file.bytes !== undefined || ageMs(file.stat) >= TICK_MS) return undefined;
-  return sleep(TICK_MS);
-}
+type Parts = Pick<RequestParts, "connection" | "reply">;
 
 function headersOf(
   file: ServedFile,
@@ -44,6 +39,10 @@ function headersOf(
     "cache-control": cacheControl,
   };
   if (file.lastModified !== undefined) headers["last-modified"] = file.lastModified;
+  // A client that saves the file, or is given another type, must get the bytes as they are.
+  if (file.isGzipped && !extra?.["content-type"] && !extra?.["content-disposition"]) {
+    headers["content-encoding"] = "gzip";
+  }
   // Or Bun adds one of its own, with the file's name on disk.
   if (file.bytes === undefined) headers["content-disposition"] = "inline";
   return extra ? Object.assign(headers, extra) : headers;
@@ -51,11 +50,13 @@ function headersOf(
 
 /** Answers a request with a file, under its conditions and ranges. */
 export function sendFile(
-  { connection, reply }: Pick<RequestParts, "connection" | "reply">,
+  parts: Parts,
   file: ServedFile,
   presentation: Presentation,
-): Response {
+): Soon<Response> {
+  const { connection, reply } = parts;
   const { method } = connection;
+  const { onEnd } = presentation;
   const size = file.bytes?.length ?? file.stat.size;
   const etag = presentation.headers?.etag;
   const validators = etag === undefined ? file : { etag, modifiedMs: file.modifiedMs };
@@ -74,6 +75,7 @@ export function sendFile(
     const headers = all.filter(([name]) =>
       name === "etag" || name === "cache-control" || name === "vary"
     );
+    onEnd?.();
     return reply.empty(status, headers);
   }
 
@@ -81,6 +83,7 @@ export function sendFile(
   const ranges = range !== null && allowsRange(connection.peek("if-range"), validators)
     ? parseRange(range, size)
     : undefined;
+  if (file.bytes || method === "HEAD") onEnd?.();
   if (
     ranges === undefined && file.bytes && isPlainGet && method === "GET" && connection.server &&
     !presentation.headers
@@ -92,41 +95,77 @@ export function sendFile(
         init: { headers: runtime.sharedHeaders(headersOf(file, presentation)) },
       };
     }
-    return reply.own(new Response(file.bytes, file.plain.init), size);
+    return noteFileResponse(reply.own(new Response(file.bytes, file.plain.init), size), file);
   }
 
   const headers = headersOf(file, presentation);
   if (ranges !== undefined && ranges.length > 1) {
-    return reply.own(sendParts(connection, file, ranges, size, headers));
+    return reply.own(sendParts(connection, file, ranges, headers, onEnd));
   }
   const { start, end } = ranges?.[0] ?? { start: 0, end: size - 1 };
   const length = end + 1 - start;
   headers["content-length"] = String(length);
   if (ranges) headers["content-range"] = contentRange({ start, end }, size);
+  const init = { status: ranges ? 206 : presentation.status, headers };
   if (method === "HEAD") {
-    return reply.empty(presentation.status, headers);
+    const response = reply.empty(init.status, headers);
+    return onEnd ? response : noteFileResponse(response, file);
   }
-  const body = file.bytes?.subarray(start, end + 1) ??
-    connection.fileBody({
-      path: file.path,
-      start,
-      length,
-      whole: !ranges,
-      stream: () => streamOf(connection, file, [{ start, end }]),
+  if (file.bytes) {
+    const response = new Response(file.bytes.subarray(start, end + 1), init);
+    return noteFileResponse(reply.own(response, length), file);
+  }
+  // Only a stream of our own says when it has ended.
+  if (onEnd) {
+    return reply.own(new Response(streamOf(connection, file, [{ start, end }], onEnd), init));
+  }
+  const send = (): Response => sendLarge(parts, file, { start, end }, init);
+  const { disk } = file.source;
+  if (disk.isSlow || disk.isQuick("read") || isEmbedded(file.stat)) return send();
+  // An engine may read the file on this thread, so first wake the disk and see how slow it is.
+  return file.source.sample(file.path, start, SAMPLE_BYTES).then(send);
+}
+
+function sendLarge(
+  { connection, reply }: Parts,
+  file: ServedFile,
+  range: ByteRange,
+  init: ResponseInit,
+): Response {
+  let isStreamed = false;
+  const body = connection.fileBody({
+    path: file.path,
+    start: range.start,
+    length: range.end + 1 - range.start,
+    whole: init.status !== 206,
+    slow: file.source.disk.isSlow && !isEmbedded(file.stat),
+    stream() {
+      isStreamed = true;
+      return streamOf(connection, file, [range]);
+    },
+  });
+  const response = new Response(body, init);
+  // An engine that opens the file by itself says nothing if it has gone by then.
+  if (!isStreamed) {
+    connection.onDelivery((delivered) => {
+      if (delivered === response) reportIfGone(file).catch(() => {});
     });
-  return reply.own(
-    new Response(body, { status: ranges ? 206 : presentation.status, headers }),
-    file.bytes ? length : Infinity,
-  );
+  }
+  return noteFileResponse(reply.own(response), file);
+}
+
+async function reportIfGone({ path, source }: ServedFile): Promise<void> {
+  if (await source.stat(path) === undefined) reportLoss(path, "deleted");
 }
 
 function streamOf(
   connection: Connection,
   file: ServedFile,
   parts: (Uint8Array | ByteRange)[],
+  onEnd?: () => void,
 ): ReadableStream<Uint8Array> {
   let goesToSocket = false;
-  const stream = readStream(file, parts, () => goesToSocket);
+  const stream = readStream(file, parts, { isTaken: () => goesToSocket, onEnd });
   // Middleware that reads or clones the body may keep its chunks, and so may whoever called `fetch`.
   if (connection.isDirect) {
     connection.onDelivery(({ body }) => goesToSocket = body === stream && !stream.locked);
@@ -138,9 +177,10 @@ function sendParts(
   connection: Connection,
   file: ServedFile,
   ranges: ByteRange[],
-  size: number,
   headers: Record<string, string>,
+  onEnd: (() => void) | undefined,
 ): Response {
+  const size = file.bytes?.length ?? file.stat.size;
   const boundary = crypto.randomUUID();
   const parts = byteRangeParts(ranges, size, headers["content-type"]!, boundary);
   const length = parts.reduce(
@@ -158,7 +198,7 @@ function sendParts(
     )
     : isEmbedded(file.stat)
     ? byteStream(embeddedParts(file, parts), () => {})
-    : streamOf(connection, file, parts);
+    : streamOf(connection, file, parts, onEnd);
   return new Response(body, { status: 206, headers });
 }
 
@@ -175,6 +215,7 @@ async function* embeddedParts(
         start: part.start,
         length: part.end + 1 - part.start,
         whole: false,
+        slow: false,
       };
       yield* new Response(runtime.fileBody({ ...slice, stream: () => readStream(file, [part]) }))
         .body!;

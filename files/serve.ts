@@ -2,14 +2,15 @@ import { partsOf } from "../context.ts";
 import type { Context } from "../context/types.ts";
 import { Dir, type ServeDirOptions } from "./dir.ts";
 import { type FileOptions, locate } from "./locate.ts";
-import { DEFAULT_CACHE_CONTROL, sendFile, settling } from "./send.ts";
+import { DEFAULT_CACHE_CONTROL, sendFile } from "./send.ts";
 import { attachment } from "../http/disposition.ts";
 import { checkOptions } from "../http/options.ts";
 import { routeOnly } from "../routing/route_only.ts";
 import type { Handler } from "../routing/types.ts";
 import { builtins } from "../runtime/builtins.ts";
 import { Root } from "./root.ts";
-import { disk, type FileSource } from "./source.ts";
+import type { FileSource, Soon } from "./source.ts";
+import { sendTemporary } from "./temporary.ts";
 
 /** Options of {@linkcode serveFile}. */
 export interface ServeFileOptions extends FileOptions {
@@ -19,6 +20,8 @@ export interface ServeFileOptions extends FileOptions {
   status?: number;
   /** Default: "no-cache". */
   cacheControl?: string;
+  /** For a generated download: deletes the file once the response has ended, however it ended. */
+  temporary?: boolean;
 }
 
 /**
@@ -42,32 +45,31 @@ export async function serveFile(
     "download",
     "status",
     "cacheControl",
+    "temporary",
   ]);
   const { contentType, download, status, cacheControl = DEFAULT_CACHE_CONTROL } = options;
-  let file = locate(path, options);
-  const pause = settling(file);
-  if (pause) file = await pause.then(() => locate(path, options));
-
-  let headers: Record<string, string> | undefined;
-  if (contentType) headers = { "content-type": contentType };
-  if (download) {
-    headers = {
-      ...headers,
-      "content-disposition": attachment(
-        download === true ? builtins.path.basename(file.path) : download,
-      ),
-    };
-  }
-  return sendFile(partsOf(ctx), file, {
-    cacheControl,
-    headers,
-    status: status === 200 ? undefined : status,
-  });
+  const file = await locate(path, options);
+  const parts = partsOf(ctx);
+  const send = (onEnd?: () => void): Soon<Response> => {
+    let headers: Record<string, string> | undefined;
+    if (contentType) headers = { "content-type": contentType };
+    if (download) {
+      const name = download === true ? builtins.path.basename(file.path) : download;
+      headers = { ...headers, "content-disposition": attachment(name) };
+    }
+    return sendFile(parts, file, {
+      cacheControl,
+      headers,
+      status: status === 200 ? undefined : status,
+      onEnd,
+    });
+  };
+  return options.temporary ? sendTemporary(parts.connection, file, send) : send();
 }
 
 /**
  * A handler that serves a folder, for a route that ends in `*`. `root` is a path or a `file:` URL.
- * Dotfiles, and links that leave the folder, are not served.
+ * Dotfiles, and links that leave the folder, are not served unless an option says so.
  *
  * ```ts
  * import { Router, serveDir } from "@porch/porch";
@@ -83,6 +85,8 @@ export function serveDir(root: string | URL, options: ServeDirOptions = {}): Han
     "listing",
     "precompressed",
     "dotfiles",
+    "extensions",
+    "followLinks",
     "cacheControl",
   ]);
   return dirHandler(root, options);
@@ -93,9 +97,10 @@ export function dirHandler(
   root: string | URL,
   options: ServeDirOptions,
   listingFooter?: string,
-  source: FileSource = disk,
+  source?: FileSource,
 ): Handler {
-  const dir = new Dir(new Root(root, source, options.dotfiles), options, listingFooter);
+  const { dotfiles, followLinks } = options;
+  const dir = new Dir(new Root(root, { dotfiles, followLinks, source }), options, listingFooter);
   return routeOnly(
     (ctx) => dir.answer(ctx, partsOf(ctx)),
     'serveDir is a handler. Give it a route, as in get("/*", serveDir(root))',

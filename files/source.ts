@@ -1,47 +1,17 @@
-import type { Stats } from "node:fs";
 import { errorCode, HttpError } from "../http/errors.ts";
 import { builtins } from "../runtime/builtins.ts";
+import { type Disk, diskAt, type DiskFile, type Soon } from "../runtime/disk.ts";
 import type { FileStat } from "../runtime/types.ts";
 
-export type { FileStat };
+export type { FileStat, Soon };
 
-/** A file system, as serving sees it. Tests stand in for those that a build machine lacks. */
-export interface FileSource {
-  /** Whether Windows' rules for names apply. */
-  readonly windows: boolean;
-  /** Follows links. Undefined when nothing is there. */
-  stat(path: string): FileStat | undefined;
-  /** Undefined when it cannot be had, as for a file in a Bun executable. */
-  realPath(path: string): string | undefined;
-  list(path: string): string[];
-  read(path: string): Uint8Array<ArrayBuffer>;
-  /** Throws unless the file can be opened. */
-  probe(path: string): void;
-}
-
-/** A file inside an executable has neither a date nor an inode, and never changes. */
+/** A file inside an executable has no inode and no change time, and it never changes. */
 export function isEmbedded(stat: FileStat): boolean {
-  return stat.mtimeMs === 0 && stat.ino === 0;
+  return stat.ino === 0 && (stat.mtimeMs === 0 || stat.ctimeMs === 0);
 }
 
 export function isSameState(a: FileStat, b: FileStat): boolean {
   return a.size === b.size && a.mtimeMs === b.mtimeMs && a.ctimeMs === b.ctimeMs && a.ino === b.ino;
-}
-
-function toFileStat(stats: Stats): FileStat {
-  return {
-    kind: stats.isFile() ? "file" : stats.isDirectory() ? "folder" : "other",
-    size: stats.size,
-    // Both runtimes must make the same tags, and Deno gives no more than these.
-    mtimeMs: Math.floor(stats.mtimeMs) || 0,
-    ctimeMs: Math.floor(stats.ctimeMs / 1000) * 1000 || 0,
-    ino: stats.ino || 0,
-    mode: stats.mode,
-  };
-}
-
-export function statOpen(fd: number): FileStat {
-  return toFileStat(builtins.fs.fstatSync(fd));
 }
 
 const MISSING = [
@@ -55,10 +25,15 @@ const MISSING = [
   "ERR_INVALID_ARG_VALUE",
 ];
 
+/** Whether a system error means that no file has this path. */
+export function isMissing(error: unknown): boolean {
+  return MISSING.includes(errorCode(error) ?? "");
+}
+
 /** Throws what the client should hear of a system error. Any other is a fault of the server. */
 export function rethrow(cause: unknown): never {
   const code = errorCode(cause) ?? "";
-  if (MISSING.includes(code)) throw new HttpError(404, "Cannot find the file", { cause });
+  if (isMissing(cause)) throw new HttpError(404, "Cannot find the file", { cause });
   if (code === "EACCES" || code === "EPERM") {
     throw new HttpError(403, "Cannot read the file: the server has no permission", { cause });
   }
@@ -69,36 +44,68 @@ export function rethrow(cause: unknown): never {
   });
 }
 
-function attempt<T>(action: () => T): T {
-  try {
-    return action();
-  } catch (error) {
-    rethrow(error);
+function ifMissing(error: unknown): undefined {
+  return isMissing(error) ? undefined : rethrow(error);
+}
+
+/** Closes a file that was only read, where a failure to close loses nothing. */
+export function release(file: DiskFile): Promise<void> {
+  return file.close().catch(() => {});
+}
+
+/** A disk, as serving sees it. Tests extend it to stand in for those that a build machine lacks. */
+export class FileSource {
+  readonly disk: Disk;
+  /** Whether Windows' rules for names apply. */
+  readonly windows: boolean = builtins.path.sep === "\\";
+
+  constructor(disk: Disk) {
+    this.disk = disk;
+  }
+
+  /** Follows links. Undefined when nothing is there. */
+  stat(path: string): Soon<FileStat | undefined> {
+    try {
+      const stat = this.disk.stat(path);
+      return stat instanceof Promise ? stat.catch(ifMissing) : stat;
+    } catch (error) {
+      return ifMissing(error);
+    }
+  }
+
+  /** Does not follow a link. */
+  lstat(path: string): Promise<FileStat | undefined> {
+    return this.disk.lstat(path).catch(ifMissing);
+  }
+
+  list(path: string): Promise<string[]> {
+    return this.disk.readdir(path).catch(rethrow);
+  }
+
+  read(path: string): Promise<Uint8Array<ArrayBuffer>> {
+    return this.disk.readFile(path).catch(rethrow);
+  }
+
+  /** Reads up to `length` bytes. With a length of 0, it only proves that the file can be opened. */
+  async sample(path: string, position: number, length: number): Promise<Uint8Array> {
+    const file = await this.disk.open(path, "r").catch(rethrow);
+    try {
+      const bytes = new Uint8Array(length);
+      return bytes.subarray(0, length && await file.read(bytes, position));
+    } catch (error) {
+      rethrow(error);
+    } finally {
+      await release(file);
+    }
   }
 }
 
-// These calls are synchronous because a trip through the thread pool costs several times what the
-// call does.
-export const disk: FileSource = {
-  get windows() {
-    return builtins.path.sep === "\\";
-  },
-  stat(path) {
-    try {
-      const stats = builtins.fs.statSync(path, { throwIfNoEntry: false });
-      return stats && toFileStat(stats);
-    } catch (error) {
-      return MISSING.includes(errorCode(error) ?? "") ? undefined : rethrow(error);
-    }
-  },
-  realPath(path) {
-    try {
-      return builtins.fs.realpathSync.native(path);
-    } catch {
-      return undefined;
-    }
-  },
-  list: (path) => attempt(() => builtins.fs.readdirSync(path)),
-  read: (path) => attempt(() => builtins.fs.readFileSync(path)),
-  probe: (path) => attempt(() => builtins.fs.closeSync(builtins.fs.openSync(path, "r"))),
-};
+const sources = new WeakMap<Disk, FileSource>();
+
+/** The source of the files under an absolute path. */
+export function sourceAt(root: string): FileSource {
+  const disk = diskAt(root);
+  let source = sources.get(disk);
+  if (!source) sources.set(disk, source = new FileSource(disk));
+  return source;
+}

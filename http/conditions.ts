@@ -2,7 +2,10 @@
 export interface Validators {
   /** Strong, with its quotes. */
   readonly etag: string;
-  /** In whole seconds' worth of milliseconds. Undefined when the file has no real date. */
+  /**
+   * The Last-Modified date, in milliseconds. Undefined when the file has no real date. A value
+   * between two seconds is later than the date that clients hold, and so matches none of them.
+   */
   readonly modifiedMs: number | undefined;
 }
 
@@ -44,18 +47,18 @@ function listMatches(header: string, etag: string, takeWeak: boolean): boolean {
   );
 }
 
-/** The status that the conditions of a GET or HEAD call for, in the order of RFC 9110, 13.2.2. */
-export function checkConditions(
-  request: HeaderSource,
-  { etag, modifiedMs = NaN }: Validators,
-): 304 | 412 | undefined {
-  // A comparison with NaN is false, so a date that is missing or invalid is ignored.
+/** Whether If-Match or If-Unmodified-Since calls for a 412. `file` is undefined if there is none. */
+export function failsPrecondition(request: HeaderSource, file: Validators | undefined): boolean {
   const match = request.peek("if-match");
-  if (
-    match !== null
-      ? !listMatches(match, etag, false)
-      : modifiedMs > parseHttpDate(request.peek("if-unmodified-since"))
-  ) return 412;
+  if (match !== null) return file === undefined || !listMatches(match, file.etag, false);
+  // A comparison with NaN is false, so a date that is missing or invalid is ignored.
+  return (file?.modifiedMs ?? NaN) > parseHttpDate(request.peek("if-unmodified-since"));
+}
+
+/** The status that the conditions of a GET or HEAD call for, in the order of RFC 9110, 13.2.2. */
+export function checkConditions(request: HeaderSource, file: Validators): 304 | 412 | undefined {
+  if (failsPrecondition(request, file)) return 412;
+  const { etag, modifiedMs = NaN } = file;
   const noneMatch = request.peek("if-none-match");
   if (
     noneMatch !== null

@@ -8,8 +8,9 @@ export const bunRuntime: Runtime = {
   // Only a `Bun.file` keeps its Content-Length. Bun applies Range to a whole one by itself, even
   // after we chose to ignore that header; a slice that ends past the end is left alone. Far past
   // it, because Bun opens the file only later, and a longer one put in its place must go out whole.
-  fileBody: ({ path, start, length, whole }) =>
-    bun().file(path).slice(start, whole ? 2 ** 50 : start + length),
+  // It reads on this thread, though, so on a slow disk we do without the length.
+  fileBody: ({ path, start, length, whole, slow, stream }) =>
+    slow ? stream() : bun().file(path).slice(start, whole ? 2 ** 50 : start + length),
   fetchDecodes: (coding) => /^(gzip|x-gzip|deflate|br|zstd)$/.test(coding),
   sharedHeaders: (headers) => new Headers(headers),
   // One for each core.

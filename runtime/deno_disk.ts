@@ -1,11 +1,14 @@
-// On Deno, the `write` of node:fs blocks even in its asynchronous form, and so does a recursive
-// `mkdir`. Deno's own calls do not, and its `stat` is quicker.
+// On Deno, the `write` of node:fs blocks even in its asynchronous form, and so do parts of
+// `mkdir` and `readFile`. Deno's own calls do not, and its `stat` is quicker.
 import type { FileStat, OpenFlags, Runtime } from "./types.ts";
 
 // Described here, so that the package type-checks in projects that lack Deno's types.
 interface DenoApi {
   statSync(path: string): FileInfo;
   stat(path: string): Promise<FileInfo>;
+  lstatSync(path: string): FileInfo;
+  lstat(path: string): Promise<FileInfo>;
+  readFile(path: string): Promise<Uint8Array>;
   mkdir(path: string, options?: object): Promise<void>;
   openSync(path: string, options: object): FsFile;
   open(path: string, options: object): Promise<FsFile>;
@@ -14,6 +17,7 @@ interface DenoApi {
 interface FileInfo {
   isFile: boolean;
   isDirectory: boolean;
+  isSymlink: boolean;
   size: number;
   mtime: Date | null;
   ctime: Date | null;
@@ -39,9 +43,10 @@ function deno(): DenoApi {
   return (globalThis as unknown as { Deno: DenoApi }).Deno;
 }
 
-function toFileStat({ isFile, isDirectory, size, mtime, ctime, ino, mode }: FileInfo): FileStat {
+function toFileStat(info: FileInfo): FileStat {
+  const { isFile, isDirectory, isSymlink, size, mtime, ctime, ino, mode } = info;
   return {
-    kind: isFile ? "file" : isDirectory ? "folder" : "other",
+    kind: isSymlink ? "link" : isFile ? "file" : isDirectory ? "folder" : "other",
     size,
     mtimeMs: mtime?.getTime() ?? 0,
     ctimeMs: Math.floor((ctime?.getTime() ?? 0) / 1000) * 1000,
@@ -84,6 +89,11 @@ export const denoDiskCalls: Runtime["diskCalls"] = {
     now: (path: string) => toFileStat(deno().statSync(path)),
     later: (path: string) => deno().stat(path).then(toFileStat),
   },
+  lstat: {
+    now: (path: string) => toFileStat(deno().lstatSync(path)),
+    later: (path: string) => deno().lstat(path).then(toFileStat),
+  },
+  readFile: { later: (path: string) => deno().readFile(path) },
   mkdir: { later: (path: string, options?: object) => deno().mkdir(path, options) },
   open: {
     now: (path: string, flags: OpenFlags, mode?: number) =>

@@ -34,6 +34,7 @@ const QUIETLY = { throwIfNoEntry: false };
 function nodeNow(name: CallName, args: unknown[]): unknown {
   const { fs } = builtins;
   if (name === "stat") return fs.statSync(args[0] as string, QUIETLY);
+  if (name === "lstat") return fs.lstatSync(args[0] as string, QUIETLY);
   if (name === "realpath") return fs.realpathSync.native(args[0] as string);
   return (fs[`${name}Sync`] as Untyped)(...args);
 }

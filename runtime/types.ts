@@ -34,6 +34,8 @@ export interface FilePart {
   length: number;
   /** Whether the part is the whole file, sent with status 200. */
   whole: boolean;
+  /** Whether the disk has measured slow, so that the part must not be read on this thread. */
+  slow: boolean;
   /** Reads the part in JavaScript, for a runtime that has no better way. */
   stream(): ReadableStream<Uint8Array>;
 }

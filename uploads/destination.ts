@@ -1,5 +1,4 @@
 import { Root } from "../files/root.ts";
-import { disk as source } from "../files/source.ts";
 import { HttpError, quote } from "../http/errors.ts";
 import { builtins } from "../runtime/builtins.ts";
 import type { Disk } from "../runtime/disk.ts";
@@ -50,7 +49,7 @@ export async function destinationIn(
   { keepBoth }: { keepBoth?: boolean },
 ): Promise<Destination> {
   const names = readNames(path);
-  const root = new Root(top, source);
+  const root = new Root(top);
   await makeFolder(disk, top);
   let nearest = top;
   for (const [depth, name] of names.entries()) {
@@ -59,7 +58,7 @@ export async function destinationIn(
     const last = depth === names.length - 1;
     // A link under the file's own name is replaced, never followed. keepBoth touches nothing there.
     if (!entry || (last && (keepBoth || entry.kind === "link"))) break;
-    const found = root.find(names.slice(0, depth + 1));
+    const found = await root.find(names.slice(0, depth + 1));
     if (!found) {
       const why = entry.kind === "link"
         ? "is a link that leaves the folder"

@@ -1,13 +1,13 @@
 import type { Context } from "../context/types.ts";
-import { lookUpTrusted } from "../files/cache.ts";
-import { disk as source } from "../files/source.ts";
+import { validatorsOf as validatorsOn } from "../files/cache.ts";
+import { diskAt } from "../runtime/disk.ts";
 import { checkConditions, parseHttpDate, type Validators } from "../http/conditions.ts";
 import { HttpError, quote } from "../http/errors.ts";
 import { builtins } from "../runtime/builtins.ts";
 
 /** The tag and date that `serveFile` gives a file, or undefined if there is none. */
 export async function validatorsOf(path: string): Promise<Validators | undefined> {
-  return await lookUpTrusted(path, source);
+  return await validatorsOn(diskAt(builtins.path.dirname(path)), path);
 }
 
 const CHANGED = "it has changed since you read it. Get it again";

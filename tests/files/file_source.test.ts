@@ -1,35 +1,38 @@
 // File systems that a build machine lacks, stood in for through the file-source seam.
 import assert from "node:assert/strict";
 import { Buffer } from "node:buffer";
-import { readdirSync, writeFileSync } from "node:fs";
+import { readdirSync, statSync, writeFileSync } from "node:fs";
 import { join, sep } from "node:path";
 import { test } from "node:test";
 import { dirHandler } from "../../files/serve.ts";
-import { disk } from "../../files/source.ts";
+import { FileSource, sourceAt } from "../../files/source.ts";
 import { Router } from "../../mod.ts";
 import { assertProblem, rawRequest, seeded, start, tempDir } from "../support/mod.ts";
 
-/** Opens a file by any spelling that `fold` makes equal, and leaves the spelling as it was given. */
+/** The real file system under a folder, with some members replaced. */
+const standIn = (dir, members) => Object.assign(new FileSource(sourceAt(dir).disk), members);
+
+/** Opens a file by any form of its name that `fold` makes equal. */
 function forgiving(dir, fold, windows) {
   const actual = (path) =>
     path.slice(dir.length).split(sep).filter(Boolean).reduce(
       (folder, name) =>
         join(
           folder,
-          (disk.stat(folder)?.kind === "folder" &&
+          (statSync(folder, { throwIfNoEntry: false })?.isDirectory() &&
             readdirSync(folder).find((entry) => fold(entry) === fold(name))) || name,
         ),
       dir,
     );
-  const through = (method) => (path) => disk[method](actual(path));
-  return {
+  const through = (method) => (path, ...rest) => sourceAt(dir)[method](actual(path), ...rest);
+  return standIn(dir, {
     windows,
     stat: through("stat"),
+    lstat: through("lstat"),
     list: through("list"),
     read: through("read"),
-    probe: through("probe"),
-    realPath: (path) => path,
-  };
+    sample: through("sample"),
+  });
 }
 
 async function guarded(t, fold, windows) {
@@ -51,7 +54,7 @@ async function guarded(t, fold, windows) {
   return server;
 }
 
-test("where the disk ignores case and invisible letters, a guard cannot be spelt around", async (t) => {
+test("where the disk ignores case and invisible letters, a guard cannot be avoided", async (t) => {
   const server = await guarded(t, (name) => name.toUpperCase().replaceAll("\u200c", ""), false);
   for (
     const path of [
@@ -97,23 +100,17 @@ test("Windows' short names, streams, devices and trimmed endings are not served"
 });
 
 test("an embedded file is tagged by its content and given no date", async (t) => {
-  for (const size of [100, 200_000]) {
-    const content = Buffer.from(seeded(size).bytes(size));
+  // Bun embeds no date. `deno compile` keeps one, which a rebuild may leave as it was.
+  for (const [size, mtimeMs] of [[100, 0], [200_000, 0], [100, 1e12], [2_200_000, 1e12]]) {
+    const content = Buffer.alloc(size, seeded(size).bytes(1001));
     const dir = tempDir(t, { "a.bin": content });
     const build = () => {
-      const stat = (path) =>
-        disk.stat(path) && { ...disk.stat(path), mtimeMs: 0, ctimeMs: 0, ino: 0 };
-      return start(
-        t,
-        new Router().get(
-          "/*",
-          dirHandler(dir, {}, undefined, {
-            ...disk,
-            stat,
-            realPath: () => undefined,
-          }),
-        ),
-      );
+      const stat = async (path) => {
+        const real = await sourceAt(dir).stat(path);
+        return real && { ...real, mtimeMs, ctimeMs: 0, ino: 0 };
+      };
+      const source = standIn(dir, { stat, lstat: stat });
+      return start(t, new Router().get("/*", dirHandler(dir, {}, undefined, source)));
     };
     const first = await build();
     const { headers, body } = await rawRequest(first, "GET /a.bin");
@@ -157,7 +154,7 @@ function imagined(count) {
         ino: 1,
       };
     },
-    realPath: (path) => path,
+    lstat: (path) => source.stat(path),
     list: () => Array.from({ length: count }, (_, n) => `${n}.bin`),
     read: () => ++source.reads && new Uint8Array(128 << 10),
   };

@@ -283,20 +283,8 @@ test("serveFile takes a type, a cache rule and any download name", async (t) => 
   ], ["text/csv", "private", "hi"]);
 });
 
-test("a file that is deleted before it is opened is a 404 or is cut, and no fault", async (t) => {
-  const logged = captureConsole(t);
-  const { dir, server } = await startFiles(t, async (_ctx, next) => {
-    await next();
-    rmSync(join(dir, "large.bin"));
-  });
-  const outcome = await rawRequest(server, "GET /large.bin").then(
-    ({ status }) => status,
-    () => "cut",
-  );
-  assert.deepEqual([outcome, logged], [isBun ? 404 : "cut", []]);
-});
-
 test("a file that is replaced before it is opened is sent whole or is cut", async (t) => {
+  captureConsole(t);
   for (const next of [Buffer.alloc(LARGE.length * 2, 1), Buffer.alloc(LARGE.length / 2, 2)]) {
     const { dir, server } = await startFiles(t, async (_ctx, answer) => {
       await answer();

@@ -1,0 +1,148 @@
+import { isUtf8Text } from "../http/charset_guess.ts";
+import type { Validators } from "../http/conditions.ts";
+import { contentType } from "../http/media_types.ts";
+import { sleep } from "../runtime/mod.ts";
+import { BoundedMap } from "./bounded_map.ts";
+import type { Found } from "./root.ts";
+import { type FileSource, type FileStat, isEmbedded } from "./source.ts";
+
+/** Up to this size a file is held in memory, and tagged by its content. */
+const SMALL_BYTES = 128 * 1024;
+/** How much of a larger text file is read to tell its character set. */
+const HEAD_BYTES = 64 * 1024;
+/** FAT stamps files in steps of 2 s. Until the step has passed, a change may leave no trace. */
+const CLOCK_STEP_MS = 2500;
+/** The step of the clock that stamps files, on file systems that are not far coarser still. */
+const TICK_MS = 20;
+/** Hashing this much takes about two milliseconds. */
+const SLICE_BYTES = 2 * 1024 * 1024;
+
+/** One state of a file that has passed every check. */
+export interface ServedFile extends Found, Validators {
+  readonly source: FileSource;
+  readonly type: string;
+  /** Whether the content is the gzip form of `type`, as in an ".svgz" file. */
+  readonly isGzipped: boolean;
+  readonly lastModified: string | undefined;
+  /** The content of a small file. */
+  readonly bytes: Uint8Array<ArrayBuffer> | undefined;
+  /** Whether any later change is sure to show in `stat`. */
+  readonly isSettled: boolean;
+  /** For `send.ts` to keep the headers of a plain 200 in. */
+  plain?: { cacheControl: string; init: ResponseInit };
+}
+
+/** Two 32-bit lanes. Tags need to differ when content does, not to resist the file's own author. */
+function hash(bytes: Uint8Array): string {
+  const view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
+  let a = 0x243f6a88;
+  let b = 0x13198a2e;
+  for (let i = 0; i < bytes.length;) {
+    const whole = i + 4 <= bytes.length;
+    const word = whole ? view.getInt32(i, true) : bytes[i]!;
+    i += whole ? 4 : 1;
+    a = Math.imul(a ^ word, 0x9e3779b1);
+    a ^= a >>> 15;
+    b = Math.imul(b + word + a, 0x85ebca77);
+    b ^= b >>> 13;
+  }
+  return (a >>> 0).toString(36).padStart(7, "0") + (b >>> 0).toString(36).padStart(7, "0");
+}
+
+/** A tag that follows the content. Other work gets its turn while a large one is made. */
+export async function contentTag(content: Uint8Array): Promise<string> {
+  let version = hash(content.subarray(0, SLICE_BYTES));
+  for (let at = SLICE_BYTES; at < content.length; at += SLICE_BYTES) {
+    await sleep(0);
+    version = hash(
+      new TextEncoder().encode(version + hash(content.subarray(at, at + SLICE_BYTES))),
+    );
+  }
+  return `"${content.length.toString(36)}-${version}"`;
+}
+
+/** Not mtime alone, because copying and unpacking put the old one on new content. */
+function stampTag({ size, mtimeMs, ctimeMs, ino }: FileStat): string {
+  const stamps = new Uint8Array(Float64Array.of(mtimeMs, ctimeMs, ino).buffer);
+  return `"${size.toString(36)}-${hash(stamps)}"`;
+}
+
+/** How long ago a file last changed, as far as its stamps tell. */
+function ageMs({ mtimeMs, ctimeMs }: FileStat, now: number): number {
+  return Math.min(Math.abs(now - mtimeMs), Math.abs(now - ctimeMs));
+}
+
+/** Reproducible builds stamp every file 0 or 1 s, and an executable may keep an old date. */
+function dateOf(stat: FileStat, now: number): number | undefined {
+  if (stat.mtimeMs <= 1000 || isEmbedded(stat)) return undefined;
+  return Math.floor(Math.min(stat.mtimeMs, now) / 1000) * 1000;
+}
+
+/** For each path, the latest date that went out, and its tag. No tag if it went out with several. */
+const datesSent = new BoundedMap<{ dateMs: number; etag: string | undefined }>(4 * 1024 * 1024);
+
+/** Whether a date has stood for two versions of a file, and so cannot say which a client has. */
+function isSharedDate(path: string, dateMs: number, etag: string): boolean {
+  const sent = datesSent.get(path);
+  const isShared = sent?.dateMs === dateMs && sent.etag !== etag;
+  datesSent.set(path, { dateMs, etag: isShared ? undefined : etag }, 256 + 2 * path.length);
+  return isShared;
+}
+
+/**
+ * Waits if a large file has only just changed, and gives its state after that. Its tag is made of
+ * its stamps, which a second change within the same tick would leave as they are.
+ */
+export async function afterTick<T extends Found | undefined>(find: () => Promise<T>): Promise<T> {
+  const found = await find();
+  const stat = found?.stat;
+  if (stat?.kind !== "file" || stat.size <= SMALL_BYTES) return found;
+  return ageMs(stat, Date.now()) < TICK_MS ? sleep(TICK_MS).then(find) : found;
+}
+
+function readIfNeeded(
+  { path, stat }: Found,
+  source: FileSource,
+): Promise<Uint8Array<ArrayBuffer>> | undefined {
+  return stat.size <= SMALL_BYTES || isEmbedded(stat) ? source.read(path) : undefined;
+}
+
+/** The tag and the date alone. */
+export async function validate(found: Found, source: FileSource): Promise<Validators> {
+  const content = await readIfNeeded(found, source);
+  return {
+    etag: content ? await contentTag(content) : stampTag(found.stat),
+    modifiedMs: dateOf(found.stat, Date.now()),
+  };
+}
+
+/** Reads all that a response needs to know of a file. Throws if the file cannot be opened. */
+export async function load(found: Found, source: FileSource): Promise<ServedFile> {
+  const { path, stat } = found;
+  const now = Date.now();
+  const type = contentType(path);
+  const isText = type.startsWith("text/");
+  const isSvgz = /\.svgz$/i.test(path);
+  const content = await readIfNeeded(found, source);
+  const bytes = stat.size <= SMALL_BYTES ? content : undefined;
+  const head = bytes ?? content?.subarray(0, HEAD_BYTES) ??
+    await source.sample(path, 0, isText || isSvgz ? HEAD_BYTES : 0);
+  const etag = content ? await contentTag(content) : stampTag(stat);
+  const dateMs = dateOf(stat, now);
+  return {
+    path,
+    stat,
+    source,
+    // A charset in the header would win over the one that the file itself declares.
+    type: isText && !isUtf8Text(head, type, bytes === undefined) ? type.split(";")[0]! : type,
+    isGzipped: isSvgz && head[0] === 0x1f && head[1] === 0x8b,
+    etag,
+    modifiedMs: dateMs && dateMs + Number(isSharedDate(path, dateMs, etag)),
+    lastModified: dateMs === undefined ? undefined : new Date(dateMs).toUTCString(),
+    // A copy, since a small Buffer is a view of a pool that it would keep alive.
+    bytes: bytes && new Uint8Array(bytes),
+    // Files under /proc say that they are empty, and change without a trace.
+    isSettled: ageMs(stat, now) >= CLOCK_STEP_MS && (content?.length ?? stat.size) === stat.size,
+    plain: undefined,
+  };
+}
