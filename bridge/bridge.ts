@@ -1,6 +1,6 @@
 // deno-lint-ignore-file no-explicit-any -- An alias in a public signature would be public too.
 import { checkLimits, Endpoint } from "../client/endpoint.ts";
-import { DISMISSED, EVALUATE, PING, PROTOCOL } from "../client/frames.ts";
+import { DISMISSED, EVALUATE, EXTENDED_PROTOCOL, PING, PROTOCOL } from "../client/frames.ts";
 import type { Peer, PeerLimits } from "../client/types.ts";
 import type { User } from "../context/types.ts";
 import { checkOptions } from "../http/options.ts";
@@ -101,7 +101,7 @@ export class Bridge<PageApi = any> {
       maxMessageBytes,
       maxBufferedBytes: options.maxBufferedBytes ?? Math.max(BUFFERED_BYTES, 4 * maxMessageBytes),
       pingText: PING,
-      protocols: [PROTOCOL],
+      protocols: [EXTENDED_PROTOCOL, PROTOCOL],
       onOpen: (client) => this.#admit(client),
       onMessage: (client, data) => this.#endpoints.get(client)?.received(data),
       onClose: (client, code, reason) =>
@@ -163,6 +163,6 @@ export class Bridge<PageApi = any> {
       settings.expose.catch(() => {});
       throw new TypeError("Cannot expose a promise: make the expose function synchronous");
     }
-    endpoint.opened();
+    endpoint.opened(client.protocol === EXTENDED_PROTOCOL);
   }
 }

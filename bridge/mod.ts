@@ -13,5 +13,12 @@
  */
 
 export { link, type LinkPort } from "../client/link.ts";
-export type { Peer, PeerLimits, PeerOptions, Remote, ValueAt } from "../client/types.ts";
+export type {
+  CallOptions,
+  Peer,
+  PeerLimits,
+  PeerOptions,
+  Remote,
+  ValueAt,
+} from "../client/types.ts";
 export { Bridge, type BridgeOptions, type BridgePage } from "./bridge.ts";

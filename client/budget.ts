@@ -5,12 +5,15 @@
 export const ERRORS = 0;
 /** Each has a table or a buffer of its own. */
 export const CONTAINERS = 1;
-const ALIKE_KEYS = 2;
-const FILLING_MS = 3;
+/** Each is kept, at both ends, until its call ends. */
+export const LENT = 2;
+const ALIKE_KEYS = 3;
+const FILLING_MS = 4;
 
 const LIMITS: readonly (readonly [most: number, what: string])[] = [
   [10_000, "errors"],
-  [100_000, "Maps, Sets and byte arrays"],
+  [100_000, "Maps, Sets, Blobs and byte arrays"],
+  [1000, "functions and signals"],
   [1000, "BigInt keys that repeat another's low 64 bits"],
   [2000, "ms of work on Map and Set keys"],
 ];
@@ -20,7 +23,7 @@ export class OverBudget extends RangeError {}
 
 /** What one frame has cost so far. */
 export class Budget {
-  readonly #spent = [0, 0, 0, 0];
+  readonly #spent = [0, 0, 0, 0, 0];
 
   spend(kind: number, amount = 1): void {
     const [most, what] = LIMITS[kind]!;

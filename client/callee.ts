@@ -1,12 +1,33 @@
 import { findExposed } from "./expose.ts";
-import { CALL, describe, EVALUATE, FAILURE, GET, type Post, RESULT, STREAM } from "./frames.ts";
-import { Source } from "./streams.ts";
+import {
+  CALLBACK,
+  describe,
+  EVALUATE,
+  FAILURE,
+  GET,
+  type Post,
+  RESULT,
+  SET,
+  STREAM,
+} from "./frames.ts";
+import type { Borrowed } from "./loan.ts";
+import { type End, Source } from "./streams.ts";
 import type { Anything } from "./types.ts";
 
 /** What a callee takes from its end's options. */
 export interface CalleeOptions {
   readonly expose?: object;
   readonly evaluate?: (code: string) => unknown;
+}
+
+/** What a callee needs of its end. */
+export interface CalleeOwner {
+  readonly post: Post;
+  threw(error: unknown): void;
+  /** Finds a function that one of this end's own calls has lent. */
+  findLent(callId: number, index: number): unknown;
+  /** Runs a function that the far end's call has lent. */
+  callBack(path: string, target: [callId: number, index: number], args: unknown[]): unknown;
 }
 
 /**
@@ -17,37 +38,36 @@ export class Callee {
   readonly #options: CalleeOptions;
   readonly #maxCalls: number;
   readonly #post: Post;
-  readonly #threw: (error: unknown) => void;
+  readonly #owner: CalleeOwner;
   /** The calls in flight, each with its stream once it has one. */
   readonly #running = new Map<number, Source | undefined>();
+  readonly #borrowed = new Map<number, Borrowed>();
   #open = true;
 
-  constructor(
-    options: CalleeOptions,
-    maxCalls: number,
-    post: Post,
-    threw: (error: unknown) => void,
-  ) {
+  constructor(options: CalleeOptions, maxCalls: number, owner: CalleeOwner) {
     this.#options = options;
     this.#maxCalls = maxCalls;
-    this.#post = (frame) => this.#open ? post(frame) : 0;
-    this.#threw = threw;
+    this.#post = (frame) => this.#open ? owner.post(frame) : 0;
+    this.#owner = owner;
   }
 
   /** Throws only for a malformed request. */
-  run(kind: number, id: number, path: unknown, args: unknown): void {
+  run(kind: number, id: number, target: Anything, args: unknown, borrowed?: Borrowed): void {
+    const path = kind === CALLBACK ? "a call" : target;
     if (typeof path !== "string" || !Array.isArray(args) || this.#running.has(id)) {
       throw new TypeError();
     }
     const [owner, member] = kind === EVALUATE
       ? [undefined, { value: this.#options.evaluate }]
+      : kind === CALLBACK
+      ? [undefined, { value: this.#owner.findLent(target[0], target[1]) }]
       : findExposed(this.#options.expose, path);
-    const action = kind === CALL || kind === EVALUATE
-      ? member?.value
-      : member?.[kind === GET ? "get" : "set"];
+    const action = member?.[kind === GET ? "get" : kind === SET ? "set" : "value"];
     if (typeof action !== "function") {
       const why = kind === EVALUATE
         ? "allowEvaluate is off"
+        : kind === CALLBACK
+        ? "the call has ended"
         : "it is not exposed as a method or accessor";
       return this.#fail(id, new TypeError(`${describe(kind, path)}: ${why}`));
     }
@@ -55,16 +75,20 @@ export class Callee {
       const why = `maxCallsInFlight is ${this.#maxCalls}`;
       return this.#fail(id, new RangeError(`${describe(kind, path)}: ${why}`));
     }
+    if (borrowed) {
+      borrowed.callBack = (index, args) => this.#owner.callBack(path, [id, index], args);
+      this.#borrowed.set(id, borrowed);
+    }
     try {
       const result = action.apply(owner, kind === EVALUATE ? [path] : args);
       if (typeof result?.then !== "function") return this.#answer(id, result);
       this.#running.set(id, undefined);
       Promise.resolve(result).then(
         (value) => this.#answer(id, value),
-        (error) => this.#end(id, [error]),
+        (error) => this.end(id, [error]),
       );
     } catch (error) {
-      this.#end(id, [error]);
+      this.end(id, [error]);
     }
   }
 
@@ -72,34 +96,67 @@ export class Callee {
     return this.#running.get(id);
   }
 
-  close(): void {
+  borrowed(id: number): Borrowed | undefined {
+    return this.#borrowed.get(id);
+  }
+
+  /** The caller has stopped waiting for a call, or reading its stream. */
+  cancel(id: number, reason: unknown): void {
+    this.#borrowed.get(id)?.cancel(reason);
+    this.#running.get(id)?.stop();
+  }
+
+  close(reason: Error): void {
     this.#open = false;
+    for (const borrowed of this.#borrowed.values()) borrowed.cancel(reason);
     for (const source of this.#running.values()) source?.stop();
+  }
+
+  /** Ends a call or a stream with a failure, or a stream with what its generator returned. */
+  end(id: number, failure?: [unknown], returned?: unknown): void {
+    const wasRunning = this.#running.has(id);
+    this.#forget(id);
+    if (failure) {
+      this.#fail(id, failure[0]);
+      this.#owner.threw(failure[0]);
+    } else if (wasRunning) {
+      try {
+        this.#succeed(id, returned);
+      } catch (error) {
+        // Every item has arrived, and most readers never look at this value.
+        this.#succeed(id);
+        this.#owner.threw(error);
+      }
+    }
   }
 
   #answer(id: number, value: Anything): void {
     try {
       if (typeof value === "object" && value?.[Symbol.asyncIterator]) {
-        const end = (failure?: [unknown]): void => this.#end(id, failure);
-        const source = new Source(value, id, this.#post, end, this.#threw);
+        const end: End = (failure, returned) => this.end(id, failure, returned);
+        const source = new Source(value, id, this.#post, end, this.#owner.threw);
         this.#running.set(id, source);
         if (this.#open) this.#post([STREAM, id]);
         else source.stop();
       } else {
-        this.#running.delete(id);
-        this.#post(value === undefined ? [RESULT, id] : [RESULT, id, value]);
+        this.#forget(id);
+        this.#succeed(id, value);
       }
     } catch (error) {
-      this.#end(id, [error]);
+      this.end(id, [error]);
     }
   }
 
-  #end(id: number, failure?: [unknown]): void {
-    if (failure) {
-      this.#fail(id, failure[0]);
-      this.#threw(failure[0]);
-    } else if (this.#running.has(id)) this.#post([RESULT, id]);
+  #forget(id: number): void {
     this.#running.delete(id);
+    const borrowed = this.#borrowed.get(id);
+    if (!borrowed) return;
+    borrowed.callBack = undefined;
+    this.#borrowed.delete(id);
+  }
+
+  #succeed(id: number, value?: unknown): void {
+    this.#post(value === undefined ? [RESULT, id] : [RESULT, id, value]);
   }
 
   #fail(id: number, thrown: unknown): void {

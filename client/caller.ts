@@ -1,14 +1,26 @@
-import { CANCEL, describe, FAILURE, ITEM, type Post, PULL, STREAM } from "./frames.ts";
+import { CALLBACK, CANCEL, describe, FAILURE, ITEM, type Post, PULL, STREAM } from "./frames.ts";
+import { type Lent, Loan } from "./loan.ts";
 import { iterateResult, Reader } from "./streams.ts";
 import type { Anything } from "./types.ts";
 
 interface Call {
   readonly kind: number;
   readonly path: string;
-  readonly deadline: number;
+  readonly timeoutMs: number;
   readonly promise: Promise<unknown>;
   readonly resolve: (value: unknown) => void;
   readonly reject: (error: unknown) => void;
+  deadline: number;
+  /** Only a call with a timeout of its own has one. */
+  timer: Anything;
+}
+
+/** What a caller needs of its end. */
+export interface CallerOwner {
+  readonly post: Post;
+  /** Takes back a call that has not been sent, and says whether there was one. */
+  withdraw(id: number): boolean;
+  isConnected(): boolean;
 }
 
 function named(name: string, message: string): Error {
@@ -23,41 +35,65 @@ export function disconnected(what: string, reason: string): Error {
 /** This end's calls and streams, from their start until they settle. */
 export class Caller {
   readonly #timeoutMs: number;
-  readonly #post: Post;
-  /** Says whether the call was still waiting for a connection. */
-  readonly #withdraw: (id: number) => boolean;
-  /** All have the same timeout, so the order of adding is the order of deadlines. */
+  readonly #owner: CallerOwner;
+  /** Those with the usual timeout are in the order of their deadlines. */
   readonly #calls = new Map<number, Call>();
+  /** Each lasts until its call has settled, or its stream has ended. */
+  readonly #loans = new Map<number, Loan>();
   /** The streams of this connection that have been read from. An unread one costs nothing here. */
   #readers = new Map<number, Reader>();
   #lostReason = "";
   #timer: Anything;
+  /** How many of the calls are of the far end's callbacks. */
+  pendingCallbacks = 0;
 
-  constructor(timeoutMs: number, post: Post, withdraw: (id: number) => boolean) {
+  constructor(timeoutMs: number, owner: CallerOwner) {
     this.#timeoutMs = timeoutMs;
-    this.#post = post;
-    this.#withdraw = withdraw;
+    this.#owner = owner;
   }
 
   /** Gives the promise of a call that is about to be sent. */
-  start(id: number, kind: number, path: string): Promise<Anything> {
+  start(id: number, kind: number, path: string, timeoutMs = this.#timeoutMs): Promise<Anything> {
     let resolve!: Call["resolve"], reject!: Call["reject"];
     const promise: Anything = new Promise((onValue, onError) => {
       resolve = onValue;
       reject = onError;
     });
     promise[Symbol.asyncIterator] = iterateResult;
-    const deadline = performance.now() + this.#timeoutMs;
-    this.#calls.set(id, { kind, path, deadline, promise, resolve, reject });
-    if (this.#timer) this.#timer.ref?.();
-    else if (this.#timeoutMs) this.#sweepIn(this.#timeoutMs);
+    if (kind === CALLBACK) this.pendingCallbacks++;
+    this.#time(id, { kind, path, timeoutMs, promise, resolve, reject, deadline: 0, timer: 0 });
     return promise;
   }
 
-  fail(id: number, error: unknown): void {
+  /** Keeps what a call has lent, and gives the call up when `signal` aborts. */
+  lend(id: number, lent: Lent, signal?: AbortSignal): void {
+    if (!this.#calls.has(id)) return;
+    const loan = new Loan(id, lent, this.#owner.post);
+    this.#loans.set(id, loan);
+    if (signal) loan.watch(signal, () => this.#giveUp(id, signal.reason));
+  }
+
+  /** Finds what a call has lent. The far end is at work, so the call's timeout starts again. */
+  useLent(id: number, index: number): unknown {
     const call = this.#calls.get(id);
-    this.#forget(id);
-    this.#withdraw(id);
+    if (call) {
+      this.#calls.delete(id);
+      this.#time(id, call);
+    }
+    return this.#loans.get(id)?.item(index);
+  }
+
+  /** Rejects a call, and never sends it if it has not gone yet. */
+  fail(id: number, error: unknown): void {
+    this.drop(id, error);
+    this.#owner.withdraw(id);
+  }
+
+  /** Rejects a call, which the far end still gets. */
+  drop(id: number, error: unknown): void {
+    const call = this.#calls.get(id);
+    this.#forget(id, call);
+    this.#endLoan(id);
     // Whoever awaits it still gets the error, and a call that nobody awaits ends quietly.
     call?.promise.catch(() => {});
     call?.reject(error);
@@ -69,12 +105,13 @@ export class Caller {
     if (kind === ITEM) this.#readers.get(id)?.add(value, length);
     else if (!call) {
       // Either the end of a stream, or too late for a call that has timed out.
-      this.#readers.get(id)?.end(kind === FAILURE ? [value] : undefined);
-      this.#readers.delete(id);
-      if (kind === STREAM) this.#post([CANCEL, id]);
+      if (kind === FAILURE) this.#endStream(id, [value]);
+      else this.#endStream(id, undefined, value);
+      if (kind === STREAM) this.#owner.post([CANCEL, id]);
     } else if (kind === FAILURE) this.fail(id, value);
     else {
-      this.#forget(id);
+      this.#forget(id, call);
+      if (kind !== STREAM) this.#endLoan(id);
       call.resolve(kind === STREAM ? this.#read(id) : value);
     }
   }
@@ -84,6 +121,7 @@ export class Caller {
     for (const [id, { kind, path }] of this.#calls) {
       this.fail(id, disconnected(describe(kind, path), reason));
     }
+    for (const id of this.#loans.keys()) this.#endLoan(id);
     for (const reader of this.#readers.values()) this.#cut(reader, reason);
     this.#readers = new Map();
     this.#lostReason = reason;
@@ -91,10 +129,52 @@ export class Caller {
     this.#timer = undefined;
   }
 
-  #forget(id: number): void {
+  #time(id: number, call: Call): void {
+    const { timeoutMs } = call;
+    this.#calls.set(id, call);
+    if (!timeoutMs) return;
+    if (timeoutMs === this.#timeoutMs) {
+      call.deadline = performance.now() + timeoutMs;
+      if (this.#timer) this.#timer.ref?.();
+      else this.#sweepIn(timeoutMs);
+    } else {
+      clearTimeout(call.timer);
+      call.timer = setTimeout(() => this.#timeOut(id, call), timeoutMs);
+    }
+  }
+
+  #timeOut(id: number, { kind, path, timeoutMs }: Call): void {
+    const why = this.#owner.isConnected()
+      ? `no answer in ${timeoutMs} ms. Raise timeoutMs`
+      : `no connection in ${timeoutMs} ms. Check the url and sign-in`;
+    this.#giveUp(id, named("TimeoutError", `${describe(kind, path)}: ${why}`));
+  }
+
+  #giveUp(id: number, error: unknown): void {
+    if (!this.#owner.withdraw(id)) this.#loans.get(id)?.cancel(error);
+    this.#readers.get(id)?.discard();
+    this.#endStream(id, [error]);
+    this.fail(id, error);
+  }
+
+  #forget(id: number, call: Call | undefined): void {
     this.#calls.delete(id);
+    if (call?.timer) clearTimeout(call.timer);
+    if (call?.kind === CALLBACK) this.pendingCallbacks--;
     // The timer keeps a process alive only while it has a call to settle.
     if (this.#calls.size === 0) this.#timer?.unref?.();
+  }
+
+  #endLoan(id: number): void {
+    if (this.#loans.size === 0) return;
+    this.#loans.get(id)?.end();
+    this.#loans.delete(id);
+  }
+
+  #endStream(id: number, failure?: [unknown], returned?: unknown): void {
+    this.#readers.get(id)?.end(failure, returned);
+    this.#readers.delete(id);
+    this.#endLoan(id);
   }
 
   #cut(reader: Reader, reason: string): void {
@@ -106,25 +186,24 @@ export class Caller {
     const reader: Reader = new Reader((more) => {
       if (readers !== this.#readers) return this.#cut(reader, this.#lostReason);
       if (more) readers.set(id, reader);
-      else readers.delete(id);
-      this.#post([more ? PULL : CANCEL, id]);
+      else this.#endStream(id);
+      this.#owner.post([more ? PULL : CANCEL, id]);
     });
+    // A signal may end it before its first read.
+    if (this.#loans.has(id)) readers.set(id, reader);
     return reader;
   }
 
-  // One timer serves every call, and is left running between them, so that a call sets
-  // and clears none.
+  // One timer serves every call with the usual timeout. It is left running between them, so that a
+  // call sets and clears none.
   #sweepIn(ms: number): void {
     this.#timer = setTimeout(() => {
-      this.#timer = undefined;
       const now = performance.now();
-      for (const [id, { kind, path, deadline }] of this.#calls) {
-        if (deadline > now) return this.#sweepIn(deadline - now);
-        const why = this.#withdraw(id)
-          ? `no connection in ${this.#timeoutMs} ms. Check the url and sign-in`
-          : `no answer in ${this.#timeoutMs} ms. Raise timeoutMs`;
-        this.fail(id, named("TimeoutError", `${describe(kind, path)}: ${why}`));
+      for (const [id, call] of this.#calls) {
+        if (call.deadline > now) return this.#sweepIn(call.deadline - now);
+        if (call.deadline) this.#timeOut(id, call);
       }
+      this.#timer = undefined;
     }, ms);
   }
 }

@@ -1,5 +1,6 @@
 // A frame goes on the wire in the cheapest of three forms. docs/bridge.md describes them.
 import { Budget } from "./budget.ts";
+import type { Borrowed, Lent } from "./loan.ts";
 import { isPlain, MAX_DEPTH, pack, unpack } from "./values.ts";
 
 /** A frame as a transport carries it. */
@@ -17,20 +18,7 @@ function checkSize(bytes: number, maxBytes: number): void {
   }
 }
 
-/** Throws for a value that cannot be sent, and for a frame over `maxBytes`. */
-export function encode(frame: unknown[], maxBytes: number): Encoded {
-  const parts: Uint8Array[] = [];
-  const text = isPlain(frame, 0)
-    ? JSON.stringify(frame)
-    : TAGGED + JSON.stringify(pack(frame, [], parts, new Budget()));
-  if (parts.length === 0) {
-    if (text.length * 3 > maxBytes) checkSize(utf8(text).length, maxBytes);
-    return text;
-  }
-  // JSON never holds a zero byte, so one marks where it ends.
-  parts.unshift(utf8(`${text}\0`));
-  const size = parts.reduce((sum, part) => sum + part.length, 0);
-  checkSize(size, maxBytes);
+function join(parts: Uint8Array[], size: number): Encoded {
   const bytes = new Uint8Array(size);
   let at = 0;
   for (const part of parts) {
@@ -40,8 +28,61 @@ export function encode(frame: unknown[], maxBytes: number): Encoded {
   return bytes;
 }
 
+/** A frame that holds Blobs, whose bytes cannot be had at once. */
+export class Unread {
+  readonly length: number;
+  /** The size of all but the Blobs. */
+  heldBytes = 0;
+  readonly #parts: (Uint8Array | Blob)[];
+
+  constructor(parts: (Uint8Array | Blob)[], length: number) {
+    this.length = length;
+    // Copied, because their owner may change them before the Blobs have been read.
+    this.#parts = parts.map((part) => {
+      if (part instanceof Blob) return part;
+      this.heldBytes += part.length;
+      return part.slice();
+    });
+  }
+
+  async read(): Promise<Encoded> {
+    const parts: Uint8Array[] = [];
+    for (const part of this.#parts) {
+      parts.push(part instanceof Blob ? new Uint8Array(await part.arrayBuffer()) : part);
+    }
+    if (sizeOf(parts) !== this.length) throw new Error("Cannot send a file: its size has changed");
+    return join(parts, this.length);
+  }
+}
+
+function sizeOf(parts: (Uint8Array | Blob)[]): number {
+  return parts.reduce((sum, part) => sum + (part instanceof Blob ? part.size : part.length), 0);
+}
+
+/**
+ * Throws for a value that cannot be sent, and for a frame over `maxBytes`. Functions and signals are
+ * added to `lent`, and are refused without it.
+ */
+export function encode(frame: unknown[], maxBytes: number, lent?: Lent): Encoded | Unread {
+  const parts: (Uint8Array | Blob)[] = [];
+  const text = isPlain(frame, 0)
+    ? JSON.stringify(frame)
+    : TAGGED + JSON.stringify(pack(frame, [], { parts, lent, budget: new Budget() }));
+  if (parts.length === 0) {
+    if (text.length * 3 > maxBytes) checkSize(utf8(text).length, maxBytes);
+    return text;
+  }
+  // JSON never holds a zero byte, so one marks where it ends.
+  parts.unshift(utf8(`${text}\0`));
+  const size = sizeOf(parts);
+  checkSize(size, maxBytes);
+  return parts.some((part) => part instanceof Blob)
+    ? new Unread(parts, size)
+    : join(parts as Uint8Array[], size);
+}
+
 /** Throws for whatever `encode` could not have made. */
-export function decode(data: string | Uint8Array): unknown {
+export function decode(data: string | Uint8Array, borrow?: () => Borrowed): unknown {
   if (typeof data === "string" && data[0] !== TAGGED) {
     const frame = JSON.parse(data);
     // A short text has no room to nest too deeply.
@@ -56,7 +97,7 @@ export function decode(data: string | Uint8Array): unknown {
     if (length !== length >>> 0 || at + length > bytes.length) throw new RangeError();
     return new Uint8Array(bytes.subarray(at, at += length)).buffer;
   };
-  const frame = unpack(JSON.parse(text.slice(1)), 0, { take, budget: new Budget() });
+  const frame = unpack(JSON.parse(text.slice(1)), 0, { take, borrow, budget: new Budget() });
   if (at !== bytes.length) throw new RangeError();
   return frame;
 }

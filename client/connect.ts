@@ -1,13 +1,16 @@
 // deno-lint-ignore-file no-explicit-any -- An alias in a public signature would be public too.
 import { Endpoint } from "./endpoint.ts";
-import { DISMISSED, PING, PROTOCOL } from "./frames.ts";
+import { DISMISSED, EXTENDED_PROTOCOL, PING, PROTOCOL } from "./frames.ts";
 import { ReconnectingSocket, type ReconnectingSocketOptions } from "./reconnecting_socket.ts";
 import type { Peer, PeerOptions } from "./types.ts";
 
 /** Options of {@linkcode connect}. */
 export interface ConnectOptions extends PeerOptions {
-  /** Where the bridge's router is mounted. Default: where client.js came from, else "/_bridge". */
-  url?: string | URL;
+  /**
+   * Where the bridge's router is mounted. Default: where client.js came from, else "/_bridge". A
+   * function is called before each attempt to connect.
+   */
+  url?: string | URL | (() => string | URL | Promise<string | URL>);
   /** Lets the host run code in this page with `page.evaluate`. Default: false. */
   allowEvaluate?: boolean;
   /** The timing of attempts to connect, and of the check that the host is still there. */
@@ -39,10 +42,10 @@ export function connect<HostApi = any>(options: ConnectOptions = {}): Peer<HostA
   );
   const socket: ReconnectingSocket = new ReconnectingSocket(options.url ?? "/_bridge", {
     ...options.reconnect,
-    protocols: PROTOCOL,
+    protocols: [EXTENDED_PROTOCOL, PROTOCOL],
     pingText: PING,
   });
-  socket.onopen = () => endpoint.opened();
+  socket.onopen = () => endpoint.opened(socket.protocol === EXTENDED_PROTOCOL);
   socket.onmessage = ({ data }) =>
     endpoint.received(typeof data === "string" ? data : new Uint8Array(data));
   socket.onclose = ({ code, reason }) => {

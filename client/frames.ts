@@ -18,13 +18,28 @@ export const STREAM = 6;
 export const ITEM = 7;
 /** `[PULL, id]` asks for one more window of items. */
 export const PULL = 8;
-/** `[CANCEL, id]` says that the reader has stopped. */
+/** `[CANCEL, id, reason?]` says that the caller has stopped waiting or reading. */
 export const CANCEL = 9;
 /** `[MESSAGE, id, message]` */
 export const MESSAGE = 10;
+/** `[CALLBACK, id, [callId, index], args]` is a call of a function that another call has lent. */
+export const CALLBACK = 11;
+/** `[ABORT, id, index, reason?]` says that a signal which the call has lent has aborted. */
+export const ABORT = 12;
+
+/** Whether a frame of this kind starts a call. */
+export function isRequest(kind: number): boolean {
+  return kind <= EVALUATE || kind === CALLBACK;
+}
 
 /** The name and version of all this: the WebSocket subprotocol, and the key of a port's messages. */
 export const PROTOCOL = "porch-bridge.1";
+
+/**
+ * Adds CALLBACK, ABORT and the tags for functions, signals and Blobs. An end that knows only
+ * `PROTOCOL` closes the connection when it gets one of those, so both ends must agree to this first.
+ */
+export const EXTENDED_PROTOCOL = "porch-bridge.1.1";
 
 /** What a page sends on a quiet socket. No frame can be mistaken for it. */
 export const PING = "ping";
@@ -37,5 +52,6 @@ export type Post = (frame: unknown[]) => number;
 
 /** Names an operation for an error's message. */
 export function describe(kind: number, path: string): string {
+  if (kind === CALLBACK) return `Cannot run a callback of "${path.slice(0, 100)}"`;
   return `Cannot ${["call", "get", "set", "evaluate"][kind]} "${path.slice(0, 100)}"`;
 }

@@ -1,6 +1,6 @@
 // deno-lint-ignore-file no-explicit-any -- An alias in a public signature would be public too.
 import { Endpoint } from "./endpoint.ts";
-import { PROTOCOL } from "./frames.ts";
+import { EXTENDED_PROTOCOL, PROTOCOL } from "./frames.ts";
 import type { Peer, PeerOptions } from "./types.ts";
 
 /** What {@linkcode link} needs of a Worker, a worker's `self` or a MessagePort. */
@@ -39,15 +39,17 @@ const GOODBYE = 2;
  */
 export function link<Api = any>(port: LinkPort, options: PeerOptions = {}): Peer<Api> {
   const post = (data: unknown): void => port.postMessage({ [PROTOCOL]: data });
+  const greet = (word: number): void =>
+    port.postMessage({ [PROTOCOL]: word, [EXTENDED_PROTOCOL]: true });
   const onClose = (): void => endpoint.close("The far end has gone");
   const onMessage = (event: MessageEvent): void => {
     const data = event.data?.[PROTOCOL];
     if (data === HELLO) {
       // An end says hello once, before all else, so one that comes while connected is a new end.
       endpoint.lost("The far end started again");
-      post(WELCOME);
+      greet(WELCOME);
     }
-    if (data === HELLO || data === WELCOME) endpoint.opened();
+    if (data === HELLO || data === WELCOME) endpoint.opened(EXTENDED_PROTOCOL in event.data);
     else if (data === GOODBYE) onClose();
     else if (data !== undefined) endpoint.received(data);
   };
@@ -63,6 +65,6 @@ export function link<Api = any>(port: LinkPort, options: PeerOptions = {}): Peer
   port.addEventListener("message", onMessage);
   port.addEventListener("close", onClose);
   port.start?.();
-  post(HELLO);
+  greet(HELLO);
   return endpoint.peer as Peer<Api>;
 }

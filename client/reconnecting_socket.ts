@@ -33,6 +33,13 @@ export interface ReconnectingSocketEvents {
 /** A connection must last this long to count as a success, or one that closes at once would spin. */
 const STABLE_MS = 5000;
 
+/** What a page has and a worker or a server lacks. */
+const page = globalThis as { location?: { href: string }; document?: EventTarget };
+
+function toSocketUrl(url: string | URL): string {
+  return new URL(url, page.location?.href).href.replace(/^http/, "ws");
+}
+
 /**
  * A WebSocket that connects again until it is closed, and holds what is sent in the meantime.
  *
@@ -45,8 +52,6 @@ const STABLE_MS = 5000;
  * ```
  */
 export class ReconnectingSocket extends EventTarget {
-  /** The absolute `ws:` or `wss:` URL. */
-  readonly url: string;
   /** How binary messages arrive. "arraybuffer" at first, where a WebSocket has "blob". */
   binaryType: "arraybuffer" | "blob" = "arraybuffer";
   /** Called for each `open` event. */
@@ -66,18 +71,29 @@ export class ReconnectingSocket extends EventTarget {
   readonly #pingText: string | undefined;
   readonly #protocols: string | string[];
   readonly #queue: Parameters<WebSocket["send"]>[0][] = [];
+  readonly #makeUrl: (() => string | URL | Promise<string | URL>) | undefined;
+  readonly #closing = new AbortController();
+  #url = "";
   #socket: WebSocket | undefined;
+  /** Ends the present connection or attempt at once. */
+  #abandon: ((reason: string) => void) | undefined;
   /** For whichever comes next: the attempt's deadline, a heartbeat, or another attempt. */
   #timer: ReturnType<typeof setTimeout> | undefined;
   #backoffMs = 0;
   #retryDelayMs: number | undefined;
   #closed = false;
 
-  /** Starts to connect. In a page, `url` may be relative. */
-  constructor(url: string | URL, options: ReconnectingSocketOptions = {}) {
+  /**
+   * Starts to connect. In a page, `url` may be relative. A function is called before each attempt,
+   * so that it can put a fresh token in the URL.
+   */
+  constructor(
+    url: string | URL | (() => string | URL | Promise<string | URL>),
+    options: ReconnectingSocketOptions = {},
+  ) {
     super();
-    this.url = new URL(url, (globalThis as { location?: { href: string } }).location?.href).href
-      .replace(/^http/, "ws");
+    if (typeof url === "function") this.#makeUrl = url;
+    else this.#url = toSocketUrl(url);
     this.#connectTimeoutMs = checkAmount("connectTimeoutMs", options.connectTimeoutMs ?? 5000);
     this.#minDelayMs = checkAmount("minDelayMs", options.minDelayMs ?? 250);
     this.#maxDelayMs = checkAmount("maxDelayMs", options.maxDelayMs ?? 10_000);
@@ -88,7 +104,13 @@ export class ReconnectingSocket extends EventTarget {
     for (const type of ["open", "message", "close", "error"] as const) {
       this.addEventListener(type, (event) => this[`on${type}`]?.(event as never));
     }
-    this.#connect();
+    this.#attempt();
+    this.#watchPage();
+  }
+
+  /** The absolute `ws:` or `wss:` URL. With a function, it is the latest one, and "" at first. */
+  get url(): string {
+    return this.#url;
   }
 
   /** As a WebSocket's: 1 while open, 0 until it is open again, and 3 after `close()`. */
@@ -136,6 +158,7 @@ export class ReconnectingSocket extends EventTarget {
     // First, because it throws for a bad code or reason.
     this.#socket?.close(code, reason);
     this.#closed = true;
+    this.#closing.abort();
     this.#queue.length = 0;
     this.#retryDelayMs = undefined;
     clearTimeout(this.#timer);
@@ -146,32 +169,89 @@ export class ReconnectingSocket extends EventTarget {
     this.#timer = setTimeout(action, ms);
   }
 
+  /**
+   * A page that Back restores has lost its connection, but hears of that only after `pageshow`.
+   * Whatever it sent from there would be lost.
+   */
+  #watchPage(): void {
+    const { document } = page;
+    if (!document || !globalThis.addEventListener) return;
+    const options = { capture: true, signal: this.#closing.signal };
+    let wasHidden = false;
+    const onReturn = (): void => {
+      if (!wasHidden) return;
+      wasHidden = false;
+      this.#backoffMs = 0;
+      this.#abandon?.("The page was left");
+    };
+    // Not dropped here, because the page's own `pagehide` listeners may still send.
+    globalThis.addEventListener("pagehide", () => wasHidden = true, options);
+    globalThis.addEventListener("pageshow", onReturn, options);
+    // Where there is this event, it comes before every `pageshow` listener.
+    document.addEventListener("resume", onReturn, options);
+  }
+
+  #attempt(): void {
+    this.#retryDelayMs = undefined;
+    if (this.#makeUrl) this.#connectTo(this.#makeUrl);
+    else this.#connect();
+  }
+
+  async #connectTo(makeUrl: () => string | URL | Promise<string | URL>): Promise<void> {
+    const fail = this.#abandon = (reason: string): void => this.#ended({ reason }, 0);
+    const isCurrent = (): boolean => this.#abandon === fail && !this.#closed;
+    if (this.#connectTimeoutMs) {
+      this.#after(this.#connectTimeoutMs, () => fail("The url function did not answer"));
+    }
+    try {
+      // Later, so that the listeners are in place if it throws.
+      const url = toSocketUrl(await Promise.resolve().then(makeUrl));
+      if (!isCurrent()) return;
+      this.#url = url;
+      this.#connect();
+    } catch (error) {
+      if (isCurrent()) this.dispatchEvent(new Event("error"));
+      if (isCurrent()) fail(`The url function failed: ${error}`);
+    }
+  }
+
+  #ended({ code, reason, wasClean }: Partial<CloseEvent>, lastedMs: number): void {
+    this.#socket = this.#abandon = undefined;
+    if (!this.#closed) {
+      const backoffMs = lastedMs > STABLE_MS ? 0 : this.#backoffMs * 2;
+      this.#backoffMs = Math.min(backoffMs || this.#minDelayMs || 1, this.#maxDelayMs);
+      this.#retryDelayMs = this.#backoffMs * (1 - Math.random() / 2);
+      this.#after(this.#retryDelayMs, () => this.#attempt());
+    }
+    // Node has no CloseEvent before version 23.
+    const details = { code: code || 1006, reason: reason ?? "", wasClean: !!wasClean };
+    this.dispatchEvent(
+      globalThis.CloseEvent
+        ? new CloseEvent("close", details)
+        : Object.assign(new Event("close"), details),
+    );
+  }
+
   #connect(): void {
-    const socket = this.#socket = new WebSocket(this.url, this.#protocols);
+    const socket = this.#socket = new WebSocket(this.#url, this.#protocols);
     const pingText = this.#pingText;
     let openedAt = Infinity;
     let heard = true;
 
-    const end = ({ code, reason, wasClean }: Partial<CloseEvent>): void => {
+    const end = (how: Partial<CloseEvent>): void => {
       socket.onopen =
         socket.onmessage =
         socket.onclose =
         socket.onerror =
           null;
-      this.#socket = undefined;
-      if (!this.#closed) {
-        const backoffMs = performance.now() - openedAt > STABLE_MS ? 0 : this.#backoffMs * 2;
-        this.#backoffMs = Math.min(backoffMs || this.#minDelayMs || 1, this.#maxDelayMs);
-        this.#retryDelayMs = this.#backoffMs * (1 - Math.random() / 2);
-        this.#after(this.#retryDelayMs, () => this.#connect());
-      }
-      this.dispatchEvent(new CloseEvent("close", { code: code || 1006, reason, wasClean }));
+      this.#ended(how, performance.now() - openedAt);
     };
     // Without waiting for the closing handshake, which a silent server would never finish.
-    const giveUp = (): void => {
-      end({ reason: "The server did not answer" });
+    const abandon = this.#abandon = (reason: string): void => {
+      end({ reason });
       socket.close();
     };
+    const giveUp = (): void => abandon("The server did not answer");
     const beat = (): void => {
       if (!heard) return giveUp();
       heard = false;
@@ -179,7 +259,6 @@ export class ReconnectingSocket extends EventTarget {
       this.#after(this.#heartbeatMs, beat);
     };
 
-    this.#retryDelayMs = undefined;
     if (this.#connectTimeoutMs) this.#after(this.#connectTimeoutMs, giveUp);
     socket.binaryType = "arraybuffer";
     socket.onopen = () => {

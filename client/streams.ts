@@ -6,6 +6,9 @@ import type { Anything } from "./types.ts";
 const WINDOW = 1024 * 1024;
 const LEAST_COST = WINDOW / 32;
 
+/** How a stream ended: with what it threw, or else with what its generator returned. */
+export type End = (failure?: [unknown], returned?: unknown) => void;
+
 /** A stream's own iterator queues `return()` behind a pending read, so it cannot stop an idle one. */
 function iterate(source: Anything): AsyncIterator<unknown> {
   if (source instanceof ReadableStream) {
@@ -22,7 +25,7 @@ export class Source {
   readonly #iterator: AsyncIterator<unknown>;
   readonly #id: number;
   readonly #post: Post;
-  readonly #end: (failure?: [unknown]) => void;
+  readonly #end: End;
   readonly #threw: (error: unknown) => void;
   #credit = 0;
   #stopped = false;
@@ -31,7 +34,7 @@ export class Source {
     iterable: AsyncIterable<unknown>,
     id: number,
     post: Post,
-    end: (failure?: [unknown]) => void,
+    end: End,
     threw: (error: unknown) => void,
   ) {
     this.#iterator = iterate(iterable);
@@ -47,7 +50,7 @@ export class Source {
       for (this.#credit = WINDOW; this.#credit > 0 && !this.#stopped;) {
         const { done, value } = await this.#iterator.next();
         if (this.#stopped) return;
-        if (done) return this.#end();
+        if (done) return this.#end(undefined, value);
         this.#credit -= Math.max(this.#post([ITEM, this.#id, value]), LEAST_COST);
       }
     } catch (error) {
@@ -77,6 +80,7 @@ export class Reader implements AsyncIterableIterator<unknown> {
   #credit = 0;
   #ended = false;
   #failure: [unknown] | undefined;
+  #returned: unknown;
 
   constructor(ask: (more: boolean) => void) {
     this.#ask = ask;
@@ -89,7 +93,11 @@ export class Reader implements AsyncIterableIterator<unknown> {
   async next(): Promise<IteratorResult<unknown>> {
     while (this.#items.length === 0) {
       if (this.#failure?.length) throw this.#failure.pop();
-      if (this.#ended) return { done: true, value: undefined };
+      if (this.#ended) {
+        const value = this.#returned;
+        this.#returned = undefined;
+        return { done: true, value };
+      }
       await new Promise<void>((resolve) => {
         this.#waiting.push(resolve);
         if (this.#credit > 0) return;
@@ -102,9 +110,14 @@ export class Reader implements AsyncIterableIterator<unknown> {
 
   return(): Promise<IteratorResult<unknown>> {
     if (!this.#ended) this.#ask(false);
-    this.#items.length = 0;
+    this.discard();
     this.end();
     return this.next();
+  }
+
+  /** Drops the items that have arrived and have not been read. */
+  discard(): void {
+    this.#items.length = 0;
   }
 
   /** Throws for an item that was not asked for. */
@@ -115,7 +128,8 @@ export class Reader implements AsyncIterableIterator<unknown> {
     this.#wake();
   }
 
-  end(failure?: [unknown]): void {
+  end(failure?: [unknown], returned?: unknown): void {
+    this.#returned = returned;
     this.#ended = true;
     this.#failure = failure;
     this.#wake();

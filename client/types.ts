@@ -1,4 +1,5 @@
 // deno-lint-ignore-file no-explicit-any -- An alias in a public signature would be public too.
+import type { Arrived, CanCross } from "./crossing.ts";
 
 /** A value of which nothing is known. Not for public signatures. */
 export type Anything = any;
@@ -7,6 +8,9 @@ export type Anything = any;
  * The far end's API as this end calls it: its functions and namespaces. Every result is a promise,
  * which for a stream can also be looped over. Below the root, `apply`, `call` and `bind` are those
  * of any function, so a namespace's members with these names are left out.
+ *
+ * What cannot cross has the type `never`: a function that needs a RegExp, for example, or a method
+ * of a result.
  */
 export type Remote<Api> = 0 extends 1 & Api ? any : {
   readonly [
@@ -14,11 +18,12 @@ export type Remote<Api> = 0 extends 1 & Api ? any : {
       : NonNullable<Api[Key]> extends object ? Key
       : never
   ]-?: NonNullable<Api[Key]> extends (...args: infer Args) => infer Result
-    ? (...args: Args) => 0 extends 1 & Awaited<Result> ? any
+    ? false extends CanCross<Args, Awaited<Result>> ? never
+    : (...args: Args) => 0 extends 1 & Awaited<Result> ? any
       : [Awaited<Result>] extends [never] ? Promise<never>
       : [Awaited<Result>] extends [AsyncIterable<infer Item>]
-        ? Promise<AsyncIterableIterator<Item>> & AsyncIterable<Item>
-      : Promise<Awaited<Result>>
+        ? Promise<AsyncIterableIterator<Arrived<Item>>> & AsyncIterable<Arrived<Item>>
+      : Promise<Arrived<Awaited<Result>>>
     : Omit<Remote<NonNullable<Api[Key]>>, "apply" | "call" | "bind">;
 };
 
@@ -36,6 +41,8 @@ export type ValueAt<Api, Path extends string> = 0 extends 1 & Api ? any
 export interface Peer<Api = any> {
   /** The far end's functions. A call that nobody awaits leaves no unhandled rejection. */
   readonly remote: Remote<Api>;
+  /** A `remote` whose calls have their own timeout, or can be cancelled. */
+  remoteWith(options: CallOptions): Remote<Api>;
   /** Whether the far end can be reached now. */
   readonly connected: boolean;
   /** Sends a value to the far end's `onMessage`. False when this peer is closed for good. */
@@ -46,6 +53,14 @@ export interface Peer<Api = any> {
   set<Path extends string>(path: Path, value: ValueAt<Api, Path>): Promise<void>;
   /** Ends the connection for good. Calls that are pending reject, and streams stop. */
   close(): void;
+}
+
+/** Options of {@linkcode Peer.remoteWith}. */
+export interface CallOptions {
+  /** Replaces the peer's `timeoutMs`. 0 is off, for a call that waits for a person. */
+  timeoutMs?: number;
+  /** When it aborts, calls and their streams reject with its reason. */
+  signal?: AbortSignal;
 }
 
 /** The limits of one {@linkcode Peer}. */

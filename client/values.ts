@@ -1,5 +1,6 @@
 // In the tagged form, every array is `[tag, payload]`, so no user's value can pass for a tag.
-import { type Budget, CONTAINERS, ERRORS } from "./budget.ts";
+import { type Budget, CONTAINERS, ERRORS, LENT } from "./budget.ts";
+import type { Borrowed, Lent } from "./loan.ts";
 import type { Anything } from "./types.ts";
 
 /** How deeply a frame may nest. Its own envelope takes up to two levels. */
@@ -14,9 +15,14 @@ const MAP = 5;
 const SET = 6;
 const BYTES = 7;
 const ERROR = 8;
+const FUNCTION = 9;
+const SIGNAL = 10;
+const BLOB = 11;
 
 const BYTES_TYPE = /^(ArrayBuffer|DataView|(Big)?(Int|Uint|Float)\d+(Clamped)?Array)$/;
 const ERROR_TYPE = /^(Eval|Range|Reference|Syntax|Type|URI)Error$/;
+/** Bun gives the results of `node:fs` types of their own, where other runtimes have "Object". */
+const FIELDS_TYPE = /^(Object|(BigInt)?Stat(s|Fs))$/;
 
 /** Whether a value was written as `{ ... }`, has no prototype, or is a module. */
 export function isRecord(value: Anything): boolean {
@@ -40,13 +46,18 @@ export function isPlain(value: Anything, depth: number): boolean {
   return true;
 }
 
-/** Gives a value's tagged form, and adds its bytes to `parts`. */
-export function pack(
-  value: Anything,
-  parents: unknown[],
-  parts: Uint8Array[],
-  budget: Budget,
-): unknown {
+/** The frame that is being written. */
+interface Output {
+  readonly budget: Budget;
+  readonly parts: (Uint8Array | Blob)[];
+  /** Only a call's arguments may hold functions and signals. */
+  readonly lent?: Lent;
+  /** An error is sent at once and to any far end, so it holds no Blob and lends nothing. */
+  readonly inError?: boolean;
+}
+
+/** Gives a value's tagged form, and adds its bytes and what it lends to `output`. */
+export function pack(value: Anything, parents: unknown[], output: Output): unknown {
   if (value === undefined) return [UNDEFINED];
   // In hexadecimal, which unlike decimal is read in linear time.
   if (typeof value === "bigint") return [BIGINT, value.toString(16)];
@@ -57,8 +68,9 @@ export function pack(
     throw new RangeError(`Cannot send a value nested over ${MAX_DEPTH} levels deep`);
   }
 
+  const { budget, parts, lent } = output;
   const inside = [...parents, value];
-  const one = (item: unknown): unknown => pack(item, inside, parts, budget);
+  const one = (item: unknown): unknown => pack(item, inside, output);
   const all = (items: Iterable<unknown>): unknown[] => Array.from(items, one);
   const type = value[Symbol.asyncIterator]
     ? "stream"
@@ -73,33 +85,53 @@ export function pack(
     parts.push(new Uint8Array(value.buffer ?? value, value.byteOffset, value.byteLength));
     return [BYTES, [type, value.byteLength]];
   }
+  if (value instanceof Blob && !output.inError) {
+    budget.spend(CONTAINERS);
+    parts.push(value);
+    const file = value instanceof File ? [value.name, value.lastModified] : [];
+    return [BLOB, [value.type, value.size, ...file]];
+  }
+  if (lent && (typeof value === "function" || value instanceof AbortSignal)) {
+    budget.spend(LENT);
+    lent.push(value);
+    if (typeof value === "function") return [FUNCTION];
+    return [SIGNAL, value.aborted ? packOrSkip(value.reason, inside, output) ?? [[UNDEFINED]] : []];
+  }
   if (value instanceof Error) {
     budget.spend(ERRORS);
     // An AggregateError says nothing without its errors, which are not enumerable.
     const own = value instanceof AggregateError ? { ...value, errors: value.errors } : value;
     // A field that cannot be sent, such as a socket, must not cost the caller the error.
     const fields = Object.entries(own).flatMap(([key, field]) => {
-      const count = parts.length;
-      try {
-        // Wrapping an error is how a program keeps its details in, so a cause stays here too.
-        return key === "stack" || key === "cause" ? [] : [[key, one(field)]];
-      } catch {
-        parts.length = count;
-        return [];
-      }
+      // Wrapping an error is how a program keeps its details in, so a cause stays here too.
+      const packed = key !== "stack" && key !== "cause" && packOrSkip(field, inside, output);
+      return packed ? [[key, packed[0]]] : [];
     });
     return [ERROR, [`${value.name}`, `${value.message}`, Object.fromEntries(fields)]];
   }
   if (typeof value.toJSON === "function") return one(value.toJSON());
-  if (type !== "Object") throw new TypeError(`Cannot send a value of type ${type}`);
+  if (type === "Dirent") return one({ name: value.name, parentPath: value.parentPath });
+  if (!FIELDS_TYPE.test(type)) throw new TypeError(`Cannot send a value of type ${type}`);
   // Unlike assignment, this makes "__proto__" a field like any other.
   return Object.fromEntries(Object.entries(value).map(([key, field]) => [key, one(field)]));
+}
+
+/** Packs a part of an error into a list of one, or gives undefined if it cannot be sent. */
+function packOrSkip(value: unknown, parents: unknown[], output: Output): [unknown] | undefined {
+  const { budget, parts } = output;
+  const count = parts.length;
+  try {
+    return [pack(value, parents, { budget, parts, inError: true })];
+  } catch {
+    parts.length = count;
+  }
 }
 
 /** The frame that is being read. */
 interface Input {
   readonly budget: Budget;
   take(length: number): ArrayBuffer;
+  borrow?(): Borrowed;
 }
 
 function unpackItems(items: unknown, depth: number, input: Input): Anything {
@@ -145,7 +177,21 @@ export function unpack(value: Anything, depth: number, input: Input): unknown {
     const keys = payload.map((pair: unknown) => unpackItems(pair, depth, input)[0]);
     return input.budget.fill(keys, payload.map((pair: unknown[]) => pair[1]));
   }
+  if (tag === FUNCTION || tag === SIGNAL) {
+    input.budget.spend(LENT);
+    const borrowed = input.borrow!();
+    return tag === FUNCTION
+      ? borrowed.addFunction()
+      : borrowed.addSignal(unpackItems(payload, depth, input));
+  }
   const [type, detail, fields] = payload;
+  if (tag === BLOB) {
+    input.budget.spend(CONTAINERS);
+    const [, , name, lastModified] = payload, bytes = [input.take(detail)];
+    return name === undefined
+      ? new Blob(bytes, { type })
+      : new File(bytes, name, { type, lastModified });
+  }
   if (tag === BYTES && BYTES_TYPE.test(type)) {
     input.budget.spend(CONTAINERS);
     return type === "ArrayBuffer"

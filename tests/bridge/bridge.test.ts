@@ -1,9 +1,11 @@
 // The bridge as a real browser uses it. tests/client/link.test.ts has the finer points of the peer.
 import assert from "node:assert/strict";
+import { join } from "node:path";
 import { test } from "node:test";
-import { Bridge, HttpError, LaunchGuard, Router, serve } from "../../mod.ts";
-import { openPage } from "../support/browser.ts";
-import { start, until } from "../support/mod.ts";
+import { Bridge, HttpError, LaunchGuard, openWindow, Router, serve } from "../../mod.ts";
+import { findBrowser, openPage } from "../support/browser.ts";
+import { HEADLESS } from "../support/headless.ts";
+import { start, tempDir, until } from "../support/mod.ts";
 
 const SCRIPT = `
   import { connect } from "/deep/bridge/client.js";
@@ -257,4 +259,47 @@ test("a page links to its own Worker with the served script", async (t) => {
   const result = await tab.evaluate(`import("/deep/bridge/client.js").then(({ link }) =>
     link(new Worker("/worker.js", { type: "module" }), { expose: { base: () => 21n } }).remote.twice())`);
   assert.equal(result, 42n);
+});
+
+test("a page passes a chosen file, a callback and a signal, and gets a File back", async (t) => {
+  const expose = {
+    async convert(file, onProgress, signal) {
+      await onProgress(50);
+      await until(() => signal.aborted);
+      return new File([await file.text(), signal.reason], `${file.name}.out`, { type: file.type });
+    },
+  };
+  const { tab } = await open(t, { expose });
+  await tab.evaluate(`document.body.innerHTML = '<input type="file">'`);
+  await tab.setInputFiles("input", join(tempDir(t, { "é 1.png": "abc" }), "é 1.png"));
+  const result = await tab.evaluate(`(async () => {
+    const cancel = new AbortController();
+    const [chosen] = document.querySelector("input").files;
+    const file = await host.remote.convert(chosen, (n) => cancel.abort(n), cancel.signal);
+    return [file.name, file.type, await file.text()];
+  })()`);
+  assert.deepEqual(result, ["é 1.png.out", "image/png", "abc50"]);
+});
+
+test("a call from pageshow, after Back has restored the page, waits for the connection", async (t) => {
+  const { app } = makeHost();
+  const reports = [];
+  app.post("/report", async (ctx) => void reports.push(await ctx.readText()));
+  app.get("/away", (ctx) => ctx.html("<script>setTimeout(() => history.back(), 200)</script>"));
+  app.get("/first", (ctx) =>
+    ctx.html(`<script type="module">
+      import { connect } from "/deep/bridge/client.js";
+      onpageshow = async ({ persisted }) => {
+        if (!persisted) return;
+        fetch("/report", { method: "POST", body: await host.remote.echo("back").catch(String) });
+      };
+      const host = connect();
+      await host.remote.echo(1);
+      setTimeout(() => location.href = "/away", 200);
+    </script>`));
+  // Playwright turns the back/forward cache off.
+  const url = `${(await start(t, app)).url}/first`;
+  const window = await openWindow(url, { browser: await findBrowser(), args: [...HEADLESS, url] });
+  t.after(() => window.close());
+  assert.equal(await until(() => reports[0], 60_000), "back");
 });

@@ -43,7 +43,20 @@ test("a malformed frame closes its own socket with the cause, and no other", asy
   const deep = (open, close, levels) => open.repeat(levels) + "1" + close.repeat(levels);
   for (
     const frames of [
-      ...["", "{", "null", "7", '"ab"', "[]", "[0]", "[11,1]", "[-1,1]", '[0,"1","echo",[]]'],
+      ...[
+        "",
+        "{",
+        "null",
+        "7",
+        '"ab"',
+        "[]",
+        "[0]",
+        "[11,1]",
+        "[13,1]",
+        "~[0,[10,1,[9]]]",
+        "[-1,1]",
+        '[0,"1","echo",[]]',
+      ],
       ...["[0,1,7,[]]", '[0,1,"echo",{"length":1e9}]', "~", "~[99]", '~[7,["Function",0]]'],
       `[0,1,"echo",[${deep("[", "]", 255)}]]`,
       `[0,1,"echo",[-0,${deep("[", "]", 300)}]]`,
@@ -68,7 +81,7 @@ test("replies that nobody waits for are ignored, and the host never evaluates", 
   assert.throws(() => new Bridge({ allowEvaluate: true }), /"allowEvaluate"/);
   const instance = Object.assign(new class {}(), { allowEvaluate: true, evaluate: eval });
   const socket = await (await host(t, instance)).raw();
-  for (const kind of [4, 5, 7, 8, 9]) socket.send(`[${kind},99,1]`);
+  for (const kind of [4, 5, 7, 8, 9, 12]) socket.send(`[${kind},99,1]`);
   socket.send('[3,1,"1 + 1",[]]');
   assert.match(await socket.next(), /allowEvaluate is off/);
 });

@@ -61,7 +61,7 @@ function mutate(random, data) {
       "{}",
       '"',
       "\0",
-      `${random.int(11)}`,
+      `${random.int(13)}`,
     ]);
     bytes.splice(random.int(bytes.length), random.int(3), ...new TextEncoder().encode(added));
   }
@@ -105,7 +105,7 @@ test("no damaged frame throws out of a peer or changes a prototype", () => {
     endpoint.opened();
     endpoint.peer.remote.pending();
     for (let n = 0; n < 3; n++) {
-      const kind = random.int(2) && random.int(11);
+      const kind = random.int(2) && random.int(13);
       const frame = [kind, random.int(3), random.pick(["echo", "items"]), [randomValue(random)]];
       endpoint.received(mutate(random, encode(frame, Infinity)));
     }

@@ -4,21 +4,7 @@ import { test } from "node:test";
 import { link } from "../../client/mod.ts";
 import * as mathModule from "../fixtures/math_module.ts";
 import { captureConsole, runProgram, until } from "../support/mod.ts";
-
-function channel(t) {
-  const { port1, port2 } = new MessageChannel();
-  t.after(() => [port1, port2].forEach((port) => port.close()));
-  return [port1, port2];
-}
-
-/** A peer whose far end exposes an API, and answers `ping`, which flushes both directions. */
-function pair(t, expose, farOptions = {}, nearOptions = {}) {
-  const [here, there] = channel(t);
-  const far = link(there, { expose: Object.assign(expose, { ping() {} }), ...farOptions });
-  const near = link(here, nearOptions);
-  t.after(() => near.close());
-  return Object.assign(near, { far });
-}
+import { channel, pair } from "./pair.ts";
 
 function counter(make = (n) => n) {
   const state = { made: 0, stopped: false };
@@ -118,7 +104,7 @@ test("a value that cannot be sent rejects its call and no other", async (t) => {
   await assert.rejects(peer.remote.loop(), /contains itself/);
   await assert.rejects(peer.remote.echo(nest(255)), /nested over 256 levels/);
   assert.deepEqual(await peer.remote.echo(nest(254)), nest(254));
-  for (const value of [() => {}, Symbol(), /a/, Promise.resolve(), new Blob(), counter().count()]) {
+  for (const value of [Symbol(), /a/, Promise.resolve(), counter().count()]) {
     await assert.rejects(peer.remote.echo({ value }), /Cannot send a value of type \w+/);
   }
   assert.throws(() => peer.send(loop), /contains itself/);

@@ -162,3 +162,29 @@ test("bad options throw", () => {
     assert.throws(() => new ReconnectingSocket("ws://localhost:1", { [name]: -1 }), RangeError);
   }
 });
+
+test("a url function is asked before each attempt, and its failure is one failed attempt", async (t) => {
+  const hub = new WebSocketHub({ onOpen: (client) => client.close(4001, client.params.token) });
+  const server = await start(t, new Router().get("/:token", hub.upgrade));
+  const steps = [
+    () => {
+      throw new Error("Signed out");
+    },
+    () => `${server.url}/one`,
+    () => Promise.resolve(`${server.url}/two`),
+  ];
+  const socket = new ReconnectingSocket(() => steps.shift()?.() ?? new Promise(() => {}), {
+    minDelayMs: 1,
+  });
+  t.after(() => socket.close());
+  const reasons = [];
+  socket.onclose = ({ reason }) => reasons.push(reason);
+  await until(() => reasons.length === 3);
+  assert.deepEqual(reasons, ["The url function failed: Error: Signed out", "one", "two"]);
+  assert.equal(socket.url, `${server.wsUrl}/two`);
+
+  const stuck = new ReconnectingSocket(() => new Promise(() => {}), { connectTimeoutMs: 1 });
+  t.after(() => stuck.close());
+  const { reason } = await new Promise((resolve) => stuck.onclose = resolve);
+  assert.equal(reason, "The url function did not answer");
+});

@@ -5,19 +5,12 @@ import process from "node:process";
 import { test } from "node:test";
 import { openWindow } from "../../mod.ts";
 import { findBrowser } from "../support/browser.ts";
+import { HEADLESS } from "../support/headless.ts";
 import { runProgram, tempDir, until } from "../support/mod.ts";
 import { guarded } from "./guarded.ts";
 
 const OPEN = new URL("../fixtures/open_window.ts", import.meta.url);
 const onLinux = { skip: process.platform !== "linux" };
-const HEADLESS = [
-  "--headless",
-  "--disable-gpu",
-  "--disable-quic",
-  "--disable-background-networking",
-  "--disable-component-update",
-  "--disable-sync",
-];
 
 /** A folder with a stand-in program that records its arguments, then runs `rest`. */
 function standIn(t, name, rest = "") {

@@ -75,3 +75,81 @@ phones.remote.call() satisfies Promise<number>;
 phones.remote.phone.dial.call(null, "1") satisfies Promise<boolean>;
 // @ts-expect-error: below the root, this name is Function.prototype's.
 phones.remote.phone.call();
+
+declare class Point {
+  #secret;
+  x: number;
+  get moved(): Promise<void>;
+  length(): number;
+}
+type Json = string | number | null | Json[] | { [key: string]: Json };
+type Tree = { name: string; children: Tree[] };
+
+declare const tools: Peer<{
+  convert(file: File, onProgress: (percent: number) => void, signal?: AbortSignal): Promise<Blob>;
+  confirm(ask: (question: string) => Promise<boolean> | boolean): void;
+  find(options: { text: string | RegExp; onHit?(line: string): void }): Tree;
+  point(): Point;
+  points(): { all: Point[]; byName: Map<string, Point> };
+  move(point: Point): void;
+  stat(): import("node:fs").Stats;
+  read(): import("node:buffer").Buffer;
+  address(): URL;
+  json(value: Json): Json;
+  anything(value: unknown): unknown;
+  match(pattern: RegExp): void;
+  nested(options: { patterns: RegExp[] }): void;
+  upload(body: ReadableStream): void;
+  sort(compare: (a: number, b: number) => number): void;
+  subscribe(): () => void;
+  pending(): { result: Promise<number> };
+  symbols(): AsyncIterable<symbol>;
+}>;
+const { remote } = tools;
+(await remote.convert(
+  new File([], "a"),
+  (n) => n satisfies number,
+  AbortSignal.abort(),
+)) satisfies Blob;
+(await tools.remoteWith({ timeoutMs: 0 }).find({ text: "a", onHit() {} })) satisfies Tree;
+remote.confirm(() => true);
+remote.move(await remote.point());
+(await remote.points()).all[0].x satisfies number;
+(await remote.stat()).mtime.getTime() satisfies number;
+(await remote.read()).subarray(1) satisfies Uint8Array;
+(await remote.address()) satisfies string;
+(await remote.json({ a: [1] })) satisfies Json;
+await remote.anything(1);
+// @ts-expect-error: a wrong argument, with options
+tools.remoteWith({}).json();
+// @ts-expect-error: methods stay behind
+(await remote.point()).length();
+// @ts-expect-error: also in a list
+(await remote.points()).all[0].length();
+// @ts-expect-error: also in a Map
+(await remote.points()).byName.get("a")?.length();
+// @ts-expect-error: also those of Stats
+(await remote.stat()).isFile();
+// @ts-expect-error: a Buffer arrives as a Uint8Array
+(await remote.read()).readUInt8();
+// @ts-expect-error: a RegExp cannot be sent
+remote.match(/a/);
+// @ts-expect-error: nor can one deeper down
+remote.nested({ patterns: [/a/] });
+// @ts-expect-error: a stream can only be a result
+remote.upload(new ReadableStream());
+// @ts-expect-error: a callback cannot answer at once
+remote.sort((a, b) => a - b);
+// @ts-expect-error: a function can only be an argument
+remote.subscribe();
+// @ts-expect-error: a nested promise cannot be sent
+remote.pending();
+// @ts-expect-error: nor can a symbol
+remote.symbols();
+
+export function generic<Value>(
+  peer: Peer<{ echo(value: Value): Value }>,
+  value: Value,
+): Promise<Value> {
+  return peer.remote.echo(value) as Promise<Value>;
+}
