@@ -8,9 +8,29 @@ import type { Middleware } from "../routing/types.ts";
 export interface LaunchGuardOptions {
   /** Patterns that need no cookie, relative to the router that uses the guard. Default: `["/"]`. */
   public?: readonly string[];
+  /**
+   * The cookie's value: 32 or more random letters, digits, "-" and "_". A guard with the same secret
+   * and port admits the same windows, so they outlast a restart. Default: a new one.
+   */
+  secret?: string;
 }
 
 const PARAMETER = "porch_launch";
+
+/** The usual names of a web app manifest. Browsers ask for one without cookies. */
+const MANIFESTS = [
+  "/manifest.webmanifest",
+  "/site.webmanifest",
+  "/app.webmanifest",
+  "/manifest.json",
+];
+
+/** Other files are called manifest.json too, and they may be private. */
+async function isManifest(response: Response): Promise<boolean> {
+  if (response.headers.get("content-type")?.startsWith("application/manifest+json")) return true;
+  const json = await response.clone().json().catch(() => undefined);
+  return ["start_url", "short_name", "display", "icons"].some((key) => json?.[key] !== undefined);
+}
 
 /** Takes as long wherever the two differ. */
 function isSecret(given: string | undefined, secret: string): boolean {
@@ -33,6 +53,20 @@ function withoutKey({ pathname, search }: URL): string {
   return pathname.replace(/^\/*/, "/") + (rest.length > 0 ? `?${rest.join("&")}` : "");
 }
 
+function refusal(advice = ""): HttpError {
+  return new HttpError(
+    403,
+    `Cannot serve this request: it is not from the app's own window${advice}`,
+  );
+}
+
+async function onlyManifest(next: () => Promise<Response>): Promise<Response> {
+  const response = await next();
+  if (response.ok && await isManifest(response)) return response;
+  response.body?.cancel().catch(() => {});
+  throw refusal();
+}
+
 /**
  * Keeps a loopback server to the window that the program opened. A one-time key in the opened URL
  * is swapped for an HttpOnly cookie, and requests without that cookie get 403.
@@ -47,13 +81,22 @@ function withoutKey({ pathname, search }: URL): string {
  * ```
  */
 export class LaunchGuard {
-  readonly #secret = crypto.randomUUID();
+  readonly #secret: string;
   readonly #unusedKeys = new Set<string>();
   readonly #isPublic: (ctx: Context) => boolean;
+  readonly #mayBeManifest: (ctx: Context) => boolean;
 
   /** Makes a guard. Give its `middleware` to `use`. */
   constructor(options: LaunchGuardOptions = {}) {
-    checkOptions("LaunchGuard", options, ["public"]);
+    checkOptions("LaunchGuard", options, ["public", "secret"]);
+    const { secret = crypto.randomUUID() } = options;
+    if (typeof secret !== "string" || !/^[\w-]{32,256}$/.test(secret)) {
+      throw new TypeError(
+        "Cannot use this secret: pass a random text, as from crypto.randomUUID()",
+      );
+    }
+    this.#secret = secret;
+    this.#mayBeManifest = publicPaths(options.public ? [] : MANIFESTS);
     this.#isPublic = publicPaths([options.public ?? "/"].flat());
   }
 
@@ -75,11 +118,15 @@ export class LaunchGuard {
       if (!this.#unusedKeys.delete(key) && !admitted) {
         throw new HttpError(403, "Cannot use this launch key: it works once. Start the app again");
       }
-      ctx.cookies.set(name, this.#secret, { sameSite: "Strict" });
+      // With Strict, the window would come back from another site's sign-in page without it.
+      ctx.cookies.set(name, this.#secret, { sameSite: "Lax" });
       ctx.setHeader("cache-control", "no-store");
       return ctx.redirect(withoutKey(ctx.url), 303);
     }
     if (admitted || this.#isPublic(ctx)) return next();
-    throw new HttpError(403, "Cannot serve this request: it is not from the app's own window");
+    if (ctx.method === "GET" && this.#mayBeManifest(ctx)) return onlyManifest(next);
+    throw refusal(
+      ctx.header("sec-fetch-dest") === "manifest" ? '. List the manifest in "public"' : "",
+    );
   };
 }

@@ -1,5 +1,6 @@
 /**
- * Turns a server and its page into a desktop app: a window, and a guard that keeps others out.
+ * Turns a server and its page into a desktop app: a window, file dialogs, and a guard that
+ * keeps others out.
  *
  * ```ts no-run
  * import { openWindow } from "@porch/porch/desktop";
@@ -11,5 +12,6 @@
  * @module
  */
 
+export { type DialogOptions, type Dialogs, dialogs } from "./dialogs.ts";
 export { LaunchGuard, type LaunchGuardOptions } from "./launch_guard.ts";
 export { type AppWindow, openWindow, type WindowOptions } from "./window.ts";

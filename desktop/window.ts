@@ -1,8 +1,8 @@
-import type { ChildProcess, SpawnOptions } from "node:child_process";
-import { errorCode } from "../http/errors.ts";
 import { checkOptions } from "../http/options.ts";
 import { builtins } from "../runtime/builtins.ts";
-import { appBrowsers, defaultOpener } from "./browsers.ts";
+import { appBrowsers, defaultOpener, systemFlags } from "./browsers.ts";
+import { isProfileInUse } from "./profile.ts";
+import { describeExit, type Exit, launch, type Started } from "./programs.ts";
 
 /** Options of {@linkcode openWindow}. */
 export interface WindowOptions {
@@ -29,14 +29,14 @@ export interface AppWindow {
   close(): Promise<void>;
 }
 
-/** An exit code, or the name of the signal that ended the program. */
-type Exit = number | string;
-
 /** Ctrl-C, a logout or `kill` asks a browser to quit. Any other signal is a crash. */
 const CLEAN_EXITS: readonly Exit[] = [0, "SIGINT", "SIGHUP", "SIGTERM"];
 
 /** How long a browser has to exit when asked, before it is killed. */
 const EXIT_GRACE_MS = 5000;
+
+/** How often to look whether a browser that another program started has exited. */
+const PROFILE_POLL_MS = 250;
 
 /** Some openers stay for as long as the browser does. One that fails does so sooner than this. */
 const OPENER_WAIT_MS = 1000;
@@ -75,25 +75,6 @@ export async function openWindow(
   throw new Error(`Cannot open a window: there is no browser "${browser}". Pass its full path`);
 }
 
-/** Starts a program. Undefined when it is not installed. */
-async function launch(
-  command: string,
-  args: string[],
-  options: SpawnOptions,
-): Promise<{ child: ChildProcess; exited: Promise<Exit> } | undefined> {
-  const { spawn } = await import("node:child_process");
-  try {
-    const child = spawn(command, args, options);
-    const exited = new Promise<Exit>((resolve) =>
-      child.on("exit", (code, signal) => resolve(signal ?? code!))
-    );
-    await new Promise((resolve, reject) => child.on("spawn", resolve).on("error", reject));
-    return { child, exited };
-  } catch (error) {
-    if (!["ENOENT", "EACCES", "ENOTDIR"].includes(errorCode(error)!)) throw error;
-  }
-}
-
 async function openApp(
   platform: string,
   url: string,
@@ -101,9 +82,17 @@ async function openApp(
 ): Promise<AppWindow | undefined> {
   const { mkdtemp, rm } = await import("node:fs/promises");
   const { getuid } = await import("node:process");
+  const { homedir, tmpdir } = await import("node:os");
+  const home = (): string => {
+    try {
+      return homedir();
+    } catch {
+      return ""; // Deno may lack the permission, and the other places need none.
+    }
+  };
   const isRoot = platform === "linux" && getuid?.() === 0;
   const profile = profileDir === undefined
-    ? await mkdtemp(builtins.path.join((await import("node:os")).tmpdir(), "porch-window-"))
+    ? await mkdtemp(builtins.path.join(tmpdir(), "porch-window-"))
     : builtins.path.resolve(profileDir);
   const tidy = async (): Promise<void> => {
     if (profileDir !== undefined) return;
@@ -117,25 +106,24 @@ async function openApp(
     "--no-default-browser-check",
     "--disable-background-mode",
     ...(size ? [`--window-size=${size.width},${size.height}`] : []),
-    // Chromium refuses to start as root with its sandbox on.
-    ...(isRoot ? ["--no-sandbox"] : []),
+    ...systemFlags(platform, isRoot),
     ...args,
   ];
 
-  let started: Awaited<ReturnType<typeof launch>>;
+  let started: Started | undefined;
   try {
-    for (const command of browser ? [browser] : appBrowsers(platform)) {
+    for (const command of browser ? [browser] : appBrowsers(platform, home)) {
       started ??= await launch(command, flags, { stdio: ["ignore", "ignore", "pipe"] });
     }
   } finally {
     if (!started) await tidy();
   }
-  return started && watch(started.child, started.exited, tidy);
+  return started && watch(started, () => isProfileInUse(platform, profile), tidy);
 }
 
 function watch(
-  child: ChildProcess,
-  exited: Promise<Exit>,
+  { child, exited }: Started,
+  isInUse: () => Promise<boolean>,
   tidy: () => Promise<void>,
 ): AppWindow {
   let lastWords = "";
@@ -144,11 +132,14 @@ function watch(
     lastWords = (lastWords + text).slice(-1000);
   });
   const closed = exited.then(async (exit) => {
+    // A browser that finds its profile in use hands the window to the one that has it, and exits.
+    while (exit === 0 && !asked && await isInUse()) {
+      await new Promise((resolve) => setTimeout(resolve, PROFILE_POLL_MS));
+    }
     await tidy();
     child.stderr!.destroy();
     if (asked || CLEAN_EXITS.includes(exit)) return;
-    const how = typeof exit === "number" ? `exited with code ${exit}` : `was ended by ${exit}`;
-    throw new Error(`Cannot show the window: the browser ${how}\n${lastWords}`);
+    throw new Error(`Cannot show the window: the browser ${describeExit(exit)}\n${lastWords}`);
   });
   const gone = closed.catch(() => {});
   return {
@@ -156,7 +147,8 @@ function watch(
     closed,
     async close() {
       asked = true;
-      child.kill();
+      // On SIGTERM, Chromium exits without writing its newest cookies.
+      child.kill("SIGINT");
       const timer = setTimeout(() => child.kill("SIGKILL"), EXIT_GRACE_MS);
       await gone;
       clearTimeout(timer);

@@ -3,13 +3,21 @@ import { chmodSync, existsSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import process from "node:process";
 import { test } from "node:test";
-import { openWindow } from "../../mod.ts";
+import { appBrowsers, systemFlags } from "../../desktop/browsers.ts";
+import { openWindow, Router } from "../../mod.ts";
 import { findBrowser } from "../support/browser.ts";
+<<<<<<< Updated upstream
 import { HEADLESS } from "../support/headless.ts";
 import { runProgram, tempDir, until } from "../support/mod.ts";
+=======
+import { display } from "../support/display.ts";
+import { HEADLESS } from "../support/headless.ts";
+import { runProgram, sleep, start, tempDir, until } from "../support/mod.ts";
+>>>>>>> Stashed changes
 import { guarded } from "./guarded.ts";
 
 const OPEN = new URL("../fixtures/open_window.ts", import.meta.url);
+const HOLD = new URL("./hold_window.ts", import.meta.url);
 const onLinux = { skip: process.platform !== "linux" };
 
 /** A folder with a stand-in program that records its arguments, then runs `rest`. */
@@ -96,4 +104,54 @@ test("openWindow refuses other schemes, bad sizes and a browser that is not ther
   await assert.rejects(openWindow("http://localhost:1", { size: { width: 0 } }), RangeError);
   const browser = join(tempDir(t), "none");
   await assert.rejects(openWindow("http://localhost:1", { browser }), /there is no browser/);
+});
+
+test(
+  "a profile keeps a new cookie, and a second window on it lasts as long as the first",
+  onLinux,
+  async (t) => {
+    const cookies = [];
+    const app = new Router()
+      .get("/sign-in", (ctx) =>
+        ctx.html('<script>fetch("/seen")</script>', {
+          headers: { "set-cookie": "user=ann; Max-Age=600" },
+        }))
+      .get("/seen", (ctx) => void cookies.push(ctx.cookies.get("user")));
+    const server = await start(t, app);
+    const [browser, profileDir, env] = [await findBrowser(), tempDir(t), await display(t)];
+    if (!env) return;
+    const open = (path) => {
+      const args = [...HEADLESS.slice(1), "--password-store=basic"];
+      const options = JSON.stringify({ browser, profileDir, args });
+      return runProgram(t, HOLD, [server.url + path, options], { env });
+    };
+    const close = async (program) => {
+      program.child.stdin.end();
+      assert.equal(await program.exited, 0, program.output);
+    };
+
+    const signIn = open("/sign-in");
+    await until(() => cookies.length === 1, 60_000);
+    await close(signIn);
+    const first = open("/seen");
+    await until(() => cookies.length === 2, 60_000);
+    const second = open("/seen");
+    await until(() => cookies.length === 3, 60_000);
+    await sleep(1000);
+    assert.equal(second.running, true, second.output);
+    await close(first);
+    assert.equal(await second.exited, 0, second.output);
+    assert.deepEqual(cookies, ["ann", "ann", "ann"]);
+  },
+);
+
+test("on Windows a browser of one user is found, and is told not to start again", () => {
+  const places = appBrowsers("win32", () => "C:\\Users\\Ann");
+  assert.ok(
+    places.includes("C:\\Users\\Ann\\AppData\\Local\\Google\\Chrome\\Application\\chrome.exe"),
+  );
+  assert.deepEqual(systemFlags("win32", false), [
+    "--do-not-de-elevate",
+    "--edge-skip-compat-layer-relaunch",
+  ]);
 });

@@ -1,0 +1,35 @@
+import type { ChildProcess, SpawnOptions } from "node:child_process";
+import { errorCode } from "../http/errors.ts";
+
+/** An exit code, or the name of the signal that ended the program. */
+export type Exit = number | string;
+
+/** A program that has started. */
+export interface Started {
+  readonly child: ChildProcess;
+  readonly exited: Promise<Exit>;
+}
+
+/** Starts a program, with no shell. Undefined when it is not installed. */
+export async function launch(
+  command: string,
+  args: string[],
+  options: SpawnOptions,
+): Promise<Started | undefined> {
+  const { spawn } = await import("node:child_process");
+  try {
+    const child = spawn(command, args, options);
+    const exited = new Promise<Exit>((resolve) =>
+      child.on("exit", (code, signal) => resolve(signal ?? code!))
+    );
+    await new Promise((resolve, reject) => child.on("spawn", resolve).on("error", reject));
+    return { child, exited };
+  } catch (error) {
+    if (!["ENOENT", "EACCES", "ENOTDIR"].includes(errorCode(error)!)) throw error;
+  }
+}
+
+/** Says how a program ended, for an error's message. */
+export function describeExit(exit: Exit): string {
+  return typeof exit === "number" ? `exited with code ${exit}` : `was ended by ${exit}`;
+}
