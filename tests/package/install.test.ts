@@ -5,16 +5,29 @@ import { join } from "node:path";
 import process from "node:process";
 import { test } from "node:test";
 import { fileURLToPath, pathToFileURL } from "node:url";
-import { isBun, rawRequest, runCommand, startProgram, tempDir } from "../support/mod.ts";
+import {
+  isBun,
+  isDeno,
+  isNode,
+  rawRequest,
+  runCommand,
+  startProgram,
+  tempDir,
+} from "../support/mod.ts";
 import { openSocket } from "../support/sockets.ts";
 
 const ROOT = fileURLToPath(new URL("../..", import.meta.url));
 const DENO = process.env.PORCH_DENO ?? "deno";
 const BUN = process.env.PORCH_BUN ?? "bun";
 const LEAST = ["--allow-net=127.0.0.1", "--allow-read=public"];
+/** Without the loader that the suite has on Node. */
+const PLAIN = { NODE_OPTIONS: "" };
 
 async function run(t, cwd, command, ...args) {
-  const program = runCommand(t, command, args, { cwd, env: { BUN_INSTALL_CACHE_DIR: tempDir(t) } });
+  const program = runCommand(t, command, args, {
+    cwd,
+    env: { ...PLAIN, BUN_INSTALL_CACHE_DIR: tempDir(t) },
+  });
   assert.equal(await program.exited, 0, program.output);
   return program.output;
 }
@@ -66,7 +79,7 @@ async function assertServes(program) {
 }
 
 async function assertAppWorks(t, cwd) {
-  const program = await startProgram(t, "app.ts", [], { cwd, flags: LEAST });
+  const program = await startProgram(t, "app.ts", [], { cwd, flags: LEAST, env: PLAIN });
   await assertServes(program);
   const socket = await openSocket(t, `ws://127.0.0.1:${program.port}/ws`);
   socket.send("echo");
@@ -75,7 +88,7 @@ async function assertAppWorks(t, cwd) {
 }
 
 const startCommand = (t, cwd, script) =>
-  startProgram(t, script, ["public", "--port", "0"], { cwd, flags: LEAST });
+  startProgram(t, script, ["public", "--port", "0"], { cwd, flags: LEAST, env: PLAIN });
 
 test("the packed tarball holds only the library, and serves", async (t) => {
   const cwd = newProject(t, { "package.json": '{ "type": "module" }' });
@@ -89,7 +102,8 @@ test("the packed tarball holds only the library, and serves", async (t) => {
     "--output",
     join(cwd, "porch.tgz"),
   );
-  await run(t, cwd, BUN, "add", "./porch.tgz");
+  if (isNode) await run(t, cwd, "npm", "install", "--offline", "--no-audit", "./porch.tgz");
+  else await run(t, cwd, BUN, "add", "./porch.tgz");
   const installed = join(cwd, "node_modules", "@porch", "porch");
   const others = readdirSync(installed, { recursive: true }).filter((name) =>
     /^(tests|examples|bench|docs|scripts|\.)|(?<!\.js|\.d\.ts)(?<=\.\w+)$/.test(name)
@@ -116,7 +130,7 @@ if (isBun) {
       await startCommand(t, cwd, join("node_modules", "@porch", "porch", "cli.ts")),
     );
   });
-} else {
+} else if (isDeno) {
   test("deno task runs the demo before and after npm ci, and downloads nothing", async (t) => {
     for (const cwd of [await newRepository(t), ROOT]) {
       const env = { DENO_DIR: tempDir(t) };

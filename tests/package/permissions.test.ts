@@ -6,6 +6,7 @@ import { runProgram, start, tempDir } from "../support/mod.ts";
 const LEAST = {
   none: [],
   serve: ["--allow-net=127.0.0.1"],
+  engine: ["--allow-net=127.0.0.1"],
   files: ["--allow-read=public"],
   uploads: ["--allow-read=inbox", "--allow-write=inbox"],
 };

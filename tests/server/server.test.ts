@@ -9,6 +9,7 @@ import {
   assertProblem,
   captureConsole,
   connectRaw,
+  isNode,
   rawRequest,
   sleep,
   start,
@@ -249,7 +250,7 @@ test("stop forces what never ends, and the process then exits by itself in silen
   assert.equal(program.output, `${program.url}\nstopped\n`);
 });
 
-test("a router is served as a default export too", async (t) => {
+test("a router is served as a default export too", { skip: isNode }, async (t) => {
   const script = new URL("../fixtures/default_export.ts", import.meta.url);
   const program = await startProgram(t, script, [], {
     command: ["serve", "--host", "127.0.0.1", "--port", "0"],

@@ -1,7 +1,7 @@
 // What the soak test's clients do. Each action checks any reply that it gets in full.
 import assert from "node:assert/strict";
 import { Buffer } from "node:buffer";
-import { renameSync, rmSync, truncateSync, writeFileSync } from "node:fs";
+import { existsSync, renameSync, rmSync, truncateSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { connect } from "../../client/mod.ts";
 import { openEvents } from "../support/events.ts";
@@ -88,7 +88,7 @@ export const actions = {
     }).catch(() => {});
     const change = random.pick(["replace", "replace", "truncate", "delete"]);
     if (change === "truncate" && reply?.ok) {
-      await Promise.try(() => truncateSync(path, 200_000)).catch(() => {});
+      if (existsSync(path)) truncateSync(path, 200_000);
     } else if (change === "delete") rmSync(path, { force: true });
     const body = await reply?.bytes().catch(() => {});
     writeFileSync(`${path}.new`, random.pick(VERSIONS));

@@ -88,4 +88,4 @@ const app = new Router()
   .get("/stats", stats)
   .get("/count", () => counts.requests + hub.clients.size)
   .get("/wake", () => [hub.broadcast("awake"), quiet.publish("awake")]);
-console.log((await serve(app, { port: 0 })).url);
+console.log((await serve(app, { port: 0, engine: process.env.PORCH_ENGINE || undefined })).url);

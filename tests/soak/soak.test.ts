@@ -4,7 +4,11 @@ import process from "node:process";
 import { test } from "node:test";
 import {
   canListOpenFiles,
+  engine,
   isBun,
+  isDeno,
+  isNode,
+  onNodeEngine,
   rawRequest,
   seeded,
   startProgram,
@@ -17,15 +21,16 @@ const SIZE = process.env.PORCH_SOAK === "full"
   ? { phaseMs: 30_000, sockets: 10_000, polls: 5000 }
   : { phaseMs: 2500, sockets: 1000, polls: 500 };
 /** Deno opens a pair for itself once it is at work. */
-const OWN_SOCKETS = isBun ? 0 : 2;
+const OWN_SOCKETS = isDeno ? 2 : 0;
 const options = { skip: !canListOpenFiles };
-const runtime = isBun ? "Bun" : "Deno";
+const runtime = (isBun ? "Bun" : isDeno ? "Deno" : "Node") + (engine ? " on node:http" : "");
 const mebibytes = (bytes) => (bytes / 2 ** 20).toFixed(1);
 
 async function startHost(t) {
   const dir = tempDir(t, FILES);
   const server = await startProgram(t, new URL("./host.ts", import.meta.url), [dir, tempDir(t)], {
     flags: ["-A", "--v8-flags=--expose-gc"],
+    env: isNode ? { NODE_OPTIONS: "--expose-gc" } : {},
   });
   const stats = async () => JSON.parse((await rawRequest(server, "GET /stats")).text());
   /** Waits until the server holds no more than it did, and gives its figures. */
@@ -71,8 +76,8 @@ test("mixed work and rude clients leave nothing behind", options, async (t) => {
         (_, worker) => work(seeded(phase * 100 + worker), Date.now() + SIZE.phaseMs),
       ),
     );
-    // Deno loses the connection of a client that resets just as its 101 is written: docs/websockets.md
-    after.push(await settle(baseline, isBun ? 0 : Math.ceil(done.rude / 100)));
+    // Deno's own server loses the connection of a client that resets just as its 101 is written: docs/websockets.md
+    after.push(await settle(baseline, isDeno && !onNodeEngine ? Math.ceil(done.rude / 100) : 0));
   }
   console.log(
     `${runtime}: ${JSON.stringify(done)}; sockets over the baseline: ${
@@ -85,7 +90,9 @@ test("mixed work and rude clients leave nothing behind", options, async (t) => {
     }`,
   );
   assert.deepEqual(Object.keys(done).sort(), Object.keys(actions).sort());
-  assert.equal(server.output, `${server.url}\n`);
+  // A file that changes under its download is the only thing worth logging.
+  const logged = server.output.replace(/^Cannot send the file ".*moving\.bin".*\n/gm, "");
+  assert.equal(logged, `${server.url}\n`);
   assert.ok(after[3].heapUsed < after[1].heapUsed + (4 << 20), "the heap grows");
   assert.ok(after[3].rss < after[1].rss + (64 << 20), "memory grows");
 });
