@@ -11,6 +11,7 @@
  * @module
  */
 
+export { acceptCrossOrigin, type AcceptCrossOriginOptions } from "./accept_cross_origin.ts";
 export { bodyLimit, type BodyLimitOptions } from "./body_limit.ts";
 export type { TrustProxy } from "../http/client_address.ts";
 export { compress, type CompressOptions } from "./compress.ts";
