@@ -128,6 +128,12 @@ export function permit(...permissions: string[]): Middleware {
   }, { kind: "permit", permissions });
 }
 
+/** Whether the nearest `auth` let a request in only because its path is public. */
+export function isExempt(ctx: Context): boolean {
+  const finding = findings.get(ctx);
+  return finding !== undefined && finding.token === undefined;
+}
+
 /** The token that {@linkcode auth} accepted, from the header or the cookie: the one to revoke. */
 export function tokenOf(ctx: Context): string | undefined {
   return findings.get(ctx)?.token;

@@ -29,6 +29,8 @@ export interface MatchedRoute {
   params(target: RequestTarget): Untyped;
   /** The path for a log, with names in place of parameters, which may be secrets. */
   describe(target: RequestTarget): string;
+  /** Whether a request would meet middleware that it has not met, if its path read as `other`. */
+  missesGuardAt(other: readonly string[], method: string, target: RequestTarget): boolean;
   /** The answer that a miss gets under this route's router, for a handler to return. */
   notFound(ctx: Context): unknown;
 }

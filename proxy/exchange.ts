@@ -1,80 +1,25 @@
 import type { RequestParts } from "../context/parts.ts";
 import { cutOff } from "../runtime/cut_off.ts";
-import { HttpError, quote } from "../http/errors.ts";
-import { type Answer, directFetch, type DirectInit } from "../runtime/direct_fetch.ts";
-import { unsizedHeadBody } from "../context/unsized_head.ts";
+import { directFetch } from "../runtime/direct_fetch.ts";
+import type { DirectAnswer } from "../runtime/direct_types.ts";
+import { unsizedHeadBody } from "../runtime/unsized_head.ts";
 import { badGateway, type Forward, gatewayTimeout } from "./forward.ts";
 import { responseHeaders } from "./headers.ts";
+import { requestBody } from "./request_body.ts";
 import { abortWhenDropped, takeSlot } from "./slots.ts";
 
-/** A body that states a length up to this is read whole, within the limits, and then sent. */
-const WHOLE_BYTES = 1024 * 1024;
-
-/** The client's body as it arrives. `ended` hears of its end, and of the error if it was cut short. */
-function streamOf(
-  chunks: AsyncGenerator<Uint8Array>,
-  ended: (error?: unknown) => void,
-): ReadableStream<Uint8Array> {
-  return new ReadableStream({
-    async pull(controller) {
-      try {
-        const { done, value } = await chunks.next();
-        if (!done) return controller.enqueue(value);
-        controller.close();
-        ended();
-      } catch (error) {
-        ended(error);
-        controller.error(error);
-      }
-    },
-    cancel: () => void chunks.return(undefined).catch(() => {}),
-  }, { highWaterMark: 0 });
-}
-
-async function requestBody(
-  { connection, body }: RequestParts,
-  headers: Headers,
-  ended: (error?: unknown) => void,
-): Promise<DirectInit["body"]> {
-  const { method, request } = connection;
-  if (method === "GET" || method === "HEAD" || request.body === null) return undefined;
-  // Middleware has read it, and the context has kept it.
-  if (request.bodyUsed) return await body.whole((bytes) => bytes);
-  // The default limit guards memory, which a stream does not fill.
-  const limits = body.isLimited ? body.limits : { ...body.limits, maxBytes: Infinity };
-  const framed = connection.server && connection.header("transfer-encoding") === null;
-  const length = framed ? Number(connection.header("content-length") ?? NaN) : NaN;
-  if (length > limits.maxBytes) {
-    throw new HttpError(
-      413,
-      `Cannot forward the body: it is over the limit of ${limits.maxBytes} bytes`,
-    );
-  }
-  if (length > WHOLE_BYTES) {
-    // Deno keeps the length of its own stream only, and simple servers take a body without one for
-    // empty. We cannot watch this stream, so stalls and slow answers are left to the two ends.
-    headers.set("content-length", String(length));
-    return request.body;
-  }
-  const chunks = body.chunks(limits);
-  if (length <= WHOLE_BYTES) {
-    const whole = new Uint8Array(length);
-    let at = 0;
-    for await (const chunk of chunks) {
-      whole.set(chunk, at);
-      at += chunk.length;
-    }
-    return whole;
-  }
-  return streamOf(chunks, ended);
+/** What bounds the exchanges of one proxy. */
+interface ExchangeLimits {
+  readonly maxRequests: number;
+  /** 0 is no limit. */
+  readonly responseStallMs: number;
 }
 
 /** The target's body. One that breaks off breaks ours, so that it cannot pass for complete. */
 function relay(
   body: ReadableStream<Uint8Array>,
   aborter: AbortController,
-  mayEndEarly: boolean,
-  ended: () => void,
+  { mayEndEarly, stallMs, ended }: { mayEndEarly: boolean; stallMs: number; ended(): void },
 ): ReadableStream<Uint8Array> {
   const reader = body.getReader();
   // Once Deno has collected the request, aborting its signal no longer reaches the body.
@@ -84,7 +29,13 @@ function relay(
   let cancelled = false;
   return new ReadableStream({
     async pull(controller) {
+      const stalled = (): void => {
+        mayEndEarly = false;
+        aborter.abort();
+      };
+      const timer = stallMs > 0 ? setTimeout(stalled, stallMs) : undefined;
       const result = await reader.read().catch(() => undefined);
+      clearTimeout(timer);
       if (cancelled) return;
       if (!result || result.done) ended();
       const complete = result?.done && !aborter.signal.aborted;
@@ -103,14 +54,10 @@ function relay(
 export async function exchange(
   parts: RequestParts,
   { url, headers, timeoutMs }: Forward,
-  maxRequests: number,
+  { maxRequests, responseStallMs }: ExchangeLimits,
 ): Promise<Response> {
-  const { connection, reply } = parts;
+  const { connection, reply, target } = parts;
   const { method, signal, server } = connection;
-  // `fetch` refuses these, and would turn "delete" into the DELETE that a guard was watching for.
-  if (/^(CONNECT|TRACE|TRACK)$|[a-z]/.test(method)) {
-    throw new HttpError(501, `Cannot forward a request with the method ${quote(method)}`);
-  }
   // A stopping server ends what may be a poll or a stream, and lets writes and downloads finish.
   const isRead = method === "GET" || method === "HEAD";
   let endsOnStop = isRead;
@@ -130,7 +77,7 @@ export async function exchange(
       timer = setTimeout(() => aborter.abort(gatewayTimeout(timeoutMs)), timeoutMs);
     }
   };
-  const body = await requestBody(parts, headers, sent);
+  const body = await requestBody(connection, parts.body, headers, sent);
   const freeSlot = takeSlot(maxRequests);
   aborter.signal.addEventListener("abort", freeSlot);
   if (!(body instanceof ReadableStream)) sent();
@@ -138,7 +85,7 @@ export async function exchange(
   // `fetch` would undo some codings and keep their headers. Asking for none stops that on Deno, and
   // `directFetch` on Bun, so the bytes and the headers agree even if the target encodes regardless.
   headers.set("accept-encoding", "identity");
-  let answer: Answer;
+  let answer: DirectAnswer;
   try {
     answer = await directFetch(url, { method, headers, body, signal: aborter.signal });
   } catch (cause) {
@@ -161,7 +108,7 @@ export async function exchange(
     discard();
     throw badGateway(`answered with status ${status}`);
   }
-  const init = { status, headers: responseHeaders(answer.headers, url) };
+  const init = { status, headers: responseHeaders(answer.headers, url, target) };
   const sized = init.headers.has("content-length");
   const isEmpty = status === 204 || status === 205 || status === 304;
   if (isEmpty || method === "HEAD" || answer.body === null) {
@@ -173,7 +120,11 @@ export async function exchange(
   const isEvents = /^text\/event-stream\b/i.test(init.headers.get("content-type") ?? "");
   endsOnStop = isEvents || (isRead && !sized);
   onAbort();
-  const relayed = relay(answer.body, aborter, isEvents, freeSlot);
+  const relayed = relay(answer.body, aborter, {
+    mayEndEarly: isEvents,
+    stallMs: responseStallMs,
+    ended: freeSlot,
+  });
   abortWhenDropped(relayed, aborter);
   return reply.own(new Response(relayed, init));
 }

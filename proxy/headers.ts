@@ -1,5 +1,6 @@
 import type { Context } from "../context/types.ts";
 import { splitList } from "../http/fields.ts";
+import { parseHost } from "../http/host.ts";
 import type { RequestTarget } from "../http/request_target.ts";
 import { isCrossOrigin } from "../routing/cross_origin.ts";
 
@@ -24,7 +25,7 @@ function endToEnd(source: Headers, alsoDropped?: RegExp): Headers {
 /** The client's headers as the target gets them. */
 export function requestHeaders(
   ctx: Context,
-  { host, secure }: RequestTarget,
+  { host, secure, prefix }: RequestTarget,
   target: string,
   client?: string,
 ): Headers {
@@ -32,20 +33,45 @@ export function requestHeaders(
   if (client !== undefined) headers.set("x-forwarded-for", client);
   headers.set("x-forwarded-host", host);
   headers.set("x-forwarded-proto", secure ? "https" : "http");
+  if (prefix) headers.set("x-forwarded-prefix", prefix);
+  headers.append("via", "1.1 porch");
   // Host becomes the target's, so our own origin must too, or the target would take it for foreign.
   if (headers.has("origin") && !isCrossOrigin(ctx)) headers.set("origin", target);
   return headers;
 }
 
+/** The target knows itself by an address that the client may not be able to reach. */
+function publicLocation(location: string, url: string, prefix: string): string {
+  if (!/^(https?:)?\/\//i.test(location)) return location;
+  // Each character of a header is one byte, which the URL parser would encode again as UTF-8.
+  const escape = (byte: string): string => `%${byte.charCodeAt(0).toString(16).toUpperCase()}`;
+  const parsed = URL.parse(location.replace(/[\x80-\xff]/g, escape), url);
+  if (parsed?.origin !== new URL(url).origin) return location;
+  const path = prefix + parsed.pathname;
+  // Without the dot, a path that starts with "//" would name another host.
+  return (path.startsWith("//") ? "/." : "") + path + parsed.search + parsed.hash;
+}
+
+/** A browser drops a cookie whose Domain does not cover the host that it asked. Without one it keeps it. */
+function publicCookie(cookie: string, host: string): string {
+  const name = `.${parseHost(host)}`;
+  return cookie.replace(/;[ \t]*domain[ \t]*=([^;]*)/gi, (attribute, value: string) => {
+    const domain = value.trim().toLowerCase().replace(/^\./, "");
+    return name.endsWith(`.${domain}`) ? attribute : "";
+  });
+}
+
 /** The target's headers as the client gets them. */
-export function responseHeaders(source: Headers, url: string): Headers {
+export function responseHeaders(
+  source: Headers,
+  url: string,
+  { host, prefix }: RequestTarget,
+): Headers {
   const headers = endToEnd(source);
-  const location = URL.parse(headers.get("location") ?? "");
-  // The target knows itself by an address that the client may not be able to reach.
-  if (location && location.origin === new URL(url).origin) {
-    const { pathname, search, hash } = location;
-    // Without the dot, a path that starts with "//" would name another host.
-    headers.set("location", (pathname.startsWith("//") ? "/." : "") + pathname + search + hash);
-  }
+  const location = headers.get("location");
+  if (location !== null) headers.set("location", publicLocation(location, url, prefix));
+  const cookies = headers.getSetCookie();
+  headers.delete("set-cookie");
+  for (const cookie of cookies) headers.append("set-cookie", publicCookie(cookie, host));
   return headers;
 }

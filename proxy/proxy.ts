@@ -1,16 +1,12 @@
 import { partsOf } from "../context.ts";
 import type { Context } from "../context/types.ts";
-import { HttpError, quote } from "../http/errors.ts";
+import { quote } from "../http/errors.ts";
 import { isFieldValue, isToken, listHas } from "../http/fields.ts";
 import { checkDelay, checkLimit, checkOptions } from "../http/options.ts";
-import { encodePath, endsInSlash } from "../http/path.ts";
-import type { RequestTarget } from "../http/request_target.ts";
 import { enforceOriginPolicy, socketOriginCheck } from "../routing/cross_origin.ts";
-import { MAX_OPEN_FETCHES } from "../runtime/direct_fetch.ts";
 import { clientReader, type TrustProxy } from "../http/client_address.ts";
-import { exchange } from "./exchange.ts";
-import { requestHeaders } from "./headers.ts";
-import { Tunnels } from "./tunnels.ts";
+import type { Settings } from "./forward.ts";
+import type { Forwarder } from "./forwarder.ts";
 
 /** Options of {@linkcode proxy}. */
 export interface ProxyOptions {
@@ -20,13 +16,15 @@ export interface ProxyOptions {
     | ((ctx: Context) => Record<string, string | undefined>);
   /** How long the target may take to begin its answer before a 504. Default: 120 000. 0 is no limit. */
   timeoutMs?: number;
-  /** The proxies in front whose `X-Forwarded-For` names the client. Default: none. */
+  /** How long the target may pause in a response's body before we cut it off. Default: 0, no limit. */
+  responseStallMs?: number;
+  /** The proxies in front whose `X-Forwarded-For` names the client. Default: those of `serve`. */
   trustProxy?: TrustProxy;
   /** The browser origins that may open WebSockets besides the server's own, or "*" for any. */
   origins?: readonly string[] | "*";
   /**
    * When the proxies of this process have this many requests open, another gets 503 with
-   * `Retry-After`. Default: 240 on Bun, which queues every `fetch` past 256, and no limit on Deno.
+   * `Retry-After`. Default: 240 on Bun, which queues every `fetch` past 256, and else no limit.
    */
   maxRequests?: number;
   /** Past this many WebSockets, a handshake gets 503 with `Retry-After`. Default: 1000. */
@@ -38,7 +36,6 @@ export interface ProxyOptions {
 }
 
 const SIXTEEN_MIB = 16 * 1024 * 1024;
-const HIDDEN_DOTS = /(^|[/\\])\.\.([/\\]|$)/;
 
 function readTarget(target: string | URL): string {
   const url = URL.parse(String(target));
@@ -48,22 +45,6 @@ function readTarget(target: string | URL): string {
     `Cannot proxy to "${shown}": pass an origin such as "http://localhost:5173", ` +
       "with no path, query or user",
   );
-}
-
-/** The path and query for the target, encoded again from the reading that our guards saw. */
-function pathAndQuery(target: RequestTarget): string {
-  const { segments, splitReadings } = target.reading;
-  // A target that decodes before it resolves would climb out of the prefix that was proxied.
-  if (splitReadings && segments.some((segment) => HIDDEN_DOTS.test(segment))) {
-    throw new HttpError(
-      400,
-      `Cannot forward ${quote(target.path)}: it has ".." beside an escaped slash`,
-    );
-  }
-  // Some servers drop what follows a bare ";", and would read "/admin;x" as "/admin".
-  const path = encodePath(segments).replaceAll(";", "%3B");
-  const slash = segments.length > 0 && endsInSlash(target.rawPath) ? "/" : "";
-  return path + slash + target.search;
 }
 
 function checkHeaders(headers: Record<string, string | undefined>): void {
@@ -96,6 +77,7 @@ export function proxy(
   checkOptions("proxy", options, [
     "headers",
     "timeoutMs",
+    "responseStallMs",
     "trustProxy",
     "origins",
     "maxRequests",
@@ -104,17 +86,25 @@ export function proxy(
     "maxBufferedBytes",
   ]);
   const origin = readTarget(target);
-  const { headers: added = {} } = options;
-  if (typeof added !== "function") checkHeaders(added);
-  const timeoutMs = checkDelay("timeoutMs", options.timeoutMs ?? 120_000);
-  const maxRequests = checkLimit("maxRequests", options.maxRequests ?? MAX_OPEN_FETCHES);
-  const clientOf = clientReader(options.trustProxy);
+  const { headers = {}, maxRequests } = options;
+  if (typeof headers !== "function") checkHeaders(headers);
+  const readClient = clientReader(options.trustProxy);
   const checkOrigin = socketOriginCheck(options.origins);
-  const tunnels = new Tunnels(checkLimit("maxConnections", options.maxConnections ?? 1000), {
-    heartbeatMs: 30_000,
-    maxMessageBytes: checkLimit("maxMessageBytes", options.maxMessageBytes ?? SIXTEEN_MIB),
-    maxBufferedBytes: checkLimit("maxBufferedBytes", options.maxBufferedBytes ?? SIXTEEN_MIB),
-  });
+  const settings: Settings = {
+    origin,
+    timeoutMs: checkDelay("timeoutMs", options.timeoutMs ?? 120_000),
+    responseStallMs: checkDelay("responseStallMs", options.responseStallMs ?? 0),
+    maxRequests: maxRequests == null ? undefined : checkLimit("maxRequests", maxRequests),
+    maxConnections: checkLimit("maxConnections", options.maxConnections ?? 1000),
+    socketLimits: {
+      heartbeatMs: 30_000,
+      maxMessageBytes: checkLimit("maxMessageBytes", options.maxMessageBytes ?? SIXTEEN_MIB),
+      maxBufferedBytes: checkLimit("maxBufferedBytes", options.maxBufferedBytes ?? SIXTEEN_MIB),
+    },
+    clientOf: (ctx) => readClient(ctx)?.text,
+    headersFor: typeof headers === "function" ? headers : () => headers,
+  };
+  let forwarder: Forwarder | undefined;
 
   return async (ctx) => {
     if (ctx instanceof Request) {
@@ -125,16 +115,13 @@ export function proxy(
     enforceOriginPolicy(ctx);
     const isSocket = listHas(parts.connection.peek("upgrade"), "websocket");
     if (isSocket) checkOrigin(ctx);
-
-    const url = origin + pathAndQuery(parts.target);
-    const headers = requestHeaders(ctx, parts.target, origin, clientOf(ctx)?.text);
-    for (const [name, value] of Object.entries(typeof added === "function" ? added(ctx) : added)) {
-      if (value === undefined) headers.delete(name);
-      else headers.set(name, value);
+    if (!forwarder) {
+      // The client may leave while the code loads, and an engine then hides its request.
+      void ctx.signal;
+      parts.connection.retain();
+      const { Forwarder } = await import("./forwarder.ts");
+      forwarder ??= new Forwarder(settings);
     }
-    const forward = { url, headers, timeoutMs };
-    return await (isSocket
-      ? tunnels.open(ctx, parts.connection, forward)
-      : exchange(parts, forward, maxRequests));
+    return await forwarder.forward(ctx, parts, isSocket);
   };
 }

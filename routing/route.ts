@@ -5,7 +5,7 @@ import { HttpError, quote } from "../http/errors.ts";
 import type { RequestTarget } from "../http/request_target.ts";
 import { handlerStep, middlewareStep, prefixStep, type Step, withOwnParams } from "./chain.ts";
 import { isOriginRule } from "./cross_origin.ts";
-import { formatPattern, isCaptured, type Pattern, startsWith } from "./pattern.ts";
+import { formatPattern, isCaptured, isGuardedBy, type Pattern, startsWith } from "./pattern.ts";
 import { type Recover, recoverByDefault, recoverWith } from "./recover.ts";
 import type { ErrorHandler, Handler, Middleware } from "./types.ts";
 
@@ -64,6 +64,8 @@ export class Route implements MatchedRoute {
   readonly #links: readonly Link[];
   /** Finds the router mounted deepest over a path. Set by the table that holds this route. */
   scopeOver: ((keys: readonly string[]) => Route | undefined) | undefined;
+  /** Finds the route and the router that a path names. Set by the table that holds this route. */
+  ownersOf: ((keys: readonly string[], method: string) => (Route | undefined)[]) | undefined;
   #step: Step | undefined;
   #source: string | undefined;
   #revision = -1;
@@ -131,6 +133,18 @@ export class Route implements MatchedRoute {
     const ownLinks = this.#links.slice(this.#sharedLinks(other));
     return Boolean(this.action?.middleware.length) ||
       ownLinks.some((link) => link.hooks.layers.length > 0);
+  }
+
+  missesGuardAt(other: readonly string[], method: string, { reading }: RequestTarget): boolean {
+    const prefixes = this.#links.flatMap((link) =>
+      link.hooks.layers.map((layer) => [...link.prefix, ...layer.prefix])
+    );
+    if (prefixes.some((prefix) => startsWith(other, prefix) && !isGuardedBy(reading, prefix))) {
+      return true;
+    }
+    const own = this.ownersOf!(reading.keys, method);
+    return this.ownersOf!(other, method)
+      .some((owner) => owner && !own.includes(owner) && owner.isGuardedBeyond(this));
   }
 
   #sharedLinks(other: Route): number {

@@ -18,6 +18,7 @@ class Index {
   readonly scopes: Route[] = [];
 
   add(route: Route): void {
+    route.ownersOf = this.#ownersOf;
     if (!route.action) return void this.scopes.push(route);
     route.scopeOver = this.#miss;
     const methods = this.tree.at(route.pattern);
@@ -49,14 +50,17 @@ class Index {
   #evadesGuard(ctx: RequestContext, route: Route): boolean {
     const literals = ({ pattern }: Route): number =>
       pattern.filter(({ kind }) => kind === "literal").length;
-    return (ctx.target.reading.splitReadings ?? []).some((split) => {
-      const path = matchPath(split);
-      return [this.tree.find(path, 0, path.length, ctx.method), this.#miss(split)]
-        .some((other) =>
-          other && literals(other) > literals(route) && other.isGuardedBeyond(route)
-        );
-    });
+    return (ctx.target.reading.splitReadings ?? []).some((split) =>
+      this.#ownersOf(split, ctx.method).some((other) =>
+        other && literals(other) > literals(route) && other.isGuardedBeyond(route)
+      )
+    );
   }
+
+  readonly #ownersOf = (keys: readonly string[], method: string): (Route | undefined)[] => {
+    const path = matchPath(keys);
+    return [this.tree.find(path, 0, path.length, method), this.#miss(keys)];
+  };
 
   #find(target: RequestTarget, wanted: string | Route[]): Route | undefined {
     if (target.plain) return this.tree.find(target.text, target.pathStart, target.pathEnd, wanted);

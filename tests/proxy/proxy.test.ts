@@ -1,16 +1,16 @@
 import assert from "node:assert/strict";
 import { Buffer } from "node:buffer";
-import { createServer } from "node:net";
 import { test } from "node:test";
 import { setFlagsFromString } from "node:v8";
 import { runInNewContext } from "node:vm";
 import zlib from "node:zlib";
-import { bodyLimit, compress, cors, HttpError, proxy, Router } from "../../mod.ts";
+import { bodyLimit, compress, cors, proxy, Router } from "../../mod.ts";
 import {
   assertProblem,
   captureConsole,
   connectRaw,
   isBun,
+  onNodeEngine,
   rawRequest,
   runProgram,
   seeded,
@@ -18,36 +18,7 @@ import {
   start,
   until,
 } from "../support/mod.ts";
-
-/** A target that records each connection as it is on the wire, and lets `reply` write to it. */
-async function rawTarget(t, reply = (call) => call.answer("204 No Content")) {
-  const calls = [];
-  const server = createServer((socket) => {
-    const call = { socket, text: "", closed: false };
-    call.answer = (head, body = "") =>
-      socket.write(
-        Buffer.concat([
-          Buffer.from(`HTTP/1.1 ${head}\r\nconnection: close\r\n\r\n`),
-          Buffer.from(body),
-        ]),
-      );
-    socket.on("error", () => {}).on("close", () => call.closed = true).on("data", (data) => {
-      call.text += data.toString("latin1");
-      if (call.headers || !call.text.includes("\r\n\r\n")) return;
-      const [first, ...lines] = call.text.split("\r\n\r\n")[0].split("\r\n");
-      [call.method, call.target] = first.split(" ");
-      call.headers = new Headers(lines.map((line) => /^([^:]+):\s*(.*)$/.exec(line).slice(1)));
-      calls.push(call);
-      reply(call);
-    });
-    t.after(() => socket.destroy());
-  });
-  await new Promise((resolve) => server.listen(0, "127.0.0.1", resolve));
-  t.after(() => void server.close());
-  return { calls, url: `http://127.0.0.1:${server.address().port}` };
-}
-
-const front = (t, target, options) => start(t, new Router().all("/*", proxy(target.url, options)));
+import { front, rawTarget, send } from "../support/proxy.ts";
 
 /** The runtimes hold parts of a `fetch` only weakly, so an abort must be tried after this too. */
 async function collectGarbage() {
@@ -55,13 +26,6 @@ async function collectGarbage() {
   if (isBun) return Bun.gc(true);
   setFlagsFromString("--expose-gc");
   runInNewContext("gc")();
-}
-
-async function send(t, server, line, more = "\r\n") {
-  const connection = await connectRaw(server);
-  t.after(() => connection.destroy());
-  await connection.write(`${line} HTTP/1.1\r\nhost: localhost\r\n${more}`);
-  return connection;
 }
 
 test("a request reaches the target with its method, whole path, query and body", async (t) => {
@@ -82,37 +46,6 @@ test("a request reaches the target with its method, whole path, query and body",
   const socketless = new Request("http://localhost/use", { method: "PUT", body: "a" });
   assert.deepEqual(await (await app.fetch(socketless)).json(), ["PUT", "/use", "a"]);
   await assertProblem(server.fetch("/other"), 404);
-});
-
-test("no spelling of a path changes the origin, or shows the target a path that was not guarded", async (t) => {
-  const [target, decoy] = [await rawTarget(t), await rawTarget(t)];
-  const elsewhere = decoy.url.slice("http://".length);
-  const app = new Router().use("/admin", () => Promise.reject(new HttpError(401))).use(
-    proxy(target.url),
-  );
-  const server = await start(t, app);
-  const forwarded = {
-    [`//${elsewhere}/a`]: `/${elsewhere}/a`,
-    [`/\\${elsewhere}`]: `/${elsewhere}`,
-    [`/@${elsewhere}`]: `/@${elsewhere}`,
-    [`${decoy.url}/a`]: "/a",
-    "/a//b/./c/../%64": "/a/b/d",
-    "/a%2Fb/%3F%23": "/a%2Fb/%3F%23",
-    "/%2561dmin/%252e%252e": "/%2561dmin/%252e%252e",
-    "/admin;x/..;/a": "/admin%3Bx/..%3B/a",
-    "/a%0d%0ab/.%09./é": "/a%0D%0Ab/.%09./%C3%A9",
-  };
-  for (const [sent, seen] of Object.entries(forwarded)) {
-    assert.equal((await rawRequest(server, `GET ${sent}`)).status, 204, sent);
-    assert.equal(target.calls.pop().target, seen);
-  }
-  for (const sent of ["//admin", "/%61dmin", "/a/%2e%2e/admin", "/admin%2Fa", "/a/..%2Fadmin"]) {
-    assert.equal((await rawRequest(server, `GET ${sent}`)).status, 401, sent);
-  }
-  for (const sent of ["/%zz", "/a/..%2Fb", "/a/..%5Cb"]) {
-    assert.equal((await rawRequest(server, `GET ${sent}`)).status, 400, sent);
-  }
-  assert.deepEqual([target.calls, decoy.calls], [[], []]);
 });
 
 test("hop-by-hop and forged forwarding headers stop here, and ours are added", async (t) => {
@@ -251,9 +184,9 @@ test("HEAD, ranges, 304 and the target's errors keep their meaning", async (t) =
   const error = await rawRequest(server, "GET /error");
   assert.deepEqual([error.status, error.text()], [500, "own"]);
   assert.equal((await rawRequest(server, "GET /odd")).status, 502);
-  for (const method of ["TRACE", "delete"]) {
-    assert.equal((await rawRequest(server, `${method} /`)).status, 501);
-  }
+  assert.equal((await rawRequest(server, "TRACE /")).status, 501);
+  // The parser of node:http refuses a method that it does not know.
+  assert.equal((await rawRequest(server, "delete /")).status, onNodeEngine ? 400 : 501);
 });
 
 test("bodies stream in both directions", async (t) => {

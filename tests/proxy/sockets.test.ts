@@ -10,6 +10,7 @@ import { openPage } from "../support/browser.ts";
 import {
   connectRaw,
   isBun,
+  onNodeEngine,
   rawRequest,
   sleep,
   start,
@@ -122,9 +123,11 @@ test("what a target sends just before it closes is delivered", async (t) => {
 
 test("a handshake with bytes outside ASCII in its query and cookie is forwarded", async (t) => {
   const { server, requests } = await pair(t);
-  assert.equal(await handshake(server, '/socket?a=é"%zz', { cookie: "a=é" }), 101);
+  // The parser of node:http refuses such bytes in a URL.
+  const query = onNodeEngine ? 'a="%zz' : 'a=é"%zz';
+  assert.equal(await handshake(server, `/socket?${query}`, { cookie: "a=é" }), 101);
   assert.deepEqual(requests, [[
-    "?a=%C3%A9%22%zz",
+    `?${query.replace(/[é"]/g, encodeURI)}`,
     Buffer.from("a=é").toString("latin1"),
     undefined,
   ]]);
