@@ -18,11 +18,14 @@ export interface LogListener {
 export class LogReader {
   readonly #log: ChannelLog;
   readonly #listener: LogListener;
+  readonly #onRollback: () => void;
   /** The highest `stored` that each writer's records have had. */
   readonly #writers = new Map<string, number>();
   #last: ChannelLogEntry | undefined;
 
-  constructor(log: ChannelLog, listener: LogListener) {
+  /** `onRollback` is called when the log has lost its newest entries and kept older ones. */
+  constructor(log: ChannelLog, listener: LogListener, onRollback: () => void) {
+    this.#onRollback = onRollback;
     this.#log = log;
     this.#listener = listener;
   }
@@ -43,7 +46,6 @@ export class LogReader {
         if (startedOver) throw new Error(LOSES_PLACE);
         startedOver = true;
         this.#last = undefined;
-        this.#writers.clear();
         continue;
       }
       for (const entry of entries.slice(last ? 1 : 0)) this.#take(entry);
@@ -77,7 +79,13 @@ export class LogReader {
       // Made from the entry, so that every process gives this place the same cursor.
       return this.#listener.restart(`00000000-0${entry.id.replace(/\D/g, "").slice(-14)}`);
     }
-    const skipsOne = this.#countRecord(record.id.slice(0, 8), record.stored);
+    const writer = record.id.slice(0, 8);
+    if (isFirst) {
+      // Trimming would have left only records that are new to us.
+      if (record.stored <= (this.#writers.get(writer) ?? -1)) this.#onRollback();
+      this.#writers.clear();
+    }
+    const skipsOne = this.#countRecord(writer, record.stored);
     if (isFirst || record.gap || skipsOne) this.#listener.restart(record.id);
     for (const { id, json } of record.events) this.#listener.event(id, json);
   }

@@ -30,8 +30,9 @@ export class SharedLog {
   #closed = false;
 
   constructor(log: ChannelLog, nextId: () => string, listener: LogListener) {
-    this.#reader = new LogReader(log, listener);
     this.#writer = new LogWriter(log, nextId);
+    // A cursor from before the lost entries is still valid, so only a record can tell its holder.
+    this.#reader = new LogReader(log, listener, () => this.#writer.noteLoss());
     this.#report = listener.error;
     const check = (): void => void this.catchUp().catch(ignore);
     this.#timer = setInterval(() => {

@@ -2,6 +2,7 @@ import process from "node:process";
 import { parseArgs } from "node:util";
 import {
   auth,
+  Channel,
   HttpError,
   rateLimit,
   Router,
@@ -24,7 +25,13 @@ if (!flags.redis) {
 const COOKIE = "chat_session";
 const via = "Bun" in globalThis ? "Bun" : "Deno";
 const redis = await connectRedis(flags.redis);
-const sessions = new Sessions({ store: redis.store });
+const sessions = new Sessions({ store: redis.sessions });
+
+// Chat messages reach whoever is connected. Notices also reach those who come back for them.
+const notices = new Channel<{ from: string; text: string }>({
+  log: redis.log,
+  onError: (error) => console.error(`Cannot use the log of notices: ${error}`),
+});
 
 const hub = new WebSocketHub({
   backplane: redis.backplane,
@@ -33,14 +40,14 @@ const hub = new WebSocketHub({
   onMessage(client, text) {
     if (typeof text !== "string") return client.close(1003, "Send text");
     const message = JSON.stringify({ from: client.user!.name, via, text });
-    hub.broadcast(message, { room: client.params.room });
+    hub.sendToRoom(client.params.room, message);
   },
   onError: (error) => console.error(`Cannot share or handle a message: ${error}`),
 });
 
 const api = new Router()
   .use(auth(sessions, { public: ["/login"], cookie: COOKIE }))
-  .post("/login", rateLimit({ limit: 30 }), async (ctx) => {
+  .post("/login", rateLimit({ limit: 30, store: redis.counters }), async (ctx) => {
     // Any name will do here. examples/admin shows passwords.
     const name = (await ctx.readJson())?.name;
     if (typeof name !== "string" || name.trim() === "" || name.length > 40) {
@@ -57,10 +64,17 @@ const api = new Router()
     const text = (await ctx.readText()).slice(0, 4096);
     hub.broadcast(JSON.stringify({ from: ctx.user!.name, via, text }));
   })
+  .post("/notices", async (ctx) => {
+    const text = (await ctx.readText()).slice(0, 4096);
+    return { id: await notices.publishAndWait({ from: ctx.user!.name, text }) };
+  })
   .get("/rooms/:room", hub.upgrade);
 
 const app = new Router()
   .mount("/api", api)
+  // Anyone may read the notices.
+  .get("/notices/events", notices.sse)
+  .get("/notices/poll", notices.poll)
   .get("/*", serveDir(new URL("./public", import.meta.url)));
 const server = await serve(app, { port: Number(flags.port), findPort: true });
 console.log(`${via} is at ${server.url}`);
@@ -69,6 +83,7 @@ for (const signal of ["SIGINT", "SIGTERM"]) {
   process.once(signal, async () => {
     await server.stop();
     hub.close();
+    await notices.close();
     redis.close();
   });
 }

@@ -1,7 +1,17 @@
 import { createClient } from "redis";
-import { type Backplane, HttpError, type SessionStore } from "@porch/porch";
+import {
+  type Backplane,
+  type ChannelLog,
+  HttpError,
+  type RateLimitStore,
+  type SessionStore,
+} from "@porch/porch";
 
-const CHANNEL = "chat:broadcasts";
+const BROADCASTS = "chat:broadcasts";
+/** The name of the stream, and of the pub/sub channel that says when it has grown. */
+const NOTICES = "chat:notices";
+/** Well over the channel's history, so that a process which falls behind can still catch up. */
+const KEPT_ENTRIES = 10_000;
 const STORE_TIMEOUT_MS = 2000;
 
 /** Makes a Redis that is down, or that hangs, a prompt 503. */
@@ -9,17 +19,24 @@ function orUnavailable<T>(reply: Promise<T>): Promise<T> {
   return new Promise((resolve, reject) => {
     const fail = (cause?: unknown): void => {
       const options = { cause, headers: { "retry-after": "2" } };
-      reject(new HttpError(503, "Cannot reach the sign-ins: Redis does not answer", options));
+      reject(new HttpError(503, "Cannot take the request: Redis does not answer", options));
     };
     const timer = setTimeout(fail, STORE_TIMEOUT_MS);
     reply.then(resolve, fail).finally(() => clearTimeout(timer));
   });
 }
 
-/** Waits for Redis, and gives the two things that processes share through it. */
-export async function connectRedis(
-  url: string,
-): Promise<{ backplane: Backplane; store: SessionStore; close(): void }> {
+/** What processes share through Redis. */
+export interface Shared {
+  backplane: Backplane;
+  log: ChannelLog;
+  sessions: SessionStore;
+  counters: RateLimitStore;
+  close(): void;
+}
+
+/** Connects, and waits until Redis answers. */
+export async function connectRedis(url: string): Promise<Shared> {
   const commands = createClient({
     url,
     // Queued commands would pile up for as long as Redis is down, and arrive stale.
@@ -43,14 +60,44 @@ export async function connectRedis(
 
   // Subscribed before we serve, so that the first client misses nothing.
   let deliver: (message: string) => void = () => {};
-  await subscriber.subscribe(CHANNEL, (message) => deliver(message));
+  await subscriber.subscribe(BROADCASTS, (message) => deliver(message));
+  let grown: () => void = () => {};
+  await subscriber.subscribe(NOTICES, () => grown());
 
   return {
     backplane: {
-      publish: (message) => commands.publish(CHANNEL, message),
+      publish: (message) => commands.publish(BROADCASTS, message),
       subscribe: (listener) => void (deliver = listener),
     },
-    store: {
+    log: {
+      append: (record) =>
+        commands.multi()
+          .xAdd(NOTICES, "*", { record }, {
+            TRIM: { strategy: "MAXLEN", strategyModifier: "~", threshold: KEPT_ENTRIES },
+          })
+          .publish(NOTICES, "")
+          .exec(),
+      async read(from, limit) {
+        const entries = await commands.xRange(NOTICES, from ?? "-", "+", { COUNT: limit });
+        return (entries ?? []).map(({ id, message }) => ({ id, record: message.record }));
+      },
+      subscribe: (listener) => void (grown = listener),
+    },
+    counters: {
+      async increment(key, windowMs) {
+        const name = `chat:rate:${key}`;
+        // One transaction, so that no crash can leave a count that never expires.
+        const [, count, remainingMs] = await orUnavailable(
+          commands.multi()
+            .set(name, 0, { condition: "NX", expiration: { type: "PX", value: windowMs } })
+            .incr(name)
+            .pTTL(name)
+            .exec(),
+        );
+        return { count: Number(count), remainingMs: Number(remainingMs) };
+      },
+    },
+    sessions: {
       get: (key) => orUnavailable(commands.get(`chat:session:${key}`)),
       set: (key, record, ms) => orUnavailable(commands.pSetEx(`chat:session:${key}`, ms, record)),
       delete: (key) => orUnavailable(commands.del(`chat:session:${key}`)),

@@ -1,54 +1,9 @@
 import assert from "node:assert/strict";
-import process from "node:process";
 import { test } from "node:test";
-import { Router, serve } from "../../mod.ts";
 import { openPage } from "../support/browser.ts";
-import { assertProblem, runCommand, startProgram, tempDir, until } from "../support/mod.ts";
+import { assertProblem, until } from "../support/mod.ts";
 import { openSocket } from "../support/sockets.ts";
-
-const MAIN = new URL("../../examples/cluster/main.ts", import.meta.url);
-const flags = ["--allow-net", "--allow-read", "--allow-env"];
-const hasSignals = process.platform !== "win32";
-// Not `child.kill`, after which Deno reports that signal however the process ends.
-const signal = ({ child }, name) => process.kill(child.pid, name);
-
-/** Our own Redis, which keeps its data over a restart, with a Deno and a Bun process on it. */
-async function startCluster(t) {
-  // Redis takes port 0 to mean no TCP, so find a free one first.
-  const probe = await serve(new Router(), { port: 0 });
-  const { port } = probe;
-  await probe.stop();
-  const args = [
-    "--bind",
-    "127.0.0.1",
-    "--port",
-    `${port}`,
-    "--dir",
-    tempDir(t),
-    "--save",
-    "3600 1",
-  ];
-  const cluster = {
-    async startRedis() {
-      cluster.redis = runCommand(t, "redis-server", args);
-      assert.ok(cluster.redis.child.pid, "Cannot run redis-server: install Redis");
-      await cluster.redis.waitFor(/Ready to accept connections/);
-    },
-  };
-  await cluster.startRedis();
-  const options = ["--port", "0", "--redis", `redis://127.0.0.1:${port}`];
-  [cluster.deno, cluster.bun] = await Promise.all(
-    ["deno", "bun"].map((runtime) => startProgram(t, MAIN, options, { runtime, flags })),
-  );
-  return cluster;
-}
-
-async function login(node, name) {
-  const body = JSON.stringify({ name });
-  const response = await fetch(`${node.url}/api/login`, { method: "POST", body });
-  assert.equal(response.status, 204);
-  return { cookie: response.headers.get("set-cookie").split(";")[0] };
-}
+import { hasSignals, login, signal, startCluster } from "./support.ts";
 
 const me = (node, headers) => fetch(`${node.url}/api/me`, { headers });
 const join = (t, node, room, headers) =>
@@ -146,5 +101,24 @@ test("in a browser, one sign-in chats across both runtimes", async (t) => {
   await second.getByLabel("Message").fill("hello");
   await second.keyboard.press("Enter");
   await first.getByText("ada (Bun): hello").waitFor();
+  await second.evaluate(() => fetch("/api/notices", { method: "POST", body: "Lunch" }));
+  await first.getByText("Notice from ada: Lunch").waitFor();
   assert.deepEqual(first.errors, []);
+});
+
+test("both runtimes count towards one rate limit, which refuses while Redis is down", async (t) => {
+  const { deno, bun, redis, command } = await startCluster(t);
+  const attempt = (node) =>
+    fetch(`${node.url}/api/login`, { method: "POST", body: '{"name":"a"}' });
+  const replies = await Promise.all(
+    Array.from({ length: 40 }, (_, n) => attempt(n % 2 ? deno : bun)),
+  );
+  const count = (wanted) => replies.filter(({ status }) => status === wanted).length;
+  assert.deepEqual([count(204), count(429)], [30, 10]);
+  const remainingMs = Number(command("pttl", command("keys", "chat:rate:*")));
+  assert.ok(remainingMs > 0 && remainingMs <= 60_000);
+
+  signal(redis, "SIGKILL");
+  await redis.exited;
+  for (const node of [deno, bun]) await assertProblem(attempt(node), 503, /rate limit/);
 });
