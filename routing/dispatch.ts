@@ -4,6 +4,7 @@ import type { ForwardedReader } from "../http/forwarded.ts";
 import { parseHost } from "../http/host.ts";
 import { RequestTarget } from "../http/request_target.ts";
 import type { Answer, Connection } from "../runtime/connection.ts";
+import { asksForEvents, endedStream } from "./event_source.ts";
 import { answerProblem } from "./recover.ts";
 import type { Table } from "./table.ts";
 
@@ -69,17 +70,14 @@ export class Dispatcher {
 
 function answerWhileStopping(ctx: RequestContext): Response {
   ctx.setHeader("connection", "close");
-  if (ctx.method !== "GET" || ctx.header("accept") !== "text/event-stream") {
+  if (!asksForEvents(ctx)) {
     const headers = { "retry-after": "1" };
     return answerProblem(ctx, { status: 503, message: "The server is stopping", headers });
   }
-  // EventSource gives up for good on an error status or a failed CORS check, and tries again after
-  // a stream that ends. This one holds nothing, so any origin may read it.
-  const headers = {
-    "content-type": "text/event-stream; charset=utf-8",
-    "cache-control": "no-store",
+  // No middleware has run, and a failed CORS check ends an EventSource too. The stream holds
+  // nothing, so any origin may read it.
+  return ctx.reply.finish(endedStream("The server is stopping", {
     "access-control-allow-origin": ctx.header("origin") ?? "*",
     "access-control-allow-credentials": "true",
-  };
-  return ctx.reply.finish(ctx.text(": The server is stopping\n\n", { headers }));
+  }));
 }

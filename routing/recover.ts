@@ -1,6 +1,7 @@
 import type { RequestContext } from "../context.ts";
 import { HttpError, type Problem, problemResponse } from "../http/errors.ts";
 import type { Answer } from "../runtime/connection.ts";
+import { keepEventSourceTrying } from "./event_source.ts";
 import type { ErrorHandler } from "./types.ts";
 
 /** Turns an error into a response. */
@@ -26,7 +27,7 @@ export function answerProblem(ctx: RequestContext, problem: Problem): Response {
     connection.rewriteOnDelivery(async (last) =>
       (await import("./error_page.ts")).toErrorPage(last)
     );
-  }
+  } else keepEventSourceTrying(ctx, response.status);
   return response;
 }
 
@@ -62,6 +63,7 @@ export function recoverWith(onError: ErrorHandler, parent: Recover): Recover {
       ) {
         if (!response.headers.has(name)) response.headers.set(name, header);
       }
+      keepEventSourceTrying(ctx, response.status);
       return response;
     } catch (next) {
       return parent(next, ctx);

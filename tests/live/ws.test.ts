@@ -166,13 +166,23 @@ test(
 );
 
 test("a slot comes back when a timeout middleware has answered before the upgrade", async (t) => {
+  const answered = Promise.withResolvers();
+  const accepted = Promise.withResolvers();
   const hurry = (ctx, next) =>
     ctx.params.room === "late" ? Promise.race([next(), ctx.status(504)]) : next();
-  const slow = (ctx, next) => ctx.header("upgrade") && sleep(20).then(next);
-  const { server } = await startHub(t, { maxConnections: 1 }, hurry, slow);
-  captureConsole(t);
+  const slow = async (ctx, next) => {
+    // Copied now, or on Deno the hub finds them gone, and fails before it has taken a slot.
+    // The check of the origin would too, so that is off.
+    void [...ctx.request.headers, ctx.ip, ctx.url];
+    await answered.promise;
+    const response = await next();
+    accepted.resolve(response.status);
+    return response;
+  };
+  const { server } = await startHub(t, { maxConnections: 1, origins: "*" }, hurry, slow);
   assert.equal((await rawRequest(server, "GET /late", HANDSHAKE)).status, 504);
-  await sleep(50);
+  answered.resolve();
+  assert.equal(await accepted.promise, 101);
   await until(
     async () =>
       (await rawRequest(server, "GET /a", HANDSHAKE)).status === 101 || void await sleep(500),
