@@ -1,17 +1,9 @@
-import {
-  auth,
-  controllers,
-  HttpError,
-  logger,
-  Router,
-  secureHeaders,
-  serveDir,
-} from "@porch/porch";
+import { apiDocs, auth, controllers, logger, Router, secureHeaders, serveDir } from "@porch/porch";
 import { DeviceController } from "./controllers/devices.ts";
 import { FileController } from "./controllers/files.ts";
 import { ProductController } from "./controllers/products.ts";
 import { COOKIE, SessionController } from "./controllers/session.ts";
-import { envelope } from "./envelope.ts";
+import { describeEnvelope, envelope } from "./envelope.ts";
 import { type Accounts, ROLES } from "./services/accounts.ts";
 import type { Devices } from "./services/devices.ts";
 import type { Files } from "./services/files.ts";
@@ -35,17 +27,12 @@ export function createApp({ accounts, devices, files, products }: Services): Rou
         new ProductController(products),
         new FileController(files),
       ),
-    )
-    // Or the page's wildcard would take these, and answer with no envelope.
-    .all("/*", (ctx) => {
-      throw new HttpError(404, `There is nothing at ${ctx.path}`);
-    });
+    );
 
-  // The page holds no data, so it is open to all.
-  const page = serveDir(new URL("./public", import.meta.url));
-
+  // The two pages hold no data, so they are open to all.
   return new Router()
     .use(logger(), secureHeaders({ contentSecurityPolicy: "default-src 'self'" }))
     .mount("/api", api)
-    .get("/*", page);
+    .mount("/docs", apiDocs(api, { title: "Plant console", version: "1", edit: describeEnvelope }))
+    .get("/*", serveDir(new URL("./public", import.meta.url)));
 }

@@ -1,4 +1,4 @@
-import type { Middleware } from "@porch/porch";
+import type { Middleware, OpenApiDocument, Untyped } from "@porch/porch";
 
 /**
  * Gives every answer the shape `{ code, message, data }`. The code is 0 for success, and otherwise
@@ -23,3 +23,15 @@ export const envelope: Middleware = async (ctx, next) => {
     { status: isEmpty ? 200 : response.status, headers },
   );
 };
+
+/** Puts the same shape in the API's documentation, which cannot see what middleware does. */
+export function describeEnvelope({ paths }: OpenApiDocument): void {
+  for (const { responses } of Object.values(paths).flatMap((path) => Object.values(path))) {
+    for (const [status, response] of Object.entries<Untyped>(responses)) {
+      const data = status < "400" ? response.content["application/json"]?.schema : { type: "null" };
+      if (!data) continue;
+      const properties = { code: { type: "integer" }, message: { type: "string" }, data };
+      response.content = { "application/json": { schema: { type: "object", properties } } };
+    }
+  }
+}

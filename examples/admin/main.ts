@@ -14,6 +14,8 @@ const { values: flags } = parseArgs({
     "port": { type: "string", default: "8080" },
     "data": { type: "string", default: join(import.meta.dirname!, "data") },
     "new-passwords": { type: "boolean" },
+    "trust-proxy": { type: "string", multiple: true },
+    "allow-host": { type: "string", multiple: true },
   },
 });
 
@@ -32,9 +34,14 @@ if (accounts.isEmpty || flags["new-passwords"]) {
   for (const { name, password } of await accounts.reset()) console.log(`  ${name}: ${password}`);
 }
 
-const server = await serve(app, { port: Number(flags.port), findPort: true });
+const server = await serve(app, {
+  port: Number(flags.port),
+  findPort: true,
+  trustProxy: flags["trust-proxy"],
+  allowedHosts: flags["allow-host"],
+});
 const simulation = setInterval(() => devices.simulate(), 8000);
-console.log(`The console is at ${server.url}`);
+console.log(`The console is at ${server.url}, and the docs of its API at ${server.url}/docs`);
 
 for (const signal of ["SIGINT", "SIGTERM"]) {
   process.once(signal, async () => {

@@ -4,7 +4,7 @@ import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import process from "node:process";
 import { test } from "node:test";
-import { launchBrowser } from "../support/browser.ts";
+import { launchBrowser, openPage } from "../support/browser.ts";
 import { seeded, startProgram, tempDir } from "../support/mod.ts";
 
 const EXAMPLE = new URL("../../examples/admin/", import.meta.url);
@@ -119,6 +119,46 @@ test("in a browser the admin edits and uploads, while the viewer watches and can
   assert.deepEqual(errors, []);
 });
 
+test("at 375 px a notice covers no button, and the docs page calls the API", async (t) => {
+  const server = await startAdmin(t);
+  const page = await openPage(t, server.url, { viewport: { width: 375, height: 667 } });
+  await signIn(page, "admin", server.passwords.admin);
+  await page.getByText("Live", { exact: true }).waitFor();
+  const { token } = (await server.login("admin")).data;
+  await page.getByRole("row", { name: "Gateway" }).waitFor();
+  await server.call(token, "DELETE", "products/3");
+  page.once("dialog", (dialog) => dialog.accept());
+  await page.getByRole("row", { name: "Gateway" }).getByRole("button", { name: "Delete" }).click();
+  await page.getByText("There is no such product").waitFor();
+  const notice = await page.locator("#notice").boundingBox();
+  assert.ok(notice.y >= 0 && notice.y + notice.height <= 667);
+  for (const button of await page.getByRole("button").all()) {
+    const { y, height } = await button.boundingBox();
+    assert.ok(y + height <= notice.y || y >= notice.y + notice.height, await button.textContent());
+  }
+
+  await page.goto(`${server.url}/docs`);
+  const list = page.locator("details", { has: page.locator('[data-path="/devices"]') });
+  await list.locator("summary").click();
+  await list.getByRole("button", { name: "Send" }).click();
+  await list.getByText('"name": "Compressor"').waitFor();
+  const { paths } = await (await fetch(`${server.url}/docs/openapi.json`)).json();
+  const { schema } = paths["/devices"].get.responses[200].content["application/json"];
+  assert.deepEqual(Object.keys(schema.properties), ["code", "message", "data"]);
+});
+
+test("behind a trusted proxy it answers to the allowed name, under the proxy's prefix", async (t) => {
+  const more = ["--trust-proxy", "127.0.0.1", "--allow-host", "plant.example"];
+  const server = await startAdmin(t, tempDir(t), ...more);
+  const headers = {
+    "x-forwarded-host": "plant.example",
+    "x-forwarded-proto": "https",
+    "x-forwarded-prefix": "/app",
+  };
+  const { servers } = await (await fetch(`${server.url}/docs/openapi.json`, { headers })).json();
+  assert.deepEqual(servers, [{ url: "https://plant.example/app/api" }]);
+});
+
 test("every request in the .http file succeeds, in order", async (t) => {
   const server = await startAdmin(t);
   const values = { api: `${server.url}/api`, password: server.passwords.admin };
@@ -145,6 +185,7 @@ test("each failure comes in the envelope, and guessing passwords is cut short", 
   for (
     const [code, method, path, body] of [
       [404, "GET", "nothing"],
+      [404, "POST", "nothing"],
       [404, "GET", "files/none.txt"],
       [404, "PUT", "products/99", good],
       [404, "POST", "devices/99/start"],

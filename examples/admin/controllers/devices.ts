@@ -1,27 +1,22 @@
-import { type Context, controller, permit, route } from "@porch/porch";
-import type { Devices } from "../services/devices.ts";
+import { controller, endpoint, permit } from "@porch/porch";
+import { Device, type Devices } from "../services/devices.ts";
+
+const control = permit("device.control");
+const change = { response: Device, errors: { 404: "There is no such device" } };
 
 @controller("/devices", permit("device.view"))
 export class DeviceController {
   constructor(private readonly devices: Devices) {}
 
-  @route("GET")
-  list() {
-    return this.devices.list();
-  }
+  list = endpoint("GET", "/", { response: Device.array() }, () => this.devices.list());
 
-  @route("GET", "/alarms")
-  alarms(ctx: Context) {
-    return this.devices.alarms.sse(ctx);
-  }
+  alarms = endpoint("GET", "/alarms", { summary: "Events" }, (ctx) => this.devices.alarms.sse(ctx));
 
-  @route("POST", "/:id<int>/start", permit("device.control"))
-  start(ctx: Context) {
-    return this.devices.setRunning(ctx.params.id, true, ctx.user!.name);
-  }
+  start = endpoint("POST", "/:id<int>/start", change, control, ({ params, user }) => {
+    return this.devices.setRunning(params.id, true, user!.name);
+  });
 
-  @route("POST", "/:id<int>/stop", permit("device.control"))
-  stop(ctx: Context) {
-    return this.devices.setRunning(ctx.params.id, false, ctx.user!.name);
-  }
+  stop = endpoint("POST", "/:id<int>/stop", change, control, ({ params, user }) => {
+    return this.devices.setRunning(params.id, false, user!.name);
+  });
 }

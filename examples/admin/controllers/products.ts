@@ -1,27 +1,22 @@
-import { type Context, controller, permit, route } from "@porch/porch";
-import type { Products } from "../services/products.ts";
+import { controller, endpoint, permit } from "@porch/porch";
+import { Fields, Product, type Products } from "../services/products.ts";
+
+const edit = permit("product.edit");
+const save = { body: Fields, response: Product, errors: { 409: "Another product has that name" } };
 
 @controller("/products", permit("product.view"))
 export class ProductController {
   constructor(private readonly products: Products) {}
 
-  @route("GET")
-  list() {
-    return this.products.list();
-  }
+  list = endpoint("GET", "/", { response: Product.array() }, () => this.products.list());
 
-  @route("POST", "/", permit("product.edit"))
-  async create(ctx: Context) {
-    return ctx.json(this.products.create(await ctx.readJson()), 201);
-  }
+  create = endpoint("POST", "/", { ...save, status: 201 }, edit, ({ input }) => {
+    return this.products.create(input.body);
+  });
 
-  @route("PUT", "/:id<int>", permit("product.edit"))
-  async update(ctx: Context) {
-    return this.products.update(ctx.params.id, await ctx.readJson());
-  }
+  update = endpoint("PUT", "/:id<int>", save, edit, ({ params, input }) => {
+    return this.products.update(params.id, input.body);
+  });
 
-  @route("DELETE", "/:id<int>", permit("product.edit"))
-  remove(ctx: Context) {
-    this.products.remove(ctx.params.id);
-  }
+  remove = endpoint("DELETE", "/:id<int>", {}, edit, (ctx) => this.products.remove(ctx.params.id));
 }

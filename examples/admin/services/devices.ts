@@ -1,11 +1,9 @@
 import { Channel, HttpError } from "@porch/porch";
+import { z } from "zod";
 
-export interface Device {
-  id: number;
-  name: string;
-  place: string;
-  running: boolean;
-}
+const fields = { id: z.int(), name: z.string(), place: z.string(), running: z.boolean() };
+export const Device = z.object(fields).meta({ id: "Device" });
+type Device = z.infer<typeof Device>;
 
 export interface Alarm {
   time: string;

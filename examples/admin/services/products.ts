@@ -1,20 +1,15 @@
 import type { DatabaseSync } from "node:sqlite";
 import { HttpError } from "@porch/porch";
+import { z } from "zod";
 
-export type Product = { id: number; name: string; priceCents: number; stock: number };
-
-/** Checks by hand, to need no package. `ctx.readJson(schema)` takes Zod or Valibot instead. */
-function readFields(input: unknown): [name: string, priceCents: number, stock: number] {
-  const { name, priceCents, stock } = (input ?? {}) as Product;
-  if (typeof name !== "string" || !/^\P{Cc}{1,80}$/u.test(name.trim())) {
-    throw new HttpError(422, "The name must be one line of 1 to 80 characters");
-  }
-  for (const [field, value] of Object.entries({ priceCents, stock })) {
-    if (Number.isSafeInteger(value) && value >= 0) continue;
-    throw new HttpError(422, `"${field}" must be a whole number from 0 up`);
-  }
-  return [name.trim().toWellFormed(), priceCents, stock];
-}
+export const Fields = z.object({
+  name: z.string().trim().min(1).max(80).regex(/^[^\0-\x1f\x7f-\x9f]*$/, "Write it on one line"),
+  priceCents: z.int().min(0),
+  stock: z.int().min(0),
+});
+export const Product = Fields.extend({ id: z.int(), name: z.string() }).meta({ id: "Product" });
+type Fields = z.infer<typeof Fields>;
+type Product = z.infer<typeof Product>;
 
 export class Products {
   readonly #db: DatabaseSync;
@@ -27,14 +22,14 @@ export class Products {
     return this.#db.prepare("SELECT * FROM products ORDER BY id").all() as Product[];
   }
 
-  create(input: unknown): Product {
+  create({ name, priceCents, stock }: Fields): Product {
     const sql = "INSERT INTO products (name, priceCents, stock) VALUES (?, ?, ?)";
-    return this.#change(sql, ...readFields(input));
+    return this.#change(sql, name.toWellFormed(), priceCents, stock);
   }
 
-  update(id: number, input: unknown): Product {
+  update(id: number, { name, priceCents, stock }: Fields): Product {
     const sql = "UPDATE products SET name = ?, priceCents = ?, stock = ? WHERE id = ?";
-    return this.#change(sql, ...readFields(input), id);
+    return this.#change(sql, name.toWellFormed(), priceCents, stock, id);
   }
 
   remove(id: number): void {
