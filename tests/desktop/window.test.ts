@@ -6,14 +6,9 @@ import { test } from "node:test";
 import { appBrowsers, systemFlags } from "../../desktop/browsers.ts";
 import { openWindow, Router } from "../../mod.ts";
 import { findBrowser } from "../support/browser.ts";
-<<<<<<< Updated upstream
-import { HEADLESS } from "../support/headless.ts";
-import { runProgram, tempDir, until } from "../support/mod.ts";
-=======
 import { display } from "../support/display.ts";
 import { HEADLESS } from "../support/headless.ts";
 import { runProgram, sleep, start, tempDir, until } from "../support/mod.ts";
->>>>>>> Stashed changes
 import { guarded } from "./guarded.ts";
 
 const OPEN = new URL("../fixtures/open_window.ts", import.meta.url);
