@@ -1,11 +1,12 @@
 import type { Context } from "../context/types.ts";
+import { validatorsOf } from "../files/cache.ts";
 import { builtins } from "../runtime/builtins.ts";
 import type { Disk } from "../runtime/disk.ts";
 import { list, syncFolder } from "./disk.ts";
 import { withFolderLock } from "./folder_lock.ts";
 import type { SaveOptions } from "./incoming.ts";
 import { nameKey, numbered } from "./names.ts";
-import { Preconditions, validatorsOf } from "./preconditions.ts";
+import { Preconditions } from "./preconditions.ts";
 import { type StagedFile, taken } from "./staged_file.ts";
 import { takeTurns } from "./turns.ts";
 
@@ -51,7 +52,7 @@ export class Placement {
     const entry = await this.#disk.lstat(path);
     if (entry?.kind === "folder") throw taken(path, "folder");
     if (entry && !this.#overwrite) throw taken(path);
-    await this.#preconditions?.check(path);
+    await this.#preconditions?.check(this.#disk, path);
   }
 
   /** Names files in one folder. If one cannot have a name, the others are taken back. */
@@ -83,10 +84,10 @@ export class Placement {
     if (!preconditions) return await replaceAll();
     // The lock keeps another process from passing the same check before our files are in place.
     await withFolderLock(this.#disk, folder, async () => {
-      for (const { path } of files) await preconditions.check(path);
+      for (const { path } of files) await preconditions.check(this.#disk, path);
       await replaceAll();
       for (const file of files) {
-        file.etag = (await validatorsOf(file.path).catch(() => undefined))?.etag;
+        file.etag = (await validatorsOf(this.#disk, file.path).catch(() => undefined))?.etag;
       }
     });
   }

@@ -1,14 +1,9 @@
 import type { Context } from "../context/types.ts";
-import { validatorsOf as validatorsOn } from "../files/cache.ts";
-import { diskAt } from "../runtime/disk.ts";
+import { validatorsOf } from "../files/cache.ts";
 import { checkConditions, parseHttpDate, type Validators } from "../http/conditions.ts";
 import { HttpError, quote } from "../http/errors.ts";
 import { builtins } from "../runtime/builtins.ts";
-
-/** The tag and date that `serveFile` gives a file, or undefined if there is none. */
-export async function validatorsOf(path: string): Promise<Validators | undefined> {
-  return await validatorsOn(diskAt(builtins.path.dirname(path)), path);
-}
+import type { Disk } from "../runtime/disk.ts";
 
 const CHANGED = "it has changed since you read it. Get it again";
 
@@ -35,8 +30,8 @@ export class Preconditions {
   }
 
   /** Throws a 412 unless the file is as the request demands. */
-  async check(path: string): Promise<void> {
-    const file = await validatorsOf(path);
+  async check(disk: Disk, path: string): Promise<void> {
+    const file = await validatorsOf(disk, path);
     if (!this.#firstTags.has(path)) this.#firstTags.set(path, file?.etag);
     const why = this.#failure(file, this.#firstTags.get(path));
     if (why) throw new HttpError(412, `Cannot save ${quote(builtins.path.basename(path))}: ${why}`);
