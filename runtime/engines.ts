@@ -15,21 +15,36 @@ const nodeEngine: Engine = {
 /** The server that is built into the runtime that we are on. */
 export const nativeEngine: Engine = Bun ? bunEngine : Deno ? denoEngine : nodeEngine;
 
-const LEAST_VERSIONS = { Deno: "2.5.0", Bun: "1.2.23", Node: "22.3.0" };
+const LEAST_VERSIONS = {
+  native: { Deno: "2.5.0", Bun: "1.2.23", Node: "22.3.0" },
+  // Before these, their `node:http` loses bodies, or does not notice that a client has left.
+  node: { Deno: "2.8.0", Bun: "1.5.0", Node: "22.3.0" },
+};
 
-/** Throws for a runtime that Porch would fail on later, in ways that do not name the cause. */
-export function checkVersion(name: keyof typeof LEAST_VERSIONS, version: string | undefined): void {
+type RuntimeName = keyof typeof LEAST_VERSIONS.native;
+
+function ownVersion(): [RuntimeName, string | undefined] {
+  if (Bun) return ["Bun", Bun.version];
+  return Deno ? ["Deno", Deno.version.deno] : ["Node", globalThis.process?.versions?.node];
+}
+
+function rank(version: string): number {
+  return version.split(".", 3).reduce((sum, part) => sum * 1000 + parseInt(part), 0);
+}
+
+/** Why an engine cannot run on a runtime, where it would fail in ways that do not name the cause. */
+export function whyUnfit(
+  engine: "node" | undefined,
+  name: RuntimeName,
+  version: string | undefined,
+): string | undefined {
   if (version === undefined) {
-    throw new Error("this runtime is not supported. Run the program with Deno, Bun or Node");
+    return "this runtime is not supported. Run the program with Deno, Bun or Node";
   }
-  const least = LEAST_VERSIONS[name];
-  const rank = (text: string): number =>
-    text.split(".", 3).reduce((sum, part) => sum * 1000 + parseInt(part), 0);
-  if (rank(version) < rank(least)) {
-    throw new Error(
-      `${name} ${version} is too old for Porch. Upgrade to ${name} ${least} or later`,
-    );
-  }
+  const least = LEAST_VERSIONS[engine ?? "native"][name];
+  if (rank(version) >= rank(least)) return undefined;
+  const what = engine ? `engine: "${engine}"` : "Porch";
+  return `${name} ${version} is too old for ${what}. Upgrade to ${name} ${least} or later`;
 }
 
 /** Listens through the engine of this name, or with no name through the runtime's own. */
@@ -42,9 +57,8 @@ export function listenThrough(
       `there is no engine "${name}". Pass engine: "node", or leave it out for the runtime's own`,
     );
   }
-  if (Bun) checkVersion("Bun", Bun.version);
-  else if (Deno) checkVersion("Deno", Deno.version.deno);
-  else checkVersion("Node", globalThis.process?.versions?.node);
+  const unfit = whyUnfit(name, ...ownVersion());
+  if (unfit) throw new Error(unfit);
   return (name === "node" ? nodeEngine : nativeEngine).listen(options);
 }
 
@@ -53,5 +67,6 @@ export function listenThrough(
  * a silent connection, and fails some clients. `node:http` needs no other permission than it does.
  */
 export function engineForOpenNetwork(): "node" | undefined {
-  return Deno && !Bun ? "node" : undefined;
+  const [name, version] = ownVersion();
+  return name === "Deno" && !whyUnfit("node", name, version) ? "node" : undefined;
 }

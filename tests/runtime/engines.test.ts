@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
 import { Router, serve } from "../../mod.ts";
-import { checkVersion } from "../../runtime/engines.ts";
+import { whyUnfit } from "../../runtime/engines.ts";
 
 test("an unknown engine is refused, with the names that there are", async () => {
   await assert.rejects(
@@ -12,16 +12,20 @@ test("an unknown engine is refused, with the names that there are", async () => 
 
 test("a runtime below the least version is refused, with the version to get", () => {
   for (
-    const [name, old, least, later] of [
-      ["Deno", "2.4.10", "2.5.0", "2.10.0+3f2a1bc"],
-      ["Bun", "1.2.9", "1.2.23", "1.3.0-canary.1"],
-      ["Node", "20.20.2", "22.3.0", "24.0.0"],
+    const [engine, name, old, least, later] of [
+      [undefined, "Deno", "2.4.10", "2.5.0", "2.10.0+3f2a1bc"],
+      [undefined, "Bun", "1.2.9", "1.2.23", "1.3.0-canary.1"],
+      [undefined, "Node", "20.20.2", "22.3.0", "24.0.0"],
+      ["node", "Deno", "2.5.0", "2.8.0", "3.0.0"],
+      ["node", "Bun", "1.4.0", "1.5.0", "1.10.0"],
     ]
   ) {
-    assert.throws(() => checkVersion(name, old), {
-      message: `${name} ${old} is too old for Porch. Upgrade to ${name} ${least} or later`,
-    });
-    for (const version of [least, later]) checkVersion(name, version);
+    const what = engine ? 'engine: "node"' : "Porch";
+    assert.equal(
+      whyUnfit(engine, name, old),
+      `${name} ${old} is too old for ${what}. Upgrade to ${name} ${least} or later`,
+    );
+    for (const version of [least, later]) assert.equal(whyUnfit(engine, name, version), undefined);
   }
-  assert.throws(() => checkVersion("Node", undefined), /not supported/);
+  assert.match(whyUnfit(undefined, "Node", undefined), /not supported/);
 });
