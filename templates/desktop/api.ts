@@ -1,0 +1,33 @@
+import { createHash } from "node:crypto";
+import { createReadStream } from "node:fs";
+import { stat } from "node:fs/promises";
+import { dialogs } from "@porch/porch";
+
+const runId = crypto.randomUUID();
+
+/** What the page may call. */
+export const api = {
+  dialogs,
+
+  /** Changes when the host restarts, which tells the page to reload. */
+  runId: () => runId,
+
+  /** A long job, with progress and a way to cancel it. */
+  async checksum(
+    path: string,
+    onProgress: (percent: number) => void,
+    signal: AbortSignal,
+  ): Promise<string> {
+    const { size } = await stat(path);
+    const hash = createHash("sha256");
+    let bytes = 0;
+    for await (const chunk of createReadStream(path, { highWaterMark: 4 * 1024 * 1024 })) {
+      signal.throwIfAborted();
+      hash.update(chunk);
+      onProgress(100 * (bytes += chunk.length) / size);
+    }
+    return hash.digest("hex");
+  },
+};
+
+export type HostApi = typeof api;
