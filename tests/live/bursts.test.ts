@@ -105,7 +105,7 @@ test("a lone broadcast does not wait for the code that follows it", {
   }
 });
 
-test("a channel's burst is joined into few chunks, and a stream that joins during it gets nothing twice", async (t) => {
+test("a channel's burst is joined into few chunks, and a stream that joins during it gets nothing twice", async () => {
   const channel = new Channel();
   // Read with no socket, so that the chunks are ours, and so that it can join within one turn.
   const read = async (after = "") =>

@@ -28,11 +28,12 @@ test("a page comes back with no reload, after a stop that drains and after a cra
     // A call that was made before the bridge had noticed the loss fails.
     await until(async () => await page.evaluate("host.remote.name().catch(() => {})") === name);
   };
-  await page.waitForFunction("window.cursor && seen.opens === 1");
+  await page.waitForFunction("window.cursor && seen.opens === 2");
   await hears("first");
 
+  const reconnected = page.waitForResponse((response) => response.url().endsWith("/events"));
   const stopping = fetch(`${first.url}/stop`, { method: "POST" });
-  const drained = await page.waitForResponse((response) => response.url().endsWith("/events"));
+  const drained = await reconnected;
   assert.deepEqual([drained.status(), drained.headers().connection, first.running], [
     200,
     "close",
