@@ -1,13 +1,54 @@
 import type { RequestContext } from "../context.ts";
 import type { Position } from "../context/parts.ts";
 import type { Answer } from "../runtime/connection.ts";
-import { enforceOriginPolicy, isRefusedPreflight } from "./cross_origin.ts";
+import {
+  enforceOriginPolicy,
+  isOriginRule,
+  isRefusedPreflight,
+  mustRunFirst,
+} from "./cross_origin.ts";
 import { isCaptured, isGuardedBy, type Pattern, startsWith } from "./pattern.ts";
 import type { Recover } from "./recover.ts";
 import type { Handler, Middleware } from "./types.ts";
 
 /** A composed part of a chain. It never throws or rejects, and makes no promise unless it must. */
 export type Step = (ctx: RequestContext) => Answer;
+
+/** Where a step stands in the app, and who answers for its errors. */
+interface Place {
+  readonly position: Position;
+  readonly recover: Recover;
+}
+
+/** One middleware on the way to a handler. */
+interface Stage extends Place {
+  readonly middleware: Middleware;
+  /** The prefix that its router is mounted at. */
+  readonly mount: Pattern;
+  /** The prefix under that, which it was added for. */
+  readonly prefix: Pattern;
+}
+
+/**
+ * Nests middleware, outermost first, around a handler. With `keys` the path is known already, so
+ * the prefixes are compared with it now and not for each request.
+ */
+export function compose(
+  stages: readonly Stage[],
+  handler: Handler,
+  place: Place,
+  keys?: readonly string[],
+): Step {
+  const first = stages.filter(({ middleware }) => mustRunFirst(middleware));
+  const ordered = [...first, ...stages.filter((stage) => !first.includes(stage))];
+  return ordered.reduceRight((rest: Step, stage): Step => {
+    const step = middlewareStep(stage, rest);
+    if (stage.prefix.length === 0) return step;
+    const prefix = [...stage.mount, ...stage.prefix];
+    if (keys !== undefined) return startsWith(keys, prefix) ? step : rest;
+    return (ctx) => isGuardedBy(ctx.target.reading, prefix) ? step(ctx) : rest(ctx);
+  }, handlerStep(handler, place));
+}
 
 function isThenable(value: unknown): value is PromiseLike<unknown> {
   return typeof value === "object" &&
@@ -26,12 +67,8 @@ function settle(
   }
 }
 
-/** The end of a chain. */
-export function handlerStep(
-  handler: Handler,
-  position: Position,
-  recover: Recover,
-): Step {
+/** The end of a chain. `reply.finish` turns the handler's value into a Response. */
+function handlerStep(handler: Handler, { position, recover }: Place): Step {
   return (ctx) => {
     try {
       ctx.position = position;
@@ -51,13 +88,12 @@ export function handlerStep(
 }
 
 /** A middleware around the rest of a chain. */
-export function middlewareStep(
-  middleware: Middleware,
-  rest: Step,
-  position: Position,
-  recover: Recover,
-  decidesOrigins: boolean,
-): Step {
+function middlewareStep(stage: Stage, rest: Step): Step {
+  const { position, recover, mount, prefix } = stage;
+  const decidesOrigins = isOriginRule(stage.middleware);
+  const middleware = prefix.some(isCaptured)
+    ? withOwnParams(stage.middleware, [...mount, ...prefix])
+    : stage.middleware;
   return (ctx) => {
     if (!decidesOrigins && isRefusedPreflight(ctx)) return rest(ctx);
     let result: Answer | undefined;
@@ -113,13 +149,8 @@ function discardAndRecover(
   return recover(error, ctx);
 }
 
-/** Takes `inside` for a path under the prefix, else `outside`. */
-export function prefixStep(prefix: Pattern, inside: Step, outside: Step): Step {
-  return (ctx) => isGuardedBy(ctx.target.reading, prefix) ? inside(ctx) : outside(ctx);
-}
-
 /** Shows a middleware the parameters of its own prefix, which the route may name differently. */
-export function withOwnParams(middleware: Middleware, prefix: Pattern): Middleware {
+function withOwnParams(middleware: Middleware, prefix: Pattern): Middleware {
   return async (context, next) => {
     const ctx = context as RequestContext;
     const { segments, keys, splitReadings } = ctx.target.reading;

@@ -3,8 +3,7 @@ import type { MatchedRoute } from "../context/parts.ts";
 import type { Context, Untyped } from "../context/types.ts";
 import { HttpError, quote } from "../http/errors.ts";
 import type { RequestTarget } from "../http/request_target.ts";
-import { handlerStep, middlewareStep, prefixStep, type Step, withOwnParams } from "./chain.ts";
-import { isOriginRule } from "./cross_origin.ts";
+import { compose, type Step } from "./chain.ts";
 import { formatPattern, isCaptured, isGuardedBy, type Pattern, startsWith } from "./pattern.ts";
 import { type Recover, recoverByDefault, recoverWith } from "./recover.ts";
 import type { ErrorHandler, Handler, Middleware } from "./types.ts";
@@ -227,26 +226,17 @@ export class Route implements MatchedRoute {
       const parent = recovers.at(-1) ?? recoverByDefault;
       recovers.push(onError ? recoverWith(onError, parent) : parent);
     }
-    const innermost = { route, mountDepth: this.#links.at(-1)!.prefix.length };
-    let step = handlerStep(handler, innermost, recovers.at(-1)!);
-    for (const own of middleware.toReversed()) {
-      step = middlewareStep(own, step, innermost, recovers.at(-1)!, isOriginRule(own));
-    }
-
-    for (const [index, link] of [...this.#links.entries()].slice(passedLinks).reverse()) {
-      const position = { route, mountDepth: link.prefix.length };
-      for (const layer of link.hooks.layers.toReversed()) {
-        const prefix = [...link.prefix, ...layer.prefix];
-        const own = layer.prefix.some(isCaptured)
-          ? withOwnParams(layer.middleware, prefix)
-          : layer.middleware;
-        const decidesOrigins = isOriginRule(layer.middleware);
-        const wrapped = middlewareStep(own, step, position, recovers[index]!, decidesOrigins);
-        if (layer.prefix.length === 0) step = wrapped;
-        else if (keys === undefined) step = prefixStep(prefix, wrapped, step);
-        else if (startsWith(keys, prefix)) step = wrapped;
-      }
-    }
-    return step;
+    const stages = this.#links.flatMap((link, index) => {
+      const place = {
+        position: { route, mountDepth: link.prefix.length },
+        recover: recovers[index]!,
+      };
+      const shared = index < passedLinks ? [] : link.hooks.layers;
+      const own = index < this.#links.length - 1 ? [] : middleware;
+      return [...shared, ...own.map((middleware) => ({ middleware, prefix: [] }))]
+        .map((layer) => ({ ...layer, ...place, mount: link.prefix }));
+    });
+    const position = { route, mountDepth: this.#links.at(-1)!.prefix.length };
+    return compose(stages, handler, { position, recover: recovers.at(-1)! }, keys);
   }
 }

@@ -53,7 +53,8 @@ class DenoConnection extends Connection {
 
   /** Whether the body may have come over HTTP/2. A few clients send Host there too. */
   #mayEndEarly(): boolean {
-    if (this.method === "GET" || this.method === "HEAD" || !this.isOpen()) return false;
+    // A new Request cannot have a body with these methods, or cannot have the method at all.
+    if (/^(GET|HEAD|CONNECT|TRACE|TRACK)$/i.test(this.method) || !this.isOpen()) return false;
     return this.#isHttp2 ||
       (this.peek("content-length") === null && this.peek("transfer-encoding") === null);
   }

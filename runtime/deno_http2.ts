@@ -39,5 +39,6 @@ export function withCheckedBody(request: Request): Request {
     cancel: (reason) => reader.cancel(reason),
   }, { highWaterMark: 0 });
   const copy = new Request(url, { method, headers, body: checked, signal });
-  return Object.defineProperty(copy, "signal", { value: signal });
+  // The constructor would turn "delete" into "DELETE".
+  return Object.defineProperties(copy, { signal: { value: signal }, method: { value: method } });
 }

@@ -416,3 +416,8 @@ test("pattern is the matched route's, with its mounts, and undefined where none 
     [undefined, 400],
   ]);
 });
+
+test("request can be read for a method that a new Request may not have", async (t) => {
+  const server = await start(t, new Router().all("/", (ctx) => ctx.request.method));
+  assert.equal((await rawRequest(server, "TRACE /")).text(), "TRACE");
+});

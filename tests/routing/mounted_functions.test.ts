@@ -68,3 +68,10 @@ test("ctx.signal aborts too when the client leaves a Response that a handler mad
   await until(() => signals.endless.aborted);
   assert.deepEqual([signals.text.aborted, signals.ends.aborted], [false, false]);
 });
+
+test("a router that `deno serve` runs as a default export opens WebSockets", async (t) => {
+  const script = new URL("../fixtures/default_export.ts", import.meta.url);
+  const command = ["serve", "--host", "127.0.0.1", "--port", "0"];
+  const { port } = await startProgram(t, script, [], { runtime: "deno", command });
+  assert.equal(await (await openSocket(t, `ws://127.0.0.1:${port}/ws`)).next(), "hi");
+});
