@@ -6,6 +6,7 @@ import { type Direction, toJsonSchema } from "./vendors.ts";
 const DATA = new Set(["default", "const", "enum", "example", "examples"]);
 /** Keywords that hold schemas by name, where "default" is only a name. */
 const MAPS = new Set(["properties", "patternProperties", "dependentSchemas"]);
+const UNNAMED = "Schema";
 const DROPPED = new Set(["$schema", "$defs", "$id", "id"]);
 
 function mapValues(object: object, change: (value: unknown, key: string) => unknown): Untyped {
@@ -41,7 +42,7 @@ function fingerprint(start: string, root: JsonSchema): string {
 function nameOf(reference: string, definition: JsonSchema): string {
   const key = reference.split("/").at(-1)!;
   // The libraries number the definitions that the user did not name.
-  const name = /^(#|\W*_*[a-z]*\d+)$/.test(key) ? definition.title ?? "Schema" : key;
+  const name = /^(#|\W*_*[a-z]*\d+)$/.test(key) ? definition.title ?? UNNAMED : key;
   return name.replace(/[^\w.-]+/g, "_");
 }
 
@@ -77,7 +78,8 @@ export class Components {
 
   /** One schema may take one thing and give another, and two schemas may share a name. */
   #reserve(wanted: string, direction: Direction): string {
-    const sided = wanted + (direction === "input" ? "Input" : "Output");
+    const side = direction === "input" ? "Input" : "Output";
+    const sided = wanted === UNNAMED ? wanted : wanted + side;
     let name = wanted in this.schemas ? sided : wanted;
     for (let count = 2; name in this.schemas; count++) name = `${sided}${count}`;
     this.schemas[name] = {};

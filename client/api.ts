@@ -31,7 +31,10 @@ function fillPath(pattern: string, params: Arguments["params"] = {}): string {
     const text = toText(value);
     const segments = kind === "*" ? text.split("/") : [text];
     // A URL drops such segments, so the request would reach another route.
-    if (value === undefined || (kind === ":" && !text) || segments.some((s) => /^\.\.?$/.test(s))) {
+    if (
+      value === undefined || value === null || (kind === ":" && !text) ||
+      segments.some((s) => /^\.\.?$/.test(s))
+    ) {
       throw new TypeError(
         `Cannot call ${pattern}: params.${name || "*"} is ${JSON.stringify(value)}`,
       );
