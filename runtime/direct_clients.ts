@@ -1,4 +1,5 @@
 // Requests through node:http and node:http2, for what `fetch` cannot do.
+import type { ClientHttp2Stream } from "node:http2";
 import type { Readable, Writable } from "node:stream";
 import type { DirectAnswer, DirectInit } from "./direct_types.ts";
 
@@ -68,9 +69,9 @@ export function overHttp1(url: string, init: DirectInit, shared: boolean): Promi
       // A target that has refused an upload may never read the rest.
       message.on("end", () => request.writableEnded || request.destroy());
       // A body that ends with its connection is whole only if that was not reset.
-      const body = bodyOf(message, () => !(broken && endsWithConnection));
-      const endsWithConnection = !message.headers["content-length"] &&
-        !message.headers["transfer-encoding"];
+      const isFramed = "content-length" in message.headers ||
+        "transfer-encoding" in message.headers;
+      const body = bodyOf(message, () => isFramed || !broken);
       try {
         const headers = new Headers();
         const raw = message.rawHeaders;
@@ -97,6 +98,20 @@ export function overHttp1(url: string, init: DirectInit, shared: boolean): Promi
   });
 }
 
+/**
+ * Gives a function that says whether the server has ended its response. A reset ends the stream in
+ * the same way, and its code may be 0, but it closes the stream first.
+ */
+function watchEnd(stream: ClientHttp2Stream): () => boolean {
+  let ended = false;
+  const push = stream.push.bind(stream);
+  stream.push = (chunk) => {
+    if (chunk === null && !stream.closed) ended = true;
+    return push(chunk);
+  };
+  return () => ended;
+}
+
 /** Sends a request over HTTP/2, on a direct connection of its own. */
 export function overHttp2(url: string, init: DirectInit): Promise<DirectAnswer> {
   const http2 = globalThis.process.getBuiltinModule("node:http2");
@@ -108,11 +123,12 @@ export function overHttp2(url: string, init: DirectInit): Promise<DirectAnswer> 
     const session = http2.connect(origin).on("error", reject);
     const head = { ...headersOf(init), ":method": method, ":path": pathname + search };
     const request = session.request(head, { endStream: body === undefined });
+    const hasEnded = watchEnd(request);
     const abort = (): void => void request.destroy(new Error("The request was aborted"));
     signal.addEventListener("abort", abort);
     request.on("response", (fields) => {
       request.on("end", () => request.writableEnded || session.destroy());
-      const body = bodyOf(request, () => !request.rstCode);
+      const body = bodyOf(request, hasEnded);
       try {
         const headers = new Headers();
         for (const [name, values] of Object.entries(fields)) {

@@ -15,11 +15,13 @@ function onBun(url: string, init: DirectInit): Promise<DirectAnswer> {
 }
 
 /** Deno sends a stream in chunks, which simple servers take for no body, but keeps a Blob's length. */
-function withLength(stream: ReadableStream<Uint8Array>, size: number): Blob {
-  return Object.defineProperties(new Blob(), {
+function withLength(stream: ReadableStream<Uint8Array>, size: number): Blob | typeof stream {
+  const blob = Object.defineProperties(new Blob(), {
     size: { value: size },
     stream: { value: () => stream },
   });
+  // A version that read the Blob in another way would send an empty body.
+  return new Response(blob).body === stream ? blob : stream;
 }
 
 let http1Client: unknown;

@@ -7,8 +7,10 @@ import { join } from "node:path";
 import { test } from "node:test";
 import { createServer as createTlsServer } from "node:tls";
 import { makeCertificate } from "../support/certificate.ts";
+import { frames, parseFrames } from "../support/http2.ts";
 import {
   connectRaw,
+  isBun,
   isDeno,
   onNodeEngine,
   ROUNDS,
@@ -19,36 +21,21 @@ import {
 } from "../support/mod.ts";
 
 const FRONT = new URL("../fixtures/proxy_front.ts", import.meta.url);
-const [DATA, HEADERS, RST_STREAM, SETTINGS] = [0, 1, 3, 4];
-const [END_STREAM, ACK, END_HEADERS] = [1, 1, 4];
-const PREFACE = "PRI * HTTP/2.0\r\n\r\nSM\r\n\r\n";
+const PREFACE_BYTES = 24;
+const HEADERS_FRAME = 1;
+/** Empty settings, and the acknowledgement of the client's. */
+const SETTINGS = Buffer.from("000000040000000000000000040100000000", "hex");
+/** A reset with the code NO_ERROR, which is what `stream.destroy()` of node:http2 sends. */
+const QUIET_RESET = Buffer.from("00000403000000000100000000", "hex");
 /** Within HTTP/2's first window, so that frames can be written with no flow control. */
 const MOST_BYTES = 60_000;
 
-function frame(type, flags, stream, payload = []) {
-  const head = Buffer.from([0, 0, 0, type, flags, 0, 0, 0, stream]);
-  head.writeUIntBE(payload.length, 0, 3);
-  return Buffer.concat([head, Buffer.from(payload)]);
+/** The HEADERS frame of a 200. 0x88 is its status, and 0x0f 0x0d the name Content-Length. */
+function responseHead(length) {
+  const digits = Buffer.from(`${length}`);
+  const block = [0x88, ...length === undefined ? [] : [0x0f, 0x0d, digits.length, ...digits]];
+  return Buffer.from([0, 0, block.length, HEADERS_FRAME, 4, 0, 0, 0, 1, ...block]);
 }
-
-function headersFrame(fields) {
-  const text = (value) => [`${value}`.length, ...Buffer.from(`${value}`)];
-  const block = Object.entries(fields).flatMap((
-    [name, value],
-  ) => [0, ...text(name), ...text(value)]);
-  return frame(HEADERS, END_HEADERS, 1, block);
-}
-
-function dataFrames(bytes) {
-  const count = Math.ceil(bytes.length / 16_000);
-  return Array.from(
-    { length: count },
-    (_, i) => frame(DATA, 0, 1, bytes.subarray(i * 16_000, (i + 1) * 16_000)),
-  );
-}
-
-const cancelFrame = frame(RST_STREAM, 0, 1, [0, 0, 0, 8]);
-const endFrame = frame(DATA, END_STREAM, 1);
 
 function chunked(bytes) {
   const parts = [];
@@ -88,14 +75,12 @@ async function setUp(t) {
   function accept(socket) {
     const call = { socket, bytes: Buffer.alloc(0), http2: socket.alpnProtocol === "h2" };
     call.tcp = sockets.get(socket.remotePort);
-    if (call.http2) socket.write(Buffer.concat([frame(SETTINGS, 0, 0), frame(SETTINGS, ACK, 0)]));
+    if (call.http2) socket.write(SETTINGS);
     socket.on("error", () => {}).on("close", () => call.closed = true).on("data", (data) => {
       call.bytes = Buffer.concat([call.bytes, data]);
-      let begun = !call.http2 && call.bytes.includes("\r\n\r\n");
-      for (let at = PREFACE.length; call.http2 && at + 9 <= call.bytes.length;) {
-        begun ||= call.bytes[at + 3] === HEADERS;
-        at += 9 + call.bytes.readUIntBE(at, 3);
-      }
+      const begun = call.http2
+        ? parseFrames(call.bytes.subarray(PREFACE_BYTES)).some(({ type }) => type === HEADERS_FRAME)
+        : call.bytes.includes("\r\n\r\n");
       if (begun && !call.begun) calls.push(call);
       call.begun = begun;
     });
@@ -132,7 +117,7 @@ async function setUp(t) {
 }
 
 /** Gives `{ status, body }` for a response that ended properly, else `{ failed: true }`. */
-function download(front, target, { method = "GET" } = {}) {
+function download(front, target, { method = "GET", body } = {}) {
   return new Promise((resolve) => {
     const fail = () => resolve({ failed: true });
     request(front.url, { method, headers: { "x-target": target }, agent: false }, (response) => {
@@ -141,7 +126,7 @@ function download(front, target, { method = "GET" } = {}) {
         if (!response.complete) return fail();
         resolve({ status: response.statusCode, body: Buffer.concat(parts) });
       });
-    }).on("error", fail).end();
+    }).on("error", fail).end(body);
   });
 }
 
@@ -160,8 +145,9 @@ test("a response that is cut at any byte, by any means, arrives whole or fails",
   const { front, targets, nextCall } = await setUp(t);
   const random = seeded(12);
   const names = ["plain", "tls", ...isDeno ? ["http2"] : []];
-  const means = ["whole", "reset", "close", "cancel", "stall"];
+  const means = ["whole", "reset", "close", "cancel", "quiet", "stall"];
   for (const [name, how, sized] of combine(names, means, [true, false, false])) {
+    if (how === "quiet" && name !== "http2") continue;
     const body = Buffer.from(random.bytes(1 + random.int(MOST_BYTES)));
     const pending = download(front, targets[name] + (how === "stall" ? " impatient" : ""));
     // On a busy machine the impatient proxy may give up before it has connected.
@@ -170,9 +156,9 @@ test("a response that is cut at any byte, by any means, arrives whole or fails",
     // The last two bytes of chunked framing only follow its end mark.
     const at = how === "whole" ? wire.length : random.int(wire.length - (wire === body ? 0 : 2));
     if (call?.http2) {
-      const head = headersFrame({ ":status": 200, ...sized && { "content-length": body.length } });
-      const last = { whole: [endFrame], cancel: [cancelFrame] }[how] ?? [];
-      await write(call.socket, head, ...dataFrames(wire.subarray(0, at)), ...last);
+      const last = { cancel: frames.cancel(), quiet: QUIET_RESET }[how] ?? "";
+      const data = frames.data(wire.subarray(0, at), how === "whole");
+      await write(call.socket, responseHead(sized ? body.length : undefined), data, last);
     } else if (call) {
       const framing = sized ? `content-length: ${body.length}` : "transfer-encoding: chunked";
       const head = `HTTP/1.1 200 OK\r\nconnection: close\r\n${framing}\r\n\r\n`;
@@ -212,15 +198,9 @@ test("a request that is cut at any byte, by any means, arrives whole or fails", 
     const client = await connectRaw(front);
     t.after(() => client.destroy());
     if (http2) {
-      const line = {
-        ":method": "PUT",
-        ":scheme": "http",
-        ":authority": "localhost",
-        ":path": path,
-      };
-      const head = headersFrame({ ...line, "x-target": targets[name], ...length });
-      const frames = [...dataFrames(wire.subarray(0, at)), ...whole ? [endFrame] : []];
-      await write(client.socket, PREFACE, frame(SETTINGS, 0, 0), head, ...frames);
+      const line = { ":method": "PUT", ":path": path };
+      const head = frames.head(line, { "x-target": targets[name], ...length });
+      await write(client.socket, head, frames.data(wire.subarray(0, at), whole));
     } else {
       const framed = framing === "unsized"
         ? "transfer-encoding: chunked"
@@ -240,7 +220,7 @@ test("a request that is cut at any byte, by any means, arrives whole or fails", 
     const streams = framing !== "small" && how !== "stall";
     if (streams) await until(() => calls.length > 0);
     if (how === "reset") client.socket.resetAndDestroy();
-    else if (how === "HTTP/2 cancel") await client.write(cancelFrame);
+    else if (how === "HTTP/2 cancel") await client.write(frames.cancel());
     else if (how === "stall") assert.equal((await client.response()).status, 408, label);
     else client.socket.end();
     // One more request, so that whatever the proxy sends of the first has been sent.
@@ -279,4 +259,44 @@ test("a target whose certificate is not trusted is 502, and is sent nothing", as
   const pending = download(front, targets.untrusted);
   assert.ok(await nextCall(pending) === undefined);
   assert.deepEqual([(await pending).status, calls], [502, []]);
+});
+
+test("on Deno, a target that speaks only HTTP/2 gets request bodies too", async (t) => {
+  if (!isDeno) return t.skip("Only Deno's fetch has ever reached such a target");
+  const { front, targets, nextCall } = await setUp(t);
+  const pending = download(front, targets.http2, { method: "PUT", body: "small body" });
+  const small = await nextCall();
+  await until(() => small.bytes.includes("small body"));
+  await write(small.socket, responseHead(2), frames.data(Buffer.from("ok"), true));
+  assert.equal(String((await pending).body), "ok");
+
+  for (const whole of [true, false]) {
+    const client = await connectRaw(front);
+    t.after(() => client.destroy());
+    const head = `PUT / HTTP/1.1\r\nhost: localhost\r\nx-target: ${targets.http2}`;
+    await client.write(`${head}\r\ntransfer-encoding: chunked\r\n\r\n4\r\npart\r\n`);
+    const call = await nextCall();
+    await until(() => call.bytes.includes("part"));
+    if (whole) await client.write("0\r\n\r\n");
+    else client.socket.resetAndDestroy();
+    const ended = () => parseFrames(call.bytes.subarray(PREFACE_BYTES)).some(({ last }) => last);
+    await until(() => call.closed || ended());
+    assert.equal(ended(), whole);
+  }
+});
+
+test("a response that ends with its connection is whole after a close, and fails after a reset", async (t) => {
+  const { front, targets, nextCall } = await setUp(t);
+  // Bun's fetch takes a reset for a close.
+  for (const how of isBun ? ["end"] : ["end", "resetAndDestroy"]) {
+    const client = await connectRaw(front);
+    t.after(() => client.destroy());
+    await client.write(`GET / HTTP/1.1\r\nhost: localhost\r\nx-target: ${targets.plain}\r\n\r\n`);
+    const { socket } = await nextCall();
+    socket.write("HTTP/1.0 200 OK\r\n\r\npart");
+    await until(() => client.received.includes("part"));
+    socket[how]();
+    if (how === "end") assert.equal((await client.response()).text(), "part");
+    else await assert.rejects(client.response(), /connection closed/);
+  }
 });
