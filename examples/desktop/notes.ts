@@ -1,6 +1,7 @@
 import { createHash } from "node:crypto";
 import * as fs from "node:fs";
 import { join, resolve } from "node:path";
+import { dialogs } from "@porch/porch";
 import { decodeNote, encodeNote } from "./text.ts";
 
 /** One plain file name, on every system. A page sends these, so nothing else may pass. */
@@ -14,11 +15,13 @@ function versionOf(bytes: Uint8Array): string {
 }
 
 /**
- * A folder of text files. The page can call each method but those that start with "_". They are
- * synchronous, so that two saves never interleave.
+ * A folder of text files. The page can call each method but those that start with "_". A save is
+ * synchronous, so that two never interleave.
  */
 export class Notes {
-  readonly #folder: string;
+  #folder: string;
+  #changed: ((name: string) => void) | undefined;
+  #watcher: fs.FSWatcher | undefined;
 
   constructor(folder: string) {
     this.#folder = resolve(folder);
@@ -27,6 +30,41 @@ export class Notes {
 
   get folder(): string {
     return this.#folder;
+  }
+
+  /** The user chooses the folder, and the page never names one. False if the user cancels. */
+  async openFolder(signal: AbortSignal): Promise<boolean> {
+    const folder = await dialogs.openFolder({
+      title: "Open a folder of notes",
+      startIn: this.#folder,
+      signal,
+    });
+    if (folder === null) return false;
+    // First, because it throws for a folder that cannot be read.
+    this.#watchFolder(folder);
+    this.#folder = folder;
+    return true;
+  }
+
+  /** The names of the notes that contain a text. In a large folder, this takes a while. */
+  async search(
+    text: string,
+    onProgress: (done: number, total: number) => void,
+    signal: AbortSignal,
+  ): Promise<string[]> {
+    const [folder, names, wanted] = [this.#folder, this.list(), text.toLowerCase()];
+    const found: string[] = [];
+    for (const [done, name] of names.entries()) {
+      signal.throwIfAborted();
+      onProgress(done, names.length);
+      try {
+        const note = decodeNote(name, await fs.promises.readFile(join(folder, name)));
+        if (note.toLowerCase().includes(wanted)) found.push(name);
+      } catch {
+        // A note that has gone, or that cannot be shown, is no match.
+      }
+    }
+    return found;
   }
 
   list(): string[] {
@@ -63,18 +101,25 @@ export class Notes {
 
   /** Reports each note that is made, changed or deleted, until the returned function is called. */
   _watch(changed: (name: string) => void): () => void {
+    this.#changed = changed;
+    this.#watchFolder(this.#folder);
+    return () => this.#watcher?.close();
+  }
+
+  #watchFolder(folder: string): void {
     const names = new Set<string>();
     let timer: ReturnType<typeof setTimeout> | undefined;
-    const watcher = fs.watch(this.#folder, (_event, name) => {
+    const watcher = fs.watch(folder, (_event, name) => {
       if (name) names.add(name);
       timer ??= setTimeout(() => {
         timer = undefined;
-        for (const name of names) if (NOTE_NAME.test(name)) changed(name);
+        for (const name of names) if (NOTE_NAME.test(name)) this.#changed?.(name);
         names.clear();
       }, SETTLE_MS);
     });
     watcher.on("error", (error) => console.error("Cannot watch the notes:", error));
-    return () => watcher.close();
+    this.#watcher?.close();
+    this.#watcher = watcher;
   }
 
   #load(name: string): { bytes: Uint8Array; mode: number } | undefined {

@@ -37,6 +37,26 @@ test("in the demo a browser seeks in a user's video, follows both feeds and chat
   assert.deepEqual(page.errors, []);
 });
 
+test("the demo works in seven tabs, and after the first has closed", async (t) => {
+  const demo = await startProgram(t, MAIN, [tempDir(t, { "a.txt": "a" }), "--port", "0"], {
+    flags,
+  });
+  assert.notEqual(demo.port, 8080);
+  const tabs = [await openPage(t)];
+  while (tabs.length < 7) tabs.push(await tabs[0].context().newPage());
+  for (const tab of tabs) {
+    await tab.goto(demo.url);
+    await tab.waitForSelector("#files a");
+  }
+  await tabs.shift().close();
+  assert.equal(await tabs[5].evaluate('fetch("/media/a.txt").then((r) => r.text())'), "a");
+  for (const tab of tabs) {
+    for (const feed of ["#sse", "#poll"]) {
+      await tab.locator(feed).getByText("200 /media/a.txt").waitFor();
+    }
+  }
+});
+
 test("curl resumes a download from the demo", async (t) => {
   const demo = await startProgram(t, MAIN, [], { flags });
   const part = join(tempDir(t), "dusk.webm");

@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { Buffer } from "node:buffer";
 import * as fs from "node:fs";
-import { join } from "node:path";
+import { delimiter, join } from "node:path";
 import process from "node:process";
 import { test } from "node:test";
 import { fileURLToPath } from "node:url";
@@ -12,8 +12,8 @@ import { assertProblem, runCommand, runProgram, tempDir, until } from "../suppor
 const pathOf = (path) => fileURLToPath(new URL(`../../${path}`, import.meta.url));
 const MAIN = pathOf("examples/desktop/main.ts");
 
-async function openApp(t, dir, ...flags) {
-  const program = runProgram(t, MAIN, [dir, "--print-url", ...flags]);
+async function openApp(t, dir, flags = [], env = {}) {
+  const program = runProgram(t, MAIN, [dir, "--print-url", ...flags], { env });
   const [url] = await program.waitFor(/http:\S+(?=\n)/);
   const tab = await openPage(t, url);
   const shows = (text) => until(async () => await tab.inputValue("#text") === text);
@@ -73,6 +73,39 @@ test(
   },
 );
 
+test("the notes app opens a folder by dialog, searches it, and fits a narrow window", {
+  skip: process.platform !== "linux",
+}, async (t) => {
+  const many = Object.fromEntries(
+    Array.from({ length: 1000 }, (_, n) => [`${n}.txt`, `Note ${n}.`]),
+  );
+  const [first, second] = [tempDir(t, { "0.txt": "first" }), tempDir(t, many)];
+  const bin = tempDir(t, { zenity: `#!/bin/sh\necho "${second}"\n` });
+  fs.chmodSync(join(bin, "zenity"), 0o755);
+  const { tab, shows } = await openApp(t, first, [], { PATH: bin + delimiter + process.env.PATH });
+  await tab.setViewportSize({ width: 375, height: 667 });
+  await shows("first");
+  await tab.fill("#text", "edited");
+  await tab.click("#open");
+  await shows("Note 0.");
+  assert.equal(fs.readFileSync(join(first, "0.txt"), "utf8"), "edited");
+  fs.writeFileSync(join(second, "0.txt"), "watched");
+  await shows("watched");
+  const { width, height } = await tab.locator("#text").boundingBox();
+  assert.ok(width === 375 && height > 250, `${width} by ${height}`);
+
+  await tab.evaluate(`new MutationObserver((_, observer) => {
+    observer.disconnect();
+    document.getElementById("cancel").click();
+  }).observe(document.querySelector("progress"), { attributes: true })`);
+  await tab.fill("#query", "NOTE 77.");
+  await tab.press("#query", "Enter");
+  await tab.getByText("The search was cancelled").waitFor();
+  await tab.press("#query", "Enter");
+  await until(async () => String(await tab.locator("nav button").allTextContents()) === "77.txt");
+  assert.deepEqual(tab.errors, []);
+});
+
 test("with --dev the page comes from Vite, hot reload's socket included", async (t) => {
   const vite = runCommand(t, "node", [
     pathOf("node_modules/vite/bin/vite.js"),
@@ -81,7 +114,7 @@ test("with --dev the page comes from Vite, hot reload's socket included", async 
   ]);
   const [target] = await vite.waitFor(/http:\/\/127\.0\.0\.1:\d+(?=\/)/);
   const dir = tempDir(t, { "a.txt": "first" });
-  const { url, tab, shows } = await openApp(t, dir, "--dev", "--vite", target);
+  const { url, tab, shows } = await openApp(t, dir, ["--dev", "--vite", target]);
   await shows("first");
   const sockets = [];
   tab.on(

@@ -1,7 +1,9 @@
 // A real X display, for windows and dialogs.
 import assert from "node:assert/strict";
+import { Buffer } from "node:buffer";
 import { execFile, spawn } from "node:child_process";
 import { existsSync } from "node:fs";
+import { connect } from "node:net";
 import { delimiter, join } from "node:path";
 import process from "node:process";
 import { promisify } from "node:util";
@@ -66,4 +68,40 @@ export async function press(env, title, keys, isDone) {
     );
     return isDone();
   }, 60_000);
+}
+
+/** Does what a window's close button does. Xvfb has no window manager, so this speaks X11 itself. */
+export async function closeWindow(env, title) {
+  const id = Number(await findWindow(env, title));
+  const socket = connect(`/tmp/.X11-unix/X${env.DISPLAY.slice(1)}`);
+  let input = Buffer.alloc(0);
+  socket.on("data", (chunk) => input = Buffer.concat([input, chunk]));
+  const words = (...values) => Buffer.from(new Uint32Array(values).buffer);
+  const ask = async (request, sizeOfReply) => {
+    input = Buffer.alloc(0);
+    socket.write(request);
+    await until(() => input.length >= 8 && input.length >= sizeOfReply());
+    return input;
+  };
+  // InternAtom, for a name of a multiple of four bytes.
+  const atom = async (name) => {
+    const head = words(16 | (2 + name.length / 4) << 16, name.length);
+    return (await ask(Buffer.concat([head, Buffer.from(name)]), () => 32)).readUInt32LE(8);
+  };
+  // Little-endian, version 11.0, with no authorization.
+  await ask(words(0x6c | 11 << 16, 0, 0), () => 8 + 4 * input.readUInt16LE(6));
+  const message = [
+    33 | 32 << 8,
+    id,
+    await atom("WM_PROTOCOLS"),
+    await atom("WM_DELETE_WINDOW"),
+    0,
+    0,
+    0,
+    0,
+  ];
+  // SendEvent, with a ClientMessage. The last request waits until the server has read it.
+  socket.write(words(25 | 11 << 16, id, 0, ...message));
+  await atom("WM_PROTOCOLS");
+  socket.destroy();
 }

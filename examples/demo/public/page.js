@@ -12,8 +12,20 @@ function log(list, label, text) {
   list.scrollTop = list.scrollHeight;
 }
 
-function showEvent(list, { at, text }) {
-  log(list, new Date(at).toLocaleTimeString([], { hour12: false }), text);
+// Over HTTP/1.1 a browser opens at most six connections to a host, and each feed holds one. So one
+// tab follows the feeds, and passes what it hears to the others.
+const tabs = new BroadcastChannel("feeds");
+/** How far each feed has got, for the tab that takes over. */
+const cursors = {};
+
+function showEvent({ feed, cursor, at = Date.now(), text }) {
+  cursors[feed] = cursor ?? cursors[feed];
+  log($(`#${feed}`), new Date(at).toLocaleTimeString([], { hour12: false }), text);
+}
+
+function shareEvent(event) {
+  showEvent(event);
+  tabs.postMessage(event);
 }
 
 function formatSize(bytes) {
@@ -48,8 +60,8 @@ async function followByPolling(cursor) {
   while (true) {
     try {
       const reply = await (await fetch(`/feed/poll?after=${cursor}`)).json();
-      if (reply.gap) log($("#poll"), "gap", "Some events were missed");
-      for (const { data } of reply.events) showEvent($("#poll"), data);
+      if (reply.gap) shareEvent({ feed: "poll", text: "Some events were missed" });
+      for (const { id, data } of reply.events) shareEvent({ feed: "poll", cursor: id, ...data });
       cursor = reply.cursor ?? cursor;
       if (reply.events.length > 0) continue;
     } catch {
@@ -61,8 +73,12 @@ async function followByPolling(cursor) {
 
 function followByEvents(cursor) {
   const source = new EventSource(`/feed/events?after=${cursor}`);
-  source.onmessage = ({ data }) => showEvent($("#sse"), JSON.parse(data));
-  source.addEventListener("gap", () => log($("#sse"), "gap", "Some events were missed"));
+  source.onmessage = ({ data, lastEventId }) =>
+    shareEvent({ feed: "sse", cursor: lastEventId, ...JSON.parse(data) });
+  source.addEventListener(
+    "gap",
+    () => shareEvent({ feed: "sse", text: "Some events were missed" }),
+  );
 }
 
 function joinChat() {
@@ -84,8 +100,12 @@ function joinChat() {
 }
 
 // Both feeds start from one cursor, so both show what this page does next.
-const { cursor } = await (await fetch("/feed/poll")).json();
-followByEvents(cursor);
-followByPolling(cursor);
+cursors.sse = cursors.poll = (await (await fetch("/feed/poll")).json()).cursor;
+tabs.onmessage = ({ data }) => showEvent(data);
+// The lock passes to another tab when this one closes or leaves the page.
+navigator.locks.request("feeds", () => {
+  followByEvents(cursors.sse);
+  return followByPolling(cursors.poll);
+});
 joinChat();
 showFiles();

@@ -7,6 +7,8 @@ const say = (text) => $("status").textContent = text;
 let note;
 let steps = Promise.resolve();
 let saveTimer;
+/** The running search, and the names that the last one found. */
+let job, matches;
 
 const isEdited = () => note !== undefined && $("text").value !== note.text;
 
@@ -48,12 +50,14 @@ function markCurrent() {
 
 async function refresh() {
   const names = await notes.list();
-  $("list").replaceChildren(...names.map((name) =>
-    Object.assign(document.createElement("button"), {
-      textContent: name,
-      onclick: () => step(() => open(name)),
-    })
-  ));
+  $("list").replaceChildren(
+    ...names.filter((name) => matches?.includes(name) ?? true).map((name) =>
+      Object.assign(document.createElement("button"), {
+        textContent: name,
+        onclick: () => step(() => open(name)),
+      })
+    ),
+  );
   markCurrent();
   if (!note) return names;
   const disk = names.includes(note.name) ? await read(note.name) : undefined;
@@ -84,6 +88,47 @@ async function save() {
   }
 }
 
+async function openFolder() {
+  job?.abort();
+  // Text that was typed now would belong to a folder that is about to close.
+  document.body.inert = true;
+  try {
+    await save();
+    // A person may take any time. The host's copy of the signal closes the dialog if this page goes.
+    if (!await host.remoteWith({ timeoutMs: 0 }).notes.openFolder(new AbortController().signal)) {
+      return;
+    }
+  } finally {
+    document.body.inert = false;
+  }
+  $("query").value = "";
+  matches = undefined;
+  show(undefined);
+  await start();
+}
+
+async function search(text) {
+  job?.abort();
+  const mine = job = new AbortController();
+  const onProgress = (value, max) => void Object.assign($("job").firstElementChild, { max, value });
+  $("job").hidden = false;
+  try {
+    matches = text ? await notes.search(text, onProgress, mine.signal) : undefined;
+    say(matches ? `Found in ${matches.length} of the notes` : "");
+    step(refresh);
+  } catch (error) {
+    say(mine.signal.aborted ? "The search was cancelled" : error.message);
+  }
+  if (job === mine) $("job").hidden = true;
+}
+
+$("open").onclick = () => step(openFolder);
+$("cancel").onclick = () => job.abort();
+$("query").oninput = () => $("query").value || search("");
+$("search").onsubmit = (event) => {
+  event.preventDefault();
+  search($("query").value);
+};
 $("text").oninput = () => {
   say("Editing");
   clearTimeout(saveTimer);
@@ -94,7 +139,8 @@ $("create").onsubmit = (event) => {
   const name = $("name").value.trim().replace(/(?<!\.txt|\.md)$/i, ".txt");
   step(async () => {
     await notes.save(name, "");
-    $("name").value = "";
+    $("name").value = $("query").value = "";
+    matches = undefined;
     await open(name);
   });
 };
