@@ -5,11 +5,13 @@ import { sync } from "./disk.ts";
 const SYNC_BYTES = 256 * 1024 * 1024;
 /** Once this much is waiting for a slow disk, the sender waits too. */
 const WAITING_BYTES = 1024 * 1024;
+/** A chunk of this size is worth a write of its own, which spares copying it. */
+const LARGE_BYTES = 256 * 1024;
 
 /**
  * Writes a file in order. On a fast disk a write is synchronous, because it only copies into the
  * system's cache and a trip to another thread costs half as much again. On any other it goes to
- * another thread, and what arrives in the meantime is joined into the next write.
+ * another thread, and small chunks that arrive in the meantime are joined into the next write.
  */
 export class FileWriter {
   readonly #disk: Disk;
@@ -20,6 +22,8 @@ export class FileWriter {
   #synced: number;
   #waiting = new Uint8Array(0);
   #waitingLength = 0;
+  /** Changes places with `#waiting` at each write, so that a long upload makes no garbage. */
+  #spare = new Uint8Array(0);
   // These two never reject: a failure is kept for the next call.
   #writing: Promise<void> | undefined;
   #syncing: Promise<void> | undefined;
@@ -48,7 +52,8 @@ export class FileWriter {
   async write(bytes: Uint8Array): Promise<void> {
     const failure = this.#writeFailure ?? this.#syncFailure;
     if (failure) throw failure;
-    if (!this.#writing && this.#disk.isQuick("write")) return await this.#writeAll(bytes);
+    const isDirect = bytes.length >= LARGE_BYTES || this.#disk.isQuick("write");
+    if (isDirect && !this.#writing) return await this.#writeAll(bytes);
     if (bytes.length === 0) return;
     this.#hold(bytes);
     this.#writing ??= this.#writeWaiting();
@@ -70,7 +75,7 @@ export class FileWriter {
     try {
       while (this.#waitingLength > 0) {
         const bytes = this.#waiting.subarray(0, this.#waitingLength);
-        this.#waiting = new Uint8Array(0);
+        [this.#waiting, this.#spare] = [this.#spare, this.#waiting];
         this.#waitingLength = 0;
         await this.#writeAll(bytes);
       }
@@ -115,6 +120,10 @@ export class FileWriter {
 
   /** Closes the file once nothing is under way. It may be called again. */
   close(): Promise<void> {
-    return this.#closed ??= this.#settle().then(() => this.#file.close());
+    return this.#closed ??= this.#settle().then(() => {
+      // A form keeps the writer of each of its files until it ends.
+      this.#waiting = this.#spare = new Uint8Array(0);
+      return this.#file.close();
+    });
   }
 }
