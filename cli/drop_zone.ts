@@ -19,6 +19,8 @@ export const DROP_ZONE = `
 <script type="module">
 const zone = document.getElementById("drop");
 const input = zone.querySelector("input");
+// Not location.href, which may hold a password: fetch would refuse it, and each file would go twice.
+const here = location.origin + location.pathname;
 let queue = Promise.resolve();
 let waiting = 0;
 
@@ -57,7 +59,7 @@ function addRow(name) {
 function send(file, names, row, keepBoth) {
   const request = new XMLHttpRequest();
   const path = names.map((name) => encodeURIComponent(name.toWellFormed())).join("/");
-  request.open("PUT", keepBoth ? path + "?keep-both" : path);
+  request.open("PUT", new URL(keepBoth ? path + "?keep-both" : path, here));
   request.responseType = "json";
   request.upload.onprogress = ({ loaded, total }) => {
     if (total > 0) row.show(loaded / total, Math.floor(100 * loaded / total) + "%");
@@ -74,8 +76,7 @@ function send(file, names, row, keepBoth) {
 }
 
 async function refresh() {
-  // Not location.href, because fetch refuses an address that holds a password.
-  const html = await (await fetch(location.origin + location.pathname + location.search)).text();
+  const html = await (await fetch(here + location.search)).text();
   const page = new DOMParser().parseFromString(html, "text/html");
   if (!page.getElementById("drop")) return; // An index.html has taken the listing's place.
   document.querySelector("table + p")?.remove();

@@ -181,6 +181,7 @@ test("a browser that has signed in can upload and sees the new file", async (t) 
   await page.setInputFiles("input", file);
   await page.getByRole("link", { name: "picked" }).waitFor();
   assert.equal(readFileSync(join(program.dir, "picked"), "utf8"), "new");
+  assert.equal((await program.waitFor(/^PUT \/picked (\d+)/m))[1], "201");
 });
 
 test("--password-file takes a first line as Windows saves it, and is never served", async (t) => {
