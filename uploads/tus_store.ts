@@ -1,5 +1,6 @@
 import { builtins } from "../runtime/builtins.ts";
 import { type Disk, diskAt } from "../runtime/disk.ts";
+import { sleep } from "../runtime/mod.ts";
 import { list, makeFolder, remove, rename, syncFolder, unless } from "./disk.ts";
 import { StagedFile } from "./staged_file.ts";
 import { isInUse, takeTurn } from "./turns.ts";
@@ -112,6 +113,8 @@ export class TusStore {
         if (bytes.length === 0) throw new Error(`Cannot read ${path}: it has become shorter`);
         await writer.write(bytes);
         at += bytes.length;
+        // On a fast disk both calls are synchronous, and a large file would freeze the host.
+        await sleep(0);
       }
     } finally {
       await file.close();

@@ -4,6 +4,7 @@ import { readdirSync, readFileSync } from "node:fs";
 import { basename, join } from "node:path";
 import { test } from "node:test";
 import { resumableUploads, Router, saveFormFiles, saveUpload } from "../../mod.ts";
+import { Pace } from "../../runtime/disk_pace.ts";
 import { interceptDisk, slowly, systemError } from "../support/disk.ts";
 import { ask, assertProblem, start, tempDir, until } from "../support/mod.ts";
 import { CHUNK, upload } from "../support/tus.ts";
@@ -86,6 +87,22 @@ test("a disk that turns slow during an upload gets one synchronous write more", 
     assert.ok(blocked <= 1, `${blocked} calls blocked`);
     return blocked === 1;
   });
+});
+
+test("joining tus uploads on a fast disk lets the host run after each read", async (t) => {
+  const root = tempDir(t);
+  const { server } = await site(t, root);
+  const { isQuick } = Pace.prototype;
+  Pace.prototype.isQuick = (name) => name === "read" || name === "write";
+  t.after(() => void (Pace.prototype.isQuick = isQuick));
+  const readsByTurn = [0];
+  interceptDisk(t, root, ({ name, sync }) => {
+    if (name !== "read" || !sync) return;
+    readsByTurn[0]++;
+    setTimeout(() => readsByTurn.unshift(0));
+  });
+  await upload(randomBytes(8 * MIB), { endpoint: `${server.url}/tus`, parallelUploads: 2 });
+  assert.deepEqual(readsByTurn.filter(Boolean), Array(8).fill(1));
 });
 
 test("a slow disk gets few large writes, and holds the sender back", async (t) => {
