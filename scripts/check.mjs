@@ -12,13 +12,15 @@ const config = JSON.parse(readFileSync(join(root, "deno.json"), "utf8"));
 const entries = Object.values(config.exports);
 const library = config.publish.include.filter((item) => item.endsWith("/") || item.endsWith(".ts"));
 const examples = inside("examples").flatMap(inside).filter((name) => name.endsWith(".ts"));
+const templates = readdirSync(join(root, "templates"), { recursive: true })
+  .filter((name) => /\.[jt]s$/.test(name)).map((name) => join("templates", name));
 const pages = ["README.md", ...inside("docs").filter((name) => name.endsWith(".md"))];
 
 run("deno", ["fmt", "--check", "--quiet"]);
 run("deno", ["lint", "--quiet"]);
 run("deno", ["check", "--quiet", "--doc", ...library]);
 run("deno", ["check", "--quiet", "--doc-only", ...pages]);
-run("deno", ["check", "--quiet", ...examples, "tests/types/"]);
+run("deno", ["check", "--quiet", ...examples, ...templates, "tests/types/"]);
 // An install from Git is checked under its user's settings, so pass those that `bun init` writes.
 // In the project's folder, this command would run the npm script of the same name.
 run("bun", ["check", "--project", join(root, "tests/types/tsconfig.bun.json")], { cwd: tmpdir() });

@@ -80,7 +80,8 @@ test("deno.json and package.json have the same entry points", () => {
 });
 
 test("only runtime/ names a runtime, and only the command touches signals or the environment", () => {
-  for (const file of sources) {
+  // That file holds the text of users' projects.
+  for (const file of sources.filter((file) => file !== "create/templates.ts")) {
     if (!file.startsWith("runtime/")) {
       assert.doesNotMatch(code(file), /\b(Deno|Bun)\.\w|["'](Deno|Bun)["']/, file);
     }

@@ -1,7 +1,14 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
 import { bodyLimit, HttpError, Router } from "../../mod.ts";
-import { assertProblem, captureConsole, raw, rawRequest, start } from "../support/mod.ts";
+import {
+  assertProblem,
+  captureConsole,
+  onNodeEngine,
+  raw,
+  rawRequest,
+  start,
+} from "../support/mod.ts";
 
 const ask = (app, path, init) => app.fetch(new Request(`http://localhost${path}`, init));
 const text = async (app, path, init) => (await ask(app, path, init)).text();
@@ -63,7 +70,7 @@ test("a less specific route answers a method that the more specific one lacks", 
   assert.equal(await text(app, "/a", { method: "PUT" }), "all");
 });
 
-test("every spelling of a path has one reading on the wire", async (t) => {
+test("every form of a path has one reading on the wire", async (t) => {
   const server = await start(t, new Router().get("/a/café", (ctx) => ctx.path));
   for (
     const target of [
@@ -78,7 +85,11 @@ test("every spelling of a path has one reading on the wire", async (t) => {
       "/a//../café",
       "/../a/café?x=/y",
     ]
-  ) assert.equal((await rawRequest(server, `GET ${target}`)).text(), "/a/café", target);
+  ) {
+    // The parser of node:http refuses raw bytes that are not ASCII.
+    const sent = onNodeEngine ? target.replace("é", "%C3%A9") : target;
+    assert.equal((await rawRequest(server, `GET ${sent}`)).text(), "/a/café", target);
+  }
   for (const target of ["/%zz", "/a/%", "/a/%C3", "/%ff"]) {
     await assertProblem(rawRequest(server, `GET ${target}`), 400, /malformed %-escape/);
   }

@@ -59,7 +59,10 @@ test("0.2.0: ordered handlers, numeric rooms, sendToRoom and a client's query", 
 
 test("0.2.0: two channels share a log", async () => {
   const errors: unknown[] = [];
-  const options = { log: logOf([]), onError: (error) => errors.push(error) } satisfies ChannelOptions;
+  const options = {
+    log: logOf([]),
+    onError: (error) => errors.push(error),
+  } satisfies ChannelOptions;
   const [here, there] = [new Channel(options), new Channel(options)];
   const cursor: string = here.publish("first");
   await here.publishAndWait("second");
