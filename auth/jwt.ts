@@ -113,7 +113,7 @@ export class Jwt {
   /** The claims of a token that is ours and holds now, else null. No token makes it throw. */
   async verify(token: string): Promise<JwtClaims | null> {
     const [head, payload, signature] = splitJwt(token) ?? ["", "", ""];
-    // Compared as text, so that a token has one spelling, and before a stranger's JSON is parsed.
+    // Compared as text, so that a token has one form, and before a stranger's JSON is parsed.
     if (!signature || !await isSameDigest(signature, await this.#mac(`${head}.${payload}`))) {
       return null;
     }

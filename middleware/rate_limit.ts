@@ -13,7 +13,7 @@ export interface RateLimitOptions {
   windowMs?: number;
   /** Counts by this, such as a user's id, and by address where it gives undefined. */
   key?(ctx: Context): string | number | undefined | Promise<string | number | undefined>;
-  /** How many clients to remember. Past it, those not seen for longest start afresh. Default: 100 000. */
+  /** How many clients to remember. Past it, those not seen for longest start again. Default: 100 000. */
   maxClients?: number;
   /** The proxies whose `X-Forwarded-For` names the client. Default: none. */
   trustProxy?: TrustProxy;

@@ -54,7 +54,7 @@ function findAmbiguity(parts: readonly string[], guards: Guards): string | undef
   return undefined;
 }
 
-/** The path for the target, as it was sent. One that could slip past a guard there is a 400. */
+/** The path for the target, as it was sent. One that could get past a guard there is a 400. */
 export function forwardedPath(target: RequestTarget, guards: Guards): string {
   const { segments, splitReadings } = target.reading;
   const parts = resolve(target.rawPath);

@@ -54,7 +54,7 @@ test("auth closes misses, other methods and OPTIONS, but not its parent's routes
   assert.equal(await statusOf(server, "GET /%zz"), 400);
 });
 
-test("no spelling of a path is public unless it stays under the public pattern", async (t) => {
+test("no form of a path is public unless it stays under the public pattern", async (t) => {
   const app = new Router()
     .use(auth(staticToken("good"), { public: ["/pub/*"] }))
     .get("/*rest", (ctx) => ctx.params.rest);

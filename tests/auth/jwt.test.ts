@@ -109,11 +109,11 @@ test("issuer and audience are demanded when they are configured", async () => {
   }
 });
 
-test("another algorithm, key or spelling is refused, as is a well-signed malformed token", async () => {
+test("another algorithm, key or encoding is refused, as is a well-signed malformed token", async () => {
   const good = handMade({ sub: "ada" });
   assert.ok(await jwt.verify(good));
-  // The last letter has two spare bits, so the next one spells the same bytes.
-  const respelt = good.slice(0, -1) + String.fromCharCode(good.charCodeAt(good.length - 1) + 1);
+  // The last letter has two spare bits, so the next one encodes the same bytes.
+  const reencoded = good.slice(0, -1) + String.fromCharCode(good.charCodeAt(good.length - 1) + 1);
   for (
     const token of [
       new UnsecuredJWT({}).encode(),
@@ -124,7 +124,9 @@ test("another algorithm, key or spelling is refused, as is a well-signed malform
       ...["[]", "null", '"a"', "{", '{"exp":1e999}'].map((payload) => handMade(payload)),
       handMade(Buffer.from('{"a":"\xff"}', "latin1")),
       ...[{ exp: "9999999999" }, { exp: null }, { nbf: "0" }, { iat: {} }].map((c) => handMade(c)),
-      ...[respelt, `${good}=`, `${good}.`, ` ${good}`, `${good}\n`, "", "..", undefined, 7, [good]],
+      ...[reencoded, `${good}=`, `${good}.`, ` ${good}`, `${good}\n`, "", "..", undefined, 7, [
+        good,
+      ]],
     ]
   ) assert.equal(await jwt.verify(token), null, String(token));
 });

@@ -1,7 +1,14 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
 import { ipFilter, logger, rateLimit, Router, secureHeaders } from "../../mod.ts";
-import { assertProblem, captureConsole, rawRequest, start, until } from "../support/mod.ts";
+import {
+  assertProblem,
+  captureConsole,
+  onNodeEngine,
+  rawRequest,
+  start,
+  until,
+} from "../support/mod.ts";
 
 const behind = (...middleware) => new Router().use(...middleware).all("/*", () => "ok");
 const direct = (app, headers = {}, url = "http://localhost/") =>
@@ -41,7 +48,8 @@ test("no path can forge a log line, steer a terminal or fill a disk", async (t) 
   const server = await start(t, behind(logger({ write: (line) => lines.push(line) })));
   const paths = ["/%0d%0aGET%20/admin%20200", "/%1b[2J%00", "/\u2028\u202e\u009b", "/%zz\u0085é"];
   for (const path of [...paths, `/${"a".repeat(9000)}`]) await rawRequest(server, `GET ${path}`);
-  assert.equal(lines.length, 5);
+  // The parser of node:http refuses the two paths that are not ASCII.
+  assert.equal(lines.length, onNodeEngine ? 3 : 5);
   for (const line of lines) assert.match(line, /^GET [!-~]{1,1003} \d{3} [\d.]+ ms$/);
 });
 
@@ -94,7 +102,7 @@ test("a window lasts windowMs from the client's first request, and refusals do n
   }
 });
 
-test("behind a trusted proxy, prepending or respelling an address buys no more requests", async (t) => {
+test("behind a trusted proxy, prepending an address or writing it in another form buys no more requests", async (t) => {
   const server = await start(t, behind(rateLimit({ limit: 1, trustProxy: true })));
   const same = ["9.9.9.9, 10.0.0.1", "::ffff:10.0.0.1", "::ffff:a00:1", "10.0.0.1:4711"];
   assert.deepEqual(await statuses(server, "10.0.0.1", "10.0.0.2"), [200, 200]);
