@@ -1,4 +1,6 @@
 import type { Context } from "../context/types.ts";
+import { trackFileResponses } from "../files/file_responses.ts";
+import type { ServedFile } from "../files/served_file.ts";
 import { isCutOff } from "../runtime/cut_off.ts";
 import { chooseEncoding } from "../http/encodings.ts";
 import { listHas, mergeList } from "../http/fields.ts";
@@ -6,7 +8,7 @@ import { checkLimit, checkOptions } from "../http/options.ts";
 import type { Middleware } from "../routing/types.ts";
 import { Batches } from "./compress/batches.ts";
 import { encodeStream, encodeWhole } from "./compress/encoders.ts";
-import { unsizedHeadBody } from "../context/unsized_head.ts";
+import { unsizedHeadBody } from "../runtime/unsized_head.ts";
 
 /** Options of {@linkcode compress}. */
 export interface CompressOptions {
@@ -22,6 +24,8 @@ const COMPRESSIBLE = new RegExp(
 );
 /** Each of these describes the bytes as they are. */
 const FIXED_BY = ["content-encoding", "content-range", "content-digest", "repr-digest"];
+
+let fileCache: Promise<typeof import("./compress/file_cache.ts")> | undefined;
 
 function mayTransform({ status, headers }: Response): boolean {
   if (status === 101 || status === 204 || status === 205 || status === 206) return false;
@@ -44,8 +48,7 @@ function holds(ctx: Context, tag: string | undefined): boolean {
 async function encode(
   ctx: Context,
   response: Response,
-  coding: string,
-  minBytes: number,
+  { coding, minBytes, file }: { coding: string; minBytes: number; file: ServedFile | undefined },
 ): Promise<Response> {
   const { status, statusText } = response;
   const headers = new Headers(response.headers);
@@ -65,6 +68,22 @@ async function encode(
     headers.set("etag", tag!);
     return new Response(null, { status: 304, headers });
   }
+  const markEncoded = (): void => {
+    headers.set("content-encoding", coding);
+    headers.delete("accept-ranges");
+    if (tag) headers.set("etag", tag);
+  };
+
+  if (file) {
+    if ((file.bytes?.length ?? file.stat.size) < minBytes) return response;
+    // The file's own body holds nothing until it is read, so it needs no cancelling.
+    const { encodeFile } = await (fileCache ??= import("./compress/file_cache.ts"));
+    const encoded = await encodeFile(coding, file);
+    if (encoded) {
+      markEncoded();
+      return respond(encoded);
+    }
+  }
   if (response.body === null && ctx.method !== "HEAD") return response;
 
   // Most responses do not state their length, and only reading tells a string from a slow stream.
@@ -79,9 +98,7 @@ async function encode(
   }
   if (batches?.done && first!.length < minBytes) return respond(first!);
 
-  headers.set("content-encoding", coding);
-  headers.delete("accept-ranges");
-  if (tag) headers.set("etag", tag);
+  markEncoded();
   if (batches?.done) return respond(await encodeWhole(coding, first!));
   if (ctx.method !== "HEAD") return respond(await encodeStream(coding, first!, batches!));
   batches?.cancel();
@@ -91,10 +108,12 @@ async function encode(
 /**
  * Compresses text-like responses with Brotli or gzip, as the client accepts. It leaves alone ranges,
  * live streams, small bodies, encoded ones, and any with `Cache-Control: no-transform`.
+ * A file from `serveDir` or `serveFile` is compressed once, and the result is cached.
  */
 export function compress(options: CompressOptions = {}): Middleware {
   checkOptions("compress", options, ["minBytes"]);
   const minBytes = checkLimit("minBytes", options.minBytes ?? 1024);
+  const fileOf = trackFileResponses();
   return async (ctx, next) => {
     const coding = ctx.header("range") === undefined
       ? chooseEncoding(ctx.header("accept-encoding"), CODINGS)
@@ -112,6 +131,6 @@ export function compress(options: CompressOptions = {}): Middleware {
       return;
     }
     if (coding === undefined || Number(headers.get("content-length") ?? NaN) < minBytes) return;
-    return await encode(ctx, response, coding, minBytes);
+    return await encode(ctx, response, { coding, minBytes, file: fileOf(response) });
   };
 }

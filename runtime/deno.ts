@@ -1,4 +1,3 @@
-import { denoDiskCalls } from "./deno_disk.ts";
 import { hasBody, typedText } from "./deno_internals.ts";
 import type { Runtime } from "./types.ts";
 
@@ -16,8 +15,8 @@ export const denoRuntime: Runtime = {
   fetchDecodes: (coding, status) => (coding === "gzip" || coding === "br") && status !== 206,
   sharedHeaders: (headers) => headers,
   quickAscii,
-  diskCalls: denoDiskCalls,
   threadPool: () => ({ size: 32, needsWorkers: false }),
+  zlibBlocks: true,
   hasBody,
   typedText,
   quietReason: (error) => error,

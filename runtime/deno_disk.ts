@@ -1,6 +1,6 @@
 // On Deno, the `write` of node:fs blocks even in its asynchronous form, and so do parts of
 // `mkdir` and `readFile`. Deno's own calls do not, and its `stat` is quicker.
-import type { FileStat, OpenFlags, Runtime } from "./types.ts";
+import type { CallName, FileStat, OpenFlags } from "./types.ts";
 
 // Described here, so that the package type-checks in projects that lack Deno's types.
 interface DenoApi {
@@ -84,7 +84,12 @@ class Cursor {
 
 type Transfer = [cursor: Cursor, bytes: Uint8Array, offset: 0, length: number, position: number];
 
-export const denoDiskCalls: Runtime["diskCalls"] = {
+/** Calls that take the place of those of `node:fs`, with the same arguments. */
+export type OwnCalls = {
+  [Name in CallName]?: { [When in "now" | "later"]?: (...args: never) => unknown };
+};
+
+export const denoDiskCalls: OwnCalls = {
   stat: {
     now: (path: string) => toFileStat(deno().statSync(path)),
     later: (path: string) => deno().stat(path).then(toFileStat),

@@ -1,12 +1,15 @@
 import type { Stats } from "node:fs";
 import { builtins } from "./builtins.ts";
-import { runtime } from "./mod.ts";
+import { denoDiskCalls, type OwnCalls } from "./deno_disk.ts";
 import type { CallName, FileStat } from "./types.ts";
 
 type Untyped = (...args: unknown[]) => unknown;
 
 /** Makes a call of `node:fs` on a thread other than the runtime's own. */
 export type ThreadCall = (name: CallName, args: unknown[]) => Promise<unknown>;
+
+// Not a member of `Runtime`, so that a program without files does not load it.
+const ownCalls: OwnCalls = "Deno" in globalThis ? denoDiskCalls : {};
 
 const KINDS: Record<number, FileStat["kind"]> = { 8: "file", 4: "folder", 10: "link" };
 
@@ -50,12 +53,12 @@ function nodeLater(name: CallName, args: unknown[]): Promise<unknown> {
 export const system = {
   /** Blocks this thread. */
   now(name: CallName, args: unknown[]): unknown {
-    const own = runtime.diskCalls?.[name]?.now as Untyped | undefined;
+    const own = ownCalls[name]?.now as Untyped | undefined;
     return own ? own(...args) : toResult(name, nodeNow(name, args));
   },
   /** Blocks a thread of the runtime's pool, or the one given. */
   async later(name: CallName, args: unknown[], thread: ThreadCall = nodeLater): Promise<unknown> {
-    const own = runtime.diskCalls?.[name]?.later as Untyped | undefined;
+    const own = ownCalls[name]?.later as Untyped | undefined;
     return own ? await own(...args) : toResult(name, await thread(name, args));
   },
 };

@@ -4,7 +4,7 @@
 import { HttpError } from "../http/errors.ts";
 import { system } from "./disk_calls.ts";
 import { SLOW_MS } from "./disk_pace.ts";
-import { DiskWorker } from "./disk_worker.ts";
+import { WorkerThread } from "./worker_thread.ts";
 import { runtime, unref } from "./mod.ts";
 import type { CallName } from "./types.ts";
 
@@ -26,9 +26,9 @@ let overdueInPool = 0;
 let inWorkers = 0;
 let workersFail = false;
 
-function takeWorker(): DiskWorker | undefined {
+function takeWorker(): WorkerThread | undefined {
   try {
-    return DiskWorker.take();
+    return WorkerThread.take();
   } catch {
     workersFail = true; // Node's permission model forbids them.
     return undefined;
@@ -89,7 +89,7 @@ export class DiskQueue {
   #startOne(): boolean {
     if (this.#running >= CALLS_PER_DISK) return false;
     const { size, needsWorkers } = runtime.threadPool();
-    let worker: DiskWorker | undefined;
+    let worker: WorkerThread | undefined;
     if (inPool >= size - 1) {
       if (overdueInPool < inPool) return false; // There will be room in a moment.
       if (needsWorkers && !workersFail && inWorkers < MAX_WORKERS) worker = takeWorker();
@@ -123,11 +123,11 @@ export class DiskQueue {
     }
   }
 
-  async #runOn(worker: DiskWorker, { name, args }: Job): Promise<unknown> {
+  async #runOn(worker: WorkerThread, { name, args }: Job): Promise<unknown> {
     const startedAt = performance.now();
     inWorkers++;
     try {
-      return await system.later(name, args, (name, args) => worker.call(name, args));
+      return await system.later(name, args, (name, args) => worker.call("node:fs", name, args));
     } finally {
       inWorkers--;
       this.#record(name, performance.now() - startedAt - worker.overheadMs);

@@ -16,12 +16,10 @@ export interface Runtime {
   typedText?(text: string, type: string): Response | undefined;
   /** Decodes ASCII, where that is quicker than a TextDecoder. Gives undefined for anything else. */
   quickAscii?(bytes: Uint8Array): string | undefined;
-  /** Calls that the runtime makes better than `node:fs` does, with the same arguments. */
-  diskCalls?: Partial<
-    Record<CallName, Partial<Record<"now" | "later", (...args: never) => unknown>>>
-  >;
   /** The threads behind asynchronous disk calls, and whether they are too few to wait for shares. */
   threadPool(): { size: number; needsWorkers: boolean };
+  /** Whether even the asynchronous calls of `node:zlib` do their work on this thread. */
+  zlibBlocks?: boolean;
   /** Whether a response has a body, found without turning that body into a stream if possible. */
   hasBody(response: Response): boolean;
   /** What to fail a response's stream with, so that the runtime itself prints nothing. */

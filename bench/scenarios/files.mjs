@@ -1,11 +1,37 @@
+import assert from "node:assert/strict";
+import { Buffer } from "node:buffer";
 import { randomBytes } from "node:crypto";
-import { readFileSync, writeFileSync } from "node:fs";
+import { readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
+import { root } from "../../scripts/tools.mjs";
 import { http, MIB } from "../measure.mjs";
+import { runClient } from "../processes.mjs";
 
 export function writeFixtures(folder) {
   writeFileSync(join(folder, "small.bin"), randomBytes(4096));
   writeFileSync(join(folder, "large.bin"), randomBytes(64 * MIB));
+  // Real code, so that it shrinks as a bundle does.
+  const sources = readdirSync(join(root, "tests"), { recursive: true })
+    .filter((name) => name.endsWith(".ts")).sort()
+    .map((name) => readFileSync(join(root, "tests", name)));
+  writeFileSync(join(folder, "script.js"), Buffer.concat(sources, 600_000));
+}
+
+/** The last word of the label is the coding to ask for. */
+async function script({ server, folder, label, seconds }) {
+  const url = `${server.url}/files/script.js`;
+  const coding = label.split(" ").at(-1);
+  const response = await fetch(url, { headers: { "accept-encoding": coding } });
+  assert.equal(response.headers.get("content-encoding") ?? "identity", coding);
+  assert.ok(
+    readFileSync(join(folder, "script.js")).equals(Buffer.from(await response.arrayBuffer())),
+  );
+  const wrk = ["wrk", "-t1", "-c16", "-H", `Accept-Encoding: ${coding}`, url, "-d"];
+  await runClient([...wrk, "1s"]);
+  const before = server.cpuSeconds();
+  const output = await runClient([...wrk, `${seconds}s`]);
+  assert.doesNotMatch(output, /Non-2xx|Socket errors/);
+  return Number(/(\d+) requests in/.exec(output)[1]) / (server.cpuSeconds() - before);
 }
 
 const file = (name, ...range) => (folder) => readFileSync(join(folder, name)).subarray(...range);
@@ -30,5 +56,14 @@ export const scenarios = {
     title: "64 MiB file",
     servers: ALL_FILES,
     measure: http("/files/large.bin", file("large.bin"), { connections: 2 }),
+  },
+  compress: {
+    title: "600 kB script under compress",
+    servers: {
+      "Porch, identity": "porch_disk compress",
+      "Porch, br": "porch_disk compress",
+      "Porch, gzip": "porch_disk compress",
+    },
+    measure: script,
   },
 };

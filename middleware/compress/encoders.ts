@@ -1,4 +1,5 @@
-import type { Batches } from "./batches.ts";
+import { runtime } from "../../runtime/mod.ts";
+import { BATCH_BYTES, type Batches } from "./batches.ts";
 
 type Zlib = typeof import("node:zlib");
 
@@ -20,6 +21,27 @@ export async function encodeWhole(coding: string, bytes: Uint8Array): Promise<Ui
   return coding === "br"
     ? zlib.brotliCompressSync(bytes, { params: brotliParams(zlib) })
     : zlib.gzipSync(bytes);
+}
+
+/** Compresses a body of any size, on another thread unless it is small. */
+export async function encodeAside(coding: string, bytes: Uint8Array): Promise<Uint8Array> {
+  if (bytes.length <= BATCH_BYTES) return encodeWhole(coding, bytes);
+  const zlib = await loadZlib();
+  const name = coding === "br" ? "brotliCompress" : "gzip";
+  const options: object = coding === "br" ? { params: brotliParams(zlib) } : {};
+  if (!runtime.zlibBlocks) {
+    const encode = zlib[name] as Zlib["gzip"];
+    return new Promise((resolve, reject) =>
+      encode(bytes, options, (error, result) => error ? reject(error) : resolve(result))
+    );
+  }
+  const { WorkerThread } = await import("../../runtime/worker_thread.ts");
+  const worker = WorkerThread.take();
+  try {
+    return await worker.call("node:zlib", name, [bytes, options]) as Uint8Array;
+  } finally {
+    worker.release();
+  }
 }
 
 /** Compresses `first` and then the rest, at the client's pace. Each batch can be decoded on arrival. */

@@ -1,18 +1,17 @@
 import type { Worker } from "node:worker_threads";
 import { unref } from "./mod.ts";
-import type { CallName } from "./types.ts";
 
 const IDLE_MS = 10_000;
 
 // A string, because a package cannot count on its files being there, as in an executable.
 const SCRIPT = `
-const fs = process.getBuiltinModule("node:fs");
 const { parentPort } = process.getBuiltinModule("node:worker_threads");
-parentPort.on("message", ({ name, args }) => {
+parentPort.on("message", ({ module, name, args }) => {
+  const call = process.getBuiltinModule(module)[name + "Sync"];
   const startedAt = performance.now();
   const reply = {};
   try {
-    const value = (name === "realpath" ? fs.realpathSync.native : fs[name + "Sync"])(...args);
+    const value = (call.native ?? call)(...args);
     if (name.endsWith("stat")) {
       const { mode, size, mtimeMs, ctimeMs, ino } = value;
       reply.value = { mode, size, mtimeMs, ctimeMs, ino };
@@ -32,10 +31,10 @@ interface Reply {
   ms: number;
 }
 
-const idle: DiskWorker[] = [];
+const idle: WorkerThread[] = [];
 
-/** A thread of our own that makes one call of `node:fs` at a time. It ends when it is left idle. */
-export class DiskWorker {
+/** A thread of our own that makes one blocking call at a time. It ends when it is left idle. */
+export class WorkerThread {
   readonly #worker: Worker;
   #reply: PromiseWithResolvers<Reply> | undefined;
   #timer: ReturnType<typeof setTimeout> | undefined;
@@ -55,20 +54,21 @@ export class DiskWorker {
   }
 
   /** An idle thread or a new one. Throws if the process may not start threads. */
-  static take(): DiskWorker {
-    const worker = idle.pop() ?? new DiskWorker();
+  static take(): WorkerThread {
+    const worker = idle.pop() ?? new WorkerThread();
     clearTimeout(worker.#timer);
     worker.#worker.ref();
     return worker;
   }
 
-  async call(name: CallName, args: unknown[]): Promise<unknown> {
+  /** Calls the synchronous form of a built-in function. */
+  async call(module: "node:fs" | "node:zlib", name: string, args: unknown[]): Promise<unknown> {
     const startedAt = performance.now();
     // A view would be sent with the whole of its buffer.
     const sent = args.map((arg) => arg instanceof Uint8Array ? new Uint8Array(arg) : arg);
     const buffers = sent.flatMap((arg) => arg instanceof Uint8Array ? [arg.buffer] : []);
     this.#reply = Promise.withResolvers();
-    this.#worker.postMessage({ name, args: sent }, buffers as ArrayBuffer[]);
+    this.#worker.postMessage({ module, name, args: sent }, buffers as ArrayBuffer[]);
     const { value, bytes, error, ms } = await this.#reply.promise;
     this.overheadMs = performance.now() - startedAt - ms;
     if (error) throw Object.assign(new Error(error.message), { code: error.code });

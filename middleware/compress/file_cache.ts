@@ -1,0 +1,71 @@
+// Only files are cached, because only their tags are known to stand for the same bytes for everyone.
+import { BoundedMap } from "../../files/bounded_map.ts";
+import { contentTag, type ServedFile } from "../../files/served_file.ts";
+import { isSameState } from "../../files/source.ts";
+import { encodeAside } from "./encoders.ts";
+
+const MAX_FILE_BYTES = 8 * 1024 * 1024;
+const CACHE_BYTES = 32 * 1024 * 1024;
+/** How much file content may be in memory at once, waiting to be compressed. */
+const WORK_BYTES = 32 * 1024 * 1024;
+/** What an entry is reckoned to take besides its key and content. */
+const ENTRY_BYTES = 512;
+
+type Encoded = Promise<Uint8Array | undefined>;
+
+/** By coding and path. An edit replaces the entry, so old versions take no room. */
+const cache = new BoundedMap<{ tag: string; encoded: Encoded }>(CACHE_BYTES);
+let workBytes = 0;
+/** Files are compressed one at a time, so that they take one thread. */
+let lastInLine: Promise<unknown> = Promise.resolve();
+
+function encodeInTurn(coding: string, content: Uint8Array): Promise<Uint8Array> {
+  const encoded = lastInLine.then(() => encodeAside(coding, content));
+  lastInLine = encoded.catch(() => {});
+  // A copy, since zlib gives a view of a larger buffer, which the cache would keep alive.
+  return encoded.then((bytes) => new Uint8Array(bytes));
+}
+
+/** Gives undefined if there is no room for the file, or if it is no longer the one described. */
+async function withContent(file: ServedFile, use: (content: Uint8Array) => Encoded): Encoded {
+  const { path, stat, source } = file;
+  if (workBytes + stat.size > WORK_BYTES) return undefined;
+  workBytes += stat.size;
+  try {
+    if (file.bytes) return await use(file.bytes);
+    const content = await source.read(path);
+    const after = await source.stat(path);
+    return after && isSameState(after, stat) ? await use(content) : undefined;
+  } finally {
+    workBytes -= stat.size;
+  }
+}
+
+/** Shares one result among all who ask for a version. A failure is not kept. */
+function once(key: string, tag: string, make: () => Encoded): Encoded {
+  const known = cache.get(key);
+  if (known?.tag === tag) return known.encoded;
+  const entry = { tag, encoded: make() };
+  const cost = ENTRY_BYTES + 2 * key.length;
+  cache.set(key, entry, cost);
+  entry.encoded.catch(() => undefined).then((bytes) => {
+    if (cache.get(key) !== entry) return;
+    if (bytes) cache.set(key, entry, cost + bytes.length);
+    else cache.delete(key);
+  });
+  return entry.encoded;
+}
+
+/** A file's compressed form, or undefined if this response must be compressed as it is sent. */
+export function encodeFile(coding: string, file: ServedFile): Encoded | undefined {
+  if (file.stat.size > MAX_FILE_BYTES) return undefined;
+  const key = `${coding} ${file.path}`;
+  if (file.bytes || file.isSettled) {
+    return once(key, file.etag, () => withContent(file, (bytes) => encodeInTurn(coding, bytes)));
+  }
+  // A large file's tag is made of its stamps, which a second save just now may leave as they are.
+  return withContent(
+    file,
+    async (bytes) => once(key, await contentTag(bytes), () => encodeInTurn(coding, bytes)),
+  );
+}
