@@ -6,7 +6,6 @@ import { mergeList, parseParameters, splitList } from "../http/fields.ts";
 import { encodePath, endsInSlash, escapeUrl } from "../http/path.ts";
 import { parsePrefix, type Pattern, startsWith } from "../routing/pattern.ts";
 import { type LookUp, lookUp } from "./cache.ts";
-import { sendListing } from "./listing.ts";
 import { type Root, splitNames } from "./root.ts";
 import { DEFAULT_CACHE_CONTROL, sendFile } from "./send.ts";
 import type { ServedFile } from "./served_file.ts";
@@ -130,6 +129,7 @@ export class Dir {
       if (own === "folder" && listing) {
         const hides = (name: string): boolean =>
           this.#isExcluded([...keys, name.normalize()], start);
+        const { sendListing } = await import("./listing.ts");
         return sendListing(ctx, { root: this.#root, names, hides, footer: this.#footer });
       }
     } else {

@@ -23,6 +23,8 @@ export function reportLoss(path: string, loss: keyof typeof LOSSES): void {
 export interface ReadOptions {
   /** Whether the reader has taken its own hold on a chunk by the time that it asks for the next. */
   isTaken?(): boolean;
+  /** Whether a chunk that is taken has also been sent, so that its buffer may be filled again. */
+  reuses?: boolean;
   /** Called once the stream has ended, failed or been cancelled, and the file is closed. */
   onEnd?(): void;
 }
@@ -34,7 +36,7 @@ export interface ReadOptions {
 export function readStream(
   { path, stat, source: { disk } }: ServedFile,
   parts: readonly (Uint8Array | ByteRange)[],
-  { isTaken, onEnd }: ReadOptions = {},
+  { isTaken, reuses, onEnd }: ReadOptions = {},
 ): ReadableStream<Uint8Array> {
   let controller: ReadableStreamDefaultController<Uint8Array>;
   let opening: Promise<DiskFile> | undefined;
@@ -99,10 +101,13 @@ export function readStream(
     }
     if (file === undefined) return openSame();
     const left = part.end + 1 - part.start - done;
-    // Letting go frees a chunk the moment that it is sent. Left to the collector, tens of megabytes
-    // pile up and each new chunk lands on cold pages. Reusing one buffer could send wrong bytes.
-    if (isTaken?.()) chunk?.buffer.transfer(0);
-    chunk = new Uint8Array(Math.min(left, disk.isSlow ? SLOW_CHUNK_BYTES : CHUNK_BYTES));
+    const length = Math.min(left, disk.isSlow ? SLOW_CHUNK_BYTES : CHUNK_BYTES);
+    if (!(reuses && chunk?.length === length && isTaken?.())) {
+      // Letting go frees a chunk the moment that it is sent. Left to the collector, tens of
+      // megabytes pile up and each new chunk lands on cold pages.
+      if (isTaken?.()) chunk?.buffer.transfer(0);
+      chunk = new Uint8Array(length);
+    }
     const count = file.read(chunk, part.start + done);
     return typeof count === "number" ? took(count, left) : count.then((n) => took(n, left));
   }

@@ -95,7 +95,7 @@ export function sendFile(
         init: { headers: runtime.sharedHeaders(headersOf(file, presentation)) },
       };
     }
-    return noteFileResponse(reply.own(new Response(file.bytes, file.plain.init), size), file);
+    return sendBytes(parts, file, file.bytes, file.plain.init);
   }
 
   const headers = headersOf(file, presentation);
@@ -111,10 +111,7 @@ export function sendFile(
     const response = reply.empty(init.status, headers);
     return onEnd ? response : noteFileResponse(response, file);
   }
-  if (file.bytes) {
-    const response = new Response(file.bytes.subarray(start, end + 1), init);
-    return noteFileResponse(reply.own(response, length), file);
-  }
+  if (file.bytes) return sendBytes(parts, file, file.bytes.subarray(start, end + 1), init);
   // Only a stream of our own says when it has ended.
   if (onEnd) {
     return reply.own(new Response(streamOf(connection, file, [{ start, end }], onEnd), init));
@@ -124,6 +121,16 @@ export function sendFile(
   if (disk.isSlow || disk.isQuick("read") || isEmbedded(file.stat)) return send();
   // An engine may read the file on this thread, so first wake the disk and see how slow it is.
   return file.source.sample(file.path, start, SAMPLE_BYTES).then(send);
+}
+
+function sendBytes(
+  { connection, reply }: Parts,
+  file: ServedFile,
+  bytes: Uint8Array<ArrayBuffer>,
+  init: ResponseInit,
+): Response {
+  const response = connection.wholeResponse?.(bytes, init) ?? new Response(bytes, init);
+  return noteFileResponse(reply.own(response, bytes.length), file);
 }
 
 function sendLarge(
@@ -165,7 +172,11 @@ function streamOf(
   onEnd?: () => void,
 ): ReadableStream<Uint8Array> {
   let goesToSocket = false;
-  const stream = readStream(file, parts, { isTaken: () => goesToSocket, onEnd });
+  const stream = readStream(file, parts, {
+    isTaken: () => goesToSocket,
+    reuses: connection.releasesChunks,
+    onEnd,
+  });
   // Middleware that reads or clones the body may keep its chunks, and so may whoever called `fetch`.
   if (connection.isDirect) {
     connection.onDelivery(({ body }) => goesToSocket = body === stream && !stream.locked);

@@ -10,7 +10,6 @@ import type { Handler } from "../routing/types.ts";
 import { builtins } from "../runtime/builtins.ts";
 import { Root } from "./root.ts";
 import type { FileSource, Soon } from "./source.ts";
-import { sendTemporary } from "./temporary.ts";
 
 /** Options of {@linkcode serveFile}. */
 export interface ServeFileOptions extends FileOptions {
@@ -64,7 +63,9 @@ export async function serveFile(
       onEnd,
     });
   };
-  return options.temporary ? sendTemporary(parts.connection, file, send) : send();
+  if (!options.temporary) return send();
+  const { sendTemporary } = await import("./temporary.ts");
+  return sendTemporary(parts.connection, file, send);
 }
 
 /**

@@ -5,7 +5,6 @@ import {
   ftruncateSync,
   openSync,
   renameSync,
-  rmSync,
   statSync,
   symlinkSync,
   utimesSync,

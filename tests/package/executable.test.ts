@@ -37,6 +37,10 @@ async function build(t, command, extraFiles, env) {
   const folder = join(sources, PUBLIC);
   fs.mkdirSync(join(folder, "deep"));
   for (const name in extraFiles) fs.writeFileSync(join(folder, name), extraFiles[name]);
+  // The page's sources lie beside its built files, and must stay out of the executable.
+  const secret = crypto.randomUUID();
+  fs.mkdirSync(join(folder, "../web"));
+  fs.writeFileSync(join(folder, "../web/.env"), secret);
   const names = fs.readdirSync(folder, { recursive: true }).filter((name) => name !== "deep");
   const files = names.map((name) => [name.replace("\\", "/"), fs.readFileSync(join(folder, name))]);
 
@@ -44,6 +48,7 @@ async function build(t, command, extraFiles, env) {
   const compiler = runCommand(t, ...command(path), { cwd: sources, env });
   const code = await compiler.exited;
   fs.rmSync(sources, { recursive: true });
+  assert.ok(code !== 0 || !fs.readFileSync(path).includes(secret));
   return { path, files, code, output: compiler.output };
 }
 
