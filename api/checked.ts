@@ -35,7 +35,7 @@ function checksOf(spec: EndpointSpec, action: string): Check[] {
     if (!given) return [];
     const schema = given["~standard"];
     if (part === "body") return [{ part, schema, read: bodyReader(given) }];
-    const fields = new TextFields(given, part === "query");
+    const fields = new TextFields(given, part);
     if (fields.isObject) return [{ part, schema, read: TEXT_READERS[part](fields) }];
     throw new TypeError(`Cannot ${action}: ${part} must be an object schema, like z.object({ … })`);
   });

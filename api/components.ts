@@ -3,7 +3,7 @@ import { type JsonSchema, resolve } from "./json_schema.ts";
 import { type Direction, toJsonSchema } from "./vendors.ts";
 
 /** Keywords that hold data, where "$ref" is only a name. */
-const DATA = new Set(["default", "const", "enum", "example", "examples"]);
+const DATA = new Set(["default", "const", "enum", "example", "examples", "dependentRequired"]);
 /** Keywords that hold schemas by name, where "default" is only a name. */
 const MAPS = new Set(["properties", "patternProperties", "dependentSchemas"]);
 const UNNAMED = "Schema";

@@ -38,7 +38,7 @@ function declare(
  * import { z } from "zod";
  *
  * const query = z.object({ page: z.number().default(1) });
- * export const api = {
+ * const api = {
  *   "/users": { list: endpoint("GET", "/", { query }, (ctx) => ({ page: ctx.input.query.page })) },
  * };
  * new Router().mount("/api", endpoints(api));

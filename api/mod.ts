@@ -7,7 +7,7 @@
  * import { z } from "zod";
  *
  * const body = z.object({ name: z.string() });
- * export const api = {
+ * const api = {
  *   greet: endpoint("POST", "/hello", { body }, (ctx) => `Hello, ${ctx.input.body.name}`),
  * };
  * const app = new Router().mount("/api", endpoints(api));

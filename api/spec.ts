@@ -68,7 +68,7 @@ export function checkRoute(
   if ((spec.body ?? spec.form) && methods.some((name) => name === "GET" || name === "HEAD")) {
     throw refuse("such a request has no body. Use query, or the method POST");
   }
-  const fields = spec.params && new TextFields(spec.params, false).named;
+  const fields = spec.params && new TextFields(spec.params, "params").named;
   if (!fields?.size) return;
   const all = [...above ?? [], ...pattern].filter(isCaptured);
   for (const segment of all) {

@@ -3,6 +3,7 @@ import type { StandardSchema, Untyped } from "../context/types.ts";
 import { parseJson } from "../http/json.ts";
 import { convertQuery } from "../http/query.ts";
 import { branchesOf, fieldsOf, itemsOf, type JsonSchema, typesOf } from "./json_schema.ts";
+import type { Part } from "./types.ts";
 import { toJsonSchema } from "./vendors.ts";
 
 /** What a field may be. */
@@ -10,6 +11,7 @@ export interface Shape {
   readonly types: ReadonlySet<string>;
   /** Whether any text is a value as it stands, and not only the names in an enum. */
   readonly takesText: boolean;
+  readonly takesEmpty: boolean;
   readonly required: boolean;
   /** Set for a list. */
   readonly item?: Shape;
@@ -17,13 +19,14 @@ export interface Shape {
 
 function shapeOf(schema: JsonSchema, root: JsonSchema, required: boolean, isItem = false): Shape {
   const types = typesOf(schema, root);
-  const takesText = types.size === 0 ||
-    branchesOf(schema, root).some((branch) =>
-      typesOf(branch, root).has("string") && !branch.enum && !("const" in branch)
-    );
+  const texts = branchesOf(schema, root).filter((branch) => typesOf(branch, root).has("string"))
+    .map((branch) => ({ ...branch, choices: "const" in branch ? [branch.const] : branch.enum }));
+  const takesText = types.size === 0 || texts.some(({ choices }) => !choices);
+  const takesEmpty = types.size === 0 ||
+    texts.some(({ choices, format }: JsonSchema) => choices?.includes("") ?? !format);
   const isList = types.has("array") && !isItem;
   const item = isList ? shapeOf(itemsOf(schema, root), root, true, true) : undefined;
-  return { types, takesText, required, item };
+  return { types, takesText, takesEmpty, required, item };
 }
 
 function attempt(convert: () => unknown): unknown {
@@ -40,19 +43,20 @@ function toNumber(text: string): unknown {
 }
 
 /** Gives undefined for a field that was left empty. What does not convert is left for the schema. */
-function convert(value: unknown, { types, takesText }: Shape, bareIsTrue: boolean): unknown {
+function convert(value: unknown, { types, takesText, takesEmpty }: Shape, part: Part): unknown {
   if (value instanceof File && value.name === "" && value.size === 0) return undefined;
-  if (typeof value !== "string" || takesText) return value;
+  if (typeof value !== "string") return value;
   const text = value.trim();
-  if (text === "") {
-    if (bareIsTrue && types.has("boolean")) return true;
-    if (types.has("null")) return null;
-    return types.has("string") ? value : undefined;
+  if (text === "" && !takesEmpty) {
+    if (part === "query" && types.has("boolean")) return true; // A bare "?verbose".
+    return types.has("null") ? null : undefined;
   }
-  return (types.has("number") ? toNumber(text) : undefined) ??
+  if (takesText || text === "") return value;
+  const converted = (types.has("number") ? toNumber(text) : undefined) ??
     (types.has("boolean") ? attempt(() => convertQuery("", text, "boolean")) : undefined) ??
-    (types.has("object") || types.has("array") ? attempt(() => parseJson(text)) : undefined) ??
-    value;
+    (types.has("object") || types.has("array") ? attempt(() => parseJson(text)) : undefined);
+  // One form for each value in a path, so that a guard on "/7" cannot be passed as "/07".
+  return part === "params" && JSON.stringify(converted) !== value ? value : converted ?? value;
 }
 
 /** The fields of an object schema, and how to make its input from names and texts. */
@@ -62,10 +66,9 @@ export class TextFields {
   /** False if the schema is known to be something else. */
   readonly isObject: boolean;
   readonly #other: Shape;
-  readonly #bareIsTrue: boolean;
+  readonly #part: Part;
 
-  /** With `bareIsTrue`, a boolean with no value is true, as in "?verbose". */
-  constructor(schema: StandardSchema, bareIsTrue: boolean) {
+  constructor(schema: StandardSchema, part: Part) {
     const root = toJsonSchema(schema, "input");
     const types = typesOf(root, root);
     this.isObject = types.size === 0 || types.has("object");
@@ -77,7 +80,7 @@ export class TextFields {
     );
     const anyOf = branchesOf(root, root).flatMap((branch) => branch.additionalProperties || []);
     this.#other = shapeOf({ anyOf }, root, false);
-    this.#bareIsTrue = bareIsTrue;
+    this.#part = part;
   }
 
   /** The field that a name is for. Many clients send the items of a list as "tags[]". */
@@ -91,7 +94,7 @@ export class TextFields {
     for (const [sentName, text] of pairs) {
       const name = this.nameOf(sentName);
       const shape = this.named.get(name) ?? this.#other;
-      const value = convert(text, shape.item ?? shape, this.#bareIsTrue);
+      const value = convert(text, shape.item ?? shape, this.#part);
       if (value !== undefined && !sent.get(name)?.push(value)) sent.set(name, [value]);
     }
     // A second value for a field that is no list makes one, so the schema refuses it and none is lost.

@@ -36,15 +36,17 @@ export type EndpointMethod = "GET" | "HEAD" | "POST" | "PUT" | "PATCH" | "DELETE
 export type Part = "params" | "query" | "headers" | "body" | "form";
 
 /** @internal What a schema gives. Reading its `types` costs the compiler less than `validate`. */
-export type Output<Schema> = Schema extends { "~standard": { types?: infer Types } }
-  ? NonNullable<Types> extends { output: infer Value } ? Value : Validated<Schema>
-  : Validated<Schema>;
+export type Output<Schema> = Side<Schema, "output">;
 
+type Side<Schema, Name> = Name extends keyof Types<Schema> ? Types<Schema>[Name]
+  : Validated<Schema>;
+type Types<Schema> = NonNullable<At<At<Schema, "~standard">, "types">>;
+type At<Value, Key> = Key extends keyof Value ? Value[Key] : unknown;
 type Validated<Schema> = Schema extends StandardSchema<infer Value> ? Value : never;
 
 /** @internal What a handler may return. */
-export type Returned<Spec> = Spec extends { response: infer Schema }
-  ? Eventually<Input<Schema> | Response>
+export type Returned<Spec> = "response" extends keyof Spec
+  ? Eventually<Side<Spec["response"], "input"> | Response>
   : unknown;
 
 /**
@@ -61,10 +63,6 @@ export type KeepLiterals<Spec> = Spec extends unknown
 type Literal = "" | 0 | boolean | [Literal] | Literal[] | { [key: string]: Literal };
 
 type Eventually<Value> = Value | Promise<Value>;
-
-type Input<Schema> = Schema extends { "~standard": { types?: infer Types } }
-  ? NonNullable<Types> extends { input: infer Value } ? Value : Validated<Schema>
-  : Validated<Schema>;
 
 /** The context of an endpoint's handler. */
 export interface EndpointContext<Spec, State = Untyped, Params = Untyped, AppUser = User>

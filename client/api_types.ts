@@ -34,86 +34,107 @@ export interface ApiClientOptions {
 }
 
 /** One function for each endpoint of an API, named like "GET /users/:id". */
-export type ApiClient<Api> = Entries<Api, ""> extends infer All ? {
-    readonly [One in All as One extends { name: infer Name extends string } ? Name : never]:
-      One extends { name: infer Name; spec: infer Spec; result: infer Result }
-        ? Call<Name, Spec, Result>
-        : never;
-  }
-  : never;
+export type ApiClient<Api> = Calls<Entries<Api, "">>;
+
+// Each step below takes only the types that it needs, and looks members up by name where it can. A
+// type that could see the whole API would make the compiler walk all of it for every call.
+
+interface Entry<Name, One> {
+  name: Name;
+  endpoint: One;
+}
+
+/** @internal */
+export type Calls<All> = {
+  readonly [One in All as One["name" & keyof One] & string]: Call<
+    One["name" & keyof One],
+    One["endpoint" & keyof One]
+  >;
+};
 
 /** @internal Every endpoint under a value, as a union. */
-export type Entries<Value, Prefix extends string> = Value extends {
-  method: infer Method extends string;
-  pattern: infer Pattern extends string;
-  spec: infer Spec;
-  "~result"?: { value: infer Result };
-} ? { name: `${Method} ${Whole<`${Prefix}${Trim<Pattern>}`>}`; spec: Spec; result: Result }
-  : {
-    [Key in keyof Value]-?: Key extends `/${string}` ? Entries<Value[Key], `${Prefix}${Trim<Key>}`>
-      // A controller's other fields, such as its services, are not searched.
-      : Value[Key] extends Record<string, unknown> | { "~result"?: unknown; spec: unknown }
-        ? Entries<Value[Key], Prefix>
-      : never;
-  }[keyof Value];
+export type Entries<Value, Prefix extends string> = string extends keyof Value ? never
+  : "~result" extends keyof Value ? Named<Value, Prefix>
+  : Value extends Record<string, unknown>
+    ? { [Key in keyof Value]: Entries<Value[Key], Under<Prefix, Key>> }[keyof Value]
+  : { [Key in keyof Value]-?: Field<Value[Key], Prefix> }[keyof Value];
+
+type Under<Prefix extends string, Key> = Key extends `/${string}` ? `${Prefix}${Trim<Key>}`
+  : Prefix;
+
+/** Only a controller's own fields are endpoints. The others, such as its services, are not searched. */
+type Field<Value, Prefix extends string> = string extends keyof Value ? never
+  : "~result" extends keyof Value ? Named<Value, Prefix>
+  : never;
+
+type Named<One, Prefix extends string> = Entry<
+  `${One["method" & keyof One] & string} ${Whole<`${Prefix}${Trim<One["pattern" & keyof One]>}`>}`,
+  One
+>;
 
 type Trim<Path> = Path extends `${infer Start}/` ? Start : Path extends "*" ? "/*" : Path & string;
 type Whole<Path> = Path extends "" ? "/" : Path;
 
-/** @internal The function for one endpoint. Its argument is optional if all of its parts are. */
-export type Call<Name, Spec, Result> = Arguments<Name, Spec> extends infer Given
-  ? Record<never, never> extends Given ? (request?: Given) => Promise<ApiReply<Data<Spec, Result>>>
-  : (request: Given) => Promise<ApiReply<Data<Spec, Result>>>
-  : never;
+type Call<Name, One> = Caller<
+  Arguments<Name, One["spec" & keyof One]>,
+  Data<One["spec" & keyof One], One>
+>;
 
-type Arguments<Name, Spec> = Flat<
-  & ([Parameter<Name>] extends [never] ? unknown : { params: Params<Name, Spec> })
-  & Fields<Spec, "query">
-  & Fields<Spec, "form">
-  & (Spec extends { body: infer Schema }
-    ? undefined extends Side<Schema, "input"> ? { body?: Side<Schema, "input"> }
-    : { body: Side<Schema, "input"> }
-    : unknown)
+/** The argument is optional if all of its parts are. */
+type Caller<Given, Value> = Nothing extends Given ? (request?: Given) => Promise<ApiReply<Value>>
+  : (request: Given) => Promise<ApiReply<Value>>;
+
+type Nothing = NonNullable<unknown>;
+
+type Arguments<Name, Spec> =
+  & Common
+  & (Name extends `${string}/${":" | "*"}${string}` ? WithParams<Parameter<Name>, Spec> : unknown)
+  & ("query" extends keyof Spec ? WithFields<"query", Input<Spec["query"]>> : unknown)
+  & ("form" extends keyof Spec ? WithFields<"form", Input<Spec["form"]>> : unknown)
+  & ("body" extends keyof Spec ? WithBody<Input<Spec["body"]>> : unknown)
   // The client's own options may give a header that a schema requires.
-  & {
-    headers?: Spec extends { headers: infer Schema } ? Partial<Side<Schema, "input">> & Texts
-      : Texts;
-    signal?: AbortSignal;
-  }
->;
+  & ("headers" extends keyof Spec ? { headers?: Partial<Input<Spec["headers"]>> } : unknown);
 
-type Texts = Record<string, string | number | boolean | readonly (string | number)[] | undefined>;
-type Flat<Value> = { [Key in keyof Value]: Value[Key] } & unknown;
+interface Common {
+  headers?: Record<string, string | number | boolean | readonly (string | number)[] | undefined>;
+  signal?: AbortSignal;
+}
 
-type Fields<Spec, Part extends string> = Spec extends Record<Part, infer Schema>
-  ? Record<never, never> extends Side<Schema, "input"> ? { [_ in Part]?: Side<Schema, "input"> }
-  : { [_ in Part]: Side<Schema, "input"> }
-  : unknown;
+type WithFields<Part extends string, Fields> = Nothing extends Fields
+  ? Partial<Record<Part, Fields>>
+  : Record<Part, Fields>;
 
-/** Each parameter of a pattern, as its name and type. */
-type Parameter<Path> = Path extends `${infer Head}/${infer Rest}`
-  ? (Head extends "*" ? never : Parameter<Head>) | Parameter<Rest>
-  : Path extends `:${infer Name}<int>` ? [Name, number]
-  : Path extends `:${infer Name}<${string}>` ? [Name, string]
-  : Path extends "*" ? ["*", string]
-  : Path extends `${":" | "*"}${infer Name}` ? [Name, string]
+type WithBody<Body> = undefined extends Body ? { body?: Body } : { body: Body };
+
+type WithParams<Parameters extends string, Spec> = [Parameters] extends [never] ? unknown
+  : Params<Parameters, "params" extends keyof Spec ? Input<Spec["params"]> : unknown>;
+
+type Params<Parameters extends string, Checked> = {
+  params: {
+    [One in Parameters as Bare<One>]: Bare<One> extends keyof Checked ? Checked[Bare<One>]
+      : One extends `${string}<int>` ? number
+      : string;
+  };
+};
+
+/** Each parameter of a pattern, with its constraint: "id<int>". */
+type Parameter<Path> = Path extends `${string}/:${infer Rest}`
+  ? Rest extends `${infer One}/${infer More}` ? One | Parameter<`/${More}`> : Rest
+  : Wildcard<Path>;
+
+type Wildcard<Path> = Path extends `${string}/*${infer Rest}`
+  ? Rest extends `/${string}` ? Wildcard<Rest> : Rest extends "" ? "*" : Rest
   : never;
 
-type Params<Name, Spec> = Flat<
-  {
-    [One in Parameter<Name> as One[0]]: Spec extends { params: infer Schema }
-      ? Side<Schema, "input"> extends Record<One[0], infer Value> ? Value : One[1]
-      : One[1];
-  }
->;
+type Bare<One> = One extends `${infer Name}<${string}` ? Name : One;
 
-/** What a schema takes or gives. */
-type Side<Schema, Name extends string> = Schema extends { "~standard": { types?: infer Types } }
-  ? NonNullable<Types> extends Record<Name, infer Value> ? Value : unknown
-  : unknown;
+/** A member of a type, or `unknown` if it has none. */
+type At<Value, Key> = Key extends keyof Value ? Value[Key] : unknown;
+type Types<Schema> = NonNullable<At<At<Schema, "~standard">, "types">>;
+type Input<Schema> = At<Types<Schema>, "input">;
 
-type Data<Spec, Result> = Spec extends { response: infer Schema } ? Json<Side<Schema, "output">>
-  : Received<Awaited<Result>>;
+type Data<Spec, One> = "response" extends keyof Spec ? Json<At<Types<Spec["response"]>, "output">>
+  : Received<Awaited<At<NonNullable<At<One, "~result">>, "value">>>;
 
 /** What arrives for a handler's value. A Response or a Blob has whatever type it says. */
 type Received<Value> = Value extends Error ? never

@@ -34,8 +34,9 @@ export type RouteChain<State, Pattern extends string, AppUser = User> = [
 
 /** The type of `ctx.params` for a pattern. */
 export type ParamsOf<Pattern extends string> = string extends Pattern ? Untyped
-  : Pattern extends `${infer Head}/${infer Rest}`
-    ? (Head extends `*${string}` ? unknown : ParamsOf<Head>) & ParamsOf<Rest>
+  : Pattern extends `${infer Head}/${infer Rest}` ?
+      & (Head extends `:${string}` ? ParamsOf<Head> : string extends Head ? Untyped : unknown)
+      & ParamsOf<Rest>
   : Pattern extends `:${infer Name}<int>` ? { [Key in Name]: number }
   : Pattern extends `:${infer Name}<${string}>` ? { [Key in Name]: string }
   : Pattern extends `:${infer Name}` ? { [Key in Name]: string }

@@ -115,6 +115,10 @@ test("text converts only where it has one meaning", async () => {
     [z.number(), "a=-1e3", -1000],
     [z.number().default(3), "a=", 3],
     [z.number().nullable(), "", null],
+    [z.enum(["x", "y"]).default("y"), "a=", "y"],
+    [z.enum(["", "y"]).default("y"), "a=", ""],
+    [z.email().nullable(), "a=", null],
+    [z.string().default("y"), "a=", ""],
     [z.boolean(), "a", true],
     [z.boolean(), "a=OFF", false],
     [z.string(), "a=+5%", " 5%"],
@@ -177,6 +181,14 @@ test("prefixes nest, and a params schema may name their parameters", async () =>
   assert.deepEqual(placesOf(await assertProblem(ask(app, "/t/shops/1/items/10"), 422)), [
     "params.id",
   ]);
+});
+
+test("a number in a path has one form, so none gets past a guard", async () => {
+  const app = one("GET", "/:id", { params: z.object({ id: z.number() }) }, echo)
+    .use("/7", (ctx) => ctx.status(403));
+  assert.equal((await ask(app, "/7")).status, 403);
+  for (const id of ["07", "+7", "7.0", "7e0", "%207"]) await assertProblem(ask(app, `/${id}`), 422);
+  assert.deepEqual(await jsonOf(ask(app, "/-7.5")), { params: { id: -7.5 } });
 });
 
 test("middleware runs before the check, and schemas may be asynchronous", async () => {

@@ -137,10 +137,13 @@ class Store {
 @controller("/things")
 export class Things {
   store = new Store();
+  cache: Record<string, unknown> = {};
   count = endpoint("GET", "/count", {}, () => Date.now());
 }
 const things = client<{ "/things": Things }>("/api");
 typeOf((await things["GET /things/count"]()).data).is<number | undefined>();
+
+typeOf(null as unknown as keyof typeof things).is<"GET /things/count">();
 
 declare function plain(ctx: Context): string;
 const app = new Router<{ trace: string }, Member>()
