@@ -1,8 +1,8 @@
 import {
+  checkTransferEncoding,
   type Coding,
   type ContentEncoding,
   parseContentEncoding,
-  unsupportedEncoding,
 } from "../http/content_encoding.ts";
 import { HttpError } from "../http/errors.ts";
 import type { Connection } from "../runtime/connection.ts";
@@ -62,10 +62,8 @@ export class RequestBody {
    * says that it is too large. Gives its Content-Length, if any.
    */
   check(limits: BodyLimits): number | undefined {
-    const header = this.#connection.peek("content-encoding");
-    if (parseContentEncoding(header).codings.length > 0) {
-      throw unsupportedEncoding(header!, "identity");
-    }
+    parseContentEncoding(this.#connection.peek("content-encoding"), []);
+    if (this.#connection.server) checkTransferEncoding(this.#connection.peek("transfer-encoding"));
     return this.#checkLength(limits);
   }
 
@@ -83,7 +81,9 @@ export class RequestBody {
     const { request, server } = this.#connection;
     checkUnread(this.#connection);
     if (!request.body) return;
-    const isFramed = server && !request.headers.has("transfer-encoding");
+    const transfer = request.headers.get("transfer-encoding");
+    if (server) checkTransferEncoding(transfer);
+    const isFramed = server && transfer === null;
     const length = isFramed ? Number(request.headers.get("content-length")) : 0;
     // A stream that the app made may not answer a read into our buffer when it closes.
     const reader = (reuseBuffer && server && lendingReader(request.body)) ||

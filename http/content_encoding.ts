@@ -11,6 +11,7 @@ export interface ContentEncoding {
   readonly charset?: string;
 }
 
+const CODINGS: readonly Coding[] = ["gzip", "deflate", "br"];
 const NONE: ContentEncoding = { codings: [] };
 /** Each layer may inflate to the whole limit, and no sender has a use for more. */
 const MAX_CODINGS = 2;
@@ -23,26 +24,36 @@ function isCharset(name: string): boolean {
   }
 }
 
-/** The 415 for a body that is compressed in a way that this reader cannot undo. */
-export function unsupportedEncoding(header: string, accepted: string): HttpError {
-  return new HttpError(
-    415,
-    `Cannot read the body: Content-Encoding ${quote(header)} is not supported. Send ${accepted}`,
-    { headers: { "accept-encoding": accepted } },
-  );
-}
-
-/** Reads a Content-Encoding header. A coding that we do not know is a 415. */
-export function parseContentEncoding(header: string | null): ContentEncoding {
+/** Reads a Content-Encoding header. A coding that the reader cannot undo is a 415. */
+export function parseContentEncoding(
+  header: string | null,
+  undone: readonly Coding[] = CODINGS,
+): ContentEncoding {
   if (!header) return NONE;
   const codings: Coding[] = [];
   let charset: string | undefined;
   for (const name of splitList(header.toLowerCase())) {
     if (/^(identity|none|binary|[78]bit)$/.test(name)) continue;
-    if (/^((x-)?gzip|deflate|br)$/.test(name) && codings.length < MAX_CODINGS) {
-      codings.push(name.replace("x-", "") as Coding);
-    } else if (charset === undefined && isCharset(name)) charset = name;
-    else throw unsupportedEncoding(header, "gzip, deflate, br");
+    const coding = undone.find((coding) => coding === (name === "x-gzip" ? "gzip" : name));
+    if (coding && codings.length < MAX_CODINGS) codings.push(coding);
+    else if (charset === undefined && isCharset(name)) charset = name;
+    else {
+      const accepted = undone.join(", ") || "identity";
+      throw new HttpError(
+        415,
+        `Cannot read the body: Content-Encoding ${
+          quote(header)
+        } is not supported. Send ${accepted}`,
+        { headers: { "accept-encoding": accepted } },
+      );
+    }
   }
   return { codings, charset };
+}
+
+/** Some engines undo only the last coding of "gzip, chunked", and would hand us the gzip. */
+export function checkTransferEncoding(header: string | null): void {
+  if (header === null || !/\b(gzip|deflate|compress|br|zstd)\b/i.test(header)) return;
+  const why = `Transfer-Encoding ${quote(header)} is not supported. Send it uncompressed`;
+  throw new HttpError(501, `Cannot read the body: ${why}`);
 }

@@ -12,7 +12,7 @@ import {
   gzipSync,
 } from "node:zlib";
 import { bodyLimit, Router, saveUpload } from "../../mod.ts";
-import { assertProblem, rawRequest, seeded, start, tempDir } from "../support/mod.ts";
+import { assertProblem, raw, rawRequest, seeded, start, tempDir } from "../support/mod.ts";
 
 const FORM = "application/x-www-form-urlencoded";
 const VALUE = { name: "Jörg", note: "表".repeat(500) };
@@ -141,4 +141,13 @@ test("a form's charset field decides only when its bytes are not UTF-8", async (
   await assertProblem(send("name=J%F6rg&charset=utf-8"), 400, /not valid UTF-8/);
   await assertProblem(send("name=J%F6rg&charset=utf-16"), 400, /not valid UTF-8/);
   await assertProblem(send("name=J%F6rg&charset=klingon"), 415, /"klingon"/);
+});
+
+test("a body that is compressed as a transfer coding is refused, not taken as it is", async (t) => {
+  const server = await start(t, new Router().post("/", (ctx) => ctx.readBytes()));
+  const body = gzipSync(TEXT);
+  const head = "POST / HTTP/1.1\r\nHost: localhost\r\nTransfer-Encoding: gzip, chunked\r\n\r\n";
+  const parts = [head, `${body.length.toString(16)}\r\n`, body, "\r\n0\r\n\r\n"];
+  const { status } = await raw(server, Buffer.concat(parts.map((part) => Buffer.from(part))));
+  assert.ok(status === 400 || status === 501, `${status}`);
 });
