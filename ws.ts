@@ -168,7 +168,6 @@ export class WebSocketHub {
         headers: { "retry-after": "5" },
       });
     }
-    this.#reserved++;
     const who = {
       user: ctx.user,
       params: ctx.params,
@@ -176,6 +175,7 @@ export class WebSocketHub {
       protocol,
       search: ctx.url.search,
     };
+    this.#reserved++;
     return acceptSocket(ctx, this.#limits, this.#handlersFor(who), protocol);
   };
 

@@ -1,4 +1,6 @@
 import assert from "node:assert/strict";
+import { once } from "node:events";
+import { connect, createServer } from "node:net";
 import { test } from "node:test";
 import { Channel, cors, HttpError, proxy, rateLimit, Router } from "../../mod.ts";
 import { openPage } from "../support/browser.ts";
@@ -60,11 +62,18 @@ test("an EventSource outlives an outage behind a proxy, of a store, and under on
   const channel = new Channel();
   const after = channel.publish("before");
   channel.publish("news");
-  const backend = new Router().get("/*", channel.sse);
-  const target = await start(t, backend);
-  await target.stop();
-
   let down = true;
+  const backend = await start(t, new Router().get("/*", channel.sse));
+  // It keeps its port during the outage, so that no other program can take it.
+  const target = createServer((socket) => {
+    if (down) return socket.destroy();
+    const onward = connect(backend.port, "127.0.0.1");
+    t.after(() => [socket, onward].forEach((each) => each.destroy()));
+    socket.on("error", () => {}).pipe(onward).on("error", () => {}).pipe(socket);
+  }).listen(0, "127.0.0.1");
+  t.after(() => void target.close());
+  await once(target, "listening");
+
   const failed = new Map();
   const store = { increment: () => down ? assert.fail() : { count: 1, remainingMs: 1 } };
   const limited = rateLimit({ limit: 1, store });
@@ -73,10 +82,10 @@ test("an EventSource outlives an outage behind a proxy, of a store, and under on
     new Router()
       .use(async (ctx, next) => {
         const response = await next();
-        if (response.status >= 500) failed.set(ctx.path, response.status);
+        if (down) failed.set(ctx.path, response.status);
         return response;
       }, cors({ origins: "*" }))
-      .get("/proxied", proxy(target.url))
+      .get("/proxied", proxy(`http://127.0.0.1:${target.address().port}`))
       .get("/limited", limited, channel.sse)
       .mount(
         "/custom",
@@ -92,14 +101,13 @@ test("an EventSource outlives an outage behind a proxy, of a store, and under on
     }
   }, ["proxied", "limited", "custom"].map((path) => `${server.url}/${path}?after=${after}`));
 
-  await until(() => failed.size === 3);
+  await until(() => failed.size === 3, 60_000);
   assert.deepEqual(Object.fromEntries(failed), {
     "/proxied": 502,
     "/limited": 503,
     "/custom": 503,
   });
   down = false;
-  await start(t, backend, { port: target.port });
   await page.waitForFunction("heard.length === 3");
   assert.deepEqual(await page.evaluate("heard"), ["news", "news", "news"]);
 });
