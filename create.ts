@@ -1,7 +1,15 @@
 /**
- * Makes a new project from a template.
+ * Makes a new project from a template: `api`, `site` or `desktop`. Importing this module does nothing.
+ *
+ * ```sh
+ * deno create jsr:@porch/porch -- my-app --template desktop
+ * bun create.ts my-app --template desktop    # from a clone
+ * ```
  *
  * @module
  */
 
-export {};
+import { main } from "./create/main.ts";
+import { isMain } from "./runtime/is_main.ts";
+
+if (isMain(import.meta)) main(import.meta.url);

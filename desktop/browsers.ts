@@ -4,8 +4,8 @@ const EDGE = "Microsoft\\Edge\\Application\\msedge.exe";
 /** The browsers that have app windows, best first: names for the system to find, and usual places. */
 export function appBrowsers(platform: string, home: () => string): string[] {
   if (platform === "darwin") {
-    return ["Google Chrome", "Microsoft Edge", "Chromium"].flatMap((name) =>
-      ["", home()].map((root) => `${root}/Applications/${name}.app/Contents/MacOS/${name}`)
+    return ["Google Chrome", "Microsoft Edge", "Chromium"].map((name) =>
+      `/Applications/${name}.app/Contents/MacOS/${name}`
     );
   }
   if (platform === "win32") {

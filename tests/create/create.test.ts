@@ -1,0 +1,216 @@
+// The command, and each template as a user gets it. Nothing here needs a network.
+import assert from "node:assert/strict";
+import * as fs from "node:fs";
+import { delimiter, join } from "node:path";
+import process from "node:process";
+import { test } from "node:test";
+import { pathToFileURL } from "node:url";
+import { findSource } from "../../create/source.ts";
+import { openPage } from "../support/browser.ts";
+import { isBun, isDeno, runCommand, runProgram, tempDir, until } from "../support/mod.ts";
+import { BUN, copyLibrary, DENO, pack, ROOT, succeed } from "../support/packages.ts";
+
+const CREATE = join(ROOT, "create.ts");
+const read = (...path) => fs.readFileSync(join(...path), "utf8");
+/** Each runtime's suite runs that runtime's tasks. */
+const [RUNTIME, TASK] = isBun ? [BUN, "run"] : [DENO, "task"];
+const withTasks = { skip: process.platform !== "linux" || !(isBun || isDeno) };
+
+async function create(t, cwd, ...args) {
+  const program = runProgram(t, CREATE, args, { cwd });
+  return [await program.exited, program.output];
+}
+
+/** Makes a project and installs Porch in it. What it needs from npm is linked from the checkout. */
+async function newProject(t, template, from, { install = true } = {}) {
+  const cwd = join(tempDir(t), "My App");
+  const [code, output] = await create(t, ROOT, cwd, "--template", template, "--from", from);
+  assert.equal(code, 0, output);
+  if (!install) return cwd;
+  const config = JSON.parse(read(cwd, "package.json"));
+  const { "@porch/porch": porch, ...others } = {
+    ...config.dependencies,
+    ...config.devDependencies,
+  };
+  const offline = { ...config, dependencies: { "@porch/porch": porch }, devDependencies: {} };
+  fs.writeFileSync(join(cwd, "package.json"), JSON.stringify(offline));
+  await succeed(t, { cwd, env: { BUN_INSTALL_CACHE_DIR: tempDir(t) } }, BUN, "install");
+  fs.writeFileSync(join(cwd, "package.json"), JSON.stringify(config));
+  fs.mkdirSync(join(cwd, "node_modules", "@types"), { recursive: true });
+  for (const name of Object.keys(others)) {
+    fs.symlinkSync(
+      fs.realpathSync(join(ROOT, "node_modules", name)),
+      join(cwd, "node_modules", name),
+    );
+  }
+  return cwd;
+}
+
+/** Stand-ins for the browser, which notes each URL and stays, and for the file dialog. */
+function desktop(t, chosen) {
+  const dir = tempDir(t, {
+    "google-chrome": '#!/bin/sh\necho "$$ ${1#--app=}" >> "$0.log"\nexec sleep 300\n',
+    "google-chrome.log": "",
+    zenity: `#!/bin/sh\necho "${chosen}"\n`,
+  });
+  for (const name of ["google-chrome", "zenity"]) fs.chmodSync(join(dir, name), 0o755);
+  const windows = () => [...read(dir, "google-chrome.log").matchAll(/(\d+) (.+)\n/g)];
+  let pid;
+  const close = () => void (pid &&= !process.kill(pid, "SIGINT"));
+  t.after(close);
+  return {
+    env: { PATH: dir + delimiter + process.env.PATH },
+    windows,
+    close,
+    async open() {
+      const [, id, url] = await until(() => windows()[0], 60_000);
+      pid = Number(id);
+      return await openPage(t, url);
+    },
+  };
+}
+
+async function assertChecksum(tab) {
+  await tab.click("#open");
+  await tab.getByText("ba7816bf8f01cfea414140de5dae2223b00361a396177a9cb410ff61f20015ad").waitFor();
+  assert.deepEqual(tab.errors, []);
+}
+
+const USES = {
+  async api(_t, start) {
+    const [url] = await start({ PORT: "0" }).waitFor(/http:\S+(?=\n)/);
+    assert.match(await (await fetch(url)).text(), /<title>Tasks/);
+    assert.ok((await (await fetch(`${url}/docs/openapi.json`)).json()).paths["/api/tasks"].post);
+  },
+  async site(t, start) {
+    const [url] = await start({ PORT: "0" }).waitFor(/http:\S+(?=\n)/);
+    const tab = await openPage(t);
+    await Promise.all([tab.waitForResponse("**/news"), tab.goto(url)]);
+    await (await fetch(`${url}/messages`, {
+      method: "POST",
+      body: new URLSearchParams("text=<Hi>"),
+    })).text();
+    await tab.getByText("<Hi>").waitFor();
+  },
+  async desktop(t, start) {
+    const system = desktop(t, join(tempDir(t, { a: "abc" }), "a"));
+    const program = start(system.env);
+    await assertChecksum(await system.open());
+    system.close();
+    assert.equal(await program.exited, 0, program.output);
+  },
+};
+
+test("each template installs from the tarball, passes its tests and runs", withTasks, async (t) => {
+  const tarball = await pack(t);
+  for (const [template, use] of Object.entries(USES)) {
+    const cwd = await newProject(t, template, tarball);
+    assert.match(await succeed(t, { cwd }, RUNTIME, TASK, "test"), /\b2 pass/);
+    if (isBun) {
+      await succeed(t, { cwd }, "node", join(ROOT, "node_modules/typescript/bin/tsc"));
+      await succeed(t, { cwd }, BUN, "run", "compile");
+      const executable = join(tempDir(t), "app");
+      fs.renameSync(join(cwd, "dist", "my-app"), executable);
+      fs.rmSync(cwd, { recursive: true });
+      await use(t, (env) => runCommand(t, executable, [], { env, cwd: tempDir(t) }));
+    } else {
+      // Not through the task, whose child would outlive it.
+      const [, ...args] = JSON.parse(read(cwd, "deno.json")).tasks.start.split(" ");
+      await use(t, (env) => runCommand(t, DENO, args, { env, cwd }));
+    }
+  }
+});
+
+test(
+  "the desktop template's dev task keeps one window, which comes back by itself",
+  withTasks,
+  async (t) => {
+    const library = copyLibrary(tempDir(t));
+    await succeed(
+      t,
+      { cwd: library },
+      "sh",
+      "-c",
+      "git init -q && git add -A && git -c user.name=Test -c user.email=test@example.invalid -c commit.gpgsign=false commit -qm Copy",
+    );
+    const cwd = await newProject(t, "desktop", `git+${pathToFileURL(library)}`);
+    const system = desktop(t, join(tempDir(t, { a: "abc" }), "a"));
+    const dev = runCommand(t, RUNTIME, [TASK, "dev"], { cwd, env: system.env });
+    const tab = await system.open();
+    await assertChecksum(tab);
+    const edit = (name, from, to) =>
+      fs.writeFileSync(join(cwd, name), read(cwd, name).replace(from, to));
+
+    edit("api.ts", "return hash", "return ) hash");
+    await dev.waitFor(/error/i);
+    edit("public/index.html", "<h1>Checksum", "<h1>Edited");
+    edit("api.ts", "return ) hash", 'return "new " + hash');
+    await tab.getByText("Edited").waitFor();
+    await until(async () => {
+      await tab.click("#open");
+      return (await tab.textContent("output")).startsWith("new ba78");
+    }, 60_000);
+    assert.equal(system.windows().length, 1);
+
+    system.close();
+    assert.equal(await dev.exited, 0, dev.output);
+    await until(() => fetch(tab.url()).then((response) => response.body.cancel(), () => true));
+  },
+);
+
+test(
+  "from a clone Deno needs no install, and checks the page against the host",
+  { skip: !isDeno },
+  async (t) => {
+    const cwd = await newProject(t, "desktop", copyLibrary(tempDir(t)), { install: false });
+    await succeed(t, { cwd }, DENO, "task", "test");
+    fs.appendFileSync(join(cwd, "public/page.js"), "host.remote.checksum(7);\n");
+    const check = runCommand(t, DENO, ["task", "test"], { cwd });
+    assert.equal(await check.exited, 1);
+    assert.match(check.output, /Expected 3 arguments/);
+  },
+);
+
+test("create writes only into a new or empty folder, and names each mistake", async (t) => {
+  const cwd = tempDir(t, { "full/.keep": "mine", file: "mine" });
+  for (
+    const [args, message] of [
+      [["full"], /it has files in it/],
+      [["."], /it has files in it/],
+      [["file"], /it is a file/],
+      [["new", "-t", "constructor"], /pass one of api, desktop, site/],
+      [["new", "site"], /pass one folder/],
+      [["new", "--from", "full"], /pass a clone's folder, a Git URL or a \.tgz file/],
+      [["new", "--force"], /--force/],
+    ]
+  ) {
+    const [code, output] = await create(t, cwd, ...args);
+    assert.equal(code, 1);
+    assert.match(output, message);
+  }
+  assert.deepEqual(fs.readdirSync(cwd, { recursive: true }).sort(), [
+    "file",
+    "full",
+    join("full", ".keep"),
+  ]);
+
+  const empty = tempDir(t);
+  assert.equal((await create(t, empty, "."))[0], 0);
+  assert.deepEqual(JSON.parse(read(empty, "deno.json")).links, [
+    join(ROOT, ".").replace(/[\\/]$/, ""),
+  ]);
+  assert.equal(read(empty, "api.ts"), read(ROOT, "templates/api/api.ts"));
+});
+
+test("--from takes the usual forms of a Git URL, and JSR is the default away from a clone", () => {
+  const dependency = (from) =>
+    findSource(from, "https://jsr.io/@porch/porch/1.0.0/create.ts").dependency;
+  assert.match(dependency(), /^npm:@jsr\/porch__porch@\^\d/);
+  assert.equal(dependency("https://git.test/a/porch"), "git+https://git.test/a/porch");
+  assert.equal(dependency("git@git.test:a/porch.git"), "git+ssh://git@git.test/a/porch.git");
+  assert.equal(dependency("https://git.test/porch.tgz"), "https://git.test/porch.tgz");
+});
+
+test("create/templates.ts holds what is in templates/", async (t) => {
+  await succeed(t, { cwd: ROOT }, "node", "scripts/build_templates.mjs", "--check");
+});
