@@ -105,6 +105,7 @@ export class ResponseWriter {
       if ((await soon())?.done && !this.#stopped) return this.sendWhole(response, first);
     }
     if (this.#stopped) return;
+    if (result?.done && length === undefined) return this.sendWhole(response);
     this.#writeHead(response, length);
     if (isHead) return void outgoing.end();
     if (first?.length) outgoing.write(first);
