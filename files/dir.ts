@@ -136,9 +136,11 @@ export class Dir {
       const index = found === "folder" ? this.#indexOf(names, keys, start) : undefined;
       if (index && await this.#file(index)) return redirectIntoFolder(parts);
       for (const extension of names.length > 0 ? this.#extensions : []) {
-        const page = withEnding(names, extension);
-        const file = !this.#isExcluded(withEnding(keys, extension), start) &&
-          await this.#file(page);
+        const [page, pageKeys] = [withEnding(names, extension), withEnding(keys, extension)];
+        // "/admin" must not get around a guard on "/admin.html".
+        const isOpen = !this.#isExcluded(pageKeys, start) &&
+          !route.missesGuardAt(pageKeys, ctx.method, target);
+        const file = isOpen && await this.#file(page);
         if (file) return this.#send(parts, file, page, "");
       }
       if (found === "folder" && listing) return redirectIntoFolder(parts);

@@ -33,11 +33,14 @@ test("a file's path with a final slash is a miss", async (t) => {
 test("extensions are tried in order, after the file and the folder of that very name", async (t) => {
   const names =
     "about.html about.htm old.htm same same.html v1.2.html blog.html blog/post.html docs.html " +
-    "docs/index.html secret.html .hidden.html";
+    "docs/index.html secret.html admin.html .hidden.html";
   const dir = tempDir(t, Object.fromEntries(names.split(" ").map((name) => [name, name])));
   const options = { extensions: [".html", "htm"], exclude: ["/secret.html"] };
-  const app = new Router().get("/off/*", serveDir(dir)).get("/*", serveDir(dir, options));
+  const app = new Router().use("/admin.html", (ctx) => ctx.status(401)).get("/off/*", serveDir(dir))
+    .get("/*", serveDir(dir, options));
   await assertAnswers(await start(t, app), {
+    "/admin.html": 401,
+    "/admin": 404,
     "/about": "about.html",
     "/old": "old.htm",
     "/same": "same",
