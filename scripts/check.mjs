@@ -1,4 +1,5 @@
-// The static gates: format, lint, types, the examples in the docs, and a dry run of publishing.
+// The static gates: format, lint, types, the examples in the docs, a dry run of publishing, and
+// whether the generated files are current.
 import { spawnSync } from "node:child_process";
 import { readdirSync, readFileSync } from "node:fs";
 import { tmpdir } from "node:os";
@@ -26,6 +27,5 @@ run("deno", ["check", "--quiet", ...examples, ...templates, "tests/types/"]);
 run("bun", ["check", "--project", join(root, "tests/types/tsconfig.bun.json")], { cwd: tmpdir() });
 run("deno", ["doc", "--lint", ...entries], { stdio: ["ignore", "ignore", "inherit"] });
 run("deno", ["publish", "--dry-run", "--allow-dirty", "--quiet"]);
-const script = join(root, "scripts", "build_client.mjs");
-process.exitCode = spawnSync(process.execPath, [script, "--check"], { stdio: "inherit" }).status ??
-  1;
+const generate = [join(root, "scripts", "generate.mjs"), "--check"];
+process.exitCode = spawnSync(process.execPath, generate, { stdio: "inherit" }).status ?? 1;

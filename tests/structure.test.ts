@@ -76,7 +76,11 @@ test("at most 8 files reach behind Context, and only routing/ knows its class", 
 });
 
 test("deno.json and package.json have the same entry points", () => {
-  assert.deepEqual(JSON.parse(read("package.json")).exports, config.exports);
+  const expected = Object.entries(config.exports).map(([name, file]) => [name, {
+    types: file.replace(/^\.\/(.*)\.ts$/, "./types/$1.d.ts"),
+    default: file,
+  }]);
+  assert.deepEqual(JSON.parse(read("package.json")).exports, Object.fromEntries(expected));
 });
 
 test("only runtime/ names a runtime, and only the command touches signals or the environment", () => {

@@ -3,7 +3,7 @@ import { mkdirSync, realpathSync, symlinkSync } from "node:fs";
 import { join } from "node:path";
 import { test } from "node:test";
 import { isDeno, tempDir } from "../support/mod.ts";
-import { pack, ROOT, succeed } from "../support/packages.ts";
+import { copyLibrary, pack, ROOT, succeed } from "../support/packages.ts";
 
 const compilerOptions = {
   target: "ES2022",
@@ -52,4 +52,8 @@ test("a Vite project compiles with Porch from the tarball", { skip: !isDeno }, a
     t,
     (cwd) => succeed(t, { cwd }, "tar", "xzf", tarball, "--strip-components=1"),
   );
+});
+
+test("a Vite project compiles with Porch from Git", { skip: !isDeno }, async (t) => {
+  await assertCompiles(t, copyLibrary);
 });

@@ -40,6 +40,7 @@ export function copyLibrary(folder) {
     ...readdirSync(ROOT).filter((name) => name.endsWith(".ts")),
     ...publish.include.filter((name) => name !== "*.ts"),
     "package.json",
+    "types",
   ];
   for (const name of names) cpSync(join(ROOT, name), join(folder, name), { recursive: true });
   return folder;

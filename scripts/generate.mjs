@@ -1,0 +1,11 @@
+// Remakes every generated file: npm run generate. With --check, it fails if one is out of date.
+import { spawnSync } from "node:child_process";
+import { join } from "node:path";
+import process from "node:process";
+import { root } from "./tools.mjs";
+
+// The declarations come last, because they are made from the other two as well.
+for (const script of ["build_client.mjs", "build_templates.mjs", "build_types.mjs"]) {
+  const args = [join(root, "scripts", script), ...process.argv.slice(2)];
+  if (spawnSync(process.execPath, args, { stdio: "inherit" }).status !== 0) process.exitCode = 1;
+}

@@ -1,0 +1,15 @@
+import type { Untyped, User } from "../context/types.ts";
+import { Router } from "../router.ts";
+import type { OpenApiOptions } from "./types.ts";
+/**
+ * A router with a page that documents another router and can send its requests, and the OpenAPI
+ * document at `/openapi.json`. The page works offline.
+ *
+ * ```ts
+ * import { apiDocs, Router } from "@porch/porch";
+ *
+ * const app = new Router().get("/health", () => "ok");
+ * app.mount("/docs", apiDocs(app, { title: "Shop", version: "1.0" }));
+ * ```
+ */
+export declare function apiDocs<State extends Untyped, AppUser extends User>(router: Router<State, AppUser>, options?: OpenApiOptions): Router;

@@ -1,0 +1,25 @@
+import type { Untyped, User } from "../context/types.ts";
+import type { Router } from "../router.ts";
+import { type Pattern } from "../routing/pattern.ts";
+import { type Table } from "../routing/table.ts";
+import type { OpenApiDocument, OpenApiOptions } from "./types.ts";
+/** The handlers that are left out of every document. */
+export declare const unlisted: WeakSet<object>;
+/** The table behind a router. Throws for a mistake in the arguments of `owner`. */
+export declare function tableOf(owner: string, router: object, options: OpenApiOptions): Table;
+/** The prefix that a router is mounted at in the whole app. */
+export declare function mountOf({ root, hooks }: Table): Pattern;
+/** Makes the document. `base` is the URL of the whole app's root, with no final slash. */
+export declare function describe(table: Table, options: OpenApiOptions, base: string): OpenApiDocument;
+/**
+ * An OpenAPI 3.1 document with every route of a router. Endpoints and `checked` handlers give their
+ * schemas, and `auth`, `basicAuth` and `permit` give the security.
+ *
+ * ```ts
+ * import { openApi, Router } from "@porch/porch";
+ *
+ * const app = new Router().get("/health", () => "ok");
+ * console.log(JSON.stringify(openApi(app, { title: "Shop", version: "1.0" })));
+ * ```
+ */
+export declare function openApi<State extends Untyped, AppUser extends User>(router: Router<State, AppUser>, options?: OpenApiOptions): OpenApiDocument;

@@ -1,0 +1,42 @@
+import type { Context, User } from "../context/types.ts";
+import type { Middleware } from "../routing/types.ts";
+/**
+ * Says who holds a token: {@linkcode Sessions}, {@linkcode Jwt}, {@linkcode Jwks},
+ * {@linkcode staticToken} or your own.
+ */
+export interface Verifier {
+    /** The user, or null for a token that is not good. Throw only when you cannot tell: it is a 500. */
+    verify(token: string): User | null | undefined | Promise<User | null | undefined>;
+}
+/** Options of {@linkcode auth}. */
+export interface AuthOptions {
+    /** The paths that need no token, as patterns relative to the router that `auth` was added to. */
+    public?: readonly string[];
+    /** A cookie that may hold the token, for `<video>`, EventSource and WebSocket requests. */
+    cookie?: string;
+    /** The permissions of each role. "product.*" is all that start with "product.", and "*" is all. */
+    roles?: Record<string, readonly string[]>;
+}
+/**
+ * Closes every path under it that is not listed in `public`, and sets `ctx.user`. A request with no
+ * good token is 401.
+ *
+ * ```ts
+ * import { auth, permit, Router, Sessions } from "@porch/porch";
+ *
+ * const roles = { admin: ["*"], viewer: ["product.view"] };
+ * new Router()
+ *   .use(auth(new Sessions(), { public: ["/api/login"], cookie: "sid", roles }))
+ *   .get("/api/products", permit("product.view"), (ctx) => ({ for: ctx.user?.name }));
+ * ```
+ */
+export declare function auth(verifier: Verifier, options?: AuthOptions): Middleware;
+/**
+ * Lets through the users whose roles have every one of these permissions, by the `roles` of the
+ * nearest {@linkcode auth} above. Other users get 403, and a request with no user 401.
+ */
+export declare function permit(...permissions: string[]): Middleware;
+/** Whether the nearest `auth` let a request in only because its path is public. */
+export declare function isExempt(ctx: Context): boolean;
+/** The token that {@linkcode auth} accepted, from the header or the cookie: the one to revoke. */
+export declare function tokenOf(ctx: Context): string | undefined;

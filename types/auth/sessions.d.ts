@@ -1,0 +1,44 @@
+import type { User } from "../context/types.ts";
+/** Keeps text by key. Each method may be async. A key is the SHA-256 of a token, in hexadecimal. */
+export interface SessionStore {
+    /** The record under a key, or nothing. */
+    get(key: string): string | null | undefined | Promise<string | null | undefined>;
+    /** Keeps a record. It may be dropped after `ttlMs`, and is refused from then on in any case. */
+    set(key: string, record: string, ttlMs: number): unknown;
+    /** Drops a record, if it is there. */
+    delete(key: string): unknown;
+}
+/** Options of {@linkcode Sessions}. */
+export interface SessionsOptions {
+    /** How long a session lasts from its creation. Default: 24 hours. */
+    ttlMs?: number;
+    /** Default: this process's memory. */
+    store?: SessionStore;
+    /** How many sessions the default store holds. One more ends the oldest. Default: 100 000. */
+    maxSessions?: number;
+}
+/**
+ * Sign-ins that can be revoked. A token is random, and only its hash is stored.
+ *
+ * ```ts
+ * import { Sessions } from "@porch/porch";
+ *
+ * const sessions = new Sessions({ ttlMs: 8 * 3_600_000 });
+ * const token = await sessions.create({ name: "ada", role: "admin" });
+ * console.log(await sessions.verify(token)); // { name: "ada", role: "admin" }
+ * await sessions.revoke(token);
+ * ```
+ */
+export declare class Sessions {
+    #private;
+    /** How long a session lasts, and so the `maxAgeMs` for its cookie. */
+    readonly ttlMs: number;
+    /** Starts no timer, so there is nothing to close. */
+    constructor(options?: SessionsOptions);
+    /** Starts a session, and gives its token. The user is stored as JSON. */
+    create(user: User): Promise<string>;
+    /** A copy of the session's user, or null for a token that is unknown, expired or revoked. */
+    verify(token: string): Promise<User | null>;
+    /** Ends a session. An unknown token, or none, is no error. */
+    revoke(token: string | undefined): Promise<void>;
+}

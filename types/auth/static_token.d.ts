@@ -1,0 +1,13 @@
+import type { User } from "../context/types.ts";
+import type { Verifier } from "./auth.ts";
+/**
+ * Accepts one fixed token, as `user`. Each request gets its own copy of the user.
+ *
+ * ```ts
+ * import { auth, Router, staticToken } from "@porch/porch";
+ *
+ * const token = crypto.randomUUID();
+ * new Router().use(auth(staticToken(token, { name: "backup job" })));
+ * ```
+ */
+export declare function staticToken(token: string, user?: User): Verifier;

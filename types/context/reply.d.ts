@@ -1,0 +1,25 @@
+import { type Connection } from "../runtime/connection.ts";
+import { type BodyKind } from "./responses.ts";
+type Init = number | ResponseInit | undefined;
+/** The making of one request's response: its pending headers, and how a value becomes a Response. */
+export declare class Reply {
+    #private;
+    constructor(connection: Connection);
+    /** A middleware is about to run. It may read the response, or set headers on it. */
+    enterMiddleware(): void;
+    /** The handler is about to run. It answers only for the responses that it makes itself. */
+    enterHandler(): void;
+    setHeader(name: string, value: string): void;
+    /** Forgets the headers that were meant for a body which an error now replaces. */
+    discardBody(): void;
+    /** Marks a response as made for this request alone, with the size of its body if that is known. */
+    own(response: Response, size?: number): Response;
+    /** A response whose whole body is at hand. */
+    whole(body: string | Uint8Array, kind: BodyKind, init: Init): Response;
+    json(value: unknown, init: Init): Response;
+    empty(status: number | undefined, headers?: ResponseInit["headers"]): Response;
+    redirect(url: string, status: number): Response;
+    /** Turns whatever a step returned into a writable response that has the pending headers. */
+    finish(value: unknown, status?: number): Response;
+}
+export {};

@@ -1,0 +1,107 @@
+import type { CookieOptions } from "../http/cookies.ts";
+import type { Html } from "../http/html.ts";
+/** The type of `state` and `params` where nothing more is known of them. */
+export type Untyped = Record<string, any>;
+/** Whoever `auth` found behind a request. Any other fields are the app's own. */
+export interface User extends Untyped {
+    /** The role or roles that `permit` checks. */
+    role?: string | readonly string[];
+}
+/** Any validator that implements [Standard Schema](https://standardschema.dev): Zod, Valibot, ... */
+export interface StandardSchema<Output = unknown> {
+    /** The part of the standard that Porch uses. */
+    readonly "~standard": {
+        readonly validate: (value: unknown) => SchemaResult<Output> | Promise<SchemaResult<Output>>;
+    };
+}
+/** What a {@linkcode StandardSchema} says of a value. */
+export type SchemaResult<Output> = {
+    readonly value: Output;
+    readonly issues?: undefined;
+} | {
+    readonly issues: readonly {
+        readonly message: string;
+        readonly path?: readonly (PropertyKey | {
+            readonly key: PropertyKey;
+        })[] | undefined;
+    }[];
+};
+/** The cookies that a request brought, and those that its response sets. */
+export interface Cookies {
+    /** The value that the request brought. */
+    get(name: string): string | undefined;
+    /** Sets a cookie to any text. Defaults: `Path=/`, `HttpOnly`, `SameSite=Lax`, `Secure` on HTTPS. */
+    set(name: string, value: string, options?: CookieOptions): void;
+    /** Removes a cookie. Pass the `path` and `domain` that it was set with. */
+    delete(name: string, options?: CookieOptions): void;
+    /** Removes every cookie that the request brought, or that was set since. */
+    clear(options?: CookieOptions): void;
+}
+/**
+ * One request, and the making of its response.
+ *
+ * @typeParam State The type of `state`.
+ * @typeParam Params The type of `params`.
+ * @typeParam AppUser The type of `user`.
+ */
+export interface Context<State = Untyped, Params = Untyped, AppUser = User> {
+    /** The runtime's own request. */
+    readonly request: Request;
+    /** The request's method, such as "GET". */
+    readonly method: string;
+    /** The path as routes read it: decoded, with no dot segment, empty segment or final slash. */
+    readonly path: string;
+    /** The request's URL. */
+    readonly url: URL;
+    /** The values of the pattern's parameters. */
+    readonly params: Params;
+    /** The matched route's pattern with its mounts, such as "/api/users/:id". Undefined for a miss. */
+    readonly pattern: string | undefined;
+    /**
+     * The client's address. Undefined when there is no socket. `X-Forwarded-For` is read only from the
+     * proxies that `serve` was told to trust.
+     */
+    readonly ip: string | undefined;
+    /** Aborts when the client leaves or the server stops, and never on success. */
+    readonly signal: AbortSignal;
+    /** Reads and sets cookies. */
+    readonly cookies: Cookies;
+    /** Whatever middleware leaves for the handler. */
+    readonly state: State;
+    /** Set by `auth`. */
+    user: AppUser | undefined;
+    /** A request header. */
+    header(name: string): string | undefined;
+    /** The first value of a query parameter. */
+    query(name: string): string | undefined;
+    /** A query parameter as a number. Anything else is a 400. */
+    query(name: string, type: "int" | "number"): number | undefined;
+    /** A query parameter as a boolean: `true`, `1`, `on` or bare; `false`, `0` or `off`. */
+    query(name: string, type: "boolean"): boolean | undefined;
+    /** Every value of a query parameter. */
+    queries(name: string): string[] | undefined;
+    /** The body as JSON. Bad syntax is a 400. */
+    readJson<T = any>(): Promise<T>;
+    /** The body as JSON, checked by a schema. Failure is a 422 that lists the issues. */
+    readJson<T>(schema: StandardSchema<T>): Promise<T>;
+    /** The body as text, by its byte-order mark or declared charset, else as UTF-8. */
+    readText(): Promise<string>;
+    /** The body's bytes. */
+    readBytes(): Promise<Uint8Array<ArrayBuffer>>;
+    /** A URL-encoded or multipart form, held in memory. */
+    readForm(): Promise<FormData>;
+    /** Makes a plain-text response. */
+    text(body: string, init?: number | ResponseInit): Response;
+    /** Makes a JSON response. */
+    json(body: unknown, init?: number | ResponseInit): Response;
+    /** Makes an HTML response. A string is sent as it is: the `html` tag escapes values. */
+    html(body: string | Html, init?: number | ResponseInit): Response;
+    /** Makes an `application/octet-stream` response. */
+    bytes(body: ArrayBufferView | ArrayBuffer, init?: number | ResponseInit): Response;
+    /** Makes a response with no body. */
+    status(code: number): Response;
+    /** Makes a redirect, 302 by default. */
+    redirect(url: string | URL, status?: 301 | 302 | 303 | 307 | 308): Response;
+    /** Sets a header on whichever response is sent. `Set-Cookie` and `Vary` add to what is there. */
+    setHeader(name: string, value: string): void;
+}

@@ -1,0 +1,11 @@
+import type { Middleware } from "../routing/types.ts";
+/** Options of {@linkcode bodyLimit}. */
+export interface BodyLimitOptions {
+    /** How long the client may send nothing before it gets a 408. Default: 60 000. 0 is no limit. */
+    stallMs?: number;
+}
+/**
+ * Sets how much `readJson`, `readText`, `readBytes` and `readForm` take before they answer 413, in
+ * place of 16 MiB. The one nearest to the handler wins.
+ */
+export declare function bodyLimit(bytes: number, options?: BodyLimitOptions): Middleware;

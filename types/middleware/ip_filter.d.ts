@@ -1,0 +1,21 @@
+import type { Middleware } from "../routing/types.ts";
+import { type TrustProxy } from "../http/client_address.ts";
+/** Options of {@linkcode ipFilter}. Each list holds addresses and CIDR ranges, IPv4 or IPv6. */
+export interface IpFilterOptions {
+    /** Only these may pass. Default: all that are not denied. */
+    allow?: readonly string[];
+    /** These may not pass, even if `allow` holds them. */
+    deny?: readonly string[];
+    /** The proxies whose `X-Forwarded-For` names the client. Default: none. */
+    trustProxy?: TrustProxy;
+}
+/**
+ * Answers 403 to a client whose address is denied, not allowed or unknown.
+ *
+ * ```ts
+ * import { ipFilter, Router } from "@porch/porch";
+ *
+ * new Router().use("/admin", ipFilter({ allow: ["127.0.0.1", "::1", "192.168.0.0/16"] }));
+ * ```
+ */
+export declare function ipFilter(options: IpFilterOptions): Middleware;

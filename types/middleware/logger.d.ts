@@ -1,0 +1,24 @@
+import type { Middleware } from "../routing/types.ts";
+/** One answered request, as {@linkcode logger} reports it. Every text is printable ASCII. */
+export interface LogEntry {
+    /** Such as "GET". */
+    readonly method: string;
+    /** Percent-encoded, with no query, and "***" for a parameter that is named like a secret. */
+    readonly path: string;
+    /** The response's status. */
+    readonly status: number;
+    /** The time until the response began. A body that streams takes longer. */
+    readonly durationMs: number;
+    /** The peer's address. */
+    readonly ip: string | undefined;
+}
+/** Options of {@linkcode logger}. */
+export interface LoggerOptions {
+    /** Takes each line, and the facts behind it for a format of your own. Default: `console.log`. */
+    write?(line: string, entry: LogEntry): unknown;
+}
+/**
+ * Logs a line such as `GET /api/users 200 1.2 ms` for each request. Queries, headers and bodies are
+ * never logged. Add it first, so that it sees what other middleware refuses.
+ */
+export declare function logger(options?: LoggerOptions): Middleware;

@@ -1,0 +1,74 @@
+/**
+ * The router, and the types of handlers and middleware. With `@porch/porch/server` it is all that
+ * an API needs, and a program that imports only these two starts sooner.
+ *
+ * ```ts
+ * import { HttpError, Router } from "@porch/porch/router";
+ *
+ * const app = new Router().get("/users/:id<int>", (ctx) => {
+ *   if (ctx.params.id !== 1) throw new HttpError(404, "There is no such user");
+ *   return { name: "Ada" };
+ * });
+ * ```
+ *
+ * @module
+ */
+import type { Untyped, User } from "./context/types.ts";
+import type { ErrorHandler, FetchHandler, Handler, Middleware, RouteChain, RouteInfo } from "./routing/types.ts";
+export type { ErrorHandler, FetchHandler, Handler, Middleware, Next, ParamsOf, RouteChain, RouteInfo, } from "./routing/types.ts";
+export type { Context, Cookies, SchemaResult, StandardSchema, Untyped, User, } from "./context/types.ts";
+export type { CookieOptions } from "./http/cookies.ts";
+export { HttpError, type HttpErrorOptions } from "./http/errors.ts";
+export { type Html, html, type HtmlTag } from "./http/html.ts";
+/**
+ * Routes, middleware and mounts. The most specific route wins, whatever the order of adding.
+ *
+ * ```ts
+ * import { Router } from "@porch/porch";
+ *
+ * const app = new Router().get("/users/:id<int>", (ctx) => ({ id: ctx.params.id }));
+ * const response = await app.fetch(new Request("http://localhost/users/7"));
+ * console.log(await response.json()); // { id: 7 }
+ * ```
+ *
+ * @typeParam State The type of `ctx.state`.
+ * @typeParam AppUser The type of `ctx.user`.
+ */
+export declare class Router<State extends Untyped = Untyped, AppUser extends User = User> {
+    #private;
+    /** Makes a router with no routes. */
+    constructor();
+    /** Answers a request with no socket. It is bound, so `export default app` serves the router. */
+    readonly fetch: (request: Request) => Promise<Response>;
+    /** Every route, those of mounted routers included, in the order of adding. */
+    get routes(): readonly RouteInfo[];
+    /** Adds a route for GET, which answers HEAD too. */
+    get<P extends string>(pattern: P, ...chain: RouteChain<State, P, AppUser>): this;
+    /** Adds a route for POST. */
+    post<P extends string>(pattern: P, ...chain: RouteChain<State, P, AppUser>): this;
+    /** Adds a route for PUT. */
+    put<P extends string>(pattern: P, ...chain: RouteChain<State, P, AppUser>): this;
+    /** Adds a route for PATCH. */
+    patch<P extends string>(pattern: P, ...chain: RouteChain<State, P, AppUser>): this;
+    /** Adds a route for DELETE. */
+    delete<P extends string>(pattern: P, ...chain: RouteChain<State, P, AppUser>): this;
+    /** Adds a route for every method that has none of its own on this pattern. */
+    all<P extends string>(pattern: P, ...chain: RouteChain<State, P, AppUser>): this;
+    /** Adds a route for one or more methods. */
+    on<P extends string>(methods: string | readonly string[], pattern: P, ...chain: RouteChain<State, P, AppUser>): this;
+    /** Adds middleware for every request under this router, misses and OPTIONS included. */
+    use(...middleware: Middleware<State, Untyped, AppUser>[]): this;
+    /** Adds middleware for the requests whose path is `prefix` or lies under it. */
+    use(prefix: string, ...middleware: Middleware<State, Untyped, AppUser>[]): this;
+    /**
+     * Serves a router under a prefix, with its own middleware, `onError` and `notFound`. A function
+     * gets every request under the prefix, with the prefix taken off its URL.
+     */
+    mount<Own extends Untyped, OwnUser extends User = User>(prefix: string, target: Router<Own, OwnUser> | FetchHandler): this;
+    /** Gives the requests for a host name, such as "docs.example.com" or "*.example.com", to a router. */
+    host<Own extends Untyped, OwnUser extends User = User>(name: string, router: Router<Own, OwnUser>): this;
+    /** Replaces the answer to errors, HttpErrors included. A plain value takes the error's status. */
+    onError(handler: ErrorHandler<State, AppUser>): this;
+    /** Replaces the answer to a path that nothing matches. A plain value is sent with status 404. */
+    notFound(handler: Handler<State, Untyped, AppUser>): this;
+}

@@ -1,0 +1,27 @@
+import type { RequestContext } from "../context.ts";
+import type { Position } from "../context/parts.ts";
+import type { Answer } from "../runtime/connection.ts";
+import { type Pattern } from "./pattern.ts";
+import type { Recover } from "./recover.ts";
+import type { Handler, Middleware } from "./types.ts";
+/** A composed part of a chain. It never throws or rejects, and makes no promise unless it must. */
+export type Step = (ctx: RequestContext) => Answer;
+/** Where a step stands in the app, and who answers for its errors. */
+interface Place {
+    readonly position: Position;
+    readonly recover: Recover;
+}
+/** One middleware on the way to a handler. */
+interface Stage extends Place {
+    readonly middleware: Middleware;
+    /** The prefix that its router is mounted at. */
+    readonly mount: Pattern;
+    /** The prefix under that, which it was added for. */
+    readonly prefix: Pattern;
+}
+/**
+ * Nests middleware, outermost first, around a handler. With `keys` the path is known already, so
+ * the prefixes are compared with it now and not for each request.
+ */
+export declare function compose(stages: readonly Stage[], handler: Handler, place: Place, keys?: readonly string[]): Step;
+export {};

@@ -1,0 +1,17 @@
+/** Something that outlives its handler, and that a stopping server must end. */
+export interface Stoppable {
+    /** False once it has ended by itself. */
+    isOpen(): boolean;
+    stop(): void;
+}
+/** What the connections of one listening server share: its scheme, and what its `stop` must end. */
+export declare class ServerState {
+    #private;
+    /** Whether it listens with TLS. Undefined where someone else started the server. */
+    readonly secure: boolean | undefined;
+    stopping: boolean;
+    constructor(secure?: boolean);
+    track(item: Stoppable): void;
+    forget(item: Stoppable): void;
+    stop(): void;
+}

@@ -1,0 +1,84 @@
+/**
+ * A WebSocket hub, with rooms, broadcasts and limits.
+ *
+ * ```ts
+ * import { Router } from "@porch/porch/router";
+ * import { WebSocketHub } from "@porch/porch/ws";
+ *
+ * const chat = new WebSocketHub({ onMessage: (_client, data) => chat.broadcast(data) });
+ * const app = new Router().get("/chat", chat.upgrade);
+ * ```
+ *
+ * @module
+ */
+import type { Context } from "./context/types.ts";
+import { type Backplane } from "./live/backplane.ts";
+import { type HubClient, type SocketData } from "./live/hub_client.ts";
+export type { Backplane } from "./live/backplane.ts";
+export type { HubClient, SocketData } from "./live/hub_client.ts";
+/** The handlers and limits of a {@linkcode WebSocketHub}. */
+export interface HubOptions {
+    /** A client has connected. Handlers may be async. If this one fails, the client is closed with 1011. */
+    onOpen?(client: HubClient): void;
+    /** A client sent a message. */
+    onMessage?(client: HubClient, data: SocketData): void;
+    /** Runs exactly once for each `onOpen`. */
+    onClose?(client: HubClient, code: number, reason: string): void;
+    /** One of the handlers above failed, or the backplane did (with no client). Default: log it. */
+    onError?(error: unknown, client: HubClient | undefined): void;
+    /**
+     * Runs one client's handlers one at a time: `onOpen`, each message, `onClose`. Messages that wait
+     * count against `maxBufferedBytes`. Default: false.
+     */
+    ordered?: boolean;
+    /** Past this, a handshake gets 503 with `Retry-After`. Default: 1000. */
+    maxConnections?: number;
+    /** How often to ping. A silent peer is dropped within twice this. Default: 30 000. 0 is off. */
+    heartbeatMs?: number;
+    /** Text that is answered with "pong" and not passed on, because pages cannot send protocol pings. */
+    pingText?: string;
+    /** A larger message closes the socket with 1009. Default: 16 MiB. */
+    maxMessageBytes?: number;
+    /** A client this far behind is closed with 1013. Default: 16 MiB. */
+    maxBufferedBytes?: number;
+    /** The browser origins that may connect besides the server's own, or "*" for any. */
+    origins?: readonly string[] | "*";
+    /** The subprotocols that we speak, the preferred one first. */
+    protocols?: readonly string[];
+    /** Carries broadcasts to the hubs of other processes. */
+    backplane?: Backplane;
+}
+/** Whom a broadcast reaches. */
+export interface BroadcastOptions {
+    /** Only the clients in this room. Undefined means everyone, so prefer `sendToRoom`. */
+    room?: string | number;
+    /** All but this client, or the client with this id. */
+    except?: HubClient | string;
+}
+/**
+ * Accepts WebSockets, keeps them in rooms, and frees the dead and the slow.
+ *
+ * ```ts
+ * import { Router, WebSocketHub } from "@porch/porch";
+ *
+ * const chat = new WebSocketHub({ onMessage: (_client, data) => chat.broadcast(data) });
+ * new Router().get("/chat", chat.upgrade);
+ * ```
+ */
+export declare class WebSocketHub {
+    #private;
+    /** Makes a hub. Give its `upgrade` a GET route. */
+    constructor(options?: HubOptions);
+    /** The open clients of this process, by id. */
+    get clients(): ReadonlyMap<string, HubClient>;
+    /** The handler that turns a request into a client. */
+    readonly upgrade: (ctx: Context) => Response;
+    /** Sends to one client of this process. False when there is none with that id. */
+    send(id: string, data: SocketData): boolean;
+    /** Sends to every client, or to those of a room, here and across the backplane. */
+    broadcast(data: SocketData, options?: BroadcastOptions): void;
+    /** Sends to the clients of a room, here and across the backplane. Throws if `room` is missing. */
+    sendToRoom(room: string | number, data: SocketData, options?: Pick<BroadcastOptions, "except">): void;
+    /** Closes every client with 1001, refuses new ones, and leaves the backplane. */
+    close(): void;
+}
