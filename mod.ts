@@ -1,6 +1,6 @@
 /**
  * Porch is the server you put inside your own program: an API, seekable files, uploads, live
- * updates, a WebSocket hub, sign-in and a bridge to a web page. It behaves the same on Deno and Bun.
+ * updates, a WebSocket hub, sign-in and a bridge to a web page. It runs on Deno, Bun and Node.
  *
  * ```ts no-run
  * import { Router, serve, serveDir, WebSocketHub } from "@porch/porch";

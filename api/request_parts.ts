@@ -53,8 +53,13 @@ export const TEXT_READERS: Record<
     ),
   query: (fields) => (ctx) => fields.read(queryPairs(ctx, fields)),
   headers: (fields) => (ctx) => fields.read(headerPairs(ctx, fields)),
-  form: (fields) => async (ctx) => fields.read(await ctx.readForm()),
+  form: (fields) => async (ctx) => fields.read(formPairs(await ctx.readForm())),
 };
+
+/** Every FormData is iterable, but Bun's types do not say so. */
+function formPairs(form: FormData): Iterable<[string, unknown]> {
+  return form as unknown as Iterable<[string, unknown]>;
+}
 
 /** Reads JSON. An empty body is undefined for a schema that allows that, and otherwise a 400. */
 export function bodyReader(schema: StandardSchema): Reader {

@@ -12,7 +12,7 @@ function kind(type: string): BodyKind {
   return { type, init: { headers: runtime.sharedHeaders({ "content-type": type }) } };
 }
 
-// Spelt as Bun spells it, so that `quickText` changes nothing on the wire.
+// Written as Bun writes it, so that `quickText` changes nothing on the wire.
 export const TEXT: BodyKind = kind("text/plain;charset=utf-8");
 export const HTML: BodyKind = kind("text/html;charset=utf-8");
 export const JSON_BODY: BodyKind = kind("application/json");
@@ -67,7 +67,7 @@ export function writable(response: Response, gainsHeaders: boolean): Response {
   return new Response(response.body, { status, statusText: response.statusText, headers });
 }
 
-/** Mends the headers of a `fetch` result, which describe the upstream's bytes and not its own. */
+/** Fixes the headers of a `fetch` result, which describe the upstream's bytes and not its own. */
 export function fromFetch(response: Response): Response {
   const headers = new Headers(response.headers);
   if (runtime.fetchDecodes(headers.get("content-encoding")?.toLowerCase() ?? "", response.status)) {

@@ -1,4 +1,4 @@
-import type { Context } from "../context/types.ts";
+import type { Context, Untyped } from "../context/types.ts";
 import { HttpError } from "../http/errors.ts";
 import { checkOptions } from "../http/options.ts";
 import { publicPaths } from "../routing/public_paths.ts";
@@ -28,7 +28,7 @@ const MANIFESTS = [
 /** Other files are called manifest.json too, and they may be private. */
 async function isManifest(response: Response): Promise<boolean> {
   if (response.headers.get("content-type")?.startsWith("application/manifest+json")) return true;
-  const json = await response.clone().json().catch(() => undefined);
+  const json = await response.clone().json().catch(() => null) as Untyped | null;
   return ["start_url", "short_name", "display", "icons"].some((key) => json?.[key] !== undefined);
 }
 

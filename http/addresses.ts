@@ -1,4 +1,4 @@
-/** An IP address as 128 bits. IPv4 has its mapped form, so both spellings are one address. */
+/** An IP address as 128 bits. IPv4 has its mapped form, so both forms are one address. */
 export type Address = bigint;
 
 /** The addresses whose bits above `shift` equal `network`. */

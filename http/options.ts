@@ -8,7 +8,7 @@ export function show(value: unknown): string {
 
 /**
  * Throws for an option that `owner` does not have. Neither runtime checks types as it runs, and a
- * misspelt `audience` or `root` would leave a guard off. A call compiles only with every name listed.
+ * misspelled `audience` or `root` would leave a guard off. A call compiles only with every name listed.
  */
 export function checkOptions<Options extends object, const Names extends (keyof Options)[]>(
   owner: string,

@@ -84,7 +84,7 @@ export class LogWriter {
   #take(maxBytes: number): Waiting[] {
     let count = 0;
     let bytes = 0;
-    while (count < this.#waiting.length && bytes < maxBytes) bytes += this.#waiting[count++].bytes;
+    while (count < this.#waiting.length && bytes < maxBytes) bytes += this.#waiting[count++]!.bytes;
     this.#waitingBytes -= bytes;
     return this.#waiting.splice(0, count);
   }

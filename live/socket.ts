@@ -116,7 +116,7 @@ export class Socket implements Stoppable {
   /** Sends a broadcast of one message. With `holding` it may wait, in which case it joins that list. */
   broadcast(one: Broadcasts, holding?: Socket[]): void {
     if (!this.#makeRoom(one.bytes)) return;
-    if (!this.#raw.sendBatch) return this.#raw.send(one.messages[0].data);
+    if (!this.#raw.sendBatch) return this.#raw.send(one.messages[0]!.data);
     if (this.#held === undefined) holding?.push(this);
     this.#held = this.#held?.followedBy(one) ?? one;
     if (!holding || this.#held.bytes > MAX_HELD_BYTES) this.flush();

@@ -12,7 +12,7 @@ const PARAMETER = /^:([A-Za-z_$][\w$]*)(?:<(.*)>)?$/;
 const INT = /^(0|-?[1-9]\d{0,15})$/;
 const UUID = /^[\da-f]{8}(-[\da-f]{4}){3}-[\da-f]{12}$/i;
 
-/** One spelling for each number, so that a guard on "/7" cannot be passed as "/07". */
+/** One form for each number, so that a guard on "/7" cannot be passed as "/07". */
 export function isInt(text: string): boolean {
   return INT.test(text) && Number.isSafeInteger(Number(text));
 }

@@ -49,7 +49,7 @@ export function outdateChains(): void {
 }
 
 /**
- * A route as one router sees it, with every mount between them spelt out. Without an action it
+ * A route as one router sees it, with every mount between them written out. Without an action it
  * stands for a router itself, and answers the misses under its prefix.
  */
 export class Route implements MatchedRoute {

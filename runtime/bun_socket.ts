@@ -33,7 +33,7 @@ class BunRawSocket implements RawSocket {
 
   // Not Bun's `publish`, which drops messages for a slow subscriber and does not say for whom.
   sendBatch({ messages }: Batch): void {
-    if (messages.length === 1) return this.send(messages[0].data);
+    if (messages.length === 1) return this.send(messages[0]!.data);
     this.#socket.cork(() => {
       for (const { data } of messages) this.send(data);
     });

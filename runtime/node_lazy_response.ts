@@ -31,7 +31,7 @@ export class LazyResponse {
   }
 
   get headers(): Headers {
-    return this.#headers ??= new Headers(this.#init.headers);
+    return this.#headers ??= new Headers(this.#init.headers as Record<string, string>);
   }
 
   get bodyUsed(): boolean {

@@ -1,4 +1,4 @@
-// Spelt out, because Bun's types lack these globals, and an install from Git is checked with them.
+// Written out, because Bun's types lack these globals, and an install from Git is checked with them.
 export type BodyInit = NonNullable<ConstructorParameters<typeof Response>[0]>;
 export type HeadersInit = NonNullable<ResponseInit["headers"]>;
 export type ReadResult<T> = { done: false; value: T } | { done: true; value?: T };

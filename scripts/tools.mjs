@@ -17,7 +17,8 @@ const nodePackage =
 export const binaries = {
   deno: join(root, "node_modules", "deno", windows ? "deno.exe" : "deno"),
   bun: join(root, "node_modules", "bun", "bin", "bun.exe"),
-  node: join(nodeFolder, "node_modules", nodePackage, "bin", windows ? "node.exe" : "node"),
+  node: process.env.PORCH_NODE ??
+    join(nodeFolder, "node_modules", nodePackage, "bin", windows ? "node.exe" : "node"),
 };
 
 /** For child processes: tests find the runtimes through these variables. */
@@ -50,6 +51,7 @@ export function install(folder = root, pinned = readPackage(folder).devDependenc
 
 /** Installs the Node that Porch is tested on, which is newer than the one that these scripts need. */
 export function installNode() {
+  if (process.env.PORCH_NODE) return;
   const version = readPackage(nodeFolder).optionalDependencies[nodePackage];
   if (version === undefined) {
     console.error(`Cannot install Node: add ${nodePackage} to scripts/node/package.json`);

@@ -1,6 +1,6 @@
 import { partsOf } from "../context.ts";
 import type { Context } from "../context/types.ts";
-import { HttpError, quote } from "../http/errors.ts";
+import { HttpError } from "../http/errors.ts";
 import { checkDelay, checkLimit } from "../http/options.ts";
 
 /** What every kind of upload lets you limit. */
@@ -37,18 +37,6 @@ export function checkUploadLimits(
   };
 }
 
-/** Some engines undo only the last coding of "gzip, chunked", and would hand us the gzip. */
-function refuseTransferCoding(ctx: Context): void {
-  const coding = ctx.header("transfer-encoding") ?? "";
-  if (!/\b(gzip|deflate|compress|br|zstd)\b/i.test(coding)) return;
-  throw new HttpError(
-    501,
-    `Cannot read the body: Transfer-Encoding ${
-      quote(coding)
-    } is not supported. Send it uncompressed`,
-  );
-}
-
 /** A request's body on its way to the disk. Making one refuses what its headers show to be wrong. */
 export class Incoming {
   readonly #chunks: AsyncGenerator<Uint8Array>;
@@ -57,7 +45,6 @@ export class Incoming {
 
   constructor(ctx: Context, options: SaveOptions, signal?: AbortSignal) {
     const { body } = partsOf(ctx);
-    refuseTransferCoding(ctx);
     const { maxBytes, stallMs = body.limits.stallMs } = checkUploadLimits(options);
     this.#total = body.check({ maxBytes, stallMs });
     this.#chunks = body.chunks({ maxBytes, stallMs }, { signal, reuseBuffer: true });

@@ -79,7 +79,7 @@ export async function connectRedis(url: string): Promise<Shared> {
           .exec(),
       async read(from, limit) {
         const entries = await commands.xRange(NOTICES, from ?? "-", "+", { COUNT: limit });
-        return (entries ?? []).map(({ id, message }) => ({ id, record: message.record }));
+        return (entries ?? []).map(({ id, message }) => ({ id, record: message.record ?? "" }));
       },
       subscribe: (listener) => void (grown = listener),
     },

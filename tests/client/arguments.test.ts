@@ -4,7 +4,7 @@ import { getEventListeners } from "node:events";
 import { readdirSync, statSync } from "node:fs";
 import { test } from "node:test";
 import { link } from "../../client/mod.ts";
-import { runProgram, sleep, tempDir, until } from "../support/mod.ts";
+import { isNode, runProgram, sleep, tempDir, until } from "../support/mod.ts";
 import { channel, pair } from "./pair.ts";
 
 const aborted = (signal) =>
@@ -283,6 +283,7 @@ test("Stats and Dirent arrive as their fields", async (t) => {
 test("100,000 calls leave no callback or signal behind, however they end", async (t) => {
   const program = runProgram(t, new URL("./callback_soak.ts", import.meta.url), [], {
     flags: ["--allow-all", "--v8-flags=--expose-gc"],
+    env: isNode ? { NODE_OPTIONS: "--expose-gc" } : {},
   });
   assert.equal(await program.exited, 0, program.output);
   const { calls, alive } = JSON.parse(program.output);

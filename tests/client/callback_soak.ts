@@ -41,7 +41,8 @@ for (let n = 0; n < 100_000; n++) await call(n);
 
 for (let round = 0; round < 3; round++) {
   await new Promise((resolve) => setTimeout(resolve, 10));
-  (globalThis.gc ?? globalThis.Bun.gc)(true);
+  if (globalThis.Bun) globalThis.Bun.gc(true);
+  else globalThis.gc();
 }
 console.log(JSON.stringify({ calls, alive: watched.filter((ref) => ref.deref()).length }));
 peer.close();

@@ -22,6 +22,7 @@ import {
   captureConsole,
   connectRaw,
   isBun,
+  onNodeEngine,
   openFiles,
   rawRequest,
   seeded,
@@ -294,7 +295,7 @@ test("a file that is replaced before it is opened is sent whole or is cut", asyn
       ({ body }) => body.equals(next) ? "whole" : `${body.length} bytes`,
       () => "cut",
     );
-    assert.equal(outcome, isBun ? "whole" : "cut");
+    assert.equal(outcome, isBun && !onNodeEngine ? "whole" : "cut");
   }
 });
 

@@ -40,7 +40,7 @@ test("a reported address loses its port, brackets and zone", () => {
   ]);
 });
 
-test("a range holds exactly the addresses that share its leading bits, in any spelling", () => {
+test("a range holds exactly the addresses that share its leading bits, in any form", () => {
   const { int, pick } = seeded(21);
   const numbers = (bits, size) =>
     bits.match(RegExp(`.{${size}}`, "g")).map((part) => parseInt(part, 2));

@@ -34,7 +34,7 @@ test("a coding is chosen by weight, then by our order", () => {
   assert.equal(chooseEncoding("*", []), undefined);
 });
 
-test("any spelling of any weights gives the best acceptable coding", () => {
+test("any form of any weights gives the best acceptable coding", () => {
   const { int, pick, next } = seeded(11);
   const space = () => pick(["", "", " ", "\t", "  "]);
   for (let round = 0; round < 3000 * ROUNDS; round++) {

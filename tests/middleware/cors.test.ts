@@ -169,7 +169,7 @@ test("headers are set over Response.redirect(), a fetch result and an upgrade", 
   assert.equal((await rawRequest(server, "GET /101", { origin: OTHER, ...HANDSHAKE })).status, 403);
 });
 
-test("cors refuses unsafe or misspelt options at set-up", () => {
+test("cors refuses unsafe or misspelled options at set-up", () => {
   for (const origins of ["*", [APP, "*"], ["null"]]) {
     assert.throws(() => cors({ origins, credentials: true }), /credentials from any origin/);
   }

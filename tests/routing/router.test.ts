@@ -383,7 +383,7 @@ test("an unsafe request from another origin is refused", async (t) => {
   assert.equal(await status("GET", { "sec-fetch-site": "cross-site" }), 200);
 });
 
-test("an escaped slash cannot slip past a route's, a child's or a prefix's guard", async () => {
+test("an escaped slash cannot get past a route's, a child's or a prefix's guard", async () => {
   const deny = (ctx) => ctx.status(401);
   const echo = (ctx) => ctx.params.name;
   const app = new Router()

@@ -1,13 +1,15 @@
-// One test, because it waits out the real timeout.
 import assert from "node:assert/strict";
 import { Buffer } from "node:buffer";
+import { EventEmitter } from "node:events";
 import { test } from "node:test";
 import { connect } from "node:tls";
 import { chunked, Router, serveDir, WebSocketHub } from "../../mod.ts";
+import { Peer } from "../../runtime/node_peer.ts";
 import { makeCertificate } from "../support/certificate.ts";
 import { connectRaw, sleep, start, tempDir } from "../support/mod.ts";
 import { openSocket } from "../support/sockets.ts";
 
+// One test, because it waits out the real timeout.
 test("node:http closes idle connections within 30 s, and none that is at work", async (t) => {
   const size = 24 << 20;
   const release = Promise.withResolvers();
@@ -79,4 +81,20 @@ test("node:http closes idle connections within 30 s, and none that is at work", 
   assert.equal((await video.response()).body.length, size);
   socket.send("done");
   assert.equal(await socket.next(), "done");
+});
+
+test("a client that has shut its side is closed after two minutes in which nothing was sent", () => {
+  const socket = Object.assign(new EventEmitter(), {
+    bytesWritten: 0,
+    destroy: () => socket.destroyed = true,
+  });
+  const peer = new Peer(socket);
+  peer.add({ begin() {}, halfClosed() {}, closed() {} });
+  socket.emit("end");
+  peer.sweep(0);
+  socket.bytesWritten = 1;
+  for (const now of [100_000, 219_000]) peer.sweep(now);
+  assert.equal(socket.destroyed, undefined);
+  peer.sweep(220_000);
+  assert.equal(socket.destroyed, true);
 });

@@ -17,7 +17,7 @@ import {
   until,
 } from "../support/mod.ts";
 import { HANDSHAKE } from "../support/sockets.ts";
-import { isBun, isDeno, isNode } from "../support/platform.ts";
+import { isBun, isDeno } from "../support/platform.ts";
 
 const ownRuntime = isBun ? "bun" : isDeno ? "deno" : "node";
 const APP = new URL("../fixtures/wire_app.ts", import.meta.url);
@@ -247,8 +247,9 @@ test("Deno and Bun give the same replies to some hundreds of raw requests", asyn
 
 test("the node:http engine gives the same replies as they do", async (t) => {
   const servers = await startAll(t, ["deno"], [ownRuntime, { engine: "node" }]);
-  // Node's parser answers 400 to a target that is not ASCII.
-  await compare(servers, servers.map(plain), ([line]) => !isNode || !line.includes("é"));
+  // Its parser refuses a target that is not ASCII.
+  assert.equal((await rawRequest(servers[1], "GET /echo/é")).status, 400);
+  await compare(servers, servers.map(plain), ([line]) => !line.includes("é"));
 });
 
 /** A client for a server with TLS, through a relay on loopback that adds it. */

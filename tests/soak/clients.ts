@@ -144,7 +144,7 @@ export const actions = {
   },
 
   /** Sends all or part of a request, perhaps stalls, and vanishes. */
-  async rude({ server, random }) {
+  async breakOff({ server, random }) {
     const bytes = Buffer.from(anyRequest(random));
     const client = await connectRaw(server);
     if (random.int(2)) client.socket.pause();

@@ -46,9 +46,9 @@ async function startHost(t) {
   return { server, dir, stats, settle };
 }
 
-test("mixed work and rude clients leave nothing behind", options, async (t) => {
+test("mixed work and clients that break off leave nothing behind", options, async (t) => {
   const { server, dir, stats, settle } = await startHost(t);
-  const names = [...Object.keys(actions), "rude", "rude", "rude"];
+  const names = [...Object.keys(actions), "breakOff", "breakOff", "breakOff"];
   const done = {};
   async function work(random, end) {
     while (Date.now() < end) {
@@ -77,7 +77,9 @@ test("mixed work and rude clients leave nothing behind", options, async (t) => {
       ),
     );
     // Deno's own server loses the connection of a client that resets just as its 101 is written: docs/websockets.md
-    after.push(await settle(baseline, isDeno && !onNodeEngine ? Math.ceil(done.rude / 100) : 0));
+    after.push(
+      await settle(baseline, isDeno && !onNodeEngine ? Math.ceil(done.breakOff / 100) : 0),
+    );
   }
   console.log(
     `${runtime}: ${JSON.stringify(done)}; sockets over the baseline: ${

@@ -1,1 +1,0 @@
-export { unsizedHeadBody } from "../runtime/unsized_head.ts";
