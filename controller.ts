@@ -102,9 +102,11 @@ export function route(
     throw new TypeError('Cannot apply @route: name the method first, like @route("GET", "/list")');
   }
   parsePattern(pattern, "add route");
-  return (value, member) => {
+  return (_value, member) => {
     checkKind("route", member, ["method", "field"]);
-    const declared = { methods, pattern, middleware, member, owner: member.metadata ?? value };
+    // Where there is no Symbol.metadata, as on Node, one member's decorators share its getter.
+    const owner = member.metadata ?? member.access.get;
+    const declared = { methods, pattern, middleware, member, owner };
     // A subclass that decorates a method again replaces its routes, guards and all.
     const isKept = (other: Declared): boolean =>
       member.private || other.member.name !== member.name || other.owner === declared.owner;

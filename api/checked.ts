@@ -1,5 +1,6 @@
 import type { Context, SchemaResult, StandardSchema, Untyped, User } from "../context/types.ts";
 import { describeIssue, issuesOf, unprocessable } from "../context/validate.ts";
+import { disposition } from "../http/disposition.ts";
 import { Html } from "../http/html.ts";
 import { routeOnly } from "../routing/route_only.ts";
 import type { Handler } from "../routing/types.ts";
@@ -62,11 +63,21 @@ function withStatus(ctx: Context, value: unknown, status: number): unknown {
   if (typeof value === "string") return ctx.text(value, status);
   if (value instanceof Html) return ctx.html(value, status);
   if (ArrayBuffer.isView(value) || value instanceof ArrayBuffer) return ctx.bytes(value, status);
-  if (value instanceof Blob) return new Response(value, { status });
   if (typeof value === "function" || Symbol.asyncIterator in Object(value)) {
     throw new TypeError(`Cannot send this value with status ${status}: return a Response`);
   }
   return ctx.json(value, status);
+}
+
+/** Content-Disposition tells the client to keep it as a Blob, even if its type is text or JSON. */
+function blobResponse(blob: Blob, status: number | undefined): Response {
+  const { name } = blob as Partial<File>;
+  const headers = {
+    "content-type": blob.type || "application/octet-stream",
+    "content-length": String(blob.size),
+    "content-disposition": name ? disposition("inline", name.replace(/^.*[/\\]/s, "")) : "inline",
+  };
+  return new Response(blob, { status, headers });
 }
 
 /** Makes the step from what a handler returned to what is sent. */
@@ -74,6 +85,7 @@ function responder({ response, status }: EndpointSpec): (ctx: Context, value: un
   const schema = response && stripping(response)["~standard"];
   return (ctx, value) => {
     if (value instanceof Response || value instanceof Error) return value;
+    if (!schema && value instanceof Blob) return blobResponse(value, status);
     if (!schema) return (status ?? 200) === 200 ? value : withStatus(ctx, value, status!);
     return after(schema.validate(value), (result) => {
       if (result.issues) {

@@ -88,7 +88,9 @@ function requestBodyOf({ body, form }: EndpointSpec, components: Components): Un
 }
 
 function responsesOf(spec: EndpointSpec, security: Security, components: Components): Untyped {
-  const { status = 200, response } = spec;
+  const { response } = spec;
+  // With no schema, the status depends on what the handler returns.
+  const status = spec.status ?? (response ? 200 : "2XX");
   const content = response
     ? { "application/json": { schema: components.add(response, "output") } }
     : { "*/*": { schema: {} } };

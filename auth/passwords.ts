@@ -103,7 +103,7 @@ export async function hashPassword(password: string): Promise<string> {
  * answer is false and takes as long, so that its timing does not tell who has an account.
  */
 export async function verifyPassword(
-  password: string,
+  password: unknown,
   hash: string | null | undefined,
 ): Promise<boolean> {
   const { cost, salt, key } = hash === undefined || hash === null

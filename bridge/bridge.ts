@@ -6,8 +6,8 @@ import type { User } from "../context/types.ts";
 import { checkOptions } from "../http/options.ts";
 import type { HubClient } from "../live/hub_client.ts";
 import { Router } from "../router.ts";
+import { lazy } from "../runtime/mod.ts";
 import { type HubOptions, WebSocketHub } from "../ws.ts";
-import { CLIENT_SCRIPT } from "./client_script.ts";
 
 /**
  * One connection of a page, as its host sees it. A page that reloads or reconnects is a new one.
@@ -46,6 +46,8 @@ export interface BridgeOptions<PageApi = any>
 
 /** A page that asks for many large results at once is behind by all of them for a moment. */
 const BUFFERED_BYTES = 64 * 1024 * 1024;
+
+const loadScript = lazy(() => import("./client_script.ts"));
 
 /**
  * Typed calls in both directions between a program and its pages.
@@ -113,7 +115,7 @@ export class Bridge<PageApi = any> {
     };
     this.router = new Router()
       .get("/", this.#hub.upgrade)
-      .get("/client.js", (ctx) => ctx.text(CLIENT_SCRIPT, { headers }));
+      .get("/client.js", async (ctx) => ctx.text((await loadScript()).CLIENT_SCRIPT, { headers }));
   }
 
   /** The pages that are connected now, the oldest first. */

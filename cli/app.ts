@@ -4,7 +4,7 @@ import { dirHandler } from "../files/serve.ts";
 import { cors } from "../middleware/cors.ts";
 import { logger } from "../middleware/logger.ts";
 import { Router } from "../router.ts";
-import { saveUpload } from "../uploads/save_upload.ts";
+import { saveUpload } from "../uploads/save.ts";
 import { DROP_ZONE } from "./drop_zone.ts";
 import type { Flags } from "./flags.ts";
 import { passwordGuard } from "./password.ts";

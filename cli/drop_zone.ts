@@ -1,7 +1,7 @@
-/** The end of a listing under `--upload`. It sends one file at a time, each with a PUT. */
+/** The top of a listing under `--upload`. It sends one file at a time, each with a PUT. */
 export const DROP_ZONE = `
 <style>
-#drop { display: block; margin-top: 1.5rem; padding: 1.75rem; text-align: center; cursor: pointer;
+#drop { display: block; padding: 1.25rem; text-align: center; cursor: pointer;
   border: 2px dashed #8886; border-radius: .6rem }
 #drop:hover, #drop:focus-within, #drop.over { border-color: light-dark(#0b57d0, #8ab4f8); background: #8881 }
 #drop input { position: absolute; width: 1px; opacity: 0 }
@@ -58,7 +58,9 @@ function addRow(name) {
 // Only XMLHttpRequest reports the progress of an upload in every browser.
 function send(file, names, row, keepBoth) {
   const request = new XMLHttpRequest();
-  const path = names.map((name) => encodeURIComponent(name.toWellFormed())).join("/");
+  // The server would read a backslash as the end of a folder's name.
+  names = names.map((name) => name.toWellFormed().replaceAll("\\\\", "_"));
+  const path = names.map(encodeURIComponent).join("/");
   request.open("PUT", new URL(keepBoth ? path + "?keep-both" : path, here));
   request.responseType = "json";
   request.upload.onprogress = ({ loaded, total }) => {
@@ -69,7 +71,7 @@ function send(file, names, row, keepBoth) {
     const { status, response } = request;
     if (status === 201) row.show(1, "Saved");
     else row.fail(response?.detail ?? "Cannot send the file: the connection was lost");
-    if (response?.name) row.rename(names.with(-1, response.name).join("/"));
+    row.rename(names.with(-1, response?.name ?? names.at(-1)).join("/"));
     if (status === 409 && !keepBoth) row.offer("Keep both", () => add(file, names, row, true));
     resolve();
   });

@@ -11,6 +11,7 @@ Serves a folder, by default the current one.
 Options:
   -p, --port <number>         Port to listen on. Default: 8080, or the next free one
       --host <address>        Address to listen on. Default: 127.0.0.1. 0.0.0.0 is every network
+      --allowed-hosts <names> Answer only to IP addresses, localhost and these names, with commas
       --spa                   Answer page navigations that find no file with index.html
       --cors                  Let pages of any origin read the files
       --listing               List folders that have no index.html
@@ -36,7 +37,15 @@ const SWITCHES = [
   "help",
   "version",
 ] as const;
-const VALUED = ["port", "host", "password", "password-file", "cert", "key"] as const;
+const VALUED = [
+  "port",
+  "host",
+  "allowed-hosts",
+  "password",
+  "password-file",
+  "cert",
+  "key",
+] as const;
 const SHORT = new Map(
   ["port", "open", "quiet", "help", "version"].map((name) => [`-${name[0]}`, name]),
 );

@@ -70,6 +70,7 @@ async function listen(root: string, flags: Flags): Promise<Server> {
       port: port === undefined ? undefined : Number(port),
       findPort: port === undefined,
       hostname: host,
+      allowedHosts: flags["allowed-hosts"]?.split(",").map((name) => name.trim()),
       tls,
       engine: isPlainOnNetwork(flags) ? engineForOpenNetwork() : undefined,
     });
@@ -86,7 +87,9 @@ async function describeNetwork({ url, hostname, port }: Server): Promise<string[
       .filter((face) => face?.family === "IPv4" && !face.internal)
       .map((face) => `On the network: ${new URL(url).protocol}//${face!.address}:${port}`);
   } catch (error) {
-    return [`Cannot list the network addresses: ${firstLine(error)}`];
+    const isDenied = (error as Error).name === "NotCapable";
+    const why = isDenied ? "give Deno --allow-sys=networkInterfaces" : firstLine(error);
+    return [`Cannot list the network addresses: ${why}`];
   }
 }
 

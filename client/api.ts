@@ -24,6 +24,10 @@ function pairsOf(fields: object = {}): [string, string | Blob][] {
   );
 }
 
+function headersOf(fields?: object): Headers {
+  return new Headers(pairsOf(fields) as [string, string][]);
+}
+
 function fillPath(pattern: string, params: Arguments["params"] = {}): string {
   return pattern.replace(/\/([:*])([\w$]*)(?:<\w+>)?(?=(\/?))/g, (_, kind, name, more) => {
     if (!name && more) return "/-"; // A wildcard inside a pattern takes any segment.
@@ -60,11 +64,16 @@ async function readReply(response: Response): Promise<ApiReply<unknown>> {
   const success = (data: unknown): ApiReply<unknown> => ({ ok: true, status, headers, data });
   if (ok && type.startsWith("text/event-stream")) return success(response.body);
   const isJson = /^[^;]*[/+]json\b(?!-)/.test(type);
+  const blob = await response.blob();
   if (ok && !isJson && !type.startsWith("text/")) {
-    const blob = await response.blob();
     return success(blob.size > 0 || headers.has("content-type") ? blob : undefined);
   }
-  const text = await response.text();
+  let text;
+  try {
+    text = new TextDecoder("utf-8", { fatal: ok }).decode(await blob.arrayBuffer());
+  } catch {
+    return success(blob); // As a string, it would lose bytes.
+  }
   let value: unknown = text;
   let detail = text.slice(0, 500) || `The status is ${status}`;
   try {
@@ -109,10 +118,9 @@ export function client<Api>(base: string | URL, options: ApiClientOptions = {}):
     const url = new URL(base, here);
     url.pathname = url.pathname.replace(/\/$/, "") + fillPath(pattern!, given.params);
     for (const [key, value] of pairsOf(given.query)) url.searchParams.append(key, value as string);
-    const headers = new Headers(typeof shared === "function" ? await shared() : shared);
+    const headers = headersOf(typeof shared === "function" ? await shared() : shared);
     if (given.body !== undefined) headers.set("content-type", "application/json");
-    new Headers(pairsOf(given.headers) as [string, string][])
-      .forEach((value, key) => headers.set(key, value));
+    headersOf(given.headers).forEach((value, key) => headers.set(key, value));
     const body = given.form ? formBody(given.form) : JSON.stringify(given.body);
     const request = new Request(url.href, { method, headers, body, signal: given.signal });
     return readReply(await (send ?? fetch)(request));

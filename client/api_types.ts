@@ -25,10 +25,10 @@ export type ApiReply<Data> =
 
 /** Options of `client`. */
 export interface ApiClientOptions {
-  /** Headers for every request, or a function that gives them before each one. */
+  /** Headers for every request, or a function that gives them before each. `undefined` is left out. */
   headers?:
-    | Record<string, string>
-    | (() => Record<string, string> | Promise<Record<string, string>>);
+    | Record<string, string | undefined>
+    | (() => Record<string, string | undefined> | Promise<Record<string, string | undefined>>);
   /** Sends a request. Default: the global `fetch`. Pass `app.fetch` to call an app with no socket. */
   fetch?: (request: Request) => Response | Promise<Response>;
 }
@@ -136,10 +136,10 @@ type Input<Schema> = At<Types<Schema>, "input">;
 type Data<Spec, One> = "response" extends keyof Spec ? Json<At<Types<Spec["response"]>, "output">>
   : Received<Awaited<At<NonNullable<At<One, "~result">>, "value">>>;
 
-/** What arrives for a handler's value. A Response or a Blob has whatever type it says. */
+/** What arrives for a handler's value. A Response has whatever type it says. */
 type Received<Value> = Value extends Error ? never
-  : Value extends Response | Blob ? unknown
-  : Value extends ArrayBuffer | ArrayBufferView | AsyncIterable<unknown> ? Blob
+  : Value extends Response ? unknown
+  : Value extends Blob | ArrayBuffer | ArrayBufferView | AsyncIterable<unknown> ? Blob
   : Json<Value>;
 
 /** A value after `JSON.stringify` and `JSON.parse`. */

@@ -14,7 +14,9 @@ function utf8(text: string): Uint8Array {
 
 function checkSize(bytes: number, maxBytes: number): void {
   if (bytes > maxBytes) {
-    throw new RangeError(`Cannot send ${bytes} bytes: maxMessageBytes is ${maxBytes}`);
+    throw new RangeError(
+      `Cannot send ${bytes} bytes: maxMessageBytes is ${maxBytes}. Raise it at both ends, or use an upload`,
+    );
   }
 }
 

@@ -102,6 +102,8 @@ ${install} Then use \`deno task NAME\` or \`bun run NAME\`.
 | \`start\`   | Runs the app                                |
 | \`test\`    | Runs the tests                              |
 | \`compile\` | Builds one executable, in \`dist/\`           |
+
+On Deno, \`test\` checks the types too. On Bun, run \`bun check\` for that.
 `;
 }
 

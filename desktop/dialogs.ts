@@ -1,7 +1,7 @@
 import { checkOptions, show } from "../http/options.ts";
 import { builtins } from "../runtime/builtins.ts";
 import type { DialogCommand, DialogRequest } from "./dialog_commands.ts";
-import { describeExit, launch, type Started } from "./programs.ts";
+import { describeExit, lacksDisplay, launch, NO_DISPLAY, type Started } from "./programs.ts";
 
 /** Options of the {@linkcode dialogs}. */
 export interface DialogOptions {
@@ -31,10 +31,6 @@ export interface Dialogs {
 
 /** A page can ask for dialogs, and each is a process. */
 const MAX_OPEN = 4;
-
-/** What GTK and Qt say. zenity then exits with the same code as for Cancel. */
-const NO_DISPLAY =
-  /(cannot|failed to) open display|could not connect to display|unable to init server/i;
 
 let openCount = 0;
 
@@ -140,6 +136,8 @@ async function answerOf(
   const close = (): void => void child.kill();
   signal?.addEventListener("abort", close);
   if (signal?.aborted) close();
+  // Or the dialog would stay on the screen after `process.exit()`.
+  process.once("exit", close);
   // A program that exits without reading says why by its exit code.
   child.stdin!.on("error", () => {}).end(dialog.input);
   const [exit, output, complaint] = await Promise.all([
@@ -147,16 +145,18 @@ async function answerOf(
     readText(child.stdout!),
     readText(child.stderr!),
   ])
-    .finally(() => signal?.removeEventListener("abort", close));
+    .finally(() => {
+      signal?.removeEventListener("abort", close);
+      process.off("exit", close);
+    });
   signal?.throwIfAborted();
   if (exit === 0) {
     const paths = dialog.paths(output).filter((path) => path !== "");
     return paths.length > 0 ? paths : null;
   }
-  if (NO_DISPLAY.test(complaint)) {
-    throw new Error(
-      "Cannot show a dialog: there is no display. Run the program in a desktop session, or install Xvfb for tests",
-    );
+  // zenity then exits with the same code as for Cancel.
+  if (lacksDisplay(complaint)) {
+    throw new Error(`Cannot show a dialog: ${NO_DISPLAY}`);
   }
   if (exit === dialog.cancelled) return null;
   throw new Error(

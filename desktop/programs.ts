@@ -33,3 +33,12 @@ export async function launch(
 export function describeExit(exit: Exit): string {
   return typeof exit === "number" ? `exited with code ${exit}` : `was ended by ${exit}`;
 }
+
+/** Whether a program's output is what GTK, Qt or Chromium says with no display. */
+export function lacksDisplay(output: string): boolean {
+  return /(cannot|failed to) open display|could not connect to display|unable to init server|missing x server/i
+    .test(output);
+}
+
+export const NO_DISPLAY =
+  "there is no display. Run the program in a desktop session, or install Xvfb for tests";

@@ -4,34 +4,13 @@ import { chooseEncoding } from "../http/encodings.ts";
 import { HttpError, quote } from "../http/errors.ts";
 import { mergeList, parseParameters, splitList } from "../http/fields.ts";
 import { encodePath, endsInSlash, escapeUrl } from "../http/path.ts";
-import { parsePrefix, type Pattern, startsWith } from "../routing/pattern.ts";
+import { startsWith } from "../routing/pattern.ts";
 import { type LookUp, lookUp } from "./cache.ts";
-import { type Root, splitNames } from "./root.ts";
+import type { DirSettings } from "./options.ts";
+import { Root } from "./root.ts";
 import { DEFAULT_CACHE_CONTROL, sendFile } from "./send.ts";
 import type { ServedFile } from "./served_file.ts";
-import type { Soon } from "./source.ts";
-
-/** Options of {@linkcode serveDir}. */
-export interface ServeDirOptions {
-  /** The file that stands for its folder, or false for none. Default: "index.html". */
-  index?: string | false;
-  /** Answers a page navigation that finds no file with the root's index page, or with the file named. */
-  spa?: boolean | string;
-  /** Path prefixes, such as "/api", that never get a file or the `spa` page. */
-  exclude?: readonly string[];
-  /** Lists a folder that has no index page. */
-  listing?: boolean;
-  /** Sends "app.js.br", ".zst" or ".gz" in place of "app.js" to a client that accepts it. */
-  precompressed?: boolean;
-  /** Serves names that start with a dot. `.well-known` is always served. */
-  dotfiles?: boolean;
-  /** Endings to try when a path finds no file. With `[".html"]`, "/about" finds "about.html". */
-  extensions?: readonly string[];
-  /** Serves what links in the folder lead to, even if that is outside it. */
-  followLinks?: boolean;
-  /** Default: "no-cache". A function gets the file's path under the root, such as "/assets/a.js". */
-  cacheControl?: string | ((path: string) => string | undefined);
-}
+import type { FileSource, Soon } from "./source.ts";
 
 const SUFFIXES: Record<string, string> = { br: ".br", zstd: ".zst", gzip: ".gz" };
 
@@ -41,45 +20,18 @@ function wantsPage(ctx: Context): boolean {
     .some(({ value, parameters }) => value === "text/html" && Number(parameters.get("q") ?? 1) > 0);
 }
 
-/** Takes "html" as well as ".html", as other servers do. */
-function parseExtension(extension: string): string {
-  if (typeof extension !== "string" || !/^\.?[^./\\\0][^/\\\0]*$/.test(extension)) {
-    throw new TypeError(
-      `Cannot use "${String(extension)}" in extensions: pass an ending such as ".html"`,
-    );
-  }
-  return extension.replace(/^\.?/, ".");
-}
-
 /** Answers requests from the files under one root. */
 export class Dir {
   readonly #root: Root;
-  readonly #options: ServeDirOptions;
-  readonly #index: string | false;
-  readonly #spaPage: string[] | undefined;
-  readonly #excluded: Pattern[];
-  readonly #extensions: string[];
-  readonly #footer: string | undefined;
-  readonly #madeAt = Date.now();
+  readonly #settings: DirSettings;
+  readonly #header: string | undefined;
   #rootSeen = false;
 
-  constructor(root: Root, options: ServeDirOptions, footer: string | undefined) {
-    const { index = "index.html", spa, exclude = [], extensions = [] } = options;
-    this.#root = root;
-    this.#options = options;
-    this.#index = index;
-    this.#spaPage = spa ? splitNames(spa === true ? index || "index.html" : spa) : undefined;
-    this.#excluded = [exclude].flat().map((prefix) =>
-      parsePrefix(prefix.replace(/^\/?/, "/"), "exclude")
-    );
-    this.#extensions = [extensions].flat().map(parseExtension);
-    this.#footer = footer;
-    if (index && !root.allows(index)) {
-      throw new TypeError(`Cannot use "${index}" as the index page: pass a plain file name`);
-    }
-    if (spa && !this.#spaPage?.length) {
-      throw new TypeError(`Cannot use "${spa}" as the spa page: pass a file under the root`);
-    }
+  constructor(settings: DirSettings, header?: string, source?: FileSource) {
+    const { dotfiles, followLinks } = settings.options;
+    this.#root = new Root(settings.path, { dotfiles, followLinks, source });
+    this.#settings = settings;
+    this.#header = header;
   }
 
   answer(ctx: Context, parts: RequestParts): unknown {
@@ -118,7 +70,7 @@ export class Dir {
     const { target, position: { route } } = parts;
     const { keys } = target.reading;
     const start = route.restAt;
-    const { listing } = this.#options;
+    const { options: { listing }, spaPage } = this.#settings;
     const found = await pending;
     if (typeof found === "object") return this.#send(parts, found, wanted!, "");
 
@@ -130,12 +82,12 @@ export class Dir {
         const hides = (name: string): boolean =>
           this.#isExcluded([...keys, name.normalize()], start);
         const { sendListing } = await import("./listing.ts");
-        return sendListing(ctx, { root: this.#root, names, hides, footer: this.#footer });
+        return sendListing(ctx, { root: this.#root, names, hides, header: this.#header });
       }
     } else {
       const index = found === "folder" ? this.#indexOf(names, keys, start) : undefined;
       if (index && await this.#file(index)) return redirectIntoFolder(parts);
-      for (const extension of names.length > 0 ? this.#extensions : []) {
+      for (const extension of names.length > 0 ? this.#settings.extensions : []) {
         const [page, pageKeys] = [withEnding(names, extension), withEnding(keys, extension)];
         // "/admin" must not get around a guard on "/admin.html".
         const isOpen = !this.#isExcluded(pageKeys, start) &&
@@ -146,23 +98,23 @@ export class Dir {
       if (found === "folder" && listing) return redirectIntoFolder(parts);
     }
 
-    if (this.#spaPage && !names.some((name) => this.#root.hides(name))) {
+    if (spaPage && !names.some((name) => this.#root.hides(name))) {
       ctx.setHeader("vary", "Accept");
-      const page = wantsPage(ctx) && await this.#file(this.#spaPage);
-      if (page) return this.#send(parts, page, this.#spaPage, "Accept");
+      const page = wantsPage(ctx) && await this.#file(spaPage);
+      if (page) return this.#send(parts, page, spaPage, "Accept");
     }
     return this.#miss(ctx, route);
   }
 
   /** The names of a folder's index page, if it may have one. */
   #indexOf(names: readonly string[], keys: readonly string[], start: number): string[] | undefined {
-    const index = this.#index;
+    const { index } = this.#settings;
     return index && !this.#isExcluded([...keys, index], start) ? [...names, index] : undefined;
   }
 
   /** A prefix may be written from the URL's start or from the root's. */
   #isExcluded(keys: readonly string[], start: number): boolean {
-    for (const prefix of this.#excluded) {
+    for (const prefix of this.#settings.excluded) {
       if (startsWith(keys, prefix) || startsWith(keys, prefix, start)) return true;
     }
     return false;
@@ -186,7 +138,7 @@ export class Dir {
   /** Whether a compressed copy is from before its file was last saved. */
   #isStale(packedMs: number, plainMs: number): boolean {
     // Copying a build writes the two in either order, and compressors round the date that they copy.
-    const isRough = plainMs <= this.#madeAt || packedMs % 1000 === 0;
+    const isRough = plainMs <= this.#settings.madeAt || packedMs % 1000 === 0;
     return packedMs <= plainMs - (isRough ? 1000 : 1);
   }
 
@@ -196,7 +148,7 @@ export class Dir {
     names: readonly string[],
     vary: string,
   ): Soon<Response> {
-    const { cacheControl: rule, precompressed } = this.#options;
+    const { cacheControl: rule, precompressed } = this.#settings.options;
     const cacheControl = (typeof rule === "function" ? rule(`/${names.join("/")}`) : rule) ??
       DEFAULT_CACHE_CONTROL;
     return precompressed

@@ -1,32 +1,21 @@
 import type { Context } from "../context/types.ts";
-import { checkDelay, checkLimit, checkOptions } from "../http/options.ts";
+import { checkDelay, checkLimit } from "../http/options.ts";
 import { sleep } from "../runtime/mod.ts";
 import { chunked, type ChunkWriter } from "../stream.ts";
-import { type FileOptions, locate } from "./locate.ts";
+import { locate } from "./locate.ts";
+import type { FollowFileOptions } from "./options.ts";
 import type { ServedFile } from "./served_file.ts";
 import { release } from "./source.ts";
-
-/** Options of {@linkcode followFile}. */
-export interface FollowFileOptions extends FileOptions {
-  /** Ends the response once the file has not grown for this long. Default: never. */
-  idleMs?: number;
-  /** Starts this far before the file's present end. Default: at its start. */
-  tailBytes?: number;
-}
 
 /** Polling works on every file system, which watching does not. */
 const POLL_MS = 100;
 
-/**
- * Streams a file that is still being written, such as a log or a recording. The response ends when
- * the file is truncated, renamed, replaced or deleted, after what was written to it has been sent.
- */
-export async function followFile(
+/** The work of `followFile`. */
+export async function answerWithGrowingFile(
   ctx: Context,
   path: string | URL,
-  options: FollowFileOptions = {},
+  options: FollowFileOptions,
 ): Promise<Response> {
-  checkOptions("followFile", options, ["root", "dotfiles", "contentType", "idleMs", "tailBytes"]);
   const idleMs = checkDelay("idleMs", options.idleMs ?? 0) || Infinity;
   const file = await locate(path, options);
   const start = Math.max(

@@ -48,6 +48,7 @@ function row(name: string, { kind, size, mtimeMs }: FileStat): string {
 /** Why an entry is left out of the page, as the end of a sentence. */
 const FAULTS = {
   notUtf8: "the name is not valid UTF-8",
+  unsafe: "the name has a backslash, or could stand for another file",
   unreadable: "the server cannot read it",
 };
 
@@ -59,6 +60,7 @@ async function inspect(
   folder: string,
   name: string,
 ): Promise<Row | string | undefined> {
+  if (!root.allows(name)) return FAULTS.unsafe;
   const path = child(folder, name);
   try {
     let stat = await root.source.lstat(path);
@@ -104,19 +106,19 @@ export interface Listing {
   /** The folder, as names under the root. */
   names: readonly string[];
   hides(name: string): boolean;
-  /** HTML of our own for the end of the page, which may hold a script. */
-  footer: string | undefined;
+  /** HTML of our own to go above the list, which may hold a script. */
+  header: string | undefined;
 }
 
 /** The page that lists a folder: folders first, then files, in the order that people count. */
 export async function sendListing(
   ctx: Context,
-  { root, names, hides, footer }: Listing,
+  { root, names, hides, header }: Listing,
 ): Promise<Response> {
   const folder = (await root.find(names))?.path;
   const all = folder === undefined
     ? []
-    : (await root.source.list(folder)).filter((name) => root.allows(name) && !hides(name));
+    : (await root.source.list(folder)).filter((name) => !root.hides(name) && !hides(name));
   all.sort(new Intl.Collator("en", { numeric: true }).compare);
   const { entries, faults } = await inspectAll(root, folder!, all.slice(0, MAX_ROWS));
   const rows = ["folder", "file"].flatMap((kind) =>
@@ -135,15 +137,15 @@ export async function sendListing(
 <title>${title}</title>
 <style>${STYLE}
 </style>
-<h1>${title}</h1>
+<h1>${title}</h1>${header ?? ""}
 <table>
 <thead><tr><th>Name<th>Size<th>Modified (UTC)
 <tbody>
 ${rows.join("\n")}
 </table>
-${notes.map((note) => `<p>${escapeHtml(note)}</p>`).join("")}${footer ?? ""}
+${notes.map((note) => `<p>${escapeHtml(note)}</p>`).join("")}
 `;
-  const scripts = footer === undefined ? "" : "; script-src 'unsafe-inline'; connect-src 'self'";
+  const scripts = header === undefined ? "" : "; script-src 'unsafe-inline'; connect-src 'self'";
   const policy = `default-src 'none'; style-src 'unsafe-inline'; img-src data:${scripts}`;
   return ctx.html(page, {
     headers: { "cache-control": "no-cache", "content-security-policy": policy },

@@ -1,21 +1,8 @@
 import { errorCode } from "../http/errors.ts";
-import { MAX_NAME_LENGTH } from "../http/path.ts";
 import { builtins } from "../runtime/builtins.ts";
 import { BoundedMap } from "./bounded_map.ts";
+import { isAllowed, isHidden, toPath } from "./names.ts";
 import { type FileSource, type FileStat, isSameState, sourceAt } from "./source.ts";
-
-/** The absolute form of a path or `file:` URL. */
-export function toPath(location: string | URL): string {
-  if (location instanceof URL || /^file:\/\//.test(location)) {
-    return builtins.path.resolve(builtins.url.fileURLToPath(location));
-  }
-  if (typeof location === "string") return builtins.path.resolve(location);
-  throw new TypeError(`Cannot use ${String(location)} as a path: pass a string or a file: URL`);
-}
-
-// Drive letters and streams (":"), wildcards, endings that Windows trims, and devices.
-const ALIAS_ON_WINDOWS =
-  /[<>:"|?*\x00-\x1f]|[. ]$|^(con|prn|aux|nul|conin\$|conout\$|(com|lpt)[\d¹²³]) *(\.|$)/i;
 
 function swapCase(name: string): string {
   return name.replace(/[a-z]/gi, (letter) => String.fromCharCode(letter.charCodeAt(0) ^ 0x20));
@@ -56,17 +43,12 @@ export class Root {
     this.#followLinks = Boolean(followLinks);
   }
 
-  /** Whether a name is one of the dotfiles that are kept back. */
   hides(name: string): boolean {
-    return name[0] === "." &&
-      (name === "." || name === ".." || !(this.#dotfiles || name === ".well-known"));
+    return isHidden(name, this.#dotfiles);
   }
 
-  /** Whether a name may be served, by its text alone. */
   allows(name: string): boolean {
-    if (this.hides(name)) return false;
-    return name.length <= MAX_NAME_LENGTH && !/[/\\\0]/.test(name) &&
-      !(this.source.windows && ALIAS_ON_WINDOWS.test(name));
+    return isAllowed(name, this.#dotfiles, this.source.windows);
   }
 
   /** The path that names make under the root, or undefined if one of them may not be served. */
@@ -150,15 +132,4 @@ export class Root {
 
 export function child(folder: string, name: string): string {
   return folder.endsWith(builtins.path.sep) ? folder + name : folder + builtins.path.sep + name;
-}
-
-/** The names in a path that a user wrote, or undefined if it climbs out of where it starts. */
-export function splitNames(path: string): string[] | undefined {
-  const names: string[] = [];
-  for (const name of path.split(/[/\\]/)) {
-    if (name === "..") {
-      if (names.pop() === undefined) return undefined;
-    } else if (name !== "" && name !== ".") names.push(name);
-  }
-  return names;
 }

@@ -1,27 +1,20 @@
+// The public functions. Each checks its options, and the code behind it loads on its first request.
 import { partsOf } from "../context.ts";
 import type { Context } from "../context/types.ts";
-import { Dir, type ServeDirOptions } from "./dir.ts";
-import { type FileOptions, locate } from "./locate.ts";
-import { DEFAULT_CACHE_CONTROL, sendFile } from "./send.ts";
-import { attachment } from "../http/disposition.ts";
 import { checkOptions } from "../http/options.ts";
 import { routeOnly } from "../routing/route_only.ts";
 import type { Handler } from "../routing/types.ts";
-import { builtins } from "../runtime/builtins.ts";
-import { Root } from "./root.ts";
-import type { FileSource, Soon } from "./source.ts";
+import { lazy } from "../runtime/mod.ts";
+import {
+  dirSettings,
+  type FollowFileOptions,
+  type ServeDirOptions,
+  type ServeFileOptions,
+} from "./options.ts";
+import type { FileSource } from "./source.ts";
 
-/** Options of {@linkcode serveFile}. */
-export interface ServeFileOptions extends FileOptions {
-  /** Has the browser save the file: under its own name, or under the one given. */
-  download?: boolean | string;
-  /** For an error page, such as 404. The file is then sent whole, whatever the request's conditions. */
-  status?: number;
-  /** Default: "no-cache". */
-  cacheControl?: string;
-  /** For a generated download: deletes the file once the response has ended, however it ended. */
-  temporary?: boolean;
-}
+const loadSingle = lazy(() => import("./single.ts"));
+const loadFollow = lazy(() => import("./follow.ts"));
 
 /**
  * Answers with one file, with ranges and conditions. A missing file is a 404.
@@ -46,26 +39,22 @@ export async function serveFile(
     "cacheControl",
     "temporary",
   ]);
-  const { contentType, download, status, cacheControl = DEFAULT_CACHE_CONTROL } = options;
-  const file = await locate(path, options);
-  const parts = partsOf(ctx);
-  const send = (onEnd?: () => void): Soon<Response> => {
-    let headers: Record<string, string> | undefined;
-    if (contentType) headers = { "content-type": contentType };
-    if (download) {
-      const name = download === true ? builtins.path.basename(file.path) : download;
-      headers = { ...headers, "content-disposition": attachment(name) };
-    }
-    return sendFile(parts, file, {
-      cacheControl,
-      headers,
-      status: status === 200 ? undefined : status,
-      onEnd,
-    });
-  };
-  if (!options.temporary) return send();
-  const { sendTemporary } = await import("./temporary.ts");
-  return sendTemporary(parts.connection, file, send);
+  const { answerWithFile } = await loadSingle();
+  return answerWithFile(partsOf(ctx), path, options);
+}
+
+/**
+ * Streams a file that is still being written, such as a log or a recording. The response ends when
+ * the file is truncated, renamed, replaced or deleted, after what was written to it has been sent.
+ */
+export async function followFile(
+  ctx: Context,
+  path: string | URL,
+  options: FollowFileOptions = {},
+): Promise<Response> {
+  checkOptions("followFile", options, ["root", "dotfiles", "contentType", "idleMs", "tailBytes"]);
+  const { answerWithGrowingFile } = await loadFollow();
+  return answerWithGrowingFile(ctx, path, options);
 }
 
 /**
@@ -93,17 +82,25 @@ export function serveDir(root: string | URL, options: ServeDirOptions = {}): Han
   return dirHandler(root, options);
 }
 
-/** `serveDir`, with two seams: HTML for the end of listings, and the file system. */
+/** `serveDir`, with two seams: HTML for the top of listings, and the file system. */
 export function dirHandler(
   root: string | URL,
   options: ServeDirOptions,
-  listingFooter?: string,
+  listingHeader?: string,
   source?: FileSource,
 ): Handler {
-  const { dotfiles, followLinks } = options;
-  const dir = new Dir(new Root(root, { dotfiles, followLinks, source }), options, listingFooter);
+  const settings = dirSettings(root, options);
+  const load = lazy(async () =>
+    new (await import("./dir.ts")).Dir(settings, listingHeader, source)
+  );
   return routeOnly(
-    (ctx) => dir.answer(ctx, partsOf(ctx)),
+    (ctx) => {
+      const dir = load();
+      const parts = partsOf(ctx);
+      return dir instanceof Promise
+        ? dir.then((dir) => dir.answer(ctx, parts))
+        : dir.answer(ctx, parts);
+    },
     'serveDir is a handler. Give it a route, as in get("/*", serveDir(root))',
   );
 }

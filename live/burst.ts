@@ -1,11 +1,14 @@
+import { originalGlobal } from "../runtime/mod.ts";
+
 /** Code that works between its broadcasts, as a progress report does, is not sending a burst. */
 const MAX_HOLD_MS = 5;
 
 /** More than this for one client fills its packets anyway, so holding more saves nothing. */
 export const MAX_HELD_BYTES = 64 * 1024;
 
-// Taken now, so that an app's fake timers cannot hold messages for ever.
-const { setImmediate, clearImmediate } = globalThis;
+// An app's fake timers must not hold messages for ever.
+const startTimer = originalGlobal("setImmediate");
+const stopTimer = originalGlobal("clearImmediate");
 
 /**
  * Decides which broadcasts are held, so that those of one turn of the event loop cost each client
@@ -27,13 +30,13 @@ export class Burst {
   add(deliver: (hold: boolean) => void): void {
     if (this.#count > 0 && performance.now() - this.#startedAt > MAX_HOLD_MS) this.#end();
     if (this.#count++ > 0) return deliver(true);
-    this.#timer = setImmediate(() => this.#end());
+    this.#timer = startTimer()(() => this.#end());
     deliver(this.#expected);
     this.#startedAt = performance.now();
   }
 
   #end(): void {
-    clearImmediate(this.#timer);
+    stopTimer()(this.#timer);
     this.#expected = this.#count > 1;
     this.#count = 0;
     this.#flush();

@@ -27,7 +27,9 @@ const MAX_TEXT = 1000;
 const SECRET_NAME = /token|secret|password|api_?key|jwt|signature/i;
 
 function printable(text: string): string {
-  return escapeUrl(text.length > MAX_TEXT ? `${text.slice(0, MAX_TEXT)}...` : text);
+  const short = text.length > MAX_TEXT ? `${text.slice(0, MAX_TEXT)}...` : text;
+  // A stray "%" stays, or the line of its 400 would show a URL that is correct.
+  return short.split("%").map(escapeUrl).join("%");
 }
 
 // The query is left out whole: a token can stand there under any name, or under none.

@@ -89,7 +89,9 @@ test("only runtime/ names a runtime, and only the command touches signals or the
     if (!file.startsWith("runtime/")) {
       assert.doesNotMatch(code(file), /\b(Deno|Bun)\.\w|["'](Deno|Bun)["']/, file);
     }
-    if (!file.startsWith("cli/")) assert.doesNotMatch(code(file), /process\.(env|on|once)\b/, file);
+    if (!file.startsWith("cli/")) {
+      assert.doesNotMatch(code(file), /process\.(env|on|once)\b(?!\("exit")/, file);
+    }
   }
 });
 

@@ -10,8 +10,6 @@
  *
  * @module
  */
-export { serveDir, serveFile, type ServeFileOptions } from "./files/serve.ts";
-export type { ServeDirOptions } from "./files/dir.ts";
-export type { FileOptions } from "./files/locate.ts";
-export { followFile, type FollowFileOptions } from "./files/follow.ts";
+export type { FileOptions, FollowFileOptions, ServeDirOptions, ServeFileOptions, } from "./files/options.ts";
+export { followFile, serveDir, serveFile } from "./files/serve.ts";
 export { contentType } from "./http/media_types.ts";

@@ -1,4 +1,3 @@
-import { toPath } from "../files/root.ts";
 import { errorCode, HttpError, quote } from "../http/errors.ts";
 import { builtins } from "../runtime/builtins.ts";
 import type { Disk, DiskFile } from "../runtime/disk.ts";
@@ -89,12 +88,6 @@ export async function syncFolder(disk: Disk, folder: string): Promise<void> {
   await disk.open(folder, "r")
     .then((opened) => opened.sync().finally(() => opened.close()))
     .catch(() => {});
-}
-
-/** The absolute path of a folder option. An empty one, as an unset variable gives, is refused. */
-export function checkFolder(name: string, folder: string | URL): string {
-  if (folder instanceof URL || (typeof folder === "string" && folder !== "")) return toPath(folder);
-  throw new TypeError(`Cannot use "${String(folder)}" as ${name}: pass a path or a file: URL`);
 }
 
 /** Turns the failures of a disk that a client should hear of into HttpErrors. */

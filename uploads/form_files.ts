@@ -2,20 +2,9 @@ import type { FormEvent } from "../http/multipart_form.ts";
 import { builtins } from "../runtime/builtins.ts";
 import type { Disk } from "../runtime/disk.ts";
 import { nameKey, safeName } from "./names.ts";
+import type { SavedFormFile } from "./options.ts";
 import type { Arrival, Placement } from "./placement.ts";
 import { StagedFile } from "./staged_file.ts";
-
-/** A file that came in a form. */
-export interface SavedFormFile {
-  /** The name of the form's field. */
-  field: string;
-  /** The client's name for it, less any folders and whatever a disk would not take. */
-  name: string;
-  /** Its absolute path. It ends in `name`, with a number if that was taken and both files are kept. */
-  path: string;
-  /** Its size in bytes. */
-  size: number;
-}
 
 interface FormFile extends Arrival {
   field: string;

@@ -12,8 +12,14 @@
  * @module
  */
 
-export type { SavedFormFile } from "./form_files.ts";
-export type { SaveOptions, UploadLimits } from "./incoming.ts";
+export type {
+  SavedForm,
+  SavedFormFile,
+  SavedUpload,
+  SaveFormOptions,
+  SaveOptions,
+  SaveUploadOptions,
+  UploadLimits,
+} from "./options.ts";
 export { type CompletedUpload, type ResumableOptions, resumableUploads } from "./resumable.ts";
-export { type SavedForm, saveFormFiles, type SaveFormOptions } from "./save_form_files.ts";
-export { type SavedUpload, saveUpload, type SaveUploadOptions } from "./save_upload.ts";
+export { saveFormFiles, saveUpload } from "./save.ts";

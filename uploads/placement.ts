@@ -4,7 +4,7 @@ import { builtins } from "../runtime/builtins.ts";
 import type { Disk } from "../runtime/disk.ts";
 import { list, syncFolder } from "./disk.ts";
 import { withFolderLock } from "./folder_lock.ts";
-import type { SaveOptions } from "./incoming.ts";
+import type { SaveOptions } from "./options.ts";
 import { nameKey, numbered } from "./names.ts";
 import { Preconditions } from "./preconditions.ts";
 import { type StagedFile, taken } from "./staged_file.ts";

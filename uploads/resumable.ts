@@ -5,11 +5,9 @@ import { checkLimit, checkOptions } from "../http/options.ts";
 import { parseMetadata, textValues, TUS_VERSION } from "../http/tus.ts";
 import { Router } from "../router.ts";
 import type { Handler, Middleware } from "../routing/types.ts";
-import { checkFolder, explain } from "./disk.ts";
-import { checkUploadLimits, type UploadLimits } from "./incoming.ts";
-import type { SavedUpload } from "./save_upload.ts";
-import { TusEndpoint, type TusSettings } from "./tus_endpoint.ts";
-import { TusStore } from "./tus_store.ts";
+import { lazy } from "../runtime/mod.ts";
+import { checkFolder, checkUploadLimits, type SavedUpload, type UploadLimits } from "./options.ts";
+import type { Action, TusSettings } from "./tus_endpoint.ts";
 
 /** A resumable upload that has come in full. */
 export interface CompletedUpload extends SavedUpload {
@@ -33,13 +31,11 @@ export interface ResumableOptions extends UploadLimits {
   onComplete?(upload: CompletedUpload, ctx: Context): unknown;
 }
 
-const HOUR_MS = 60 * 60 * 1000;
+const DAY_MS = 24 * 60 * 60 * 1000;
 const EXPOSED = "Location, Tus-Resumable, Tus-Version, Tus-Extension, Tus-Max-Size, " +
   "Upload-Offset, Upload-Length, Upload-Metadata, Upload-Expires, Upload-Defer-Length, Upload-Concat";
 const EXTENSIONS = "creation,creation-with-upload,expiration,termination," +
   "creation-defer-length,concatenation";
-
-type Action = "create" | "head" | "patch" | "delete" | "options";
 
 function describe(ctx: Context): void {
   ctx.setHeader("tus-resumable", TUS_VERSION);
@@ -57,7 +53,7 @@ const expose: Middleware = async (ctx, next) => {
 };
 
 /** Some clients and proxies lack PATCH or DELETE, so tus lets a header stand for the method. */
-function actionOf(ctx: Context, isUpload: boolean): Action {
+function actionOf(ctx: Context, isUpload: boolean): Action | "options" {
   const method = ctx.header("x-http-method-override")?.toUpperCase() || ctx.method;
   // A HEAD has passed no check of its origin, so it must not stand for a write.
   if (ctx.method === "HEAD" && method !== "HEAD") {
@@ -89,7 +85,7 @@ function actionOf(ctx: Context, isUpload: boolean): Action {
 export function resumableUploads(options: ResumableOptions): Router {
   checkOptions("resumableUploads", options, ["dir", "maxBytes", "stallMs", "ttlMs", "onComplete"]);
   const dir = checkFolder("dir", options.dir);
-  const { ttlMs = 24 * HOUR_MS, onComplete } = options;
+  const { ttlMs = DAY_MS, onComplete } = options;
   if (onComplete !== undefined && typeof onComplete !== "function") {
     throw new TypeError("Cannot use this value as onComplete: pass a function");
   }
@@ -102,9 +98,7 @@ export function resumableUploads(options: ResumableOptions): Router {
       return onComplete?.(upload, ctx);
     },
   };
-  const store = new TusStore(dir);
-  const endpoint = new TusEndpoint(store, settings);
-  let sweepAt = 0;
+  const load = lazy(async () => new (await import("./tus_endpoint.ts")).TusEndpoint(dir, settings));
 
   const advertise = (ctx: Context): void => {
     describe(ctx);
@@ -124,16 +118,7 @@ export function resumableUploads(options: ResumableOptions): Router {
         `Cannot accept the request: its Tus-Resumable is ${state}. Send ${TUS_VERSION}`,
       );
     }
-    try {
-      // Requests drive the sweep, so there is no timer for the app to stop.
-      if (Date.now() >= sweepAt) {
-        sweepAt = Date.now() + Math.min(ttlMs, HOUR_MS);
-        store.sweep(ttlMs).catch((error) => console.error("Cannot remove old uploads:", error));
-      }
-      return await endpoint[chosen](ctx);
-    } catch (error) {
-      throw explain(error);
-    }
+    return (await load()).answer(chosen, ctx);
   };
 
   return new Router()

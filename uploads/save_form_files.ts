@@ -4,56 +4,20 @@ import { HttpError, quote } from "../http/errors.ts";
 import { parseParameters } from "../http/fields.ts";
 import { MAX_FORM_FIELDS } from "../http/form.ts";
 import { type FormField, FormParser } from "../http/multipart_form.ts";
-import { checkLimit, checkOptions } from "../http/options.ts";
+import { checkLimit } from "../http/options.ts";
 import { diskAt } from "../runtime/disk.ts";
-import { checkFolder, explain, makeFolder } from "./disk.ts";
-import { FormFiles, type SavedFormFile } from "./form_files.ts";
-import { Incoming, type SaveOptions } from "./incoming.ts";
+import { explain, makeFolder } from "./disk.ts";
+import { FormFiles } from "./form_files.ts";
+import { Incoming } from "./incoming.ts";
+import { checkFolder, type SavedForm, type SaveFormOptions } from "./options.ts";
 import { Placement } from "./placement.ts";
 
-/** Options of {@linkcode saveFormFiles}. `maxBytes` counts the whole body. */
-export interface SaveFormOptions extends SaveOptions {
-  /** The most fields and files together. Past it the answer is 413. Default: 10 000. */
-  maxParts?: number;
-  /** The most text in all fields and names together. Past it the answer is 413. Default: 16 MiB. */
-  maxFieldBytes?: number;
-}
-
-/** What {@linkcode saveFormFiles} found in a form. */
-export interface SavedForm {
-  /** The text fields. A name that came more than once has all its values, in order. */
-  fields: Record<string, string | string[]>;
-  /** The files, in the form's order. */
-  files: SavedFormFile[];
-}
-
-/**
- * Streams the files of a `multipart/form-data` request into a folder. They appear once the whole form
- * has come. A client's file name never chooses the folder.
- *
- * ```ts
- * import { Router, saveFormFiles } from "@porch/porch";
- *
- * new Router().post("/photos", async (ctx) => {
- *   const { fields, files } = await saveFormFiles(ctx, "photos", { maxBytes: 100 * 1024 * 1024 });
- *   return { album: fields.album, saved: files.map((file) => file.name) };
- * });
- * ```
- */
-export async function saveFormFiles(
+/** The work of `saveFormFiles`. */
+export async function receiveForm(
   ctx: Context,
   dir: string | URL,
-  options: SaveFormOptions = {},
+  options: SaveFormOptions,
 ): Promise<SavedForm> {
-  checkOptions("saveFormFiles", options, [
-    "maxBytes",
-    "stallMs",
-    "overwrite",
-    "keepBoth",
-    "onProgress",
-    "maxParts",
-    "maxFieldBytes",
-  ]);
   const folder = checkFolder("the folder for uploads", dir);
   const { maxParts = MAX_FORM_FIELDS, maxFieldBytes = DEFAULT_BODY_LIMITS.maxBytes } = options;
   const limits = {

@@ -1,54 +1,21 @@
 import type { Context } from "../context/types.ts";
 import { errorCode, HttpError } from "../http/errors.ts";
 import { parseParameters } from "../http/fields.ts";
-import { checkOptions } from "../http/options.ts";
 import { builtins } from "../runtime/builtins.ts";
 import { diskAt } from "../runtime/disk.ts";
 import { destinationIn, trustedDestination } from "./destination.ts";
-import { checkFolder, explain, makeFolder } from "./disk.ts";
-import { Incoming, type SaveOptions } from "./incoming.ts";
+import { explain, makeFolder } from "./disk.ts";
+import { Incoming } from "./incoming.ts";
+import { checkFolder, type SavedUpload, type SaveUploadOptions } from "./options.ts";
 import { type Arrival, Placement } from "./placement.ts";
 import { StagedFile, taken } from "./staged_file.ts";
 
-/** Options of {@linkcode saveUpload}. */
-export interface SaveUploadOptions extends SaveOptions {
-  /** A folder that the path is relative to and cannot leave. The path may then be a user's text. */
-  root?: string | URL;
-}
-
-/** A file that is whole on the disk. */
-export interface SavedUpload {
-  /** Its absolute path. With `keepBoth`, its name may have a number. */
-  path: string;
-  /** Its size in bytes. */
-  size: number;
-}
-
-/**
- * Streams the request's body to a file, which appears whole or not at all. Missing folders are made.
- *
- * ```ts
- * import { Router, saveUpload } from "@porch/porch";
- *
- * new Router().put("/files/*name", async (ctx) => {
- *   const { size } = await saveUpload(ctx, ctx.params.name, { root: "uploads" });
- *   return ctx.json({ size }, 201);
- * });
- * ```
- */
-export async function saveUpload(
+/** The work of `saveUpload`. */
+export async function receiveFile(
   ctx: Context,
   path: string,
-  options: SaveUploadOptions = {},
+  options: SaveUploadOptions,
 ): Promise<SavedUpload> {
-  checkOptions("saveUpload", options, [
-    "root",
-    "maxBytes",
-    "stallMs",
-    "overwrite",
-    "keepBoth",
-    "onProgress",
-  ]);
   const root = options.root === undefined ? undefined : checkFolder("root", options.root);
   if (typeof path !== "string" || (path === "" && !root)) {
     throw new TypeError(`Cannot save an upload to "${String(path)}": pass a file's path`);

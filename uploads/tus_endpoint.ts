@@ -3,11 +3,15 @@ import { HttpError, quote } from "../http/errors.ts";
 import { parseParameters } from "../http/fields.ts";
 import { encodePath, readPath } from "../http/path.ts";
 import { parseByteCount, parseConcat, parseMetadata } from "../http/tus.ts";
+import { explain } from "./disk.ts";
 import { Incoming } from "./incoming.ts";
 import { takeTurn, takeTurns } from "./turns.ts";
-import { isId, joinedId, randomId, type State, type TusStore, type Upload } from "./tus_store.ts";
+import { isId, joinedId, randomId, type State, TusStore, type Upload } from "./tus_store.ts";
 
 const CHUNK_TYPE = "application/offset+octet-stream";
+const SWEEP_MS = 60 * 60 * 1000;
+
+export type Action = "create" | "head" | "patch" | "delete";
 
 /** The checked options of `resumableUploads`. */
 export interface TusSettings {
@@ -43,10 +47,25 @@ function unknownPart(id: string): HttpError {
 export class TusEndpoint {
   readonly #store: TusStore;
   readonly #settings: TusSettings;
+  #sweepAt = 0;
 
-  constructor(store: TusStore, settings: TusSettings) {
-    this.#store = store;
+  constructor(dir: string, settings: TusSettings) {
+    this.#store = new TusStore(dir);
     this.#settings = settings;
+  }
+
+  async answer(action: Action, ctx: Context): Promise<unknown> {
+    const { ttlMs } = this.#settings;
+    // Requests drive the sweep, so there is no timer for the app to stop.
+    if (Date.now() >= this.#sweepAt) {
+      this.#sweepAt = Date.now() + Math.min(ttlMs, SWEEP_MS);
+      this.#store.sweep(ttlMs).catch((error) => console.error("Cannot remove old uploads:", error));
+    }
+    try {
+      return await this[action](ctx);
+    } catch (error) {
+      throw explain(error);
+    }
   }
 
   async create(ctx: Context): Promise<Response> {

@@ -127,13 +127,15 @@ function operationView(operation: Operation, document: OpenApiDocument): Html {
 }
 
 function credentials({ components }: OpenApiDocument): Html | false {
-  const schemes = Object.values(components.securitySchemes).map(({ scheme }) => scheme);
+  const schemes = Object.values(components.securitySchemes).map((one) => one.scheme ?? one.in);
   const field = (label: string, id: string, type: string): Html =>
     html`<label>${label}<input id="${id}" type="${type}" autocomplete="off"></label>`;
   return schemes.length > 0 && html`<section class="credentials">${[
     schemes.includes("bearer") && field("Bearer token", "token", "password"),
     schemes.includes("basic") &&
     [field("User name", "user", "text"), field("Password", "password", "password")],
+    schemes.includes("cookie") &&
+    html`<small>If this browser has a sign-in cookie, that is sent too.</small>`,
   ]}</section>`;
 }
 

@@ -61,7 +61,10 @@ export function summary(schema: JsonSchema, required: boolean): Html {
     .filter(([key]) =>
       schema[key] !== undefined && Math.abs(schema[key]) !== Number.MAX_SAFE_INTEGER
     )
-    .map(([key, words]) => `, ${words} ${JSON.stringify(schema[key])}`);
+    .map(([key, words]) => {
+      const isSize = schema.format === "binary" && key.endsWith("Length");
+      return `, ${words} ${JSON.stringify(schema[key])}${isSize ? " bytes" : ""}`;
+    });
   const pattern = schema.pattern && !schema.format && `, matches ${schema.pattern}`;
   return html`<span class="type">${typeName(schema)}${limits}${pattern}</span>${
     required && html`
@@ -109,7 +112,8 @@ export function sampleOf(given: JsonSchema, root: Untyped, inside: JsonSchema[] 
       return (schema.prefixItems ?? [schema.items ?? {}]).map(inner)
         .filter((item: unknown) => item !== undefined);
     case "string":
-      return SAMPLE_TEXTS[schema.format] ?? "text";
+      return SAMPLE_TEXTS[schema.format] ??
+        "text".padEnd(Math.min(schema.minLength ?? 0, 100), "text").slice(0, schema.maxLength);
     case "integer":
     case "number":
       return Math.min(Math.max(1, schema.minimum ?? 1), schema.maximum ?? Infinity);

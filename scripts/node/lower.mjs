@@ -6,7 +6,7 @@ const NEW_SYNTAX = /^\s*(@\w|(await )?using \w+ =)/m;
 
 registerHooks({
   load(url, context, next) {
-    const source = /^file:.*\.ts$/.test(url) ? readFileSync(new URL(url), "utf8") : "";
+    const source = /^file:.*\.m?ts$/.test(url) ? readFileSync(new URL(url), "utf8") : "";
     if (!NEW_SYNTAX.test(source)) return next(url, context);
     const typescript = createRequire(import.meta.url)("typescript");
     const compilerOptions = { target: "es2022", module: "esnext", inlineSourceMap: true };

@@ -24,8 +24,13 @@ async function runWindow(): Promise<void> {
   let host: ChildProcess | undefined;
 
   async function restart(): Promise<void> {
-    if (host?.exitCode === null && !host.signalCode && host.kill("SIGKILL")) {
-      await once(host, "exit");
+    const old = host;
+    if (old?.exitCode === null && !old.signalCode) {
+      // A host that exits by itself closes its dialogs. One that is stuck is killed.
+      old.stdin!.end();
+      const timer = setTimeout(() => old.kill("SIGKILL"), 1000);
+      await once(old, "exit");
+      clearTimeout(timer);
     }
     host = spawn(process.execPath, args, { env, stdio: ["pipe", "pipe", "inherit"] });
     host.stdout!.setEncoding("utf8").on("data", (text: string) => {
@@ -39,17 +44,23 @@ async function runWindow(): Promise<void> {
 
   let restarts = restart();
   let timer: ReturnType<typeof setTimeout> | undefined;
-  const onChange = (_event: string, name: string | null): void => {
-    if (!SOURCE.test(name ?? "")) return;
+  const onChange = (folder: string) => (_event: string, name: string | null): void => {
+    if (folder === ".") watchNewFolders();
+    if (folder !== "public" && !SOURCE.test(name ?? "")) return;
     // One save is several events.
     clearTimeout(timer);
     timer = setTimeout(() => restarts = restarts.then(restart), 100);
   };
-  watch(".", onChange);
-  for (const entry of readdirSync(".", { withFileTypes: true })) {
-    if (!entry.isDirectory() || /^(\.|node_modules$|dist$)/.test(entry.name)) continue;
-    watch(entry.name, { recursive: true }, onChange);
+  const watched = new Set(["node_modules", "dist"]);
+  function watchNewFolders(): void {
+    for (const entry of readdirSync(".", { withFileTypes: true })) {
+      if (!entry.isDirectory() || entry.name.startsWith(".") || watched.has(entry.name)) continue;
+      watched.add(entry.name);
+      watch(entry.name, { recursive: true }, onChange(entry.name));
+    }
   }
+  watch(".", onChange("."));
+  watchNewFolders();
 
   const window = await openWindow(await firstUrl.promise, { size: { width: 720, height: 480 } });
   process.on("SIGINT", () => window.close()).on("SIGTERM", () => window.close());

@@ -20,3 +20,5 @@ try {
   clearInterval(watchdog);
   await server.stop();
 }
+// A dialog or a job that is still open would keep the program running.
+process.exit();

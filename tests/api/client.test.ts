@@ -107,3 +107,36 @@ test("a call rejects when no answer came", async (t) => {
   await server.stop();
   await assert.rejects(api["GET /"]());
 });
+
+test("a file arrives as a Blob with every byte, whatever its type", async (t) => {
+  const bytes = new Uint8Array([99, 97, 102, 233]);
+  const api = {
+    file: endpoint("GET", "/file", {}, ({ request }) => {
+      return new File([bytes], "café.csv", { type: request.headers.get("x-type") });
+    }),
+    legacy: endpoint(
+      "GET",
+      "/legacy",
+      {},
+      (ctx) => ctx.bytes(bytes, { headers: { "content-type": "text/csv" } }),
+    ),
+  };
+  const calls = client((await start(t, endpoints(api))).url, {
+    headers: () => ({ absent: undefined }),
+  });
+  for (const type of ["text/csv", "application/json", "image/png"]) {
+    const { data, headers } = await calls["GET /file"]({ headers: { "x-type": type } });
+    assert.deepEqual(await data.bytes(), bytes);
+    assert.match(headers.get("content-disposition"), /^inline; .*UTF-8''caf%C3%A9\.csv$/);
+  }
+  assert.deepEqual(await (await calls["GET /legacy"]()).data.bytes(), bytes);
+});
+
+test("a shared header that is undefined is not sent", async () => {
+  const app = new Router().get(
+    "/",
+    (ctx) => [ctx.header("authorization") ?? null, ctx.header("x-a")],
+  );
+  const headers = () => ({ authorization: undefined, "x-a": "1" });
+  assert.deepEqual((await client("/", { fetch: app.fetch, headers })["GET /"]()).data, [null, "1"]);
+});

@@ -24,9 +24,12 @@ async function serveHub(t, options) {
 /** A server that says nothing, or nothing after its handshake. */
 async function silentServer(t, shakeHands) {
   const sockets = [];
+  const connections = [];
   const server = createServer((socket) => {
-    sockets.push(socket.on("error", () => {}));
+    connections.push(socket.on("error", () => {}));
+    // Node's client opens a connection that it never uses, after an attempt is given up.
     socket.once("data", (request) => {
+      sockets.push(socket);
       if (!shakeHands) return;
       const [, key] = /sec-websocket-key: (\S+)/i.exec(request);
       const hash = createHash("sha1").update(`${key}258EAFA5-E914-47DA-95CA-C5AB0DC85B11`);
@@ -38,7 +41,7 @@ async function silentServer(t, shakeHands) {
   });
   await new Promise((resolve) => server.listen(0, "127.0.0.1", resolve));
   t.after(() => {
-    for (const socket of sockets) socket.destroy();
+    for (const socket of connections) socket.destroy();
     server.close();
   });
   return { sockets, url: `ws://127.0.0.1:${server.address().port}` };

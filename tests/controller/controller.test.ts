@@ -14,14 +14,14 @@ import {
   Router,
   staticToken,
 } from "../../mod.ts";
-import { assertProblem, runProgram, start, tempDir } from "../support/mod.ts";
+import { assertProblem, isNode, runProgram, start, tempDir } from "../support/mod.ts";
 
 const listed = (router) =>
   router.routes.map(({ method, pattern }) => `${method} ${pattern}`).sort();
 const textOf = async (server, path, init) => (await server.fetch(path, init)).text();
 const IMPORT = `import { controller, route } from "${new URL("../../mod.ts", import.meta.url)}";`;
 const plugin = (name) =>
-  `${IMPORT} @controller("/${name}") export class Plugin { @route("GET") get() { return "${name}"; } }`;
+  `${IMPORT}\n@controller("/${name}") export class Plugin { @route("GET") get() { return "${name}"; } }`;
 
 test("methods of every kind become routes, with their instance as this", async (t) => {
   @controller("/shop/:shop")
@@ -186,7 +186,7 @@ test("each mistake in a controller is named at set-up", () => {
   }, /to this getter/);
 });
 
-test("legacy decorator mode is named, with the setting to remove", async (t) => {
+test("legacy decorator mode is named, with the setting to remove", { skip: isNode }, async (t) => {
   const config = '{ "compilerOptions": { "experimentalDecorators": true } }';
   const cwd = tempDir(t, { "tsconfig.json": config, "deno.json": config, "app.ts": plugin("a") });
   const program = runProgram(t, join(cwd, "app.ts"), [], { cwd, flags: [] });

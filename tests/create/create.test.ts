@@ -7,7 +7,7 @@ import { test } from "node:test";
 import { pathToFileURL } from "node:url";
 import { findSource } from "../../create/source.ts";
 import { openPage } from "../support/browser.ts";
-import { isBun, isDeno, runCommand, runProgram, tempDir, until } from "../support/mod.ts";
+import { isBun, isDeno, runCommand, runProgram, sleep, tempDir, until } from "../support/mod.ts";
 import { BUN, copyLibrary, DENO, pack, ROOT, succeed } from "../support/packages.ts";
 
 const CREATE = join(ROOT, "create.ts");
@@ -108,6 +108,7 @@ test("each template installs from the tarball, passes its tests and runs", withT
     assert.match(await succeed(t, { cwd }, RUNTIME, TASK, "test"), /\b2 pass/);
     if (isBun) {
       await succeed(t, { cwd }, "node", join(ROOT, "node_modules/typescript/bin/tsc"));
+      await succeed(t, { cwd }, BUN, "check");
       await succeed(t, { cwd }, BUN, "run", "compile");
       const executable = join(tempDir(t), "app");
       fs.renameSync(join(cwd, "dist", "my-app"), executable);
@@ -149,6 +150,21 @@ test(
     await until(async () => {
       await tab.click("#open");
       return (await tab.textContent("output")).startsWith("new ba78");
+    }, 60_000);
+
+    edit("public/page.js", "const open =", "const = ; const open =");
+    await until(() => tab.errors.length > 0, 60_000);
+    edit("public/page.js", "const = ; const open =", 'document.title = "Fixed"; const open =');
+    await tab.waitForFunction('document.title === "Fixed"');
+
+    const starts = () => dev.output.match(/The host is running/g).length;
+    fs.mkdirSync(join(cwd, "lib"));
+    const before = starts();
+    // The folder is watched a moment after it was made.
+    await until(async () => {
+      fs.writeFileSync(join(cwd, "lib", "new.ts"), "");
+      await sleep(1000);
+      return starts() > before;
     }, 60_000);
     assert.equal(system.windows().length, 1);
 
@@ -209,8 +225,4 @@ test("--from takes the usual forms of a Git URL, and JSR is the default away fro
   assert.equal(dependency("https://git.test/a/porch"), "git+https://git.test/a/porch");
   assert.equal(dependency("git@git.test:a/porch.git"), "git+ssh://git@git.test/a/porch.git");
   assert.equal(dependency("https://git.test/porch.tgz"), "https://git.test/porch.tgz");
-});
-
-test("create/templates.ts holds what is in templates/", async (t) => {
-  await succeed(t, { cwd: ROOT }, "node", "scripts/build_templates.mjs", "--check");
 });

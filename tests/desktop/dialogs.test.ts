@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import { Buffer } from "node:buffer";
-import { chmodSync, readFileSync } from "node:fs";
+import { chmodSync, existsSync, readFileSync } from "node:fs";
 import { delimiter, join } from "node:path";
 import process from "node:process";
 import { test } from "node:test";
@@ -117,6 +117,29 @@ test(
     assert.deepEqual(errors, ["RangeError", ...Array(4).fill("AbortError")]);
   },
 );
+
+test("a dialog closes when its program exits", onLinux, async (t) => {
+  const dir = standIn(
+    t,
+    "zenity",
+    `trap 'echo > "$0.closed"; kill $!' TERM; sleep 60 & echo > "$0.open"; wait`,
+  );
+  const script = join(
+    tempDir(t, {
+      "quit.mjs": `
+      import { existsSync } from "node:fs";
+      import process from "node:process";
+      import { dialogs } from "${new URL("../../desktop/mod.ts", import.meta.url)}";
+      dialogs.openFile();
+      setInterval(() => existsSync(process.argv[2]) && process.exit(), 10);`,
+    }),
+    "quit.mjs",
+  );
+  const env = { PATH: dir + delimiter + process.env.PATH };
+  const program = runProgram(t, script, [join(dir, "zenity.open")], { env });
+  assert.equal(await program.exited, 0, program.output);
+  await until(() => existsSync(join(dir, "zenity.closed")));
+});
 
 const REQUEST = {
   title: ODD,

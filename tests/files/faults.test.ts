@@ -113,18 +113,19 @@ test("a file that is deleted before it is opened is never a whole answer, and is
   assert.match(logText(logged), /a\.bin.*deleted before it was opened.*temporary: true/);
 });
 
-test("a listing says how many names are not UTF-8", {
+test("a listing says how many names are not UTF-8, or cannot be served", {
   skip: process.platform !== "linux",
 }, async (t) => {
   const dir = tempDir(t, { "good.txt": "", "caf\ufffd.txt": "" });
   // Deno's own calls cannot make such names, nor delete them.
   const shell = (script) => assert.equal(spawnSync("sh", ["-c", script], { cwd: dir }).status, 0);
-  shell(String.raw`touch "$(printf 'caf\351.txt')" "$(printf 'J\366rg.txt')"`);
+  shell(String.raw`touch "$(printf 'caf\351.txt')" "$(printf 'J\366rg.txt')" 'a\b.txt'`);
   try {
     const server = await start(t, new Router().get("/*", serveDir(dir, { listing: true })));
     const page = await (await server.fetch("/")).text();
     assert.equal(page.match(/<a /g).length, 2);
     assert.match(page, /2 entries are not shown: the name is not valid UTF-8/);
+    assert.match(page, /1 entry is not shown: the name has a backslash/);
   } finally {
     shell("rm -- *.txt");
   }

@@ -150,7 +150,9 @@ test("events keep their lines, and a field cannot forge another", async (t) => {
         await events.send(" text");
         await events.send({ event: "bare" });
         for (const bad of [{ event: "a\ndata: b" }, { id: "a\rb" }, { value: 1 }]) {
-          await Promise.try(() => events.send(bad)).catch((error) => refused.push(error.name));
+          await Promise.resolve(bad).then((bad) => events.send(bad)).catch((error) =>
+            refused.push(error.name)
+          );
         }
       })
     ),

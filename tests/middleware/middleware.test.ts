@@ -39,7 +39,7 @@ test("logger prints one line for each request, refusals and errors included", as
     "GET /fail 500",
     "PUT /a 405",
     "GET /c 404",
-    "GET /%25zz 400",
+    "GET /%zz 400",
   ]);
 });
 

@@ -14,4 +14,4 @@ export declare function hashPassword(password: string): Promise<string>;
  * Whether a password is the one that a hash was made from. For an unknown user pass no hash: the
  * answer is false and takes as long, so that its timing does not tell who has an account.
  */
-export declare function verifyPassword(password: string, hash: string | null | undefined): Promise<boolean>;
+export declare function verifyPassword(password: unknown, hash: string | null | undefined): Promise<boolean>;

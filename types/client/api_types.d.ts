@@ -31,8 +31,8 @@ export type ApiReply<Data> = {
 };
 /** Options of `client`. */
 export interface ApiClientOptions {
-    /** Headers for every request, or a function that gives them before each one. */
-    headers?: Record<string, string> | (() => Record<string, string> | Promise<Record<string, string>>);
+    /** Headers for every request, or a function that gives them before each. `undefined` is left out. */
+    headers?: Record<string, string | undefined> | (() => Record<string, string | undefined> | Promise<Record<string, string | undefined>>);
     /** Sends a request. Default: the global `fetch`. Pass `app.fetch` to call an app with no socket. */
     fetch?: (request: Request) => Response | Promise<Response>;
 }
@@ -90,8 +90,8 @@ type At<Value, Key> = Key extends keyof Value ? Value[Key] : unknown;
 type Types<Schema> = NonNullable<At<At<Schema, "~standard">, "types">>;
 type Input<Schema> = At<Types<Schema>, "input">;
 type Data<Spec, One> = "response" extends keyof Spec ? Json<At<Types<Spec["response"]>, "output">> : Received<Awaited<At<NonNullable<At<One, "~result">>, "value">>>;
-/** What arrives for a handler's value. A Response or a Blob has whatever type it says. */
-type Received<Value> = Value extends Error ? never : Value extends Response | Blob ? unknown : Value extends ArrayBuffer | ArrayBufferView | AsyncIterable<unknown> ? Blob : Json<Value>;
+/** What arrives for a handler's value. A Response has whatever type it says. */
+type Received<Value> = Value extends Error ? never : Value extends Response ? unknown : Value extends Blob | ArrayBuffer | ArrayBufferView | AsyncIterable<unknown> ? Blob : Json<Value>;
 /** A value after `JSON.stringify` and `JSON.parse`. */
 type Json<Value> = unknown extends Value ? Value : Value extends string | number | boolean | null | undefined ? Value : Value extends void ? undefined : Value extends {
     toJSON(): infer Text;

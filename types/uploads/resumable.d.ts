@@ -1,7 +1,6 @@
 import type { Context } from "../context/types.ts";
 import { Router } from "../router.ts";
-import { type UploadLimits } from "./incoming.ts";
-import type { SavedUpload } from "./save_upload.ts";
+import { type SavedUpload, type UploadLimits } from "./options.ts";
 /** A resumable upload that has come in full. */
 export interface CompletedUpload extends SavedUpload {
     /** What the client said of it, such as `filename`. It is the client's text, and unchecked. */

@@ -9,18 +9,8 @@ const cancel = /** @type {HTMLButtonElement} */ (document.querySelector("#cancel
 const progress = /** @type {HTMLProgressElement} */ (document.querySelector("progress"));
 const output = /** @type {HTMLOutputElement} */ (document.querySelector("output"));
 
-let runId = "";
-
 /** @type {Peer<HostApi>} */
-const host = connect({
-  reconnect: { maxDelayMs: 500 },
-  // After the dev task has restarted the host, the page's files may have changed too.
-  async onConnect() {
-    const current = await host.remote.runId();
-    if (runId && current !== runId) location.reload();
-    runId = current;
-  },
-});
+const host = connect();
 
 open.onclick = async () => {
   const job = new AbortController();

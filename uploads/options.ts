@@ -1,0 +1,85 @@
+// What the upload functions take and give.
+import { toPath } from "../files/names.ts";
+import { checkDelay, checkLimit } from "../http/options.ts";
+
+/** What every kind of upload lets you limit. */
+export interface UploadLimits {
+  /** The largest upload. Past it the answer is 413. Default: 16 GiB. */
+  maxBytes?: number;
+  /** How long the client may send nothing before it gets a 408. Default: 60 000. 0 is no limit. */
+  stallMs?: number;
+}
+
+/** Options that {@linkcode saveUpload} and {@linkcode saveFormFiles} share. */
+export interface SaveOptions extends UploadLimits {
+  /**
+   * Replace a file that has the name already, instead of answering 409. If the file fails the
+   * request's `If-Match`, `If-None-Match` or `If-Unmodified-Since`, the answer is 412.
+   */
+  overwrite?: boolean;
+  /** If the name is taken, save as `image (2).jpg` or the next free number. Not with `overwrite`. */
+  keepBoth?: boolean;
+  /**
+   * Called as the body arrives, in bytes. `total` is undefined when the client did not say. A promise
+   * is waited for, and a throw ends the upload.
+   */
+  onProgress?(received: number, total: number | undefined): unknown;
+}
+
+/** Options of {@linkcode saveUpload}. */
+export interface SaveUploadOptions extends SaveOptions {
+  /** A folder that the path is relative to and cannot leave. The path may then be a user's text. */
+  root?: string | URL;
+}
+
+/** A file that is whole on the disk. */
+export interface SavedUpload {
+  /** Its absolute path. With `keepBoth`, its name may have a number. */
+  path: string;
+  /** Its size in bytes. */
+  size: number;
+}
+
+/** Options of {@linkcode saveFormFiles}. `maxBytes` counts the whole body. */
+export interface SaveFormOptions extends SaveOptions {
+  /** The most fields and files together. Past it the answer is 413. Default: 10 000. */
+  maxParts?: number;
+  /** The most text in all fields and names together. Past it the answer is 413. Default: 16 MiB. */
+  maxFieldBytes?: number;
+}
+
+/** What {@linkcode saveFormFiles} found in a form. */
+export interface SavedForm {
+  /** The text fields. A name that came more than once has all its values, in order. */
+  fields: Record<string, string | string[]>;
+  /** The files, in the form's order. */
+  files: SavedFormFile[];
+}
+
+/** A file that came in a form. */
+export interface SavedFormFile {
+  /** The name of the form's field. */
+  field: string;
+  /** The client's name for it, less any folders and whatever a disk would not take. */
+  name: string;
+  /** Its absolute path. It ends in `name`, with a number if that was taken and both files are kept. */
+  path: string;
+  /** Its size in bytes. */
+  size: number;
+}
+
+/** The limits with their defaults. Throws for one that makes no sense. */
+export function checkUploadLimits(
+  { maxBytes = 16 * 1024 ** 3, stallMs }: UploadLimits,
+): UploadLimits & { maxBytes: number } {
+  return {
+    maxBytes: checkLimit("maxBytes", maxBytes),
+    stallMs: stallMs === undefined ? undefined : checkDelay("stallMs", stallMs),
+  };
+}
+
+/** The absolute path of a folder option. An empty one, as an unset variable gives, is refused. */
+export function checkFolder(name: string, folder: string | URL): string {
+  if (folder instanceof URL || (typeof folder === "string" && folder !== "")) return toPath(folder);
+  throw new TypeError(`Cannot use "${String(folder)}" as ${name}: pass a path or a file: URL`);
+}

@@ -1,0 +1,68 @@
+// The public functions. Each checks its options, and the code behind it loads on its first request.
+import type { Context } from "../context/types.ts";
+import { checkOptions } from "../http/options.ts";
+import { lazy } from "../runtime/mod.ts";
+import type { SavedForm, SavedUpload, SaveFormOptions, SaveUploadOptions } from "./options.ts";
+
+const loadFile = lazy(() => import("./save_upload.ts"));
+const loadForm = lazy(() => import("./save_form_files.ts"));
+
+/**
+ * Streams the request's body to a file, which appears whole or not at all. Missing folders are made.
+ *
+ * ```ts
+ * import { Router, saveUpload } from "@porch/porch";
+ *
+ * new Router().put("/files/*name", async (ctx) => {
+ *   const { size } = await saveUpload(ctx, ctx.params.name, { root: "uploads" });
+ *   return ctx.json({ size }, 201);
+ * });
+ * ```
+ */
+export async function saveUpload(
+  ctx: Context,
+  path: string,
+  options: SaveUploadOptions = {},
+): Promise<SavedUpload> {
+  checkOptions("saveUpload", options, [
+    "root",
+    "maxBytes",
+    "stallMs",
+    "overwrite",
+    "keepBoth",
+    "onProgress",
+  ]);
+  const { receiveFile } = await loadFile();
+  return receiveFile(ctx, path, options);
+}
+
+/**
+ * Streams the files of a `multipart/form-data` request into a folder. They appear once the whole form
+ * has come. A client's file name never chooses the folder.
+ *
+ * ```ts
+ * import { Router, saveFormFiles } from "@porch/porch";
+ *
+ * new Router().post("/photos", async (ctx) => {
+ *   const { fields, files } = await saveFormFiles(ctx, "photos", { maxBytes: 100 * 1024 * 1024 });
+ *   return { album: fields.album, saved: files.map((file) => file.name) };
+ * });
+ * ```
+ */
+export async function saveFormFiles(
+  ctx: Context,
+  dir: string | URL,
+  options: SaveFormOptions = {},
+): Promise<SavedForm> {
+  checkOptions("saveFormFiles", options, [
+    "maxBytes",
+    "stallMs",
+    "overwrite",
+    "keepBoth",
+    "onProgress",
+    "maxParts",
+    "maxFieldBytes",
+  ]);
+  const { receiveForm } = await loadForm();
+  return receiveForm(ctx, dir, options);
+}
