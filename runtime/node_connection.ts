@@ -10,7 +10,7 @@ import { ResponseWriter } from "./node_response.ts";
 import { NodeSocket, switchingHead } from "./node_socket.ts";
 import type { SocketEvents, UpgradeOptions } from "./socket.ts";
 import { switchingResponse } from "./switching.ts";
-import type { BodyInit } from "./types.ts";
+import type { BodyInit, FilePart } from "./types.ts";
 
 /** The pauses between probes of a client that has stopped sending. The later ones outlast a slow network. */
 const PROBE_MS = [20, 30, 400, 2000];
@@ -220,6 +220,11 @@ export class NodeConnection extends Connection implements Exchange {
 
   override get releasesChunks(): boolean {
     return true;
+  }
+
+  // A runtime's own kind of file is of use only to its own server.
+  override fileBody(part: FilePart): BodyInit {
+    return part.stream();
   }
 
   begin(): void {

@@ -5,7 +5,7 @@
 import { spawn } from "node:child_process";
 import { statSync } from "node:fs";
 import { availableParallelism } from "node:os";
-import { relative } from "node:path";
+import { delimiter, dirname, relative } from "node:path";
 import process from "node:process";
 import { findTests } from "./find_tests.mjs";
 import { binaries, env, install, installNode, root } from "./tools.mjs";
@@ -21,7 +21,11 @@ const RUNTIMES = {
   },
   node: {
     args: ["--test", "--test-force-exit", "--test-reporter=spec"],
-    env: { NODE_OPTIONS: `--import=${new URL("node/lower.mjs", import.meta.url)}` },
+    env: {
+      NODE_OPTIONS: `--import=${new URL("node/lower.mjs", import.meta.url)}`,
+      // A test that runs `node` must get this one, since an older one fails on that option.
+      PATH: dirname(binaries.node) + delimiter + env.PATH,
+    },
     totals: /^ℹ pass (\d+)$[^]*?^ℹ fail (\d+)$/m,
   },
 };

@@ -64,3 +64,5 @@ try {
   await server.stop();
   clearTimeout(absence);
 }
+// A dialog that is still open would keep the program running.
+process.exit();

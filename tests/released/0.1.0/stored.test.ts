@@ -99,6 +99,11 @@ test("0.1.0's backplane messages reach their rooms", async () => {
   assert.deepEqual(client.heard, ["Grüße", [0, 128, 255], "End"]);
 });
 
+// That script needs a CloseEvent, which Node 22 lacks. The release did not run on Node.
+globalThis.CloseEvent ??= function (type: string, init: object) {
+  return Object.assign(new Event(type), init);
+} as never;
+
 test("0.1.0's client.js talks to a bridge, in both directions", async () => {
   const script = read("client.js.txt");
   assert.equal(createHash("sha256").update(script).digest("hex"), data.clientSha256);

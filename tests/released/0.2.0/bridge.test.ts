@@ -1,10 +1,10 @@
 import assert from "node:assert/strict";
 import { execFileSync } from "node:child_process";
-import { existsSync } from "node:fs";
+import { existsSync, readFileSync } from "node:fs";
 import { delimiter, join } from "node:path";
 import process from "node:process";
 import { test } from "node:test";
-import { fileURLToPath } from "node:url";
+import { fileURLToPath, pathToFileURL } from "node:url";
 import {
   Bridge,
   type CallOptions,
@@ -25,9 +25,9 @@ const api = {
   },
 };
 
-test("0.2.0: a call takes a file, a callback and a signal", async () => {
+async function callWith(connect: typeof client.connect): Promise<void> {
   await using site = await start(new Router().mount("/b", new Bridge({ expose: api }).router));
-  const host = client.connect<typeof api>({ url: () => Promise.resolve(`${site.url}/b`) });
+  const host = connect<typeof api>({ url: () => Promise.resolve(`${site.url}/b`) });
   try {
     const seen: string[] = [];
     const options = { timeoutMs: 0, signal: new AbortController().signal } satisfies CallOptions;
@@ -41,6 +41,15 @@ test("0.2.0: a call takes a file, a callback and a signal", async () => {
   } finally {
     host.close();
   }
+}
+
+test("0.2.0: a call takes a file, a callback and a signal", () => callWith(client.connect));
+
+test("0.2.0's client.js makes that call too", async () => {
+  using dir = folder({
+    "client.mjs": readFileSync(new URL("stored/client.js.txt", import.meta.url)),
+  });
+  await callWith((await import(pathToFileURL(join(dir.path, "client.mjs")).href)).connect);
 });
 
 test("0.2.0: a launch guard's secret is its cookie", async () => {
