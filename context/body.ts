@@ -7,7 +7,7 @@ import {
 import { HttpError } from "../http/errors.ts";
 import type { Connection } from "../runtime/connection.ts";
 import type { Reader, ReadResult } from "../runtime/types.ts";
-import { awaitClient } from "./stall.ts";
+import { awaitClient, handled } from "./stall.ts";
 
 /** How much of a body may be read, and how long its sender may pause. */
 export interface BodyLimits {
@@ -30,8 +30,6 @@ interface ReadOptions {
   /** Allows reading into one buffer, so that a chunk may last only until the next. */
   reuseBuffer?: boolean;
 }
-
-function ignore(): void {}
 
 /** The body of one request, read within limits: as it arrives, or whole and as often as asked. */
 export class RequestBody {
@@ -112,21 +110,16 @@ export class RequestBody {
    * put that in Content-Encoding.
    */
   whole<T>(convert: (bytes: Bytes, charset: string | undefined) => T | Promise<T>): Promise<T> {
-    let result: Promise<T>;
     try {
       const { codings, charset } = this.#encoding ??= parseContentEncoding(
         this.#connection.peek("content-encoding"),
       );
-      result = codings.length === 0
-        ? this.#read((bytes) => convert(bytes, charset))
-        : (this.#decoded ??= this.#read((bytes) => this.#decode(bytes, codings)))
-          .then((bytes) => convert(bytes, charset));
+      if (codings.length === 0) return this.#read((bytes) => convert(bytes, charset));
+      this.#decoded ??= this.#read((bytes) => this.#decode(bytes, codings));
+      return handled(this.#decoded.then((bytes) => convert(bytes, charset)));
     } catch (error) {
-      result = Promise.reject(error);
+      return handled(Promise.reject(error));
     }
-    // Or a client could end the process, through a handler that forgot to await this.
-    result.catch(ignore);
-    return result;
   }
 
   /** The whole body as it was sent, for passing on with its headers. */
@@ -134,11 +127,14 @@ export class RequestBody {
     return await this.#read((bytes) => bytes);
   }
 
-  /** May throw as well as reject. */
+  /** May throw as well as reject. A rejection is {@linkcode handled}. */
   #read<T>(convert: (bytes: Bytes) => T | Promise<T>): Promise<T> {
     const bytes = this.#sent ??= this.#startReading();
-    if (!(bytes instanceof Promise)) return Promise.resolve(convert(bytes));
-    if (this.#oneCallLength === undefined) return bytes.then(convert);
+    if (!(bytes instanceof Promise)) {
+      const result = convert(bytes);
+      return result instanceof Promise ? handled(result) : Promise.resolve(result);
+    }
+    if (this.#oneCallLength === undefined) return handled(bytes.then(convert));
     return awaitClient(bytes, this.limits.stallMs, (bytes) => {
       checkComplete(bytes.length, this.#oneCallLength);
       return convert(bytes);

@@ -7,7 +7,7 @@ interface Wait {
   /** Set by the first sweep that sees it. */
   since: number | undefined;
   stallMs: number;
-  reject(error: unknown): void;
+  fail(error: unknown): void;
 }
 
 // One timer watches every read, because a timer, a Set entry or even a look at the clock for each
@@ -36,42 +36,50 @@ function sweep(): void {
   for (const wait of [...waits]) {
     if (now - (wait.since ??= now) < wait.stallMs) shortest = Math.min(shortest, wait.stallMs);
     else {
-      leave(wait);
       const message = `Cannot read the body: the client stalled for ${wait.stallMs} ms`;
-      wait.reject(new HttpError(408, message, { headers: { connection: "close" } }));
+      wait.fail(new HttpError(408, message, { headers: { connection: "close" } }));
     }
   }
   if (shortest < Infinity) watch(shortest);
 }
 
+function ignore(): void {}
+
+/** Without this, a client could end the process through a handler that forgot to await a read. */
+export function handled<T>(promise: Promise<T>): Promise<T> {
+  promise.catch(ignore);
+  return promise;
+}
+
 /**
  * Waits for a read from the client, and gives what `convert` makes of it. A stall is a 408, and a
- * broken connection a 400.
+ * broken connection a 400. The promise is {@linkcode handled} as soon as it may reject.
  */
 export function awaitClient<T, R = T>(
   read: Promise<T>,
   stallMs: number,
   convert?: (value: T) => R | Promise<R>,
 ): Promise<R> {
-  return new Promise((resolve, reject) => {
-    const wait: Wait = {
-      index: waits.length,
-      since: undefined,
-      stallMs: stallMs || Infinity,
-      reject,
-    };
-    waits.push(wait);
-    if (wait.stallMs < watchedMs) watch(wait.stallMs);
-    read.then((value) => {
-      leave(wait);
-      try {
-        resolve(convert ? convert(value) : value as unknown as R);
-      } catch (error) {
-        reject(error);
-      }
-    }, (cause) => {
-      leave(wait);
-      reject(new HttpError(400, "Cannot read the body: it was cut off or is malformed", { cause }));
-    });
+  const { promise, resolve, reject } = Promise.withResolvers<R>();
+  function fail(error: unknown): void {
+    leave(wait);
+    handled(promise);
+    reject(error);
+  }
+  const wait: Wait = { index: waits.length, since: undefined, stallMs: stallMs || Infinity, fail };
+  waits.push(wait);
+  if (wait.stallMs < watchedMs) watch(wait.stallMs);
+  read.then((value) => {
+    leave(wait);
+    try {
+      const result = convert ? convert(value) : value as unknown as R;
+      if (result instanceof Promise) result.then(resolve, fail);
+      else resolve(result);
+    } catch (error) {
+      fail(error);
+    }
+  }, (cause) => {
+    fail(new HttpError(400, "Cannot read the body: it was cut off or is malformed", { cause }));
   });
+  return promise;
 }

@@ -16,22 +16,20 @@ jobs:
       matrix:
         os: [ubuntu-latest, macos-latest, windows-latest]
     runs-on: ${{ matrix.os }}
-    timeout-minutes: 45
+    timeout-minutes: 60
     steps:
       - uses: actions/checkout@v4
       - uses: actions/setup-node@v4
         with:
           node-version: 20
           cache: npm
-      - run: npm ci
-      - run: npm run check
-      - run: npm test
-      - run: npm run test:std
       - if: runner.os == 'Linux'
-        run: |
-          sudo apt-get update -qq
-          sudo apt-get install -y -qq redis-server
-          npm run test:cluster
+        run: .ci/run
+      - if: runner.os != 'Linux'
+        run: npm run check && npm test
+        env:
+          CI: "" # Skips the tests that need nginx, ffmpeg or a Linux desktop.
+      - run: npm run test:std
 
   publish:
     if: startsWith(github.ref, 'refs/tags/v')

@@ -12,9 +12,20 @@ test("an option that does not exist throws, with the ones that do", async () => 
 });
 
 test("a body that nobody awaits leaves no unhandled rejection", async (t) => {
-  const server = await start(t, new Router().post("/", (ctx) => void ctx.readJson()));
-  for (const body of ["{}", "{", "x".repeat(100_000)]) {
-    assert.equal((await rawRequest(server, "POST /", {}, body)).status, 204);
-    await sleep(20); // Either runner fails a test in which one surfaces.
+  const refusing = { "~standard": { validate: () => ({ issues: [{ message: "No" }] }) } };
+  const readers = [
+    (ctx) => ctx.readJson(),
+    (ctx) => ctx.readJson(refusing),
+    (ctx) => ctx.readForm(),
+  ];
+  const app = new Router().post("/:n<int>", (ctx) => void readers[ctx.params.n](ctx));
+  const server = await start(t, app);
+  for (const n of readers.keys()) {
+    for (const body of ["{}", "{", "x".repeat(100_000)]) {
+      for (const headers of [{}, { "content-encoding": "gzip" }, { "content-encoding": "zstd" }]) {
+        assert.equal((await rawRequest(server, `POST /${n}`, headers, body)).status, 204);
+        await sleep(20); // Each runner fails a test in which one surfaces.
+      }
+    }
   }
 });
