@@ -61,6 +61,11 @@ export async function contentTag(content: Uint8Array): Promise<string> {
   return `"${content.length.toString(36)}-${version}"`;
 }
 
+/** The tags of ours in a header, also where a coding or a client has changed their form. */
+export function ownTagsIn(header: string): string[] {
+  return Array.from(header.matchAll(/\b[\da-z]{1,11}-[\da-z]{14}\b/g), ([tag]) => `"${tag}"`);
+}
+
 /** Not mtime alone, because copying and unpacking put the old one on new content. */
 function stampTag({ size, mtimeMs, ctimeMs, ino }: FileStat): string {
   const stamps = new Uint8Array(Float64Array.of(mtimeMs, ctimeMs, ino).buffer);

@@ -17,8 +17,10 @@ export function isUtf8Text(bytes: Uint8Array, type: string, isPartial: boolean):
   let text = new TextDecoder().decode(bytes);
   const isAscii = text.length === bytes.length;
   if (isPartial) text = text.replace(/\ufffd$/, "");
-  // ISO-2022-JP is all ASCII, and a page's scripts and forms take on the character set that it names.
-  if (!text.includes("\ufffd")) return !isAscii || !declaresOther(text, type);
+  // ASCII reads the same either way, and as UTF-8 its forms are posted in UTF-8. But ISO-2022-JP
+  // is ASCII with escapes, and the rest of a long file may be anything.
+  const mayBeOther = isAscii && (isPartial || text.includes("\x1b"));
+  if (!text.includes("\ufffd")) return !mayBeOther || !declaresOther(text, type);
   if (declaresOther(text, type)) return false;
 
   // A few damaged bytes do not make UTF-8 anything else. Other encodings are seldom valid by chance.

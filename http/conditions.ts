@@ -40,19 +40,20 @@ export function parseHttpDate(text: string | null): number {
   return isReal ? date.getTime() + second * 1000 : NaN;
 }
 
-function listMatches(header: string, etag: string, takeWeak: boolean): boolean {
+/** Whether a list of tags, or "*", has this one. */
+export function listMatches(header: string, etag: string, takeWeak: boolean): boolean {
   if (header === etag || header === "*") return true;
   return (header.match(/(W\/)?"[^"]*"/g) ?? []).some((tag: string) =>
     tag === etag || (takeWeak && tag === `W/${etag}`)
   );
 }
 
-/** Whether If-Match or If-Unmodified-Since calls for a 412. `file` is undefined if there is none. */
-export function failsPrecondition(request: HeaderSource, file: Validators | undefined): boolean {
+/** Whether If-Match or If-Unmodified-Since calls for a 412. */
+function failsPrecondition(request: HeaderSource, file: Validators): boolean {
   const match = request.peek("if-match");
-  if (match !== null) return file === undefined || !listMatches(match, file.etag, false);
+  if (match !== null) return !listMatches(match, file.etag, false);
   // A comparison with NaN is false, so a date that is missing or invalid is ignored.
-  return (file?.modifiedMs ?? NaN) > parseHttpDate(request.peek("if-unmodified-since"));
+  return (file.modifiedMs ?? NaN) > parseHttpDate(request.peek("if-unmodified-since"));
 }
 
 /** The status that the conditions of a GET or HEAD call for, in the order of RFC 9110, 13.2.2. */

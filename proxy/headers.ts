@@ -42,12 +42,17 @@ export function requestHeaders(
 
 /** The target knows itself by an address that the client may not be able to reach. */
 function publicLocation(location: string, url: string, prefix: string): string {
-  if (!/^(https?:)?\/\//i.test(location)) return location;
+  // A target that reads X-Forwarded-Prefix has added the prefix already.
+  const prefixed = (path: string): string =>
+    path.startsWith(prefix) && /^([/?#]|$)/.test(path.slice(prefix.length)) ? path : prefix + path;
+  if (!/^(https?:)?\/\//i.test(location)) {
+    return location[0] === "/" ? prefixed(location) : location;
+  }
   // Each character of a header is one byte, which the URL parser would encode again as UTF-8.
   const escape = (byte: string): string => `%${byte.charCodeAt(0).toString(16).toUpperCase()}`;
   const parsed = URL.parse(location.replace(/[\x80-\xff]/g, escape), url);
   if (parsed?.origin !== new URL(url).origin) return location;
-  const path = prefix + parsed.pathname;
+  const path = prefixed(parsed.pathname);
   // Without the dot, a path that starts with "//" would name another host.
   return (path.startsWith("//") ? "/." : "") + path + parsed.search + parsed.hash;
 }

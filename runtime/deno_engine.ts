@@ -1,6 +1,6 @@
 import { listHas } from "../http/fields.ts";
 import { type Answer, Connection, whenAborted } from "./connection.ts";
-import { withCheckedBody } from "./deno_http2.ts";
+import { checkedBody, withCheckedBody } from "./deno_http2.ts";
 import { hasStreamBody, quietSignal, readHeader, takeArrivedBody } from "./deno_internals.ts";
 import { upgrade } from "./deno_socket.ts";
 import type { Engine, Listener, ListenOptions } from "./engine.ts";
@@ -51,11 +51,12 @@ class DenoConnection extends Connection {
     return this.#request ??= this.#mayEndEarly() ? withCheckedBody(this.#native) : this.#native;
   }
 
-  /** Whether the body may have come over HTTP/2. A few clients send Host there too. */
+  /** Whether the body may have come over HTTP/2. A few clients send Host there too, mostly with TLS. */
   #mayEndEarly(): boolean {
     // A new Request cannot have a body with these methods, or cannot have the method at all.
     if (/^(GET|HEAD|CONNECT|TRACE|TRACK)$/i.test(this.method) || !this.isOpen()) return false;
-    return this.#isHttp2 ||
+    if (this.#native.bodyUsed) return false;
+    return this.#isHttp2 || this.secure ||
       (this.peek("content-length") === null && this.peek("transfer-encoding") === null);
   }
 
@@ -152,6 +153,9 @@ class DenoConnection extends Connection {
 
   // `Deno.upgradeWebSocket` takes no request but Deno's own.
   override passOn(url: string, body: BodyInit | null): Request {
+    if (body instanceof ReadableStream && this.request === this.#native) {
+      return super.passOn(url, checkedBody(this.#native));
+    }
     if (!listHas(this.header("upgrade"), "websocket") || body !== null) {
       return super.passOn(url, body);
     }

@@ -7,14 +7,12 @@ const CANCEL_MS = 5;
 const CANCEL_TURNS = 64;
 
 /**
- * The same request, with a body that fails if it is incomplete. Over HTTP/2, Deno ends the body of a
- * cancelled request as if all of it had come.
+ * A request's body, which fails if it is incomplete. Over HTTP/2, Deno ends the body of a cancelled
+ * request as if all of it had come.
  */
-export function withCheckedBody(request: Request): Request {
-  const { url, method, headers, body } = request;
-  if (body === null) return request;
+export function checkedBody(request: Request): ReadableStream<Uint8Array> {
   const signal = quietSignal(request);
-  const length = headers.get("content-length");
+  const length = request.headers.get("content-length");
   let received = 0;
 
   async function isWhole(): Promise<boolean> {
@@ -26,8 +24,8 @@ export function withCheckedBody(request: Request): Request {
     return !signal.aborted;
   }
 
-  const reader = body.getReader();
-  const checked = new ReadableStream<Uint8Array>({
+  const reader = request.body!.getReader();
+  return new ReadableStream<Uint8Array>({
     async pull(controller) {
       const { done, value } = await reader.read();
       if (!done) {
@@ -38,7 +36,14 @@ export function withCheckedBody(request: Request): Request {
     },
     cancel: (reason) => reader.cancel(reason),
   }, { highWaterMark: 0 });
-  const copy = new Request(url, { method, headers, body: checked, signal });
+}
+
+/** The same request, with a {@linkcode checkedBody}. */
+export function withCheckedBody(request: Request): Request {
+  const { url, method, headers, body } = request;
+  if (body === null) return request;
+  const signal = quietSignal(request);
+  const copy = new Request(url, { method, headers, body: checkedBody(request), signal });
   // The constructor would turn "delete" into "DELETE".
   return Object.defineProperties(copy, { signal: { value: signal }, method: { value: method } });
 }

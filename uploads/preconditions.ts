@@ -1,6 +1,7 @@
 import type { Context } from "../context/types.ts";
 import { validatorsOf } from "../files/cache.ts";
-import { checkConditions, parseHttpDate, type Validators } from "../http/conditions.ts";
+import { ownTagsIn } from "../files/served_file.ts";
+import { listMatches, parseHttpDate, type Validators } from "../http/conditions.ts";
 import { HttpError, quote } from "../http/errors.ts";
 import { builtins } from "../runtime/builtins.ts";
 import type { Disk } from "../runtime/disk.ts";
@@ -9,7 +10,7 @@ const CHANGED = "it has changed since you read it. Get it again";
 
 /** What a request demands of a file before it may replace it (RFC 9110, 13.1). */
 export class Preconditions {
-  readonly #match: string | undefined;
+  readonly #match: string[] | undefined;
   readonly #noneMatch: string | undefined;
   /** NaN if the request has no date that counts. */
   readonly #sinceMs: number;
@@ -17,9 +18,12 @@ export class Preconditions {
   readonly #firstTags = new Map<string, string | undefined>();
 
   constructor(ctx: Context) {
-    this.#match = ctx.header("if-match");
+    const match = ctx.header("if-match");
+    const tags = match === "*" ? [match] : ownTagsIn(match ?? "");
+    // Any other tag is the app's own, and the app's to check.
+    this.#match = tags.length > 0 ? tags : undefined;
     this.#noneMatch = ctx.header("if-none-match");
-    this.#sinceMs = this.#match === undefined
+    this.#sinceMs = match === undefined
       ? parseHttpDate(ctx.header("if-unmodified-since") ?? null)
       : NaN;
   }
@@ -40,21 +44,13 @@ export class Preconditions {
   #failure(file: Validators | undefined, firstTag: string | undefined): string | undefined {
     if (this.#match !== undefined) {
       if (!file) return "If-Match asks for a file that is not there. Send it without If-Match";
-      if (!passes("if-match", this.#match, file)) {
-        return this.#match === `W/${file.etag}`
-          ? "the tag in If-Match is weak, as compression makes it. Send it without the W/"
-          : CHANGED;
-      }
+      if (!this.#match.some((tag) => tag === "*" || tag === file.etag)) return CHANGED;
     }
     // A date is in whole seconds, so only the tag shows a change made while this upload arrived.
     const isNewer = file?.etag !== firstTag || (file?.modifiedMs ?? 0) > this.#sinceMs;
     if (!Number.isNaN(this.#sinceMs) && isNewer) return CHANGED;
-    if (file && this.#noneMatch !== undefined && !passes("if-none-match", this.#noneMatch, file)) {
+    if (file && this.#noneMatch !== undefined && listMatches(this.#noneMatch, file.etag, true)) {
       return "it exists, and If-None-Match forbids replacing it";
     }
   }
-}
-
-function passes(header: string, value: string, file: Validators): boolean {
-  return checkConditions({ peek: (name) => name === header ? value : null }, file) === undefined;
 }

@@ -4,6 +4,7 @@ import { Buffer } from "node:buffer";
 import { readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { test } from "node:test";
+import { connect as connectTls } from "node:tls";
 import { gzipSync } from "node:zlib";
 import { bodyLimit, resumableUploads, Router, saveFormFiles, saveUpload } from "../../mod.ts";
 import { openPage } from "../support/browser.ts";
@@ -128,8 +129,8 @@ for (const [index, [name, { cut, http2, stallMs = 0, tail }]] of Object.entries(
         const length = 2 + random.int(random.pick([50, http2 ? 60_000 : 200_000]));
         const text = Array.from({ length }, () => 1 + random.int(9)).join("");
         const [headers, content] = REQUESTS[path](text);
-        // A few clients send Host over HTTP/2 as well. Then only our own readers can tell a cut.
-        if (http2 && path.startsWith("/ours") && random.int(3) === 0) headers.host = "localhost";
+        // A few clients send Host over HTTP/2 as well. Without TLS, the plain Request then hides a cut.
+        if (http2 && path !== "/request" && random.int(3) === 0) headers.host = "localhost";
         const body = Buffer.from(content);
         const count = cut ? random.int(body.length) : body.length;
         const sized = round % 2 === 0;
@@ -154,6 +155,26 @@ for (const [index, [name, { cut, http2, stallMs = 0, tail }]] of Object.entries(
     }
   });
 }
+
+test("over TLS, the plain Request shows an HTTP/2 cancel from a client that sends Host", async (t) => {
+  if (!await speaksHttp2(await start(t, new Router()))) return t.skip("no HTTP/2 here");
+  captureConsole(t);
+  const { app, seen } = readers(tempDir(t), 0);
+  const { port } = await start(t, app, { tls: makeCertificate() });
+  const client = connectTls({
+    port,
+    host: "127.0.0.1",
+    ALPNProtocols: ["h2"],
+    rejectUnauthorized: false,
+  });
+  t.after(() => client.destroy());
+  client.on("error", () => {}).resume();
+  client.write(encode(true, "/request", { host: "localhost" }, Buffer.from("1234"), true, 2));
+  await until(() => seen.started);
+  client.write(frames.cancel());
+  await until(() => seen.answered);
+  assert.deepEqual(seen.taken, []);
+});
 
 test("an upload that Chromium cancels over TLS leaves the old file", async (t) => {
   const dir = tempDir(t, { file: OLD });

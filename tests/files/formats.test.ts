@@ -65,6 +65,7 @@ test("text is called UTF-8 unless its bytes or its own declaration say otherwise
   const utf8 = {
     "empty.txt": "",
     "ascii.html": "<meta charset=UTF-8>",
+    "legacy-ascii.html": "<meta charset=iso-8859-1>J&ouml;rg",
     "comment.html": "<!-- <meta charset=koi8-r> -->",
     "marked.html": "\ufeff<meta charset=windows-1252>",
     "damaged.log": Buffer.concat([Buffer.from("größe, größe"), Buffer.of(0xc3)]),
@@ -72,7 +73,7 @@ test("text is called UTF-8 unless its bytes or its own declaration say otherwise
   };
   const other = {
     "excel.csv": latin1("name\nJos\xe9"),
-    "old.css": '@charset "windows-1252";',
+    "old.css": latin1('@charset "windows-1252"; /* \xe9 */'),
     "old.js": latin1("alert('\x93\xfa\x96\x7b')"),
   };
   const server = await start(

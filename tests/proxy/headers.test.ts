@@ -146,3 +146,22 @@ test("behind a trusted proxy, the target hears what that proxy said, and no hop 
     assert.deepEqual([...heard, headers.get("location"), headers.get("set-cookie")], expected);
   }
 });
+
+test("a redirect gets the prefix that a trusted proxy took off, and only once", async (t) => {
+  const target = await start(t, new Router().get("/", (ctx) => ctx.redirect(ctx.query("to"))));
+  const server = await start(t, new Router().all("/*", proxy(target.url)), { trustProxy: 1 });
+  for (
+    const [to, expected] of [
+      ["/login?a", "/app/login?a"],
+      ["/apple", "/app/apple"],
+      ["/app/login", "/app/login"],
+      [`${target.url}/app/login`, "/app/login"],
+      ["next", "next"],
+    ]
+  ) {
+    const { headers } = await rawRequest(server, `GET /?to=${encodeURIComponent(to)}`, {
+      "x-forwarded-prefix": "/app",
+    });
+    assert.equal(headers.get("location"), expected);
+  }
+});

@@ -64,10 +64,11 @@ for (const size of [3, 200_000]) {
     const second = saved.headers.get("etag");
     assert.equal(second, await head("a", "etag"));
     await assertProblem(put("a", "x", { "if-match": first }), 412, /has changed/);
-    await assertProblem(put("a", "x", { "if-match": `W/${second}` }), 412, /without the W\//);
+    await assertProblem(put("a", "x", { "if-match": `W/${first}` }), 412, /has changed/);
+    await assertProblem(put("a", "x", { "if-match": first.slice(1, -1) }), 412, /has changed/);
     await assertProblem(put("d/b", "x", { "if-match": "*" }), 412, /not there/);
     assert.deepEqual([tree(dir), text("a")], [["a"], two]);
-    await (await put("a", three, { "if-match": second })).json();
+    await (await put("a", three, { "if-match": `W/${second}` })).json();
     assert.equal(text("a"), three);
   });
 }
@@ -98,7 +99,10 @@ test("If-None-Match and If-Unmodified-Since protect a file too", async (t) => {
 
 test("a failed precondition is answered before the body is sent", async (t) => {
   const { server } = await site(t, { overwrite: true }, { a: "old" });
-  const client = await beginRequest(server, "PUT /a", { "content-length": 9, "if-match": '"x"' });
+  const client = await beginRequest(server, "PUT /a", {
+    "content-length": 9,
+    "if-match": '"1-00000000000000"',
+  });
   assert.equal((await client.response()).status, 412);
   client.destroy();
 });

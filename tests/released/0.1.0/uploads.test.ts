@@ -137,3 +137,20 @@ test("0.1.0: resumableUploads", async () => {
   ]], ["hi", 2, "a", [97]]);
   assert.equal(await site.status(pathname, { method: "DELETE", headers: tus }), 204);
 });
+
+test("0.1.0: an app may check tags of its own before it overwrites", async () => {
+  using dir = folder({ "a.txt": "old" });
+  await using site = await start(
+    new Router().put(
+      "/",
+      (ctx) =>
+        ctx.header("if-match") === '"v1"'
+          ? saveUpload(ctx, "a.txt", { root: dir.path, overwrite: true })
+          : ctx.status(412),
+    ),
+  );
+  assert.equal(
+    await site.status("/", { method: "PUT", headers: { "if-match": '"v1"' }, body: "new" }),
+    200,
+  );
+});
