@@ -1,10 +1,9 @@
 import type { Validators } from "../http/conditions.ts";
-import { builtins } from "../runtime/builtins.ts";
-import type { Disk } from "../runtime/disk.ts";
+import { type Disk, diskOfFile } from "../runtime/disk.ts";
 import { BoundedMap } from "./bounded_map.ts";
 import type { Found, Root } from "./root.ts";
 import { afterTick, load, type ServedFile, validate } from "./served_file.ts";
-import { FileSource, type FileStat, isSameState, type Soon, sourceAt } from "./source.ts";
+import { FileSource, type FileStat, isSameState, type Soon, sourceOn } from "./source.ts";
 
 const CACHE_BYTES = 32 * 1024 * 1024;
 /** What an entry is reckoned to take besides its path and content. */
@@ -62,9 +61,9 @@ function finderOf(path: string, source: FileSource): Finder {
   };
 }
 
-/** What is at an absolute path that the app itself chose. Its folder stands in for a root. */
+/** What is at an absolute path that the app itself chose. */
 export function lookUpTrusted(path: string): Soon<LookUp> {
-  const source = sourceAt(builtins.path.dirname(path));
+  const source = sourceOn(diskOfFile(path));
   return lookIn(path, { scope: undefined, source }, finderOf(path, source));
 }
 

@@ -104,7 +104,10 @@ const sources = new WeakMap<Disk, FileSource>();
 
 /** The source of the files under an absolute path. */
 export function sourceAt(root: string): FileSource {
-  const disk = diskAt(root);
+  return sourceOn(diskAt(root));
+}
+
+export function sourceOn(disk: Disk): FileSource {
   let source = sources.get(disk);
   if (!source) sources.set(disk, source = new FileSource(disk));
   return source;

@@ -3,6 +3,9 @@ import { originalGlobal } from "../runtime/mod.ts";
 /** Code that works between its broadcasts, as a progress report does, is not sending a burst. */
 const MAX_HOLD_MS = 5;
 
+/** A broadcast that comes this soon after a burst probably starts the next one. */
+const NEXT_BURST_MS = 100;
+
 /** More than this for one client fills its packets anyway, so holding more saves nothing. */
 export const MAX_HELD_BYTES = 64 * 1024;
 
@@ -12,12 +15,12 @@ const stopTimer = originalGlobal("clearImmediate");
 
 /**
  * Decides which broadcasts are held, so that those of one turn of the event loop cost each client
- * one write. The first of a turn goes at once, unless the last turn that had any was a burst.
+ * one write. The first of a turn goes at once, unless a burst has only just ended.
  */
 export class Burst {
   readonly #flush: () => void;
   #count = 0;
-  #expected = false;
+  #expectedUntil = 0;
   #startedAt = 0;
   #timer: ReturnType<typeof setImmediate> | undefined;
 
@@ -31,14 +34,15 @@ export class Burst {
     if (this.#count > 0 && performance.now() - this.#startedAt > MAX_HOLD_MS) this.#end();
     if (this.#count++ > 0) return deliver(true);
     this.#timer = startTimer()(() => this.#end());
-    deliver(this.#expected);
+    deliver(performance.now() < this.#expectedUntil);
     this.#startedAt = performance.now();
   }
 
   #end(): void {
     stopTimer()(this.#timer);
-    this.#expected = this.#count > 1;
+    const wasBurst = this.#count > 1;
     this.#count = 0;
     this.#flush();
+    this.#expectedUntil = wasBurst ? performance.now() + NEXT_BURST_MS : 0;
   }
 }

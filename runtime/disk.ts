@@ -2,6 +2,7 @@
 // call to a network share or a sleeping disk would freeze the host. So calls start asynchronous, go
 // synchronous only while they measure quick, and go back at the first slow one.
 import { errorCode } from "../http/errors.ts";
+import { builtins } from "./builtins.ts";
 import { system } from "./disk_calls.ts";
 import { Pace } from "./disk_pace.ts";
 import { DiskQueue } from "./disk_queue.ts";
@@ -26,9 +27,14 @@ function ifMissing(error: unknown): undefined {
 /** The way to the files under one root. Errors have the `code` that `node:fs` gives them. */
 export class Disk {
   readonly #pace = new Pace();
-  readonly #queue = new DiskQueue((name, ms) => {
-    if (!UNMEASURED.has(name)) this.#pace.record(name, ms, performance.now());
-  });
+  readonly #queue: DiskQueue;
+
+  /** A loose one is the folder of a file that came with no root. */
+  constructor(isLoose = false) {
+    this.#queue = new DiskQueue((name, ms) => {
+      if (!UNMEASURED.has(name)) this.#pace.record(name, ms, performance.now());
+    }, isLoose);
+  }
 
   /** Whether the disk has measured slow. One that is not known to be quick need not be. */
   get isSlow(): boolean {
@@ -183,14 +189,23 @@ export class DiskFile {
 
 const disks = new Map<string, Disk>();
 
+function findDisk(key: string, isLoose: boolean): Disk {
+  let disk = disks.get(key);
+  if (disk) return disk;
+  for (const [oldKey, old] of disks) {
+    if (disks.size < MAX_DISKS) break;
+    if (old.isIdle) disks.delete(oldKey);
+  }
+  disks.set(key, disk = new Disk(isLoose));
+  return disk;
+}
+
 /** The disk under a root, given as an absolute path. Each root is measured and queued by itself. */
 export function diskAt(root: string): Disk {
-  let disk = disks.get(root);
-  if (disk) return disk;
-  for (const [key, old] of disks) {
-    if (disks.size < MAX_DISKS) break;
-    if (old.isIdle) disks.delete(key);
-  }
-  disks.set(root, disk = new Disk());
-  return disk;
+  return findDisk(root, false);
+}
+
+/** The disk of a file that has no root. Its folder is measured, and shares a limit with all such. */
+export function diskOfFile(path: string): Disk {
+  return findDisk(`${builtins.path.dirname(path)}\0`, true);
 }

@@ -10,6 +10,8 @@ import type { CallName } from "./types.ts";
 
 /** A browser makes six requests at once. */
 const CALLS_PER_DISK = 8;
+/** For all loose folders together, since any number of them may be on one share. */
+const LOOSE_CALLS = 16;
 const MAX_WORKERS = 32;
 const MAX_WAITING = 4096;
 
@@ -24,6 +26,7 @@ const turns = new Set<DiskQueue>();
 let inPool = 0;
 let overdueInPool = 0;
 let inWorkers = 0;
+let looseRunning = 0;
 let workersFail = false;
 
 function takeWorker(): WorkerThread | undefined {
@@ -50,11 +53,13 @@ function watch(overdue: () => void): () => void {
 export class DiskQueue {
   readonly #record: (name: CallName, ms: number) => void;
   readonly #waiting: Job[] = [];
+  readonly #isLoose: boolean;
   #running = 0;
 
   /** `record` hears how long each call took, or that it is overdue. */
-  constructor(record: (name: CallName, ms: number) => void) {
+  constructor(record: (name: CallName, ms: number) => void, isLoose: boolean) {
     this.#record = record;
+    this.#isLoose = isLoose;
   }
 
   get isIdle(): boolean {
@@ -88,6 +93,7 @@ export class DiskQueue {
 
   #startOne(): boolean {
     if (this.#running >= CALLS_PER_DISK) return false;
+    if (this.#isLoose && looseRunning >= LOOSE_CALLS) return false;
     const { size, needsWorkers } = runtime.threadPool();
     let worker: WorkerThread | undefined;
     if (inPool >= size - 1) {
@@ -97,8 +103,10 @@ export class DiskQueue {
     }
     const job = this.#waiting.shift()!;
     this.#running++;
+    if (this.#isLoose) looseRunning++;
     (worker ? this.#runOn(worker, job) : this.#runInPool(job)).finally(() => {
       this.#running--;
+      if (this.#isLoose) looseRunning--;
       DiskQueue.#advance();
     }).then(job.result.resolve, job.result.reject);
     return true;

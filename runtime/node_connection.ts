@@ -190,7 +190,8 @@ export class NodeConnection extends Connection implements Exchange {
       if (!isWaitedFor) return this.#probe(step, reached, RECHECK_MS);
       reached = writer.probe() || reached;
       if (step + 1 < PROBE_MS.length) this.#probe(step + 1, reached);
-      else if (!reached) this.#peer.socket.destroy();
+      // A response of known length will end, and its next write shows whether the client is there.
+      else if (!reached && !writer.isSized) this.#peer.socket.destroy();
     }, delayMs));
   }
 

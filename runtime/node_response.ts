@@ -28,6 +28,8 @@ export class ResponseWriter {
   #stopped = false;
   /** Whether the body is going out in chunks, and more of them may follow. */
   #chunking = false;
+  /** Whether a head with a Content-Length has gone out. */
+  isSized = false;
   /** Whether to close the connection after this response. */
   closing = false;
 
@@ -111,6 +113,7 @@ export class ResponseWriter {
     if (first?.length) outgoing.write(first);
     else if (!result) outgoing.flushHeaders();
     this.#chunking = length === undefined;
+    this.isSized = length !== undefined;
 
     let left = length ?? Infinity;
     for (let turnEndsAt = performance.now() + TURN_MS;; read = reader.read()) {

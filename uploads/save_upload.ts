@@ -2,7 +2,7 @@ import type { Context } from "../context/types.ts";
 import { errorCode, HttpError } from "../http/errors.ts";
 import { parseParameters } from "../http/fields.ts";
 import { builtins } from "../runtime/builtins.ts";
-import { diskAt } from "../runtime/disk.ts";
+import { diskAt, diskOfFile } from "../runtime/disk.ts";
 import { destinationIn, trustedDestination } from "./destination.ts";
 import { explain, makeFolder } from "./disk.ts";
 import { Incoming } from "./incoming.ts";
@@ -20,7 +20,7 @@ export async function receiveFile(
   if (typeof path !== "string" || (path === "" && !root)) {
     throw new TypeError(`Cannot save an upload to "${String(path)}": pass a file's path`);
   }
-  const disk = diskAt(root ?? builtins.path.dirname(builtins.path.resolve(path)));
+  const disk = root ? diskAt(root) : diskOfFile(builtins.path.resolve(path));
   const placement = new Placement(ctx, disk, options);
   refuseWrapped(ctx);
   const body = new Incoming(ctx, options);

@@ -7,7 +7,7 @@ import { join } from "node:path";
 import process from "node:process";
 import { test } from "node:test";
 import { followFile, Router, serveDir, serveFile } from "../../mod.ts";
-import { diskAt } from "../../runtime/disk.ts";
+import { diskAt, diskOfFile } from "../../runtime/disk.ts";
 import { Pace } from "../../runtime/disk_pace.ts";
 import { openPage } from "../support/browser.ts";
 import { interceptDisk, slowly } from "../support/disk.ts";
@@ -109,32 +109,39 @@ test("one delay does not make a disk slow, and cached answers do not clear one t
   assert.deepEqual(answer(8, 0, 11_000), [false, true]);
 });
 
-test("two dead shares do not stop requests for another root", {
-  skip: process.platform === "win32",
-}, async (t) => {
-  // Opening a pipe that nobody writes to keeps a real thread, as a call to a dead share does.
-  const dead = [tempDir(t), tempDir(t)];
-  for (const dir of dead) assert.equal(spawnSync("mkfifo", [join(dir, "pipe")]).status, 0);
-  let returned = 0;
-  const stuck = dead.flatMap((dir) =>
-    Array.from({ length: 50 }, async () => {
-      const file = await diskAt(dir).open(join(dir, "pipe"), "r");
-      returned++;
-      await file.close();
-    })
-  );
-  try {
-    const { server } = await startRoot(t);
-    assert.equal(await text(server, "/a.txt"), "a");
-    assert.ok(FILM.equals((await rawRequest(server, "GET /film.mp4")).body));
-    assert.match(await text(server, "/sub/"), /b\.txt/);
-    assert.equal(returned, 0);
-  } finally {
-    const writers = dead.map((dir) => openSync(join(dir, "pipe"), "r+"));
-    await Promise.all(stuck);
-    for (const writer of writers) closeSync(writer);
-  }
-});
+const DEAD = {
+  "two dead shares": (dir) => diskAt(dir),
+  "files with no root in 100 dead folders": (dir, n) => diskOfFile(join(dir, `${n}`, "a.jpg")),
+};
+
+for (const [name, diskOf] of Object.entries(DEAD)) {
+  test(`${name} do not stop requests for another root`, {
+    skip: process.platform === "win32",
+  }, async (t) => {
+    // Opening a pipe that nobody writes to keeps a real thread, as a call to a dead share does.
+    const dead = [tempDir(t), tempDir(t)];
+    for (const dir of dead) assert.equal(spawnSync("mkfifo", [join(dir, "pipe")]).status, 0);
+    let returned = 0;
+    const stuck = dead.flatMap((dir) =>
+      Array.from({ length: 50 }, async (_, n) => {
+        const file = await diskOf(dir, n).open(join(dir, "pipe"), "r");
+        returned++;
+        await file.close();
+      })
+    );
+    try {
+      const { server } = await startRoot(t);
+      assert.equal(await text(server, "/a.txt"), "a");
+      assert.ok(FILM.equals((await rawRequest(server, "GET /film.mp4")).body));
+      assert.match(await text(server, "/sub/"), /b\.txt/);
+      assert.equal(returned, 0);
+    } finally {
+      const writers = dead.map((dir) => openSync(join(dir, "pipe"), "r+"));
+      await Promise.all(stuck);
+      for (const writer of writers) closeSync(writer);
+    }
+  });
+}
 
 test("requests for a dead share get 503 once thousands are waiting", async (t) => {
   const revived = Promise.withResolvers();

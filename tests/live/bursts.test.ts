@@ -95,6 +95,9 @@ test("a lone broadcast does not wait for the code that follows it", {
   const dir = tempDir(t);
   runProgram(t, LISTENER, [`${server.wsUrl}/a`, dir]);
   await until(() => hub.clients.size === 1, 60_000);
+  for (const text of ["an earlier", "burst"]) hub.broadcast(text);
+  await until(() => existsSync(join(dir, "burst")));
+  await sleep(150);
   // The event loop never turns here, as in a long job that reports its progress.
   for (const step of ["first", "second", "third"]) {
     hub.broadcast(step);

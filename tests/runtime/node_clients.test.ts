@@ -78,6 +78,17 @@ test("a client that shuts its sending side gets the whole answer", async (t) => 
         chunked(ctx, async (out) => {
           for (const letter of "ab") await sleep(100).then(() => out.write(letter));
         }))
+      .get("/paused", () => {
+        const body = new ReadableStream({
+          async start(out) {
+            out.enqueue(Buffer.from("a"));
+            await sleep(3000); // Longer than all the probes for a client that has left.
+            out.enqueue(Buffer.from("b"));
+            out.close();
+          },
+        });
+        return new Response(body, { headers: { "content-length": "2" } });
+      })
       .get("/*", serveDir(tempDir(t, { "big.txt": "a".repeat(size) }))),
   );
   for (
@@ -85,6 +96,7 @@ test("a client that shuts its sending side gets the whole answer", async (t) => 
       [`${head("POST /late", "Content-Length: 2\r\n")}hi`, "hi"],
       [head("GET /watched"), "false"],
       [head("GET /stream"), "ab"],
+      [head("GET /paused"), "ab"],
       [head("GET /big.txt"), "a".repeat(size)],
     ]
   ) {

@@ -27,3 +27,4 @@ export declare class FileSource {
 }
 /** The source of the files under an absolute path. */
 export declare function sourceAt(root: string): FileSource;
+export declare function sourceOn(disk: Disk): FileSource;

@@ -6,6 +6,8 @@ type Call = <T>(name: CallName, ...args: unknown[]) => Soon<T>;
 /** The way to the files under one root. Errors have the `code` that `node:fs` gives them. */
 export declare class Disk {
     #private;
+    /** A loose one is the folder of a file that came with no root. */
+    constructor(isLoose?: boolean);
     /** Whether the disk has measured slow. One that is not known to be quick need not be. */
     get isSlow(): boolean;
     get isIdle(): boolean;
@@ -46,4 +48,6 @@ export declare class DiskFile {
 }
 /** The disk under a root, given as an absolute path. Each root is measured and queued by itself. */
 export declare function diskAt(root: string): Disk;
+/** The disk of a file that has no root. Its folder is measured, and shares a limit with all such. */
+export declare function diskOfFile(path: string): Disk;
 export {};

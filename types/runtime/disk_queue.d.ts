@@ -3,7 +3,7 @@ import type { CallName } from "./types.ts";
 export declare class DiskQueue {
     #private;
     /** `record` hears how long each call took, or that it is overdue. */
-    constructor(record: (name: CallName, ms: number) => void);
+    constructor(record: (name: CallName, ms: number) => void, isLoose: boolean);
     get isIdle(): boolean;
     add(name: CallName, args: unknown[]): Promise<unknown>;
 }
