@@ -13,6 +13,8 @@ import { frames } from "../support/http2.ts";
 import {
   captureConsole,
   connectRaw,
+  isDeno,
+  onNodeEngine,
   ROUNDS,
   seeded,
   start,
@@ -180,10 +182,13 @@ test("an upload that Chromium cancels over TLS leaves the old file", async (t) =
   const dir = tempDir(t, { file: OLD });
   const outcomes = [];
   let progress;
+  // Deno's node:tls may miss the end of a connection, and then the stall limit ends the upload.
+  const mayStall = isDeno && onNodeEngine;
+  const stallMs = mayStall ? 3000 : undefined;
   const app = new Router().get("/", (ctx) => ctx.html("<title>Upload</title>")).put("/", (ctx) => {
     // Holds the upload up, so that it is still on its way when the page cancels it.
     const onProgress = () => progress ??= page.evaluate(() => globalThis.aborter.abort());
-    return saveUpload(ctx, join(dir, "file"), { overwrite: true, onProgress })
+    return saveUpload(ctx, join(dir, "file"), { overwrite: true, onProgress, stallMs })
       .then(() => outcomes.push("saved"), (error) => outcomes.push(error.status));
   });
   const server = await start(t, app, { tls: makeCertificate() });
@@ -195,7 +200,7 @@ test("an upload that Chromium cancels over TLS leaves the old file", async (t) =
   });
   assert.equal(result, "AbortError");
   await until(() => outcomes.length > 0);
-  assert.deepEqual(outcomes, [400]);
+  assert.match(String(outcomes), mayStall ? /^40[08]$/ : /^400$/);
   assert.deepEqual(readdirSync(dir), ["file"]);
   assert.equal(readFileSync(join(dir, "file"), "utf8"), OLD);
 });

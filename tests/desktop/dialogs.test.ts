@@ -119,11 +119,7 @@ test(
 );
 
 test("a dialog closes when its program exits", onLinux, async (t) => {
-  const dir = standIn(
-    t,
-    "zenity",
-    `trap 'echo > "$0.closed"; kill $!' TERM; sleep 60 & echo > "$0.open"; wait`,
-  );
+  const dir = standIn(t, "zenity", 'echo $$ > "$0.pid"; touch "$0.open"; exec sleep 60');
   const script = join(
     tempDir(t, {
       "quit.mjs": `
@@ -131,14 +127,16 @@ test("a dialog closes when its program exits", onLinux, async (t) => {
       import process from "node:process";
       import { dialogs } from "${new URL("../../desktop/mod.ts", import.meta.url)}";
       dialogs.openFile();
-      setInterval(() => existsSync(process.argv[2]) && process.exit(), 10);`,
+      setInterval(() => existsSync(process.argv[2]) && setTimeout(() => process.exit(), 500), 10);`,
     }),
     "quit.mjs",
   );
   const env = { PATH: dir + delimiter + process.env.PATH };
   const program = runProgram(t, script, [join(dir, "zenity.open")], { env });
   assert.equal(await program.exited, 0, program.output);
-  await until(() => existsSync(join(dir, "zenity.closed")));
+  const folder = `/proc/${readFileSync(join(dir, "zenity.pid"), "utf8").trim()}`;
+  // A process that has ended has no executable, even before it is collected.
+  await until(() => !existsSync(`${folder}/exe`));
 });
 
 const REQUEST = {

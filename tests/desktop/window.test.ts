@@ -62,9 +62,12 @@ test("a profile folder that the app names is kept", onLinux, async (t) => {
 });
 
 test("a browser that fails rejects closed with its last words", onLinux, async (t) => {
-  const browser = standIn(t, "browser", "echo Missing X server >&2; exit 3");
-  const window = await openWindow("http://localhost:1", { browser: browser.path });
-  await assert.rejects(window.closed, /exited with code 3\nMissing X server/);
+  const cases = { "Bad flag": /exited with code 3\nBad flag/, "Missing X server": /no display/ };
+  for (const [words, expected] of Object.entries(cases)) {
+    const browser = standIn(t, "browser", `echo ${words} >&2; exit 3`);
+    const window = await openWindow("http://localhost:1", { browser: browser.path });
+    await assert.rejects(window.closed, expected);
+  }
 });
 
 test("a browser that crashes rejects closed, and one told to quit does not", onLinux, async (t) => {

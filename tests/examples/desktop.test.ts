@@ -111,6 +111,8 @@ test("with --dev the page comes from Vite, hot reload's socket included", async 
     pathOf("node_modules/vite/bin/vite.js"),
     ...["--config", pathOf("examples/desktop/vite.config.js"), "--configLoader", "native"],
     ...["--host", "127.0.0.1", "--port", "0"],
+    // This test runs for several platforms at once, and Vite allows one server for a project.
+    "--bypass-lock",
   ]);
   const [target] = await vite.waitFor(/http:\/\/127\.0\.0\.1:\d+(?=\/)/);
   const dir = tempDir(t, { "a.txt": "first" });
