@@ -10,8 +10,48 @@ export const MIB = 2 ** 20;
 /** Thrown when a peer cannot do the work at all, so that it is listed and not timed. */
 export class WrongReply extends Error {}
 
-export function http(path, expected, { range, body, connections = 64 } = {}) {
-  return async ({ server, folder, seconds }) => {
+async function wrk(command) {
+  const output = await runClient(command);
+  assert.doesNotMatch(output, /Non-2xx|Socket errors/);
+  return Number(/(\d+) requests in/.exec(output)[1]);
+}
+
+const WRK = ["wrk", "-t1", "--timeout", "30s"];
+
+/** Loads a server while its rivals are loaded too. They share the core, so it takes longer. */
+function atOnce(args, seconds, servers) {
+  return wrk([...WRK, `-d${seconds * servers}s`, ...args]);
+}
+
+let latestTurn = Promise.resolve();
+
+/**
+ * Loads one server at a time, in short turns. It is for files: to Porch, a read that a rival
+ * interrupts looks like a slow disk.
+ */
+export function inTurns(turnSeconds) {
+  // wrk looks for the signal every 100 ms, so one that comes 50 ms early ends it on time.
+  const turn = ["timeout", "-s", "INT", turnSeconds - 0.05, ...WRK, "-d1m"];
+  return async (args, seconds) => {
+    let replies = 0;
+    for (let count = 0; count < seconds / turnSeconds; count++) {
+      const before = latestTurn.catch(() => {}); // That is the other server's failure.
+      replies += await (latestTurn = before.then(() => wrk([...turn, ...args])));
+    }
+    return replies;
+  };
+}
+
+/** Requests per CPU second under wrk, after a second of warm-up. */
+export async function rate({ server, seconds, servers }, load, args) {
+  await load(args, 1, servers);
+  const before = server.cpuSeconds();
+  return await load(args, seconds, servers) / (server.cpuSeconds() - before);
+}
+
+export function http(path, expected, { range, body, connections = 64, load = atOnce } = {}) {
+  return async (run) => {
+    const { server, folder } = run;
     const url = server.url + path;
     const headers = {
       "accept-encoding": "identity",
@@ -25,33 +65,18 @@ export function http(path, expected, { range, body, connections = 64 } = {}) {
     ) {
       throw new WrongReply(`${response.status} with ${received.length} bytes`);
     }
+    const post = join(folder, `post-${new URL(url).port}.lua`);
     if (body) {
       writeFileSync(
-        join(folder, "post.lua"),
+        post,
         `wrk.method = "POST"\nwrk.headers["Content-Type"] = "application/json"\nwrk.body = [[${body}]]\n`,
       );
     }
     const extra = [
       ...range ? ["-H", `Range: ${range}`] : [],
-      ...body ? ["-s", join(folder, "post.lua")] : [],
+      ...body ? ["-s", post] : [],
     ];
-    const wrk = async (seconds) => {
-      const output = await runClient([
-        "wrk",
-        "-t1",
-        `-c${connections}`,
-        `-d${seconds}s`,
-        "--timeout",
-        "30s",
-        ...extra,
-        url,
-      ]);
-      assert.doesNotMatch(output, /Non-2xx|Socket errors/);
-      return Number(/(\d+) requests in/.exec(output)[1]);
-    };
-    await wrk(1);
-    const before = server.cpuSeconds();
-    return await wrk(seconds) / (server.cpuSeconds() - before);
+    return await rate(run, load, [`-c${connections}`, ...extra, url]);
   };
 }
 

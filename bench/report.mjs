@@ -9,9 +9,9 @@ function cells(row, base) {
   if (!row) return ["", "", ""];
   if (row.failure) return [row.failure, "", ""];
   const value = row.value.toLocaleString("en", { maximumSignificantDigits: 3 });
-  const against = (row.value / base.value).toFixed(2);
+  const spread = row === base ? "" : ` ±${row.spread.toFixed(2)}`;
   const crashes = row.crashes > 0 ? ` (crashes: ${row.crashes})` : "";
-  return [`${value} ±${Math.round(row.spread * 50)}%${crashes}`, against, Math.round(row.peakMiB)];
+  return [value + crashes, row.ratio.toFixed(2) + spread, Math.round(row.peakMiB)];
 }
 
 export function formatTable({ title, unit, runtimes }) {
@@ -61,7 +61,7 @@ function drawChart(results) {
         const ratio = Math.max(
           0,
           ...rows.filter((row) => row.label.startsWith(label) && !row.failure).map((row) =>
-            row.value / rows[0].value
+            row.ratio
           ),
         );
         const [y, width] = [top + index * 15, Math.round(ratio * 150)];

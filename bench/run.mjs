@@ -47,6 +47,31 @@ spawnSync("taskset", ["-acp", "1", String(process.pid)]);
 
 const median = (values) => values.toSorted((a, b) => a - b)[values.length >> 1];
 
+/** Measures the servers of some rows at the same time, and notes each result in its row. */
+async function runTogether(rows, round, { scenario, runtime, folder }) {
+  const run = { folder, runtime, seconds: Number(options.seconds), servers: rows.length };
+  const servers = [];
+  try {
+    for (const { spec, checkout } of rows) {
+      servers.push(await startServer(runtime, spec, folder, checkout));
+    }
+    await Promise.all(rows.map(async (row, index) => {
+      const server = servers[index];
+      try {
+        row.values[round] = await scenario.measure({ ...run, server, label: row.label });
+        row.peaks.push(server.peakMiB());
+      } catch (error) {
+        if (row.spec.startsWith("porch")) throw error;
+        if (await server.hasCrashed()) row.crashes++;
+        else if (error instanceof WrongReply) row.wrong = error.message;
+        else throw error;
+      }
+    }));
+  } finally {
+    for (const server of servers) await server.stop();
+  }
+}
+
 async function runScenario(scenario, runtime, folder) {
   const servers = { ...scenario.servers, ...(runtime === "bun" && scenario.bunOnly) };
   const rows = Object.entries(servers).filter(([label]) => new RegExp(options.only).test(label))
@@ -58,39 +83,33 @@ async function runScenario(scenario, runtime, folder) {
         }]
         : [{ label, spec }]
     ).map((row) => ({ ...row, values: [], peaks: [], crashes: 0 }));
-  // In turn, each in a new process, so that neither a slow minute nor a lucky start favours one.
-  for (let round = 0; round < (scenario.rounds ?? Number(options.rounds)); round++) {
-    for (const row of (round % 2 ? rows.toReversed() : rows).filter(({ wrong }) => !wrong)) {
-      const server = await startServer(runtime, row.spec, folder, row.checkout);
-      try {
-        row.values.push(
-          await scenario.measure({
-            server,
-            folder,
-            runtime,
-            label: row.label,
-            seconds: Number(options.seconds),
-          }),
-        );
-        row.peaks.push(server.peakMiB());
-      } catch (error) {
-        if (row.spec.startsWith("porch")) throw error;
-        if (await server.hasCrashed()) row.crashes++;
-        else if (error instanceof WrongReply) row.wrong = error.message;
-        else throw error;
-      } finally {
-        await server.stop();
-      }
+  // Each round has new processes and the opposite order, so that no lucky start favours one server.
+  for (
+    let round = 0;
+    round < (scenario.rounds ?? Number(options.rounds));
+    round++
+  ) {
+    const ordered = (round % 2 ? rows.toReversed() : rows).filter(({ wrong }) => !wrong);
+    for (
+      const group of scenario.together ? [ordered] : ordered.map((row) => [row])
+    ) {
+      await runTogether(group, round, { scenario, runtime, folder });
     }
   }
-  return rows.map(({ label, wrong, crashes, values, peaks }) => ({
-    label,
-    failure: wrong ? "wrong reply" : values.length === 0 ? "crashed" : undefined,
-    crashes,
-    value: median(values),
-    spread: (Math.max(...values) - Math.min(...values)) / median(values),
-    peakMiB: median(peaks),
-  }));
+  return rows.map(({ label, wrong, crashes, values, peaks }) => {
+    // A shared machine changes speed by the minute, so a server is compared within each round.
+    const ratios = values.map((value, round) => value / rows[0].values[round])
+      .filter(Number.isFinite);
+    return {
+      label,
+      failure: wrong ? "wrong reply" : values.length === 0 ? "crashed" : undefined,
+      crashes,
+      value: median(values.filter(Number.isFinite)),
+      ratio: median(ratios),
+      spread: (Math.max(...ratios) - Math.min(...ratios)) / 2,
+      peakMiB: median(peaks),
+    };
+  });
 }
 
 const folder = mkdtempSync(join(tmpdir(), "porch-bench-"));

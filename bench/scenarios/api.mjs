@@ -11,6 +11,7 @@ const ORDER = {
 export const scenarios = {
   validated: {
     title: "POST JSON checked by Zod",
+    together: true,
     servers: { Porch: "porch_api", Hono: "hono_api", Elysia: "elysia_api" },
     // The schema drops the extra field, so the reply shows that it ran.
     measure: http("/orders", () => JSON.stringify(ORDER), {

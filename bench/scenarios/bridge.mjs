@@ -5,6 +5,7 @@ function calls(title, inFlight) {
   return {
     title,
     unit: "calls per CPU second",
+    together: true,
     servers: { birpc: "bare_sockets birpc", Porch: "porch_live" },
     measure: scripted(({ runtime, seconds, label }, url) =>
       script(runtime, "clients/calls.ts", url, seconds, label.split(" ")[0], inFlight)

@@ -7,9 +7,9 @@ const { small, range, large } = files;
 
 function variants(prefix, heading, settings, work) {
   return Object.fromEntries(
-    Object.entries(work).map(([name, { title, measure }]) => [
+    Object.entries(work).map(([name, { title, together, measure }]) => [
       `${prefix}-${name}`,
-      { title: `${heading}: ${title}`, measure, ...settings },
+      { title: `${heading}: ${title}`, together, measure, ...settings },
     ]),
   );
 }

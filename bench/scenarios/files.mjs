@@ -4,8 +4,7 @@ import { randomBytes } from "node:crypto";
 import { readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { root } from "../../scripts/tools.mjs";
-import { http, MIB } from "../measure.mjs";
-import { runClient } from "../processes.mjs";
+import { http, inTurns, MIB, rate } from "../measure.mjs";
 
 export function writeFixtures(folder) {
   writeFileSync(join(folder, "small.bin"), randomBytes(4096));
@@ -18,7 +17,8 @@ export function writeFixtures(folder) {
 }
 
 /** The last word of the label is the coding to ask for. */
-async function script({ server, folder, label, seconds }) {
+async function script(run) {
+  const { server, folder, label } = run;
   const url = `${server.url}/files/script.js`;
   const coding = label.split(" ").at(-1);
   const response = await fetch(url, { headers: { "accept-encoding": coding } });
@@ -26,12 +26,7 @@ async function script({ server, folder, label, seconds }) {
   assert.ok(
     readFileSync(join(folder, "script.js")).equals(Buffer.from(await response.arrayBuffer())),
   );
-  const wrk = ["wrk", "-t1", "-c16", "-H", `Accept-Encoding: ${coding}`, url, "-d"];
-  await runClient([...wrk, "1s"]);
-  const before = server.cpuSeconds();
-  const output = await runClient([...wrk, `${seconds}s`]);
-  assert.doesNotMatch(output, /Non-2xx|Socket errors/);
-  return Number(/(\d+) requests in/.exec(output)[1]) / (server.cpuSeconds() - before);
+  return await rate(run, inTurns(0.1), ["-c16", "-H", `Accept-Encoding: ${coding}`, url]);
 }
 
 const file = (name, ...range) => (folder) => readFileSync(join(folder, name)).subarray(...range);
@@ -41,24 +36,29 @@ const ALL_FILES = { ...FILES, "Hono (Node adapter)": "hono_files node" };
 export const scenarios = {
   small: {
     title: "4 KiB file",
+    together: true,
     servers: FILES,
-    measure: http("/files/small.bin", file("small.bin")),
+    measure: http("/files/small.bin", file("small.bin"), { load: inTurns(0.1) }),
   },
   range: {
     title: "1 MiB range",
+    together: true,
     servers: ALL_FILES,
     measure: http("/files/large.bin", file("large.bin", MIB, 2 * MIB), {
       range: `bytes=${MIB}-${2 * MIB - 1}`,
       connections: 16,
+      load: inTurns(0.2),
     }),
   },
   large: {
     title: "64 MiB file",
+    together: true,
     servers: ALL_FILES,
-    measure: http("/files/large.bin", file("large.bin"), { connections: 2 }),
+    measure: http("/files/large.bin", file("large.bin"), { connections: 2, load: inTurns(1) }),
   },
   compress: {
     title: "600 kB script under compress",
+    together: true,
     servers: {
       "Porch, identity": "porch_disk compress",
       "Porch, br": "porch_disk compress",

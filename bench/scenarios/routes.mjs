@@ -12,15 +12,22 @@ const params = http("/api/users/42/posts/7?sort=new", () => '{"id":"42","post":"
 const API = { bare: "bare", Porch: "porch", Hono: "hono", Elysia: "elysia" };
 
 export const scenarios = {
-  text: { title: "Text", servers: API, measure: http("/text", () => "Hello, world") },
-  params: { title: "Parameters and query to JSON", servers: API, measure: params },
+  text: {
+    title: "Text",
+    together: true,
+    servers: API,
+    measure: http("/text", () => "Hello, world"),
+  },
+  params: { title: "Parameters and query to JSON", together: true, servers: API, measure: params },
   echo: {
     title: "POST JSON echo",
+    together: true,
     servers: API,
     measure: http("/echo", () => ORDER, { body: ORDER }),
   },
   scale: {
     title: "More routes, or middleware",
+    together: true,
     servers: {
       "100 routes": "porch",
       "10,000 routes": "porch many-routes",
