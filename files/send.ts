@@ -19,6 +19,8 @@ export interface Presentation {
   readonly headers?: Record<string, string>;
   /** Called once the response has no more use for the file, unless sending throws. */
   readonly onEnd?: () => void;
+  /** Whether the app named the file, and so may delete it too soon. Finding out costs a `stat`. */
+  readonly isNamedByApp?: boolean;
 }
 
 /** Browsers may keep a file, but must ask before each use: a saved file is seen at once. */
@@ -116,7 +118,7 @@ export function sendFile(
   if (onEnd) {
     return reply.own(new Response(streamOf(connection, file, [{ start, end }], onEnd), init));
   }
-  const send = (): Response => sendLarge(parts, file, { start, end }, init);
+  const send = (): Response => sendLarge(parts, file, { start, end }, init, presentation);
   const { disk } = file.source;
   if (disk.isSlow || disk.isQuick("read") || isEmbedded(file.stat)) return send();
   // An engine may read the file on this thread, so first wake the disk and see how slow it is.
@@ -138,6 +140,7 @@ function sendLarge(
   file: ServedFile,
   range: ByteRange,
   init: ResponseInit,
+  { isNamedByApp }: Presentation,
 ): Response {
   let isStreamed = false;
   const body = connection.fileBody({
@@ -153,7 +156,7 @@ function sendLarge(
   });
   const response = new Response(body, init);
   // An engine that opens the file by itself says nothing if it has gone by then.
-  if (!isStreamed) {
+  if (isNamedByApp && !isStreamed) {
     connection.onDelivery((delivered) => {
       if (delivered === response) reportIfGone(file).catch(() => {});
     });

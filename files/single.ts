@@ -26,6 +26,7 @@ export async function answerWithFile(
       headers,
       status: status === 200 ? undefined : status,
       onEnd,
+      isNamedByApp: true,
     });
   };
   if (!options.temporary) return send();
