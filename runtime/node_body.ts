@@ -98,6 +98,14 @@ export class IncomingBody {
 
   /** Reads all of a body whose Content-Length is `length`. */
   async whole(length: number): Promise<Bytes> {
+    // Most come with their head, and the parser hands them over before this goes on.
+    await undefined;
+    if (!this.#started && length > 0 && this.#incoming.readableLength === length) {
+      this.#started = true;
+      const chunk = this.#incoming.read() as Bytes;
+      // It is copied if it lies in a pool beside other requests' bytes.
+      return new Uint8Array(chunk.buffer.byteLength === length ? chunk.buffer : chunk);
+    }
     const bytes = new Uint8Array(length);
     for (let filled = 0; filled < length;) {
       if (!await this.#hasMore()) throw new Error("The body is shorter than its length");
