@@ -5,8 +5,8 @@ import type { ServedFile } from "./served_file.ts";
 import { isEmbedded, isMissing, release, type Soon } from "./source.ts";
 
 const CHUNK_BYTES = 64 * 1024;
-/** On a slow disk it is the number of reads that takes the time. */
-const SLOW_CHUNK_BYTES = 256 * 1024;
+/** On a slow disk, and where one buffer is used again, it is the number of reads that takes the time. */
+const LARGE_CHUNK_BYTES = 256 * 1024;
 
 const LOSSES = {
   deleted: "it was deleted before it was opened. To delete it after sending, pass temporary: true",
@@ -101,7 +101,7 @@ export function readStream(
     }
     if (file === undefined) return openSame();
     const left = part.end + 1 - part.start - done;
-    const length = Math.min(left, disk.isSlow ? SLOW_CHUNK_BYTES : CHUNK_BYTES);
+    const length = Math.min(left, disk.isSlow || reuses ? LARGE_CHUNK_BYTES : CHUNK_BYTES);
     if (!(reuses && chunk?.length === length && isTaken?.())) {
       // Letting go frees a chunk the moment that it is sent. Left to the collector, tens of
       // megabytes pile up and each new chunk lands on cold pages.
