@@ -5,7 +5,7 @@ import { existsSync, renameSync, rmSync, truncateSync, writeFileSync } from "nod
 import { join } from "node:path";
 import { connect } from "../../client/mod.ts";
 import { openEvents } from "../support/events.ts";
-import { connectRaw, rawRequest, seeded, sleep } from "../support/mod.ts";
+import { connectRaw, isBun, onNodeEngine, rawRequest, seeded, sleep } from "../support/mod.ts";
 import { HANDSHAKE, openSocket } from "../support/sockets.ts";
 
 /** Two versions of a file, which differ in every byte. */
@@ -99,7 +99,13 @@ export const actions = {
       [200_000, FIRST.length].includes(body.length),
       `a complete reply of ${body.length} bytes`,
     );
-    assert.ok(VERSIONS.some((version) => version.subarray(0, body.length).equals(body)));
+    // Bun's `sendfile` queues the file's own pages, and truncating clears those that are still queued.
+    const isCleared = (at) => isBun && !onNodeEngine && at >= 200_000 && body[at] === 0;
+    assert.ok(
+      VERSIONS.some((version) => version.subarray(0, body.length).equals(body)) ||
+        VERSIONS.some((version) => body.every((byte, at) => byte === version[at] || isCleared(at))),
+      "a complete reply that is of neither version",
+    );
   },
 
   async upload({ server, random }) {
