@@ -13,6 +13,7 @@ import { openPage } from "../support/browser.ts";
 import { makeCertificate } from "../support/certificate.ts";
 import {
   assertProblem,
+  isNode,
   rawRequest,
   runCommand,
   runProgram,
@@ -210,12 +211,15 @@ test("on Deno beyond loopback, a PUT with Upgrade: h2c is saved, with no new per
   await program.waitFor(/password crosses the network unencrypted/);
 });
 
-test("where import.meta.main is missing, the started module is still found", posix, async (t) => {
+// Only Node lacks it, and only a run on Node installs a Node that reads TypeScript.
+const onNode = { skip: posix.skip || !isNode };
+
+test("where import.meta.main is missing, the started module is still found", onNode, async (t) => {
   const isMain = new URL("../../runtime/is_main.ts", import.meta.url);
   const ask = `import { isMain } from "${isMain}";\nconsole.log(isMain({ url: import.meta.url }));`;
   const dir = tempDir(t, { "a.mjs": `import "./b.mjs";\n${ask}`, "b.mjs": ask });
   symlinkSync(join(dir, "a.mjs"), join(dir, "link"));
-  const program = runProgram(t, join(dir, "link"), [], { runtime: "node" });
+  const program = runProgram(t, join(dir, "link"), []);
   assert.deepEqual([await program.exited, program.output], [0, "false\ntrue\n"]);
 });
 
