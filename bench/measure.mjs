@@ -19,8 +19,8 @@ async function wrk(command) {
 const WRK = ["wrk", "-t1", "--timeout", "30s"];
 
 /** Loads a server while its rivals are loaded too. They share the core, so it takes longer. */
-function atOnce(args, seconds, servers) {
-  return wrk([...WRK, `-d${seconds * servers}s`, ...args]);
+function atOnce(args, seconds, serverCount) {
+  return wrk([...WRK, `-d${seconds * serverCount}s`, ...args]);
 }
 
 let latestTurn = Promise.resolve();
@@ -43,10 +43,10 @@ export function inTurns(turnSeconds) {
 }
 
 /** Requests per CPU second under wrk, after a second of warm-up. */
-export async function rate({ server, seconds, servers }, load, args) {
-  await load(args, 1, servers);
+export async function rate({ server, seconds, serverCount }, load, args) {
+  await load(args, 1, serverCount);
   const before = server.cpuSeconds();
-  return await load(args, seconds, servers) / (server.cpuSeconds() - before);
+  return await load(args, seconds, serverCount) / (server.cpuSeconds() - before);
 }
 
 export function http(path, expected, { range, body, connections = 64, load = atOnce } = {}) {

@@ -10,8 +10,10 @@ function cells(row, base) {
   if (row.failure) return [row.failure, "", ""];
   const value = row.value.toLocaleString("en", { maximumSignificantDigits: 3 });
   const spread = row === base ? "" : ` ±${row.spread.toFixed(2)}`;
+  // There is no ratio if the first row has no figure for any of this one's rounds.
+  const against = row.ratio === undefined ? "" : row.ratio.toFixed(2) + spread;
   const crashes = row.crashes > 0 ? ` (crashes: ${row.crashes})` : "";
-  return [value + crashes, row.ratio.toFixed(2) + spread, Math.round(row.peakMiB)];
+  return [value + crashes, against, Math.round(row.peakMiB)];
 }
 
 export function formatTable({ title, unit, runtimes }) {

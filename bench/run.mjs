@@ -49,7 +49,7 @@ const median = (values) => values.toSorted((a, b) => a - b)[values.length >> 1];
 
 /** Measures the servers of some rows at the same time, and notes each result in its row. */
 async function runTogether(rows, round, { scenario, runtime, folder }) {
-  const run = { folder, runtime, seconds: Number(options.seconds), servers: rows.length };
+  const run = { folder, runtime, seconds: Number(options.seconds), serverCount: rows.length };
   const servers = [];
   try {
     for (const { spec, checkout } of rows) {
@@ -84,15 +84,9 @@ async function runScenario(scenario, runtime, folder) {
         : [{ label, spec }]
     ).map((row) => ({ ...row, values: [], peaks: [], crashes: 0 }));
   // Each round has new processes and the opposite order, so that no lucky start favours one server.
-  for (
-    let round = 0;
-    round < (scenario.rounds ?? Number(options.rounds));
-    round++
-  ) {
+  for (let round = 0; round < (scenario.rounds ?? Number(options.rounds)); round++) {
     const ordered = (round % 2 ? rows.toReversed() : rows).filter(({ wrong }) => !wrong);
-    for (
-      const group of scenario.together ? [ordered] : ordered.map((row) => [row])
-    ) {
+    for (const group of scenario.together ? [ordered] : ordered.map((row) => [row])) {
       await runTogether(group, round, { scenario, runtime, folder });
     }
   }
