@@ -20,6 +20,17 @@ async function openApp(t, dir, flags = [], env = {}) {
   return { program, url, tab, shows };
 }
 
+/** Searches, and presses Cancel when the first progress arrives. */
+async function cancelSearch(tab, text) {
+  await tab.evaluate(`new MutationObserver((_, observer) => {
+    observer.disconnect();
+    document.getElementById("cancel").click();
+  }).observe(document.querySelector("progress"), { attributes: true })`);
+  await tab.fill("#query", text);
+  await tab.press("#query", "Enter");
+  await tab.getByText("The search was cancelled").waitFor();
+}
+
 test("the notes app lists, reads, saves, hears of changes, and exits with its page", async (t) => {
   const dir = tempDir(t, { "a.txt": "first", "b.md": "second", "photo.png": "" });
   const onDisk = (name) => fs.readFileSync(join(dir, name), "utf8");
@@ -85,6 +96,8 @@ test("the notes app opens a folder by dialog, searches it, and fits a narrow win
   const { tab, shows } = await openApp(t, first, [], { PATH: bin + delimiter + process.env.PATH });
   await tab.setViewportSize({ width: 375, height: 667 });
   await shows("first");
+  // With one note, the host has no step left at which to notice, and answers all the same.
+  await cancelSearch(tab, "first");
   await tab.fill("#text", "edited");
   await tab.click("#open");
   await shows("Note 0.");
@@ -94,13 +107,7 @@ test("the notes app opens a folder by dialog, searches it, and fits a narrow win
   const { width, height } = await tab.locator("#text").boundingBox();
   assert.ok(width === 375 && height > 250, `${width} by ${height}`);
 
-  await tab.evaluate(`new MutationObserver((_, observer) => {
-    observer.disconnect();
-    document.getElementById("cancel").click();
-  }).observe(document.querySelector("progress"), { attributes: true })`);
-  await tab.fill("#query", "NOTE 77.");
-  await tab.press("#query", "Enter");
-  await tab.getByText("The search was cancelled").waitFor();
+  await cancelSearch(tab, "NOTE 77.");
   await tab.press("#query", "Enter");
   await until(async () => String(await tab.locator("nav button").allTextContents()) === "77.txt");
   assert.deepEqual(tab.errors, []);

@@ -111,13 +111,15 @@ async function search(text) {
   job?.abort();
   const mine = job = new AbortController();
   const onProgress = (value, max) => void Object.assign($("job").firstElementChild, { max, value });
+  // The argument stops the host's work. `remoteWith` also drops an answer that is already on its way.
+  const { notes } = host.remoteWith({ signal: mine.signal });
   $("job").hidden = false;
   try {
     matches = text ? await notes.search(text, onProgress, mine.signal) : undefined;
     say(matches ? `Found in ${matches.length} of the notes` : "");
     step(refresh);
   } catch (error) {
-    say(mine.signal.aborted ? "The search was cancelled" : error.message);
+    if (job === mine) say(mine.signal.aborted ? "The search was cancelled" : error.message);
   }
   if (job === mine) $("job").hidden = true;
 }
