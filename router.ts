@@ -65,7 +65,9 @@ function checkFunctions(values: readonly unknown[], action: string): void {
 }
 
 /**
- * Routes, middleware and mounts. The most specific route wins, whatever the order of adding.
+ * Routes, middleware and mounts. The most specific route wins, whatever the order of adding. If it
+ * fails to match further on, or lacks the method, the next one is tried. Routes may be added while
+ * the server runs. In a pattern, write `%3A` for a colon that is only text.
  *
  * ```ts
  * import { Router } from "@porch/porch";
@@ -180,7 +182,10 @@ export class Router<State extends Untyped = Untyped, AppUser extends User = User
 
   /** Adds middleware for every request under this router, misses and OPTIONS included. */
   use(...middleware: Middleware<State, Untyped, AppUser>[]): this;
-  /** Adds middleware for the requests whose path is `prefix` or lies under it. */
+  /**
+   * Adds middleware for the requests whose path is `prefix` or lies under it, whether their routes
+   * are added before or after. It finds the prefix's own parameters in `ctx.params`.
+   */
   use(prefix: string, ...middleware: Middleware<State, Untyped, AppUser>[]): this;
   use(...args: unknown[]): this {
     const prefix = typeof args[0] === "string"
@@ -197,7 +202,13 @@ export class Router<State extends Untyped = Untyped, AppUser extends User = User
 
   /**
    * Serves a router under a prefix, with its own middleware, `onError` and `notFound`. A function
-   * gets every request under the prefix, with the prefix taken off its URL.
+   * gets every request under the prefix, with the prefix taken off its URL, so it must add the
+   * prefix to its own redirects.
+   *
+   * The prefix may have parameters. The child's patterns do not name them, so type its handler as
+   * `(ctx: Context) => …`. A parent's wildcard route still matches under the prefix, but if its
+   * `serveDir` finds no file there, the child answers. Of several routers at one prefix, a miss goes
+   * to the first that has a `notFound`, or else to the first.
    */
   mount<Own extends Untyped, OwnUser extends User = User>(
     prefix: string,
@@ -216,7 +227,10 @@ export class Router<State extends Untyped = Untyped, AppUser extends User = User
     return this;
   }
 
-  /** Gives the requests for a host name, such as "docs.example.com" or "*.example.com", to a router. */
+  /**
+   * Gives the requests for a host name, such as "docs.example.com" or "*.example.com", to a router.
+   * This router's middleware still runs, and the name passes the Host check.
+   */
   host<Own extends Untyped, OwnUser extends User = User>(
     name: string,
     router: Router<Own, OwnUser>,
