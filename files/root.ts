@@ -73,6 +73,7 @@ export class Root {
       hasLink ||= stat.kind === "link";
     }
     // Only a link can lead out, so a path without one needs no `realpath`, which some drives lack.
+    // RAM drives on Windows are among them.
     stat = hasLink ? await this.follow(path) : stat ?? await this.source.stat(path);
     return stat && { path, stat };
   }

@@ -77,7 +77,7 @@ class Tunnel implements SocketHandlers {
     try {
       this.#target.close(code, reason);
     } catch {
-      // Deno's client sends only the codes that a page may: 1000, and 3000 to 4999.
+      // The clients of Deno and Node send only the codes that a page may: 1000, and 3000 to 4999.
       this.#target.close(code === 1001 ? 1000 : code + 3000, reason);
     }
   }

@@ -11,6 +11,9 @@ export interface DirectInit {
 export interface DirectAnswer {
   readonly status: number;
   readonly headers: Headers;
-  /** Fails if the server breaks it off. */
+  /**
+   * Fails if the server breaks it off. A body with neither a length nor chunks ends when the server
+   * closes, so only a reset shows that it broke off, and on Bun not even that.
+   */
   readonly body: ReadableStream<Uint8Array> | null;
 }
