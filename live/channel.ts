@@ -67,8 +67,11 @@ export class Channel<T = unknown> {
   }
 
   /**
-   * Sends an event to every client, and gives its id. If a log then fails to store it, `onError`
-   * is called and the clients are told of a gap.
+   * Sends an event to every client, and gives its id. If a log then fails to store it, `onError` is
+   * called and the clients are told of a gap.
+   *
+   * The id is a cursor, to be treated as opaque text. Without a log, only this channel in this
+   * process knows it. With one, other processes know it once the event is stored.
    */
   publish(data: T): string {
     const json = toJson(data);
@@ -91,7 +94,11 @@ export class Channel<T = unknown> {
     await (await this.#log)?.close();
   }
 
-  /** The handler for EventSource. It resumes from `Last-Event-ID`, or from `?after=`. */
+  /**
+   * The handler for EventSource. It resumes from `Last-Event-ID`, or from `?after=`. If the log is
+   * down and the cursor is new to this process, the stream ends at once, and the browser tries
+   * again.
+   */
   readonly sse: (ctx: Context) => Response = (ctx) => {
     const cursor = ctx.header("last-event-id") || ctx.query("after");
     const history = this.#history;
@@ -106,7 +113,10 @@ export class Channel<T = unknown> {
     });
   };
 
-  /** The handler for `GET ?after=CURSOR`. It gives `{ events: [{ id, data }], cursor, gap }`. */
+  /**
+   * The handler for `GET ?after=CURSOR`. It gives `{ events: [{ id, data }], cursor, gap }`. It
+   * answers as soon as there is a newer event, or with none at the timeout.
+   */
   readonly poll: (ctx: Context) => Promise<Response> = async (ctx) => {
     const cursor = ctx.query("after");
     if (cursor && !CURSOR.test(cursor)) {

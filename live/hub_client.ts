@@ -6,7 +6,7 @@ import type { Socket } from "./socket.ts";
 /** A WebSocket message: text or bytes. */
 export type SocketData = string | Uint8Array;
 
-/** One connection of a {@linkcode WebSocketHub}. */
+/** One connection of a {@linkcode WebSocketHub}. Keep your own data for it in a `WeakMap`. */
 export interface HubClient {
   /** Random, and unique across processes. */
   readonly id: string;
@@ -28,7 +28,7 @@ export interface HubClient {
   join(room: string | number): void;
   /** Leaves a room. Closing leaves them all. */
   leave(room: string | number): void;
-  /** Closes the socket, with code 1000 by default. */
+  /** Closes the socket, with code 1000 by default. A reason is cut to the 123 bytes that fit. */
   close(code?: number, reason?: string): void;
 }
 

@@ -11,7 +11,8 @@ export interface BodyLimitOptions {
 
 /**
  * Sets how much `readJson`, `readText`, `readBytes` and `readForm` take before they answer 413, in
- * place of 16 MiB. The one nearest to the handler wins.
+ * place of 16 MiB. The one nearest to the handler wins. A compressed body must also fit once it is
+ * decompressed.
  */
 export function bodyLimit(bytes: number, options: BodyLimitOptions = {}): Middleware {
   checkOptions("bodyLimit", options, ["stallMs"]);
