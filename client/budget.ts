@@ -1,5 +1,6 @@
 // Some values cost far more to make than their few bytes suggest, so a frame may hold only so many.
 // Both ends count alike, which lets the sender refuse what the receiver would.
+// Within these limits, 16 MiB of tiny values, or fewer keys that collide, can still take seconds.
 
 /** Each captures a stack. */
 export const ERRORS = 0;

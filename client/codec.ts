@@ -1,4 +1,9 @@
-// A frame goes on the wire in the cheapest of three forms. docs/bridge.md describes them.
+// A frame goes on the wire in the cheapest of three forms:
+// - JSON, if that keeps every value. `[0,1,"add",[2,3]]` is answered by `[4,1,5]`.
+// - "~" and then JSON in which each array is `[tag, payload]`, with the tags of values.ts.
+//   `~[0,[4,2,[3,"ff"]]]` is the result `255n`.
+// - Binary, if it holds bytes: the second form in UTF-8, a zero byte, then each value's bytes.
+//   `~[0,[4,3,[7,["Uint8Array",3]]]]` is followed by the zero and three more bytes.
 import { Budget } from "./budget.ts";
 import type { Borrowed, Lent } from "./loan.ts";
 import { isPlain, MAX_DEPTH, pack, unpack } from "./values.ts";

@@ -1,4 +1,5 @@
 // A frame is `[kind, id, ...]`. The caller chooses the id, and every later frame of that call has it.
+// If a frame is malformed or past a limit on its values, the host closes with 1007 and says why.
 
 /** `[CALL, id, path, args]` */
 export const CALL = 0;

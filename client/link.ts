@@ -16,6 +16,8 @@ export interface LinkPort {
 }
 
 // A worker drops what arrives before it listens, so nothing is sent until one end hears the other.
+// Each message is `{ [PROTOCOL]: frame }`, or has one of these numbers in place of the frame. A
+// greeting also has the key `EXTENDED_PROTOCOL` if its sender knows that version.
 const HELLO = 0;
 const WELCOME = 1;
 const GOODBYE = 2;
@@ -23,6 +25,10 @@ const GOODBYE = 2;
 /**
  * Makes a peer of a Worker, of `self` inside one, or of a MessagePort. Call it on both ends, in
  * either order. The port's other messages are left alone.
+ *
+ * It works in Deno, Bun and browsers. When the far end reloads and calls `link` again on the same
+ * channel, pending calls reject and streams stop. `onDisconnect` and then `onConnect` run, and the
+ * same peer serves the new end.
  *
  * ```ts
  * import { link } from "@porch/porch/client";
