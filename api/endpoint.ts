@@ -46,7 +46,11 @@ function declare(
  */
 export const endpoint: EndpointFunction = declare as EndpointFunction;
 
-/** Gives {@linkcode endpoint} with types for `ctx.state` and `ctx.user`. */
+/**
+ * Gives {@linkcode endpoint} with types for `ctx.state` and `ctx.user`. Nothing checks them at run
+ * time. `ctx.user` is undefined on a public path, so write `ctx.user!` where `auth` has closed the
+ * route.
+ */
 export function endpointWith<
   State extends Untyped = Untyped,
   AppUser extends User = User,

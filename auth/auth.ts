@@ -14,13 +14,20 @@ import { isPermitted, readRoles, type Roles } from "./roles.ts";
  * {@linkcode staticToken} or your own.
  */
 export interface Verifier {
-  /** The user, or null for a token that is not good. Throw only when you cannot tell: it is a 500. */
+  /**
+   * The user, or null for a token that is not good. Throw only when you cannot tell: the answer is
+   * 500, or the `HttpError` that you threw, on public paths too.
+   */
   verify(token: string): User | null | undefined | Promise<User | null | undefined>;
 }
 
 /** Options of {@linkcode auth}. */
 export interface AuthOptions {
-  /** The paths that need no token, as patterns relative to the router that `auth` was added to. */
+  /**
+   * The paths that need no token, as patterns relative to the router that `auth` was added to. So
+   * under `use("/api", …)`, write "/api/login". "/pub/*" covers "/pub" and all under it, but not
+   * "/public". A good token still sets `ctx.user` there.
+   */
   public?: readonly string[];
   /** A cookie that may hold the token, for `<video>`, EventSource and WebSocket requests. */
   cookie?: string;
@@ -56,7 +63,11 @@ async function identify(verifier: Verifier, token: string): Promise<User | undef
 
 /**
  * Closes every path under it that is not listed in `public`, and sets `ctx.user`. A request with no
- * good token is 401.
+ * good token is 401, even where no route matches. It has `WWW-Authenticate: Bearer realm="api"`,
+ * with `error="invalid_token"` if a token was sent.
+ *
+ * The Authorization header is tried first, with or without "Bearer", and then the cookie. The query
+ * is never read, because URLs end up in logs.
  *
  * ```ts
  * import { auth, permit, Router, Sessions } from "@porch/porch";
@@ -104,7 +115,8 @@ export function auth(verifier: Verifier, options: AuthOptions = {}): Middleware 
 
 /**
  * Lets through the users whose roles have every one of these permissions, by the `roles` of the
- * nearest {@linkcode auth} above. Other users get 403, and a request with no user 401.
+ * nearest {@linkcode auth} above. Each may come from any of the user's roles, and an unknown role
+ * has none. Other users get 403 with `error="insufficient_scope"`, and a request with no user 401.
  */
 export function permit(...permissions: string[]): Middleware {
   const isName = (name: unknown): boolean => typeof name === "string" && /^[^*]+$/.test(name);

@@ -29,7 +29,7 @@ export interface JwtClaims extends User {
 
 /** Options of {@linkcode Jwt}. */
 export interface JwtOptions {
-  /** At least 32 random bytes. Text is taken as UTF-8. */
+  /** At least 32 random bytes. Text is taken as UTF-8, and is not decoded from base64. */
   secret: string | Uint8Array;
   /** How far the issuer's clock may be from ours. Default: 0. */
   leewayMs?: number;
@@ -90,7 +90,10 @@ export class Jwt {
     this.#rules = { leewayMs: checkDelay("leewayMs", leewayMs), issuer, audience };
   }
 
-  /** Makes a token. Anyone who holds it can read the claims. */
+  /**
+   * Makes a token, and adds `iat`, `exp`, and the configured `iss` and `aud`. Anyone who holds it
+   * can read the claims.
+   */
   async sign(claims: JwtClaims, options: JwtSignOptions = {}): Promise<string> {
     checkOptions("sign", options, ["ttlMs"]);
     const { ttlMs } = options;
@@ -110,7 +113,10 @@ export class Jwt {
     return `${signed}.${await this.#mac(signed)}`;
   }
 
-  /** The claims of a token that is ours and holds now, else null. No token makes it throw. */
+  /**
+   * The claims of a token that is ours and holds now, else null. No token makes it throw. `exp` and
+   * `nbf` are checked where the token has them, and a header with `crit` is refused.
+   */
   async verify(token: string): Promise<JwtClaims | null> {
     const [head, payload, signature] = splitJwt(token) ?? ["", "", ""];
     // Compared as text, so that a token has one form, and before a stranger's JSON is parsed.

@@ -48,7 +48,8 @@ function readRecord(text: unknown): { expiresAt: number; user: User } | undefine
 }
 
 /**
- * Sign-ins that can be revoked. A token is random, and only its hash is stored.
+ * Sign-ins that can be revoked. A token is random, and only its hash is stored, so a copy of the
+ * store signs nobody in.
  *
  * ```ts
  * import { Sessions } from "@porch/porch";
