@@ -21,7 +21,9 @@ export type { CookieOptions } from "./http/cookies.ts";
 export { HttpError, type HttpErrorOptions } from "./http/errors.ts";
 export { type Html, html, type HtmlTag } from "./http/html.ts";
 /**
- * Routes, middleware and mounts. The most specific route wins, whatever the order of adding.
+ * Routes, middleware and mounts. The most specific route wins, whatever the order of adding. If it
+ * fails to match further on, or lacks the method, the next one is tried. Routes may be added while
+ * the server runs. In a pattern, write `%3A` for a colon that is only text.
  *
  * ```ts
  * import { Router } from "@porch/porch";
@@ -58,14 +60,26 @@ export declare class Router<State extends Untyped = Untyped, AppUser extends Use
     on<P extends string>(methods: string | readonly string[], pattern: P, ...chain: RouteChain<State, P, AppUser>): this;
     /** Adds middleware for every request under this router, misses and OPTIONS included. */
     use(...middleware: Middleware<State, Untyped, AppUser>[]): this;
-    /** Adds middleware for the requests whose path is `prefix` or lies under it. */
+    /**
+     * Adds middleware for the requests whose path is `prefix` or lies under it, whether their routes
+     * are added before or after. It finds the prefix's own parameters in `ctx.params`.
+     */
     use(prefix: string, ...middleware: Middleware<State, Untyped, AppUser>[]): this;
     /**
      * Serves a router under a prefix, with its own middleware, `onError` and `notFound`. A function
-     * gets every request under the prefix, with the prefix taken off its URL.
+     * gets every request under the prefix, with the prefix taken off its URL, so it must add the
+     * prefix to its own redirects.
+     *
+     * The prefix may have parameters. The child's patterns do not name them, so type its handler as
+     * `(ctx: Context) => …`. A parent's wildcard route still matches under the prefix, but if its
+     * `serveDir` finds no file there, the child answers. Of several routers at one prefix, a miss goes
+     * to the first that has a `notFound`, or else to the first.
      */
     mount<Own extends Untyped, OwnUser extends User = User>(prefix: string, target: Router<Own, OwnUser> | FetchHandler): this;
-    /** Gives the requests for a host name, such as "docs.example.com" or "*.example.com", to a router. */
+    /**
+     * Gives the requests for a host name, such as "docs.example.com" or "*.example.com", to a router.
+     * This router's middleware still runs, and the name passes the Host check.
+     */
     host<Own extends Untyped, OwnUser extends User = User>(name: string, router: Router<Own, OwnUser>): this;
     /** Replaces the answer to errors, HttpErrors included. A plain value takes the error's status. */
     onError(handler: ErrorHandler<State, AppUser>): this;

@@ -43,7 +43,10 @@ export interface ServeOptions {
 }
 /** A listening server. `await using` stops it. */
 export interface Server extends AsyncDisposable {
-    /** Where to reach it, with no final slash. */
+    /**
+     * Where to reach it, with no final slash. On every network, this names the loopback address:
+     * `networkInterfaces()`, from `node:os`, has those for other devices.
+     */
     readonly url: string;
     /** The port that it took. */
     readonly port: number;
@@ -56,6 +59,10 @@ export interface Server extends AsyncDisposable {
     /**
      * Refuses new work, ends streams and polls, closes sockets with 1001, and gives requests in flight
      * `timeoutMs` (default 5000) before it drops them. Then the port is free.
+     *
+     * New requests get 503, and every `ctx.signal` in use aborts. A `chunked` callback has 250 ms to
+     * finish. A second call can shorten the wait. A handler may call this, but should not await it,
+     * because it would be waiting for itself.
      */
     stop(options?: {
         timeoutMs?: number;

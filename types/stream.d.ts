@@ -22,8 +22,9 @@ export interface ChunkWriter {
     /** Aborts when the client leaves or the server stops. */
     readonly signal: AbortSignal;
     /**
-     * Sends text or bytes, or anything else as a line of JSON. Waits while the client is behind.
-     * Gives false, and does no harm, once the client has left.
+     * Sends text or bytes, or anything else as a line of JSON. Waits while the client is behind, and
+     * a writer that does not wait is cut off at 16 MiB. Gives false, and does no harm, once the
+     * client has left. A write after the callback has returned is logged.
      */
     write(data: unknown): Promise<boolean>;
 }
@@ -50,7 +51,9 @@ export interface SseOptions {
 }
 /**
  * Sends a body piece by piece, from a callback, a stream or an async iterable. The response ends
- * when the source does. If that fails, the connection is cut, so that the client can tell.
+ * when the source does. If that fails, the error is logged and the connection is cut, so that the
+ * client can tell. The callback does not run for HEAD. The headers tell proxies not to buffer or
+ * compress.
  *
  * ```ts
  * import { chunked, Router } from "@porch/porch";
@@ -63,7 +66,11 @@ export interface SseOptions {
  */
 export declare function chunked(ctx: Context, source: ((out: ChunkWriter) => unknown) | ReadableStream | AsyncIterable<unknown>, options?: ChunkedOptions): Response;
 /**
- * Sends server-sent events. The response ends when the callback does.
+ * Sends server-sent events. The response ends when the callback does. Errors, HEAD and proxies are
+ * handled as in {@linkcode chunked}.
+ *
+ * To send from a timer or an emitter, keep the callback pending with
+ * `await new Promise((end) => events.signal.addEventListener("abort", end))`, and then clean up.
  *
  * ```ts
  * import { Router, sse } from "@porch/porch";

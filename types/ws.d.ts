@@ -22,28 +22,48 @@ export interface HubOptions {
     onOpen?(client: HubClient): void;
     /** A client sent a message. */
     onMessage?(client: HubClient, data: SocketData): void;
-    /** Runs exactly once for each `onOpen`. */
+    /** Runs exactly once for each `onOpen`. The code is 1006 when the peer vanished. */
     onClose?(client: HubClient, code: number, reason: string): void;
-    /** One of the handlers above failed, or the backplane did (with no client). Default: log it. */
+    /**
+     * One of the handlers above failed, or the backplane did (with no client, and once for each
+     * outage). Default: log it.
+     */
     onError?(error: unknown, client: HubClient | undefined): void;
     /**
-     * Runs one client's handlers one at a time: `onOpen`, each message, `onClose`. Messages that wait
-     * count against `maxBufferedBytes`. Default: false.
+     * Runs one client's handlers one at a time: `onOpen`, each message, `onClose`. Default: false.
+     *
+     * Messages that wait count against `maxBufferedBytes`. They are still handled after the client
+     * has left, and until then it counts against `maxConnections`. They are dropped if `onOpen`
+     * fails, or if you call `client.close()` or `hub.close()`.
      */
     ordered?: boolean;
     /** Past this, a handshake gets 503 with `Retry-After`. Default: 1000. */
     maxConnections?: number;
-    /** How often to ping. A silent peer is dropped within twice this. Default: 30 000. 0 is off. */
+    /**
+     * How often to ping. A silent peer is dropped within twice this. Default: 30 000. 0 is off.
+     *
+     * A ping waits behind earlier data, so a backlog that moves counts as a sign of life. A peer also
+     * gets one more interval for each 256 KiB that it may still be reading from the system's buffers,
+     * up to 32 intervals or 30 s in all. Deno's own server gives it only one interval to read those.
+     */
     heartbeatMs?: number;
-    /** Text that is answered with "pong" and not passed on, because pages cannot send protocol pings. */
+    /**
+     * Text, in any letter case, that is answered with "pong" and not passed on, because pages cannot
+     * send protocol pings.
+     */
     pingText?: string;
-    /** A larger message closes the socket with 1009. Default: 16 MiB. */
+    /**
+     * A larger message closes the socket with 1009. Default: 16 MiB. Deno's own server checks a
+     * message only once it is in memory. It limits a frame to 64 MiB, but not a fragmented message.
+     */
     maxMessageBytes?: number;
     /** A client this far behind is closed with 1013. Default: 16 MiB. */
     maxBufferedBytes?: number;
     /** The browser origins that may connect besides the server's own, or "*" for any. */
     origins?: readonly string[] | "*";
-    /** The subprotocols that we speak, the preferred one first. */
+    /**
+     * The subprotocols that we speak, the preferred one first. An offer with none of them gets 400.
+     */
     protocols?: readonly string[];
     /** Carries broadcasts to the hubs of other processes. */
     backplane?: Backplane;

@@ -17,7 +17,11 @@ import type { Endpoint, EndpointFunction } from "./types.ts";
  * ```
  */
 export declare const endpoint: EndpointFunction;
-/** Gives {@linkcode endpoint} with types for `ctx.state` and `ctx.user`. */
+/**
+ * Gives {@linkcode endpoint} with types for `ctx.state` and `ctx.user`. Nothing checks them at run
+ * time. `ctx.user` is undefined on a public path, so write `ctx.user!` where `auth` has closed the
+ * route.
+ */
 export declare function endpointWith<State extends Untyped = Untyped, AppUser extends User = User>(): EndpointFunction<State, AppUser>;
 export declare function isEndpoint(value: unknown): value is Endpoint;
 /** Adds the endpoints in a group to a router, which is mounted at `mount`, under `prefix`. */

@@ -2,21 +2,43 @@ import type { Context, StandardSchema, Untyped, User } from "../context/types.ts
 import type { Middleware, ParamsOf } from "../routing/types.ts";
 /** What an endpoint takes and gives. A schema is any Standard Schema: Zod, Valibot, ArkType, ... */
 export interface EndpointSpec {
-    /** An object schema with a field for each parameter of the pattern. */
+    /**
+     * An object schema with a field for each parameter of the pattern. It may also name those of the
+     * prefix keys above it. Text is converted as for `query`, but a number has one form only, `7` and
+     * not `07`, so that no other form gets past middleware on `/7`.
+     */
     readonly params?: StandardSchema;
-    /** An object schema for the query. Text is converted to the type that each field names. */
+    /**
+     * An object schema for the query. Text is converted to the type that each field names.
+     *
+     * - Text that does not convert, such as `1,5` or a whole number too large to hold exactly, goes
+     *   to the schema as it is. So does text for a string, or for a union with one.
+     * - A bare `?name` is true for a boolean.
+     * - A required list that is absent is empty, and a required nullable field is `null`.
+     * - A second value for a field that is not a list is a 422.
+     */
     readonly query?: StandardSchema;
     /** An object schema for request headers. Text is converted as for `query`. */
     readonly headers?: StandardSchema;
-    /** A schema for a JSON body. */
+    /** A schema for a JSON body. An empty body is a 400, unless the schema is optional. */
     readonly body?: StandardSchema;
-    /** An object schema for a URL-encoded or multipart form, which may have files. */
+    /**
+     * An object schema for a URL-encoded or multipart form, which may have files. It is held in
+     * memory, within the body limit. Text is converted as for `query`.
+     */
     readonly form?: StandardSchema;
-    /** A schema for what the handler returns. A field that it does not name is not sent. */
+    /**
+     * A schema for what the handler returns. A field that it does not name is not sent, unless it
+     * allows other fields. A `Response` is sent unchecked. With no schema, a value is sent as from
+     * any handler.
+     */
     readonly response?: StandardSchema;
     /** The status of a success, from 200 to 299. Default: 200, or 204 if nothing is returned. */
     readonly status?: number;
-    /** What each error status means, for the documentation: `{ 404: "No such user" }`. */
+    /**
+     * What each error status means, for the documentation: `{ 404: "No such user" }`. List the
+     * statuses of your middleware too, such as the 429 of `rateLimit`.
+     */
     readonly errors?: Readonly<Record<number, string>>;
     /** One line for the documentation. */
     readonly summary?: string;

@@ -5,12 +5,19 @@ import type { Middleware } from "../routing/types.ts";
  * {@linkcode staticToken} or your own.
  */
 export interface Verifier {
-    /** The user, or null for a token that is not good. Throw only when you cannot tell: it is a 500. */
+    /**
+     * The user, or null for a token that is not good. Throw only when you cannot tell: the answer is
+     * 500, or the `HttpError` that you threw, on public paths too.
+     */
     verify(token: string): User | null | undefined | Promise<User | null | undefined>;
 }
 /** Options of {@linkcode auth}. */
 export interface AuthOptions {
-    /** The paths that need no token, as patterns relative to the router that `auth` was added to. */
+    /**
+     * The paths that need no token, as patterns relative to the router that `auth` was added to. So
+     * under `use("/api", …)`, write "/api/login". "/pub/*" covers "/pub" and all under it, but not
+     * "/public". A good token still sets `ctx.user` there.
+     */
     public?: readonly string[];
     /** A cookie that may hold the token, for `<video>`, EventSource and WebSocket requests. */
     cookie?: string;
@@ -19,7 +26,11 @@ export interface AuthOptions {
 }
 /**
  * Closes every path under it that is not listed in `public`, and sets `ctx.user`. A request with no
- * good token is 401.
+ * good token is 401, even where no route matches. It has `WWW-Authenticate: Bearer realm="api"`,
+ * with `error="invalid_token"` if a token was sent.
+ *
+ * The Authorization header is tried first, with or without "Bearer", and then the cookie. The query
+ * is never read, because URLs end up in logs.
  *
  * ```ts
  * import { auth, permit, Router, Sessions } from "@porch/porch";
@@ -33,7 +44,8 @@ export interface AuthOptions {
 export declare function auth(verifier: Verifier, options?: AuthOptions): Middleware;
 /**
  * Lets through the users whose roles have every one of these permissions, by the `roles` of the
- * nearest {@linkcode auth} above. Other users get 403, and a request with no user 401.
+ * nearest {@linkcode auth} above. Each may come from any of the user's roles, and an unknown role
+ * has none. Other users get 403 with `error="insufficient_scope"`, and a request with no user 401.
  */
 export declare function permit(...permissions: string[]): Middleware;
 /** Whether the nearest `auth` let a request in only because its path is public. */

@@ -9,7 +9,8 @@ export interface BasicAuthOptions {
 }
 /**
  * Asks for a name and a password with the browser's own sign-in box, and sets `ctx.user`. The
- * password travels with every request, so use TLS on any network that you do not trust.
+ * password travels with every request, so use TLS on any network that you do not trust. Credentials
+ * are read as UTF-8, or as Latin-1 if they are not UTF-8.
  *
  * ```ts
  * import { basicAuth, hashPassword, Router, verifyPassword } from "@porch/porch";

@@ -11,8 +11,15 @@ export interface JwksOptions {
     leewayMs?: number;
 }
 /**
- * Verifies the JSON Web Tokens of an identity provider, which are signed with RS256, PS256, ES256 or
- * EdDSA. It fetches the provider's keys on first use. Under `auth`, the claims are the user.
+ * Verifies the JSON Web Tokens of an identity provider, which are signed with RS256, PS256, ES256
+ * or EdDSA with Ed25519. RSA keys need 2048 bits or more. Under `auth`, the claims are the user.
+ *
+ * It fetches the keys on first use, and when they are 10 minutes old. A token that names an unknown
+ * key causes a fetch at most once in 5 seconds, and is refused if the key is still unknown.
+ *
+ * The provider counts as down if it takes over 5 seconds, redirects, or sends over 512 KiB or 100
+ * keys. Cached keys are then used until they are an hour old, and the next attempt is at least 5
+ * seconds later. A list with no usable key empties the cache, and the answer is 503.
  *
  * ```ts
  * import { auth, Jwks, Router } from "@porch/porch";

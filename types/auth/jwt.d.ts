@@ -16,7 +16,7 @@ export interface JwtClaims extends User {
 }
 /** Options of {@linkcode Jwt}. */
 export interface JwtOptions {
-    /** At least 32 random bytes. Text is taken as UTF-8. */
+    /** At least 32 random bytes. Text is taken as UTF-8, and is not decoded from base64. */
     secret: string | Uint8Array;
     /** How far the issuer's clock may be from ours. Default: 0. */
     leewayMs?: number;
@@ -45,9 +45,15 @@ export declare class Jwt {
     #private;
     /** Throws for a secret under 32 bytes. */
     constructor(options: JwtOptions);
-    /** Makes a token. Anyone who holds it can read the claims. */
+    /**
+     * Makes a token, and adds `iat`, `exp`, and the configured `iss` and `aud`. Anyone who holds it
+     * can read the claims.
+     */
     sign(claims: JwtClaims, options?: JwtSignOptions): Promise<string>;
-    /** The claims of a token that is ours and holds now, else null. No token makes it throw. */
+    /**
+     * The claims of a token that is ours and holds now, else null. No token makes it throw. `exp` and
+     * `nbf` are checked where the token has them, and a header with `crit` is refused.
+     */
     verify(token: string): Promise<JwtClaims | null>;
 }
 /** The claims of any JWT, or null if it is malformed. Nothing is verified, so trust none of them. */

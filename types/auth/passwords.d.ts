@@ -13,5 +13,8 @@ export declare function hashPassword(password: string): Promise<string>;
 /**
  * Whether a password is the one that a hash was made from. For an unknown user pass no hash: the
  * answer is false and takes as long, so that its timing does not tell who has an account.
+ *
+ * Throws a TypeError for a damaged hash, or one that asks for over 256 MiB or `p=16`. Two hashes
+ * run at a time, of 32 MiB each, and 100 may wait. One more is an HttpError 503.
  */
 export declare function verifyPassword(password: unknown, hash: string | null | undefined): Promise<boolean>;

@@ -18,7 +18,8 @@ export interface SessionsOptions {
     maxSessions?: number;
 }
 /**
- * Sign-ins that can be revoked. A token is random, and only its hash is stored.
+ * Sign-ins that can be revoked. A token is random, and only its hash is stored, so a copy of the
+ * store signs nobody in.
  *
  * ```ts
  * import { Sessions } from "@porch/porch";

@@ -16,12 +16,18 @@ export interface BridgePage<PageApi = any> extends Peer<PageApi> {
     readonly ip: string | undefined;
     /** Aborts when the page has gone. */
     readonly signal: AbortSignal;
-    /** Runs code in the page and gives its value, if the page connected with `allowEvaluate`. */
+    /**
+     * Runs code in the page and gives its value, if the page connected with `allowEvaluate`. The
+     * page's content security policy must allow `eval`.
+     */
     evaluate<Result = unknown>(code: string): Promise<Result>;
 }
 /** What a {@linkcode Bridge} exposes, its handlers and its limits. */
 export interface BridgeOptions<PageApi = any> extends PeerLimits, Pick<HubOptions, "maxConnections" | "heartbeatMs" | "origins"> {
-    /** What pages may call. A function makes it for each page, so that it knows who is calling. */
+    /**
+     * What pages may call. A function makes it for each page, so that it knows who is calling. The
+     * members of an array, a function or a getter's result are never reachable.
+     */
     expose?: object | ((page: BridgePage<PageApi>) => object);
     /** A page has connected. */
     onConnect?(page: BridgePage<PageApi>): unknown;
@@ -29,7 +35,10 @@ export interface BridgeOptions<PageApi = any> extends PeerLimits, Pick<HubOption
     onMessage?(page: BridgePage<PageApi>, message: any): unknown;
     /** Runs once for each `onConnect`. */
     onDisconnect?(page: BridgePage<PageApi>, reason: string): unknown;
-    /** A handler or an exposed function threw. By default, a handler's error is logged. */
+    /**
+     * A handler or an exposed function threw. The error has its stack and `cause`. By default, a
+     * handler's error is logged, and a function's error goes only to its caller.
+     */
     onError?(error: unknown, page: BridgePage<PageApi>): unknown;
     /** A page this far behind is disconnected. Default: four times `maxMessageBytes`, at least 64 MiB. */
     maxBufferedBytes?: number;

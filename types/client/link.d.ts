@@ -14,6 +14,10 @@ export interface LinkPort {
  * Makes a peer of a Worker, of `self` inside one, or of a MessagePort. Call it on both ends, in
  * either order. The port's other messages are left alone.
  *
+ * It works in Deno, Bun and browsers. When the far end reloads and calls `link` again on the same
+ * channel, pending calls reject and streams stop. `onDisconnect` and then `onConnect` run, and the
+ * same peer serves the new end.
+ *
  * ```ts
  * import { link } from "@porch/porch/client";
  *

@@ -4,13 +4,20 @@ export interface ReconnectingSocketOptions {
     protocols?: string | string[];
     /** An attempt that has not opened by then has failed. Default: 5000. 0 is off. */
     connectTimeoutMs?: number;
-    /** The longest first wait. It doubles with each failure. Default: 250. */
+    /**
+     * The longest first wait. It doubles with each failure, and starts again once a connection has
+     * lasted five seconds. Each wait is cut by up to half at random, so that clients do not all
+     * return at once. Default: 250.
+     */
     minDelayMs?: number;
     /** The longest wait. Default: 10 000. */
     maxDelayMs?: number;
     /** How many messages may wait for a connection. Past it, `send` throws. Default: 1000. */
     maxQueuedMessages?: number;
-    /** The hub's `pingText`. With it, a connection that has gone silent is replaced. */
+    /**
+     * The hub's `pingText`. With it, a connection that has gone silent is replaced. The "pong"
+     * replies are not passed on.
+     */
     pingText?: string;
     /** How often to send `pingText`, and how long to wait for any answer. Default: 30 000. 0 is off. */
     heartbeatMs?: number;
@@ -21,13 +28,14 @@ export interface ReconnectingSocketEvents {
     open: Event;
     /** A message has arrived. */
     message: MessageEvent;
-    /** A connection or an attempt has ended. */
+    /** A connection or an attempt has ended. A timeout has code 1006. */
     close: CloseEvent;
     /** A connection or an attempt has failed. `close` follows. */
     error: Event;
 }
 /**
  * A WebSocket that connects again until it is closed, and holds what is sent in the meantime.
+ * When Back restores a page, it connects again, and queues what the page sends from `pageshow`.
  *
  * ```ts no-run
  * import { ReconnectingSocket } from "@porch/porch/client";
@@ -51,7 +59,8 @@ export declare class ReconnectingSocket extends EventTarget {
     onerror: ((event: Event) => unknown) | null;
     /**
      * Starts to connect. In a page, `url` may be relative. A function is called before each attempt,
-     * so that it can put a fresh token in the URL.
+     * so that it can put a fresh token in the URL. If it throws or takes longer than
+     * `connectTimeoutMs`, the `close` event's `reason` says so, and another attempt follows.
      */
     constructor(url: string | URL | (() => string | URL | Promise<string | URL>), options?: ReconnectingSocketOptions);
     /** The absolute `ws:` or `wss:` URL. With a function, it is the latest one, and "" at first. */
@@ -68,8 +77,11 @@ export declare class ReconnectingSocket extends EventTarget {
     addEventListener<Type extends keyof ReconnectingSocketEvents>(type: Type, listener: (event: ReconnectingSocketEvents[Type]) => unknown, options?: boolean | AddEventListenerOptions): void;
     /** Listens as on any EventTarget. */
     addEventListener(...args: Parameters<EventTarget["addEventListener"]>): void;
-    /** Sends now, or once there is a connection. Throws when the queue is full, and after `close()`. */
+    /**
+     * Sends now, or queues a copy. The queue is sent in order, before `open` fires. Throws a
+     * RangeError when the queue is full, and an Error after `close()`.
+     */
     send(data: Parameters<WebSocket["send"]>[0]): void;
-    /** Closes for good, and drops the queue. */
+    /** Closes for good, and drops the queue. During a wait, it fires no further event. */
     close(code?: number, reason?: string): void;
 }

@@ -45,7 +45,11 @@ export interface Cookies {
  * @typeParam AppUser The type of `user`.
  */
 export interface Context<State = Untyped, Params = Untyped, AppUser = User> {
-    /** The runtime's own request. */
+    /**
+     * The runtime's own request. Behind a proxy its URL is the internal one, and
+     * `new Request(ctx.url, ctx.request)` has the public one. Read it for a signature that covers
+     * compressed bytes.
+     */
     readonly request: Request;
     /** The request's method, such as "GET". */
     readonly method: string;
@@ -70,7 +74,7 @@ export interface Context<State = Untyped, Params = Untyped, AppUser = User> {
     readonly state: State;
     /** Set by `auth`. */
     user: AppUser | undefined;
-    /** A request header. */
+    /** A request header. It stays readable inside `chunked` and `sse`, but not after the response. */
     header(name: string): string | undefined;
     /** The first value of a query parameter. */
     query(name: string): string | undefined;
@@ -84,11 +88,17 @@ export interface Context<State = Untyped, Params = Untyped, AppUser = User> {
     readJson<T = any>(): Promise<T>;
     /** The body as JSON, checked by a schema. Failure is a 422 that lists the issues. */
     readJson<T>(schema: StandardSchema<T>): Promise<T>;
-    /** The body as text, by its byte-order mark or declared charset, else as UTF-8. */
+    /**
+     * The body as text. Its encoding is the first of: a byte-order mark, the charset in Content-Type,
+     * one that the sender put in Content-Encoding, and UTF-8. An unknown one, or UTF-32, is a 415.
+     */
     readText(): Promise<string>;
     /** The body's bytes. */
     readBytes(): Promise<Uint8Array<ArrayBuffer>>;
-    /** A URL-encoded or multipart form, held in memory. */
+    /**
+     * A URL-encoded or multipart form, held in memory. Any other type is a 415. If it is not valid
+     * UTF-8, its `_charset_` field decides, or in a URL-encoded form its `charset` field.
+     */
     readForm(): Promise<FormData>;
     /** Makes a plain-text response. */
     text(body: string, init?: number | ResponseInit): Response;
@@ -98,10 +108,14 @@ export interface Context<State = Untyped, Params = Untyped, AppUser = User> {
     html(body: string | Html, init?: number | ResponseInit): Response;
     /** Makes an `application/octet-stream` response. */
     bytes(body: ArrayBufferView | ArrayBuffer, init?: number | ResponseInit): Response;
-    /** Makes a response with no body. */
+    /** Makes a response with no body. It does not set the status of a later call. */
     status(code: number): Response;
-    /** Makes a redirect, 302 by default. */
+    /** Makes a redirect, 302 by default. The URL is escaped as needed. */
     redirect(url: string | URL, status?: 301 | 302 | 303 | 307 | 308): Response;
-    /** Sets a header on whichever response is sent. `Set-Cookie` and `Vary` add to what is there. */
+    /**
+     * Sets a header on whichever response is sent, an error or a WebSocket's 101 included.
+     * `Set-Cookie` and `Vary` add to what is there. Headers that describe a body, such as
+     * `Content-Type`, are dropped when an error replaces that body.
+     */
     setHeader(name: string, value: string): void;
 }

@@ -2,7 +2,7 @@ import type { AppWindow, WindowOptions } from "./window_types.ts";
 export type { AppWindow, WindowOptions };
 /**
  * Opens a URL in an app window of an installed Chrome, Edge or Chromium, with a profile of its own.
- * Where there is none, it opens in the default browser.
+ * Where there is none, it opens in the default browser. The browser inherits the environment.
  *
  * ```ts no-run
  * import { openWindow, Router, serve } from "@porch/porch";

@@ -5,7 +5,11 @@ export interface FileOptions {
     root?: string | URL;
     /** Allows names under `root` that start with a dot. */
     dotfiles?: boolean;
-    /** Default: by the file's extension. */
+    /**
+     * Default: by the file's extension. Text that is not UTF-8 then has no `charset`, so that a
+     * browser follows the file's own `<meta charset>`. A file over 128 KiB is judged by its first 64
+     * KiB.
+     */
     contentType?: string;
 }
 /** Options of {@linkcode serveFile}. */
@@ -32,15 +36,24 @@ export interface ServeDirOptions {
     index?: string | false;
     /** Answers a page navigation that finds no file with the root's index page, or with the file named. */
     spa?: boolean | string;
-    /** Path prefixes, such as "/api", that never get a file or the `spa` page. */
+    /**
+     * Path prefixes, such as "/api", that never get a file or the `spa` page. A prefix may be written
+     * from the start of the URL, or from the root.
+     */
     exclude?: readonly string[];
     /** Lists a folder that has no index page. */
     listing?: boolean;
-    /** Sends "app.js.br", ".zst" or ".gz" in place of "app.js" to a client that accepts it. */
+    /**
+     * Sends "app.js.br", ".zst" or ".gz" in place of "app.js", by the client's q-values. A copy that
+     * is older than "app.js" is ignored, and a range is always a range of "app.js" itself.
+     */
     precompressed?: boolean;
     /** Serves names that start with a dot. `.well-known` is always served. */
     dotfiles?: boolean;
-    /** Endings to try when a path finds no file. With `[".html"]`, "/about" finds "about.html". */
+    /**
+     * Endings to try when a path finds no file or indexed folder. With `[".html"]`, "/about" finds
+     * "about.html". If middleware guards "/admin.html" and not "/admin", then "/admin" is a miss.
+     */
     extensions?: readonly string[];
     /** Serves what links in the folder lead to, even if that is outside it. */
     followLinks?: boolean;

@@ -5,6 +5,13 @@ import type { FileSource } from "./source.ts";
 /**
  * Answers with one file, with ranges and conditions. A missing file is a 404.
  *
+ * A file up to 128 KiB is tagged by its content, and a larger one by its size, inode and times. So
+ * two saves of a large file, in place and at one size, share a tag if they fall within one of FAT's
+ * 2 s steps, or if a tool puts the old modification time back within the same second.
+ *
+ * Clients should prefer the tag to the date, which counts whole seconds. A date that has gone out
+ * with two versions no longer resumes a download or gets a 304, but only until the process ends.
+ *
  * ```ts
  * import { Router, serveFile } from "@porch/porch";
  *
@@ -20,6 +27,10 @@ export declare function followFile(ctx: Context, path: string | URL, options?: F
 /**
  * A handler that serves a folder, for a route that ends in `*`. `root` is a path or a `file:` URL.
  * Dotfiles, and links that leave the folder, are not served unless an option says so.
+ *
+ * A file's URL with a final slash is a miss, and so is a name with a backslash. On Windows, so are
+ * drive letters, streams and device names. The route matches every path under it, so another method
+ * on an unknown path there gets 405, unless a mounted router has that prefix.
  *
  * ```ts
  * import { Router, serveDir } from "@porch/porch";

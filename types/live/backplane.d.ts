@@ -1,5 +1,8 @@
 import { type SocketData } from "./hub_client.ts";
-/** Carries a hub's broadcasts between processes, over a broker such as Redis. */
+/**
+ * Carries a hub's broadcasts between processes, over a broker such as Redis. A broadcast that fails
+ * is not sent again.
+ */
 export interface Backplane {
     /** Sends text to every subscriber. The sender may or may not hear it too. */
     publish(message: string): unknown;

@@ -8,6 +8,10 @@ export interface ChannelLogEntry {
 /**
  * An ordered log that the channels of several processes share, such as a Redis stream. It may drop
  * its oldest entries, and should keep more of them than the channel's `history`.
+ *
+ * A call fails after 5 s without an answer, though its event may still be stored. If the log loses
+ * stored entries, clients get a gap once a running process notices. The loss can go unnoticed if
+ * every process that had seen those entries has ended too.
  */
 export interface ChannelLog {
     /** Adds text at the end. Resolves once it is stored. */

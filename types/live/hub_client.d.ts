@@ -3,7 +3,7 @@ import type { Inbox } from "./inbox.ts";
 import type { Socket } from "./socket.ts";
 /** A WebSocket message: text or bytes. */
 export type SocketData = string | Uint8Array;
-/** One connection of a {@linkcode WebSocketHub}. */
+/** One connection of a {@linkcode WebSocketHub}. Keep your own data for it in a `WeakMap`. */
 export interface HubClient {
     /** Random, and unique across processes. */
     readonly id: string;
@@ -25,7 +25,7 @@ export interface HubClient {
     join(room: string | number): void;
     /** Leaves a room. Closing leaves them all. */
     leave(room: string | number): void;
-    /** Closes the socket, with code 1000 by default. */
+    /** Closes the socket, with code 1000 by default. A reason is cut to the 123 bytes that fit. */
     close(code?: number, reason?: string): void;
 }
 /** Throws unless a value can be sent: a runtime would send an object as "[object Object]". */

@@ -6,6 +6,7 @@ export interface BodyLimitOptions {
 }
 /**
  * Sets how much `readJson`, `readText`, `readBytes` and `readForm` take before they answer 413, in
- * place of 16 MiB. The one nearest to the handler wins.
+ * place of 16 MiB. The one nearest to the handler wins. A compressed body must also fit once it is
+ * decompressed.
  */
 export declare function bodyLimit(bytes: number, options?: BodyLimitOptions): Middleware;

@@ -1,12 +1,19 @@
 import type { Middleware } from "../routing/types.ts";
 import { type TrustProxy } from "../http/client_address.ts";
-/** Options of {@linkcode ipFilter}. Each list holds addresses and CIDR ranges, IPv4 or IPv6. */
+/**
+ * Options of {@linkcode ipFilter}. Each list holds addresses and CIDR ranges, IPv4 or IPv6.
+ * "::ffff:10.0.0.1" is the same address as "10.0.0.1". "0.0.0.0/0" is all of IPv4, and "::/0" is
+ * all of IPv6 and none of IPv4.
+ */
 export interface IpFilterOptions {
     /** Only these may pass. Default: all that are not denied. */
     allow?: readonly string[];
     /** These may not pass, even if `allow` holds them. */
     deny?: readonly string[];
-    /** The proxies whose `X-Forwarded-For` names the client. Default: none. */
+    /**
+     * The proxies whose `X-Forwarded-For` names the client, for this middleware only. Default: those
+     * of `serve`. With both, no hop is counted twice: `1` in both places is one proxy.
+     */
     trustProxy?: TrustProxy;
 }
 /**

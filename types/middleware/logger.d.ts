@@ -3,7 +3,11 @@ import type { Middleware } from "../routing/types.ts";
 export interface LogEntry {
     /** Such as "GET". */
     readonly method: string;
-    /** Percent-encoded, with no query, and "***" for a parameter that is named like a secret. */
+    /**
+     * Percent-encoded and cut at 1000 characters, so that a client cannot forge a line or steer a
+     * terminal. It has no query, and has "***" for a parameter whose name holds `token`, `secret`,
+     * `password`, `apiKey`, `jwt` or `signature`.
+     */
     readonly path: string;
     /** The response's status. */
     readonly status: number;
@@ -14,7 +18,10 @@ export interface LogEntry {
 }
 /** Options of {@linkcode logger}. */
 export interface LoggerOptions {
-    /** Takes each line, and the facts behind it for a format of your own. Default: `console.log`. */
+    /**
+     * Takes each line, and the facts behind it for a format of your own. Default: `console.log`. If
+     * it fails, the request is still answered.
+     */
     write?(line: string, entry: LogEntry): unknown;
 }
 /**

@@ -5,13 +5,25 @@ import { type TrustProxy } from "../http/client_address.ts";
 export interface RateLimitOptions {
     /** How many requests a client may make in one window. */
     limit: number;
-    /** The length of a window, which starts at the client's first request. Default: 60 000. */
+    /**
+     * The length of a window, which starts at the client's first request. Refused requests do not
+     * extend it. Default: 60 000.
+     */
     windowMs?: number;
-    /** Counts by this, such as a user's id, and by address where it gives undefined. */
+    /**
+     * Counts by this, such as a user's id, and by address where it gives undefined. Requests with no
+     * address, as from `app.fetch`, share one count.
+     */
     key?(ctx: Context): string | number | undefined | Promise<string | number | undefined>;
-    /** How many clients to remember. Past it, those not seen for longest start again. Default: 100 000. */
+    /**
+     * How many clients to remember. A client's count is forgotten once between half and all of this
+     * many others have come since its last request. Default: 100 000.
+     */
     maxClients?: number;
-    /** The proxies whose `X-Forwarded-For` names the client. Default: none. */
+    /**
+     * The proxies whose `X-Forwarded-For` names the client, for this middleware only. Default: those
+     * of `serve`. With both, no hop is counted twice: `1` in both places is one proxy.
+     */
     trustProxy?: TrustProxy;
     /** Keeps the counts where several processes share them. Default: this process's memory. */
     store?: RateLimitStore;
@@ -19,8 +31,9 @@ export interface RateLimitOptions {
 /** Counters that several processes share, such as those of Redis. */
 export interface RateLimitStore {
     /**
-     * Adds one to the count under `key`, in one atomic step. A key that has no count starts at 1, and
-     * expires `windowMs` later. If this throws or rejects, the request gets 503.
+     * Adds one to the count under `key`, which is short ASCII text, in one atomic step. A key that
+     * has no count starts at 1, and expires `windowMs` later. If this throws or rejects, the request
+     * gets 503.
      */
     increment(key: string, windowMs: number): RateLimitCount | Promise<RateLimitCount>;
 }

@@ -1,7 +1,9 @@
 import type { Context, Untyped, User } from "../context/types.ts";
 /**
  * Answers a request. A string is text, `undefined` is 204, bytes and streams are bodies, a Response
- * is itself, and anything else is JSON.
+ * is itself, and anything else is JSON. The result of a `fetch` loses the headers of the other
+ * server's connection and compression. For a stream that does not end by itself, use `chunked`,
+ * because `server.stop()` can end that.
  */
 export type Handler<State = Untyped, Params = Untyped, AppUser = User> = (ctx: Context<State, Params, AppUser>) => unknown;
 /** Runs the rest of the chain. Always gives a response whose headers can be set. */

@@ -12,18 +12,27 @@ export interface CompletedUpload extends SavedUpload {
 export interface ResumableOptions extends UploadLimits {
     /** The folder for the files. Unfinished ones are kept in `.tus` inside it. */
     dir: string | URL;
-    /** How long an upload can be resumed after its last byte. Default: 24 hours. */
+    /**
+     * How long an upload can be resumed after its last byte. Default: 24 hours. Expired uploads are
+     * deleted after a request, at most once an hour, or once in this time if it is shorter.
+     */
     ttlMs?: number;
     /**
      * Called when a file is whole, before the client hears so. It may move or delete the file. If it
-     * throws, the client gets the error, and its retry calls this again. A file that one POST made
-     * whole is deleted then, because that retry makes it again.
+     * throws, the client gets the error, and its retry calls this again, or gets 404 if the file is
+     * no longer at `path`. A file that one POST made whole is deleted then, because that retry makes
+     * it again. A parallel upload calls this once, for the joined file.
      */
     onComplete?(upload: CompletedUpload, ctx: Context): unknown;
 }
 /**
  * A router that speaks [tus 1.0](https://tus.io/protocols/resumable-upload), so that an upload goes
- * on after a lost connection or a restart.
+ * on after a lost connection, a restart or a full disk. It has the extensions `creation`,
+ * `creation-with-upload`, `creation-defer-length`, `concatenation`, `expiration` and `termination`.
+ * Under `cors`, the tus headers are exposed to the page.
+ *
+ * A new request for an upload stops the one in progress, which gets 409, so a dead connection never
+ * blocks a resume.
  *
  * ```ts
  * import { resumableUploads, Router } from "@porch/porch";
