@@ -90,14 +90,7 @@ export function sendFile(
     ranges === undefined && file.bytes && isPlainGet && method === "GET" && connection.server &&
     !presentation.headers
   ) {
-    const { cacheControl } = presentation;
-    if (file.plain?.cacheControl !== cacheControl) {
-      file.plain = {
-        cacheControl,
-        init: { headers: runtime.sharedHeaders(headersOf(file, presentation)) },
-      };
-    }
-    return sendBytes(parts, file, file.bytes, file.plain.init);
+    return sendPlain(parts, file, file.bytes, presentation);
   }
 
   const headers = headersOf(file, presentation);
@@ -123,6 +116,22 @@ export function sendFile(
   if (disk.isSlow || disk.isQuick("read") || isEmbedded(file.stat)) return send();
   // An engine may read the file on this thread, so first wake the disk and see how slow it is.
   return file.source.sample(file.path, start, SAMPLE_BYTES).then(send);
+}
+
+/** The commonest answer, a whole small file. What it needs is made once for each file. */
+function sendPlain(
+  { connection, reply }: Parts,
+  file: ServedFile,
+  bytes: Uint8Array<ArrayBuffer>,
+  presentation: Presentation,
+): Response {
+  const { cacheControl } = presentation;
+  if (file.plain?.cacheControl !== cacheControl) {
+    const headers = headersOf(file, presentation);
+    file.plain = { cacheControl, init: { headers }, make: runtime.responseMaker(bytes, headers) };
+  }
+  const response = connection.wholeResponse?.(bytes, file.plain.init) ?? file.plain.make();
+  return noteFileResponse(reply.own(response, bytes.length), file);
 }
 
 function sendBytes(

@@ -28,8 +28,8 @@ export interface ServedFile extends Found, Validators {
   readonly bytes: Uint8Array<ArrayBuffer> | undefined;
   /** Whether any later change is sure to show in `stat`. */
   readonly isSettled: boolean;
-  /** For `send.ts` to keep the headers of a plain 200 in. */
-  plain?: { cacheControl: string; init: ResponseInit };
+  /** For `send.ts` to keep the makings of a plain 200 in. */
+  plain?: { cacheControl: string; init: ResponseInit; make(): Response };
 }
 
 /** Two 32-bit lanes. Tags need to differ when content does, not to resist the file's own author. */

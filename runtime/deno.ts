@@ -10,10 +10,23 @@ function quickAscii(bytes: Uint8Array): string | undefined {
   return String.fromCharCode.apply(null, bytes as unknown as number[]);
 }
 
+/** Setting the headers afterwards takes a tenth of the time that passing them in does. */
+function responseMaker(
+  bytes: Uint8Array<ArrayBuffer>,
+  headers: Record<string, string>,
+): () => Response {
+  return () => {
+    const response = new Response(bytes);
+    for (const name in headers) response.headers.set(name, headers[name]!);
+    return response;
+  };
+}
+
 export const denoRuntime: Runtime = {
   fileBody: (part) => part.stream(),
   fetchDecodes: (coding, status) => (coding === "gzip" || coding === "br") && status !== 206,
   sharedHeaders: (headers) => headers,
+  responseMaker,
   quickAscii,
   threadPool: () => ({ size: 32, needsWorkers: false }),
   zlibBlocks: true,

@@ -6,6 +6,7 @@ const otherRuntime: Runtime = {
   fileBody: (part) => part.stream(),
   fetchDecodes: (coding) => /^(gzip|x-gzip|deflate|br)$/.test(coding),
   sharedHeaders: (headers) => headers,
+  responseMaker: (bytes, headers) => () => new Response(bytes, { headers }),
   threadPool: () => ({ size: 4, needsWorkers: true }),
   hasBody: (response) => response.body !== null,
   quietReason: (error) => error,

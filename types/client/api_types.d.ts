@@ -44,8 +44,10 @@ interface Entry<Name, One> {
 }
 /** @internal */
 export type Calls<All> = {
-    readonly [One in All as One["name" & keyof One] & string]: Call<One["name" & keyof One], One["endpoint" & keyof One]>;
+    readonly [One in All as NameOf<One>]: Call<One["name" & keyof One], One["endpoint" & keyof One]>;
 };
+/** The compiler asks for all the names at every call, and remembers a conditional type's answer. */
+type NameOf<One> = One extends unknown ? One["name" & keyof One] & string : never;
 /** @internal Every endpoint under a value, as a union. */
 export type Entries<Value, Prefix extends string> = string extends keyof Value ? never : "~result" extends keyof Value ? Named<Value, Prefix> : Value extends Record<string, unknown> ? {
     [Key in keyof Value]: Entries<Value[Key], Under<Prefix, Key>>;

@@ -19,6 +19,8 @@ export interface Runtime {
     fetchDecodes(coding: string, status: number): boolean;
     /** Headers in the form that is quickest to make many responses from. */
     sharedHeaders(headers: Record<string, string>): HeadersInit;
+    /** Makes 200s that all have these bytes and headers, in the way that is quickest for many. */
+    responseMaker(bytes: Uint8Array<ArrayBuffer>, headers: Record<string, string>): () => Response;
     /** A quicker `new Response(text, { headers })`, for status 200 and no header but Content-Type. */
     typedText?(text: string, type: string): Response | undefined;
     /** Decodes ASCII, where that is quicker than a TextDecoder. Gives undefined for anything else. */
