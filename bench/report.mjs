@@ -5,36 +5,37 @@ import { root, run } from "../scripts/tools.mjs";
 
 const NAMES = { deno: "Deno", bun: "Bun", node: "Node" };
 
+/** A server's figure and its ratio to the first server. */
 function cells(row, base) {
-  if (!row) return ["", "", ""];
-  if (row.failure) return [row.failure, "", ""];
+  if (!row) return ["", ""];
+  if (row.failure) return [row.failure, ""];
   const value = row.value.toLocaleString("en", { maximumSignificantDigits: 3 });
-  const spread = row === base ? "" : ` ±${row.spread.toFixed(2)}`;
-  // There is no ratio if the first row has no figure for any of this one's rounds.
-  const against = row.ratio === undefined ? "" : row.ratio.toFixed(2) + spread;
   const crashes = row.crashes > 0 ? ` (crashes: ${row.crashes})` : "";
-  return [value + crashes, against, Math.round(row.peakMiB)];
+  // There is no ratio if the first server has no figure for any of this one's rounds.
+  const hasRatio = row !== base && row.ratio !== undefined;
+  return [value + crashes, hasRatio ? `${row.ratio.toFixed(2)} ±${row.spread.toFixed(2)}` : ""];
 }
 
-export function formatTable({ title, unit, runtimes }) {
-  const columns = Object.entries(runtimes);
-  const labels = [...new Set(columns.flatMap(([, rows]) => rows.map(({ label }) => label)))];
-  const head = [
-    "",
-    ...columns.flatMap((
-      [runtime],
-    ) => [NAMES[runtime], "Ratio", "Peak MiB"]),
-  ];
-  const body = labels.map((
+/** One line for each server: its label, then what `cellsOf` gives on each runtime. */
+function linesOf(runtimes, cellsOf) {
+  const columns = Object.values(runtimes);
+  const labels = new Set(columns.flat().map(({ label }) => label));
+  return [...labels].map((label) => [
     label,
-  ) => [
-    label,
-    ...columns.flatMap(([, rows]) => cells(rows.find((row) => row.label === label), rows[0])),
+    ...columns.flatMap((rows) => cellsOf(rows.find((row) => row.label === label), rows[0])),
   ]);
-  const lines = [head, head.map((_, index) => index === 0 ? "---" : "---:"), ...body];
-  return `### ${title}\n\nIn ${unit}.\n\n${
-    lines.map((line) => `| ${line.join(" | ")} |`).join("\n")
-  }`;
+}
+
+const markdown = (lines) => lines.map((line) => `| ${line.join(" | ")} |\n`).join("");
+
+/** The table that a run prints, which also has each server's peak memory. */
+export function formatTable({ title, unit, runtimes }) {
+  const head = ["", ...Object.keys(runtimes).flatMap((name) => [NAMES[name], "Ratio", "Peak MiB"])];
+  const body = linesOf(runtimes, (row, base) => [
+    ...cells(row, base),
+    row?.peakMiB ? Math.round(row.peakMiB) : "",
+  ]);
+  return `${title}, in ${unit}\n\n${markdown([head, head.map(() => "---"), ...body])}`;
 }
 
 const COLOURS = { Porch: "#c2571f", Hono: "#7d8a99", Elysia: "#b9c2cc" };
@@ -86,16 +87,19 @@ function drawChart(results) {
   }\n</svg>\n`;
 }
 
-/** Replaces the tables of the scenarios that ran, and the chart if all of its scenarios did. */
+/** Replaces the rows of the scenarios that ran, and the chart if all of its scenarios did. */
 export function writeReport(results) {
   const page = join(root, "docs", "performance.md");
   let content = readFileSync(page, "utf8");
-  for (const result of Object.values(results)) {
-    const section = new RegExp(`^### ${result.title}\\n\\n.*\\n\\n(\\|.*\\n)+`, "m");
-    if (!section.test(content)) {
-      throw new Error(`Cannot find the table "${result.title}" in docs/performance.md`);
+  for (const { title, section, runtimes } of Object.values(results)) {
+    // A scenario's first row has its title. Work that several sections measure names its section.
+    const above = section ? `^## ${section}\\n[^]*?` : "";
+    const rows = new RegExp(`(${above})^\\| ${title} +\\|.*\\n(?:\\| +\\|.*\\n)*`, "m");
+    if (!rows.test(content)) {
+      throw new Error(`Cannot find the rows for "${title}" in docs/performance.md`);
     }
-    content = content.replace(section, `${formatTable(result)}\n`);
+    const lines = linesOf(runtimes, cells).map((line, index) => [index ? "" : title, ...line]);
+    content = content.replace(rows, (_, before) => before + markdown(lines));
   }
   writeFileSync(page, content);
   if (CHARTED.every((name) => results[name])) {

@@ -1,5 +1,4 @@
-// npm run bench [-- [--rounds N] [--seconds N] [--runtime deno|bun|node] [--only REGEX]
-//                   [--against CHECKOUT] [--write] [scenario ...]]
+// Runs the scenarios, and prints a table for each. docs/performance.md has the method.
 import { spawnSync } from "node:child_process";
 import { mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
@@ -22,8 +21,23 @@ const { values: options, positionals } = parseArgs({
     only: { type: "string", default: "" },
     against: { type: "string" },
     write: { type: "boolean" },
+    help: { type: "boolean" },
   },
 });
+
+if (options.help) {
+  console.log(`npm run bench -- [OPTION ...] [SCENARIO ...]
+
+  --runtime NAME      only on deno, bun or node
+  --only REGEX        only the servers whose labels match
+  --against CHECKOUT  also measure the Porch in another folder
+  --rounds N          default 5
+  --seconds N         of each round; default 2
+  --write             put the results in docs/performance.md
+
+Scenarios: ${Object.keys(scenarios).join(", ")}`);
+  process.exit(0);
+}
 
 function fail(message) {
   console.error(message);
@@ -34,6 +48,9 @@ const names = positionals.length > 0 ? positionals : Object.keys(scenarios);
 const unknown = names.find((name) => !Object.hasOwn(scenarios, name));
 if (unknown) {
   fail(`Cannot run "${unknown}": the scenarios are ${Object.keys(scenarios).join(", ")}`);
+}
+if (options.write && (options.runtime || options.only || options.against)) {
+  fail("Cannot write the results: --runtime, --only and --against do not give the page's rows");
 }
 const missing = ["taskset", "wrk", "nginx", "curl"].filter((tool) =>
   spawnSync(tool, ["--version"]).error
@@ -116,13 +133,14 @@ await sleep(3000); // Porch does not cache a file that has only just changed.
 
 const results = {};
 for (const name of names) {
-  const { title, unit = "requests per CPU second", runtimes = ["deno", "bun"] } = scenarios[name];
+  const { title, section, unit = "requests per CPU second", runtimes = ["deno", "bun"] } =
+    scenarios[name];
   const chosen = runtimes.filter((runtime) => runtime === (options.runtime ?? runtime));
   if (chosen.length === 0) continue;
-  const result = results[name] = { title, unit, runtimes: {} };
+  const result = results[name] = { title, section, unit, runtimes: {} };
   for (const runtime of chosen) {
     result.runtimes[runtime] = await runScenario(scenarios[name], runtime, folder);
   }
-  console.log(`${formatTable(result)}\n`);
+  console.log(formatTable(result));
 }
 if (options.write) writeReport(results);

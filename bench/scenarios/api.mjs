@@ -10,7 +10,7 @@ const ORDER = {
 
 export const scenarios = {
   validated: {
-    title: "POST JSON checked by Zod",
+    title: "JSON through Zod",
     together: true,
     servers: { Porch: "porch_api", Hono: "hono_api", Elysia: "elysia_api" },
     // The schema drops the extra field, so the reply shows that it ran.

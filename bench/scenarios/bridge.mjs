@@ -14,6 +14,6 @@ function calls(title, inFlight) {
 }
 
 export const scenarios = {
-  bridge: calls("Bridge round trip, one at a time", 1),
-  calls: calls("Bridge round trip, 50 in flight", 50),
+  bridge: calls("Bridge calls, one at a time", 1),
+  calls: calls("Bridge calls, 50 at once", 50),
 };

@@ -5,21 +5,23 @@ import { scenarios as routes } from "./routes.mjs";
 const { text, params, echo } = routes;
 const { small, range, large } = files;
 
-function variants(prefix, heading, settings, work) {
+function variants(prefix, settings, work) {
   return Object.fromEntries(
     Object.entries(work).map(([name, { title, together, measure }]) => [
       `${prefix}-${name}`,
-      { title: `${heading}: ${title}`, together, measure, ...settings },
+      { title, together, measure, ...settings },
     ]),
   );
 }
 
 export const scenarios = {
-  ...variants("engine", "Engines", {
-    servers: { "Porch": "porch_engine", "Porch on node:http": "porch_engine node" },
+  ...variants("engine", {
+    section: "Engines",
+    servers: { "native": "porch_engine", "node:http": "porch_engine node" },
   }, { text, range, large }),
-  ...variants("node", "On Node", {
+  ...variants("node", {
+    section: "On Node",
     runtimes: ["node"],
-    servers: { "Hono (Node adapter)": "hono_node", "Porch": "porch_engine" },
+    servers: { "Hono": "hono_node", "Porch": "porch_engine" },
   }, { text, params, echo, small, range, large }),
 };

@@ -57,7 +57,7 @@ export const scenarios = {
     measure: http("/files/large.bin", file("large.bin"), { connections: 2, load: inTurns(1) }),
   },
   compress: {
-    title: "600 kB script under compress",
+    title: "600 kB, compressed",
     together: true,
     servers: {
       "Porch, identity": "porch_disk compress",

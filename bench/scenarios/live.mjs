@@ -3,14 +3,14 @@ import { script } from "../processes.mjs";
 
 export const scenarios = {
   broadcast: {
-    title: "Broadcast to 1,000 sockets",
+    title: "Broadcasts to 1,000 sockets",
     unit: "broadcasts per CPU second",
     servers: { "send loop": "bare_sockets", "Porch": "porch_live" },
     bunOnly: { "native publish": "bare_sockets publish" },
     measure: scripted(({ seconds }, url) => script("bun", "clients/broadcast.ts", url, seconds)),
   },
   burst: {
-    title: "Bursts of 20 broadcasts to 500 sockets",
+    title: "Socket deliveries",
     unit: "deliveries per CPU second",
     servers: {
       "send loop": "bare_sockets",
@@ -21,7 +21,7 @@ export const scenarios = {
     measure: scripted(({ seconds }, url) => script("bun", "clients/burst.ts", url, seconds)),
   },
   events: {
-    title: "Bursts of 20 events to 500 event streams",
+    title: "Event deliveries",
     unit: "deliveries per CPU second",
     servers: {
       "enqueue loop": "bare_events",

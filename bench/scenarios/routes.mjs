@@ -18,15 +18,15 @@ export const scenarios = {
     servers: API,
     measure: http("/text", () => "Hello, world"),
   },
-  params: { title: "Parameters and query to JSON", together: true, servers: API, measure: params },
+  params: { title: "Parameters", together: true, servers: API, measure: params },
   echo: {
-    title: "POST JSON echo",
+    title: "JSON echo",
     together: true,
     servers: API,
     measure: http("/echo", () => ORDER, { body: ORDER }),
   },
   scale: {
-    title: "More routes, or middleware",
+    title: "Larger apps",
     together: true,
     servers: {
       "100 routes": "porch",
@@ -37,7 +37,7 @@ export const scenarios = {
     measure: params,
   },
   start: {
-    title: "Start to first reply",
+    title: "Start",
     unit: "ms",
     rounds: 21,
     servers: {

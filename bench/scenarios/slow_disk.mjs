@@ -100,12 +100,12 @@ const BOTH = { Hono: "hono_disk", ...PORCH };
 const scenario = (title, servers, measure) => ({ title, unit: "ms", servers, measure });
 
 export const scenarios = {
-  slowFilms: scenario("Ping during 3 films from a slow disk", BOTH, pingDuring(films)),
-  slowPictures: scenario("Ping during 60 pictures from a slow disk", BOTH, pingDuring(pictures)),
-  slowListing: scenario("Ping during a listing of a slow disk", PORCH, pingDuring(listing)),
-  slowUpload: scenario("Ping during an 8 MiB upload to a slow disk", PORCH, pingDuring(upload)),
+  slowFilms: scenario("Ping during 3 films", BOTH, pingDuring(films)),
+  slowPictures: scenario("Ping during 60 pictures", BOTH, pingDuring(pictures)),
+  slowListing: scenario("Ping during a listing", PORCH, pingDuring(listing)),
+  slowUpload: scenario("Ping during an upload", PORCH, pingDuring(upload)),
   slowTotal: scenario(
-    "Time for 60 pictures from a slow disk",
+    "Time for 60 pictures",
     BOTH,
     (run) => withShare(run.folder, () => timed(() => pictures(run))),
   ),
