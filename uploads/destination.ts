@@ -1,10 +1,9 @@
 import { Root } from "../files/root.ts";
-import { HttpError, quote } from "../http/errors.ts";
+import { errorCode, HttpError, quote } from "../http/errors.ts";
 import { builtins } from "../runtime/builtins.ts";
 import type { Disk } from "../runtime/disk.ts";
 import { makeFolder } from "./disk.ts";
 import { nameFault } from "./names.ts";
-import { taken } from "./staged_file.ts";
 
 /** Each folder in a client's path costs a look at the disk, and perhaps a new folder. */
 const MAX_DEPTH = 64;
@@ -32,6 +31,16 @@ function readNames(path: string): string[] {
     if (fault) throw refuse(400, path, `${quote(name)} ${fault}`);
   }
   return names;
+}
+
+/** Makes the folders above a destination, where a file may have taken a name since it was found. */
+export async function makeFolderFor(disk: Disk, to: Destination, sent: string): Promise<void> {
+  const folder = builtins.path.dirname(to.path);
+  if (folder === to.nearest) return;
+  await makeFolder(disk, folder).catch((error) => {
+    if (!["EEXIST", "ENOTDIR"].includes(errorCode(error)!)) throw error;
+    throw refuse(409, sent, "a file has the name of one of its folders");
+  });
 }
 
 /** The place for a path that the app chose. */
@@ -66,7 +75,9 @@ export async function destinationIn(
       throw refuse(403, path, `${quote(name)} ${why}`);
     }
     if (last) break;
-    if (found.stat.kind !== "folder") throw taken(next);
+    if (found.stat.kind !== "folder") {
+      throw refuse(409, path, `${quote(name)} is a file, not a folder`);
+    }
     nearest = next;
   }
   return { path: builtins.path.join(top, ...names), nearest };

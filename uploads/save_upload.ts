@@ -1,14 +1,14 @@
 import type { Context } from "../context/types.ts";
-import { errorCode, HttpError } from "../http/errors.ts";
+import { HttpError } from "../http/errors.ts";
 import { parseParameters } from "../http/fields.ts";
 import { builtins } from "../runtime/builtins.ts";
 import { diskAt, diskOfFile } from "../runtime/disk.ts";
-import { destinationIn, trustedDestination } from "./destination.ts";
-import { explain, makeFolder } from "./disk.ts";
+import { destinationIn, makeFolderFor, trustedDestination } from "./destination.ts";
+import { explain } from "./disk.ts";
 import { Incoming } from "./incoming.ts";
 import { checkFolder, type SavedUpload, type SaveUploadOptions } from "./options.ts";
 import { type Arrival, Placement } from "./placement.ts";
-import { StagedFile, taken } from "./staged_file.ts";
+import { StagedFile } from "./staged_file.ts";
 
 /** The work of `saveUpload`. */
 export async function receiveFile(
@@ -33,14 +33,9 @@ export async function receiveFile(
     const { writer } = staged = await StagedFile.create(disk, to.nearest);
     await body.drain((chunk) => writer.write(chunk));
     await writer.finish();
-    const folder = builtins.path.dirname(to.path);
-    if (folder !== to.nearest) {
-      await makeFolder(disk, folder).catch((error) => {
-        throw ["EEXIST", "ENOTDIR"].includes(errorCode(error)!) ? taken(folder) : error;
-      });
-    }
+    await makeFolderFor(disk, to, path);
     const file: Arrival = { staged, path: to.path };
-    await placement.place(folder, [file]);
+    await placement.place(builtins.path.dirname(to.path), [file]);
     // A client that asked for the tag afterwards might get that of someone else's newer file.
     if (file.etag) ctx.setHeader("etag", file.etag);
     return { path: file.path, size: writer.size };

@@ -228,7 +228,7 @@ test("an existing file is 409 unless overwrite, and a folder always is", async (
   const files = { "a": "old", "d/x": "old" };
   const keep = await uploads(t, {}, files);
   await assertProblem(keep.put("a"), 409, /^Cannot save "a": a file has/);
-  await assertProblem(keep.put("a/b/c"), 409, /"a": a file has/);
+  await assertProblem(keep.put("a/b/c"), 409, /"a\/b\/c": "a" is a file, not a folder/);
   await assertProblem(keep.post(multipart(file("0"), file("a"))), 409, /"a"/);
   assert.deepEqual([tree(keep.dir), keep.text("a")], [["a", "d", "d/x"], "old"]);
 
