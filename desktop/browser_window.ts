@@ -128,7 +128,9 @@ async function openTab(platform: string, url: string): Promise<AppWindow> {
   opener?.child.unref();
   if (code !== 0) {
     const why = opener ? `${command} found no browser` : `${command} is not installed`;
-    throw new Error(`Cannot open a window: ${why}. Open ${url} yourself`);
+    throw new Error(
+      `Cannot open a window: ${why}. Install Chrome or Chromium, or open ${url} yourself`,
+    );
   }
   const { promise, resolve } = Promise.withResolvers<void>();
   return { isApp: false, closed: promise, close: () => Promise.resolve(resolve()) };

@@ -15,7 +15,7 @@ export const api = {
   /** A long job, with progress and a way to cancel it. */
   async checksum(
     path: string,
-    onProgress: (percent: number) => void,
+    onProgress: (percent: number) => unknown,
     signal: AbortSignal,
   ): Promise<string> {
     const { size } = await stat(path);
@@ -24,7 +24,8 @@ export const api = {
     for await (const chunk of createReadStream(path, { highWaterMark: 4 * 1024 * 1024 })) {
       signal.throwIfAborted();
       hash.update(chunk);
-      onProgress(100 * (bytes += chunk.length) / size);
+      // A cancel can arrive only while the job awaits something.
+      await onProgress(100 * (bytes += chunk.length) / size);
     }
     return hash.digest("hex");
   },

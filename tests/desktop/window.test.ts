@@ -91,7 +91,10 @@ test("the default browser gets the URL whole, and its absence is an error", onLi
   const opener = standIn(t, "xdg-open");
   assert.equal(await run(opener.dir), "tab\nclosed\n");
   assert.deepEqual(opener.args(), ["http://localhost:1/?a=1&b=2"]);
-  assert.match(await run(tempDir(t)), /xdg-open is not installed\. Open http:\S+ yourself/);
+  assert.match(
+    await run(tempDir(t)),
+    /xdg-open is not installed\. Install Chrome or Chromium, or open http:\S+ yourself/,
+  );
   assert.match(await run(standIn(t, "xdg-open", "exit 3").dir), /xdg-open found no browser/);
 });
 
