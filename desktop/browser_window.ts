@@ -33,7 +33,7 @@ export async function showWindow(url: string, options: WindowOptions): Promise<A
   if (browser === false) return await openTab(platform, url);
   const window = await openApp(platform, url, options);
   if (window) return window;
-  if (browser === undefined) return await openTab(platform, url);
+  if (browser === undefined) return await openTab(platform, url, ", or install Chromium");
   throw new Error(`Cannot open a window: there is no browser "${browser}". Pass its full path`);
 }
 
@@ -116,7 +116,7 @@ function watch(
   };
 }
 
-async function openTab(platform: string, url: string): Promise<AppWindow> {
+async function openTab(platform: string, url: string, otherWay = ""): Promise<AppWindow> {
   const [command, args] = defaultOpener(platform, url);
   const opener = await launch(command, args, { stdio: "ignore", detached: true });
   let timer: ReturnType<typeof setTimeout> | undefined;
@@ -128,9 +128,7 @@ async function openTab(platform: string, url: string): Promise<AppWindow> {
   opener?.child.unref();
   if (code !== 0) {
     const why = opener ? `${command} found no browser` : `${command} is not installed`;
-    throw new Error(
-      `Cannot open a window: ${why}. Install Chrome or Chromium, or open ${url} yourself`,
-    );
+    throw new Error(`Cannot open a window: ${why}. Open ${url} yourself${otherWay}`);
   }
   const { promise, resolve } = Promise.withResolvers<void>();
   return { isApp: false, closed: promise, close: () => Promise.resolve(resolve()) };

@@ -82,8 +82,8 @@ test("a browser that crashes rejects closed, and one told to quit does not", onL
 });
 
 test("the default browser gets the URL whole, and its absence is an error", onLinux, async (t) => {
-  const run = async (dir) => {
-    const args = ["http://localhost:1/?a=1&b=2", '{"browser":false}'];
+  const run = async (dir, options = '{"browser":false}') => {
+    const args = ["http://localhost:1/?a=1&b=2", options];
     const program = runProgram(t, OPEN, args, { env: { PATH: dir } });
     await program.exited;
     return program.output;
@@ -91,10 +91,11 @@ test("the default browser gets the URL whole, and its absence is an error", onLi
   const opener = standIn(t, "xdg-open");
   assert.equal(await run(opener.dir), "tab\nclosed\n");
   assert.deepEqual(opener.args(), ["http://localhost:1/?a=1&b=2"]);
-  assert.match(
-    await run(tempDir(t)),
-    /xdg-open is not installed\. Install Chrome or Chromium, or open http:\S+ yourself/,
-  );
+  assert.match(await run(tempDir(t)), /xdg-open is not installed\. Open http:\S+ yourself$/m);
+  // An empty PATH does not hide a browser in one of the usual places.
+  if (!appBrowsers("linux").some((path) => path.startsWith("/") && existsSync(path))) {
+    assert.match(await run(tempDir(t), "{}"), /Open http:\S+ yourself, or install Chromium$/m);
+  }
   assert.match(await run(standIn(t, "xdg-open", "exit 3").dir), /xdg-open found no browser/);
 });
 
