@@ -120,7 +120,7 @@ export function sendFile(
 
 /** The commonest answer, a whole small file. What it needs is made once for each file. */
 function sendPlain(
-  { connection, reply }: Parts,
+  parts: Parts,
   file: ServedFile,
   bytes: Uint8Array<ArrayBuffer>,
   presentation: Presentation,
@@ -130,8 +130,7 @@ function sendPlain(
     const headers = headersOf(file, presentation);
     file.plain = { cacheControl, init: { headers }, make: runtime.responseMaker(bytes, headers) };
   }
-  const response = connection.wholeResponse?.(bytes, file.plain.init) ?? file.plain.make();
-  return noteFileResponse(reply.own(response, bytes.length), file);
+  return sendBytes(parts, file, bytes, file.plain.init, file.plain.make);
 }
 
 function sendBytes(
@@ -139,8 +138,9 @@ function sendBytes(
   file: ServedFile,
   bytes: Uint8Array<ArrayBuffer>,
   init: ResponseInit,
+  make = (): Response => new Response(bytes, init),
 ): Response {
-  const response = connection.wholeResponse?.(bytes, init) ?? new Response(bytes, init);
+  const response = connection.wholeResponse?.(bytes, init) ?? make();
   return noteFileResponse(reply.own(response, bytes.length), file);
 }
 

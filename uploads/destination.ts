@@ -33,14 +33,15 @@ function readNames(path: string): string[] {
   return names;
 }
 
-/** Makes the folders above a destination, where a file may have taken a name since it was found. */
-export async function makeFolderFor(disk: Disk, to: Destination, sent: string): Promise<void> {
+/** Makes and gives a destination's folder. A file may have taken a name on the way since it was found. */
+export async function makeFolderFor(disk: Disk, to: Destination, sent: string): Promise<string> {
   const folder = builtins.path.dirname(to.path);
-  if (folder === to.nearest) return;
+  if (folder === to.nearest) return folder;
   await makeFolder(disk, folder).catch((error) => {
     if (!["EEXIST", "ENOTDIR"].includes(errorCode(error)!)) throw error;
     throw refuse(409, sent, "a file has the name of one of its folders");
   });
+  return folder;
 }
 
 /** The place for a path that the app chose. */

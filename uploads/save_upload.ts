@@ -33,9 +33,9 @@ export async function receiveFile(
     const { writer } = staged = await StagedFile.create(disk, to.nearest);
     await body.drain((chunk) => writer.write(chunk));
     await writer.finish();
-    await makeFolderFor(disk, to, path);
+    const folder = await makeFolderFor(disk, to, path);
     const file: Arrival = { staged, path: to.path };
-    await placement.place(builtins.path.dirname(to.path), [file]);
+    await placement.place(folder, [file]);
     // A client that asked for the tag afterwards might get that of someone else's newer file.
     if (file.etag) ctx.setHeader("etag", file.etag);
     return { path: file.path, size: writer.size };
