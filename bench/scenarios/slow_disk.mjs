@@ -103,7 +103,7 @@ export const scenarios = {
   slowFilms: scenario("Ping during 3 films", BOTH, pingDuring(films)),
   slowPictures: scenario("Ping during 60 pictures", BOTH, pingDuring(pictures)),
   slowListing: scenario("Ping during a listing", PORCH, pingDuring(listing)),
-  slowUpload: scenario("Ping during an upload", PORCH, pingDuring(upload)),
+  slowUpload: scenario("Ping during an 8 MiB upload", PORCH, pingDuring(upload)),
   slowTotal: scenario(
     "Time for 60 pictures",
     BOTH,
