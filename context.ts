@@ -6,10 +6,10 @@ import { Reply } from "./context/reply.ts";
 import { BYTES, HTML, TEXT, toBytes } from "./context/responses.ts";
 import type { Context, Cookies, StandardSchema, Untyped, User } from "./context/types.ts";
 import { validate } from "./context/validate.ts";
-import { parseJson } from "./http/json.ts";
+import { parseJson } from "./http/body/json.ts";
 import { convertQuery } from "./http/query.ts";
 import type { RequestTarget } from "./http/request_target.ts";
-import type { Connection } from "./runtime/connection.ts";
+import type { Connection } from "./engines/connection.ts";
 
 /** The class behind {@linkcode Context}: a thin face over the parts of one request. */
 export class RequestContext implements Context, RequestParts {

@@ -16,7 +16,7 @@
 
 import type { Untyped, User } from "./context/types.ts";
 import { isToken } from "./http/fields.ts";
-import { parseHostPattern } from "./http/host.ts";
+import { parseHostPattern } from "./http/address/host.ts";
 import { Dispatcher } from "./routing/dispatch.ts";
 import { foreignHandler } from "./routing/foreign.ts";
 import { formatPattern, parsePattern, parsePrefix, type Pattern } from "./routing/pattern.ts";
@@ -32,9 +32,9 @@ import type {
   RouteChain,
   RouteInfo,
 } from "./routing/types.ts";
-import { NoSocket } from "./runtime/connection.ts";
-import { nativeEngine } from "./runtime/engines.ts";
-import { ServerState } from "./runtime/server_state.ts";
+import { NoSocket } from "./engines/connection.ts";
+import { nativeEngine } from "./engines/choose.ts";
+import { ServerState } from "./engines/server_state.ts";
 
 export type {
   ErrorHandler,

@@ -13,21 +13,27 @@
  */
 
 import type { Untyped } from "./context/types.ts";
-import type { TrustProxy } from "./http/client_address.ts";
+import type { TrustProxy } from "./http/address/client_address.ts";
 import { errorCode, HttpError, problemResponse, quote } from "./http/errors.ts";
-import { bracket, hostPatterns, isBeyondDns, isLoopback, parseHostPattern } from "./http/host.ts";
-import { checkDelay, checkOptions, show } from "./http/options.ts";
-import { isBlockedPort } from "./http/ports.ts";
+import {
+  bracket,
+  hostPatterns,
+  isBeyondDns,
+  isLoopback,
+  parseHostPattern,
+} from "./http/address/host.ts";
+import { checkDelay, checkOptions, show } from "./util/options.ts";
+import { isBlockedPort } from "./http/address/ports.ts";
 import { Router } from "./router.ts";
 import { Dispatcher } from "./routing/dispatch.ts";
 import { type Table, tables } from "./routing/table.ts";
 import type { FetchHandler } from "./routing/types.ts";
-import { whenAborted } from "./runtime/connection.ts";
-import { isCutOff } from "./runtime/cut_off.ts";
-import type { Listener, ListenOptions } from "./runtime/engine.ts";
-import { listenThrough } from "./runtime/engines.ts";
+import { whenAborted } from "./engines/connection.ts";
+import { isCutOff } from "./engines/cut_off.ts";
+import type { Listener, ListenOptions } from "./engines/engine.ts";
+import { listenThrough } from "./engines/choose.ts";
 import { sleep } from "./runtime/mod.ts";
-import { ServerState } from "./runtime/server_state.ts";
+import { ServerState } from "./engines/server_state.ts";
 
 export type { TrustProxy };
 
@@ -138,7 +144,7 @@ export async function serve<State extends Untyped>(
     : undefined;
   // Loaded only by those who use it, because every module adds to a program's start.
   const readForwarded = options.trustProxy
-    ? (await import("./http/forwarded.ts")).forwardedReader(options.trustProxy)
+    ? (await import("./http/address/forwarded.ts")).forwardedReader(options.trustProxy)
     : undefined;
 
   const state = new ServerState(tls !== undefined);

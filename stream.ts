@@ -15,13 +15,13 @@
 
 import { byteStream, TEXT, toBytes } from "./context/responses.ts";
 import type { Context } from "./context/types.ts";
-import { checkDelay, checkOptions } from "./http/options.ts";
+import { checkDelay, checkOptions } from "./util/options.ts";
 import { formatEvent, type ServerEvent } from "./http/sse.ts";
 import { DEFAULT_KEEP_ALIVE_MS, eventResponse, liveResponse } from "./live/live_body.ts";
 
 export type { ServerEvent } from "./http/sse.ts";
-export type { ChannelLog, ChannelLogEntry } from "./live/channel_log.ts";
-export { Channel, type ChannelOptions } from "./live/channel.ts";
+export type { ChannelLog, ChannelLogEntry } from "./live/channel/log.ts";
+export { Channel, type ChannelOptions } from "./live/channel/channel.ts";
 
 /** Writes the body of a {@linkcode chunked} response. */
 export interface ChunkWriter {

@@ -14,9 +14,9 @@
 
 import type { Context } from "./context/types.ts";
 import { HttpError } from "./http/errors.ts";
-import { checkDelay, checkLimit, checkOptions, show } from "./http/options.ts";
+import { checkDelay, checkLimit, checkOptions, show } from "./util/options.ts";
 import { checkHandshake, chooseProtocol } from "./http/websocket.ts";
-import { type Backplane, BackplaneLink, type Broadcast } from "./live/backplane.ts";
+import { type Backplane, BackplaneLink, type Broadcast } from "./live/hub/backplane.ts";
 import { Burst } from "./live/burst.ts";
 import {
   checkData,
@@ -26,8 +26,8 @@ import {
   roomKey,
   type Rooms,
   type SocketData,
-} from "./live/hub_client.ts";
-import { Inbox } from "./live/inbox.ts";
+} from "./live/hub/client.ts";
+import { Inbox } from "./live/hub/inbox.ts";
 import {
   acceptSocket,
   Broadcasts,
@@ -37,8 +37,8 @@ import {
 } from "./live/socket.ts";
 import { socketOriginCheck } from "./routing/cross_origin.ts";
 
-export type { Backplane } from "./live/backplane.ts";
-export type { HubClient, SocketData } from "./live/hub_client.ts";
+export type { Backplane } from "./live/hub/backplane.ts";
+export type { HubClient, SocketData } from "./live/hub/client.ts";
 
 /** The handlers and limits of a {@linkcode WebSocketHub}. */
 export interface HubOptions {

@@ -1,5 +1,5 @@
 import type { Untyped, User } from "../context/types.ts";
-import { show } from "../http/options.ts";
+import { show } from "../util/options.ts";
 import { Router } from "../router.ts";
 import { formatPattern, parsePattern, parsePrefix, type Pattern } from "../routing/pattern.ts";
 import type { Handler, Middleware } from "../routing/types.ts";

@@ -1,5 +1,5 @@
 import type { Untyped, User } from "../context/types.ts";
-import { checkOptions } from "../http/options.ts";
+import { checkOptions } from "../util/options.ts";
 import type { Router } from "../router.ts";
 import { formatPattern, type Pattern } from "../routing/pattern.ts";
 import type { Route } from "../routing/route.ts";

@@ -1,6 +1,6 @@
 // The checks of a declaration, so that a mistake throws at set-up and not in a request.
 import { isSchema } from "../context/validate.ts";
-import { checkOptions, show } from "../http/options.ts";
+import { checkOptions, show } from "../util/options.ts";
 import { formatPattern, isCaptured, type Pattern } from "../routing/pattern.ts";
 import { TextFields } from "./text_fields.ts";
 import type { EndpointSpec, Part } from "./types.ts";

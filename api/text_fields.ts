@@ -1,6 +1,6 @@
 // A path, query, header or form holds only text. This turns it into what a schema's fields name.
 import type { StandardSchema, Untyped } from "../context/types.ts";
-import { parseJson } from "../http/json.ts";
+import { parseJson } from "../http/body/json.ts";
 import { convertQuery } from "../http/query.ts";
 import { branchesOf, fieldsOf, itemsOf, type JsonSchema, typesOf } from "./json_schema.ts";
 import type { Part } from "./types.ts";

@@ -1,8 +1,8 @@
 import type { Context, User } from "../context/types.ts";
-import { challenge, parseBearer } from "../http/bearer.ts";
+import { challenge, parseBearer } from "../http/credentials/bearer.ts";
 import { HttpError } from "../http/errors.ts";
 import { isToken } from "../http/fields.ts";
-import { checkOptions } from "../http/options.ts";
+import { checkOptions } from "../util/options.ts";
 import { describeGuard } from "../routing/guards.ts";
 import { publicPaths } from "../routing/public_paths.ts";
 import type { Middleware } from "../routing/types.ts";

@@ -1,6 +1,6 @@
 import type { User } from "../context/types.ts";
-import { basicChallenge, parseBasic } from "../http/basic.ts";
-import { checkOptions, show } from "../http/options.ts";
+import { basicChallenge, parseBasic } from "../http/credentials/basic.ts";
+import { checkOptions, show } from "../util/options.ts";
 import { describeGuard } from "../routing/guards.ts";
 import type { Middleware } from "../routing/types.ts";
 import { unauthorized } from "./refuse.ts";

@@ -1,5 +1,5 @@
-import { type ClaimRules, claimsHold, decodePart, splitJwt } from "../http/jwt.ts";
-import { checkDelay, checkOptions } from "../http/options.ts";
+import { type ClaimRules, claimsHold, decodePart, splitJwt } from "../http/credentials/jwt.ts";
+import { checkDelay, checkOptions } from "../util/options.ts";
 import type { JwtClaims } from "./jwt.ts";
 import type { KeyCache } from "./key_cache.ts";
 

@@ -7,8 +7,8 @@ import {
   findBadDate,
   isJsonObject,
   splitJwt,
-} from "../http/jwt.ts";
-import { checkDelay, checkLimit, checkOptions } from "../http/options.ts";
+} from "../http/credentials/jwt.ts";
+import { checkDelay, checkLimit, checkOptions } from "../util/options.ts";
 import { isSameDigest, loadCrypto } from "./crypto.ts";
 
 /** What a token says. Times are in seconds since 1970. Any other fields are the app's own. */

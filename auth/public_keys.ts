@@ -1,4 +1,4 @@
-import { isJsonObject } from "../http/jwt.ts";
+import { isJsonObject } from "../http/credentials/jwt.ts";
 
 /** One way to sign (RFC 7518 and RFC 8037), and the keys that it takes. */
 interface Algorithm {

@@ -1,5 +1,5 @@
 import type { Context } from "../context/types.ts";
-import { challenge } from "../http/bearer.ts";
+import { challenge } from "../http/credentials/bearer.ts";
 import { HttpError } from "../http/errors.ts";
 import { preflightMethod, refusePreflight } from "../routing/cross_origin.ts";
 import type { Next } from "../routing/types.ts";

@@ -1,6 +1,6 @@
 import type { User } from "../context/types.ts";
-import { isJsonObject } from "../http/jwt.ts";
-import { checkLimit, checkOptions } from "../http/options.ts";
+import { isJsonObject } from "../http/credentials/jwt.ts";
+import { checkLimit, checkOptions } from "../util/options.ts";
 import { randomBytes, sha256 } from "./crypto.ts";
 import { MemoryStore } from "./memory_store.ts";
 

@@ -1,6 +1,6 @@
 import type { User } from "../context/types.ts";
-import { parseBearer } from "../http/bearer.ts";
-import { isJsonObject } from "../http/jwt.ts";
+import { parseBearer } from "../http/credentials/bearer.ts";
+import { isJsonObject } from "../http/credentials/jwt.ts";
 import type { Verifier } from "./auth.ts";
 import { isSameDigest, sha256 } from "./crypto.ts";
 

@@ -1,10 +1,10 @@
 // deno-lint-ignore-file no-explicit-any -- An alias in a public signature would be public too.
-import { checkLimits, Endpoint } from "../client/endpoint.ts";
-import { DISMISSED, EVALUATE, EXTENDED_PROTOCOL, PING, PROTOCOL } from "../client/frames.ts";
-import type { Peer, PeerLimits } from "../client/types.ts";
+import { checkLimits, Endpoint } from "../client/rpc/endpoint.ts";
+import { DISMISSED, EVALUATE, EXTENDED_PROTOCOL, PING, PROTOCOL } from "../client/rpc/frames.ts";
+import type { Peer, PeerLimits } from "../client/rpc/types.ts";
 import type { User } from "../context/types.ts";
-import { checkOptions } from "../http/options.ts";
-import type { HubClient } from "../live/hub_client.ts";
+import { checkOptions } from "../util/options.ts";
+import type { HubClient } from "../live/hub/client.ts";
 import { Router } from "../router.ts";
 import { lazy } from "../runtime/mod.ts";
 import { type HubOptions, WebSocketHub } from "../ws.ts";

@@ -20,5 +20,5 @@ export type {
   PeerOptions,
   Remote,
   ValueAt,
-} from "../client/types.ts";
+} from "../client/rpc/types.ts";
 export { Bridge, type BridgeOptions, type BridgePage } from "./bridge.ts";

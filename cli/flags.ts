@@ -2,7 +2,7 @@ import { quote } from "../http/errors.ts";
 import { passwordFault } from "./password.ts";
 
 /** A constant, because a package that was loaded from a URL has no manifest to read. */
-export const VERSION = "0.2.0";
+export const VERSION = "0.3.0";
 
 export const HELP = `Usage: porch [folder] [options]
 

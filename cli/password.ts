@@ -1,6 +1,6 @@
 import { basicAuth } from "../auth/basic_auth.ts";
 import { isSameDigest, sha256 } from "../auth/crypto.ts";
-import { decodeText } from "../http/text.ts";
+import { decodeText } from "../http/body/text.ts";
 import type { Middleware } from "../routing/types.ts";
 
 /** The password in a file: its first line, in UTF-8 or in the UTF-16 that PowerShell writes. */

@@ -1,8 +1,8 @@
 // deno-lint-ignore-file no-explicit-any -- An alias in a public signature would be public too.
-import { Endpoint } from "./endpoint.ts";
-import { DISMISSED, EXTENDED_PROTOCOL, PING, PROTOCOL } from "./frames.ts";
+import { Endpoint } from "./rpc/endpoint.ts";
+import { DISMISSED, EXTENDED_PROTOCOL, PING, PROTOCOL } from "./rpc/frames.ts";
 import { ReconnectingSocket, type ReconnectingSocketOptions } from "./reconnecting_socket.ts";
-import type { Peer, PeerOptions } from "./types.ts";
+import type { Peer, PeerOptions } from "./rpc/types.ts";
 
 /** Options of {@linkcode connect}. */
 export interface ConnectOptions extends PeerOptions {

@@ -1,7 +1,7 @@
 // deno-lint-ignore-file no-explicit-any -- An alias in a public signature would be public too.
-import { Endpoint } from "./endpoint.ts";
-import { EXTENDED_PROTOCOL, PROTOCOL } from "./frames.ts";
-import type { Peer, PeerOptions } from "./types.ts";
+import { Endpoint } from "./rpc/endpoint.ts";
+import { EXTENDED_PROTOCOL, PROTOCOL } from "./rpc/frames.ts";
+import type { Peer, PeerOptions } from "./rpc/types.ts";
 
 /** What {@linkcode link} needs of a Worker, a worker's `self` or a MessagePort. */
 export interface LinkPort {

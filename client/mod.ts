@@ -19,6 +19,6 @@ export {
   type ReconnectingSocketEvents,
   type ReconnectingSocketOptions,
 } from "./reconnecting_socket.ts";
-export type { CallOptions, Peer, PeerLimits, PeerOptions, Remote, ValueAt } from "./types.ts";
+export type { CallOptions, Peer, PeerLimits, PeerOptions, Remote, ValueAt } from "./rpc/types.ts";
 export { client } from "./api.ts";
 export type { ApiClient, ApiClientOptions, ApiProblem, ApiReply } from "./api_types.ts";

@@ -1,7 +1,7 @@
 // The entry of the client.js that a bridge serves. After a change in client/, run
 // `node scripts/build_client.mjs`.
 import { connect as connectTo, type ConnectOptions } from "./connect.ts";
-import type { Peer } from "./types.ts";
+import type { Peer } from "./rpc/types.ts";
 
 export { ReconnectingSocket } from "./reconnecting_socket.ts";
 export { link } from "./link.ts";

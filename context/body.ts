@@ -3,9 +3,9 @@ import {
   type Coding,
   type ContentEncoding,
   parseContentEncoding,
-} from "../http/content_encoding.ts";
+} from "../http/body/content_encoding.ts";
 import { HttpError } from "../http/errors.ts";
-import type { Connection } from "../runtime/connection.ts";
+import type { Connection } from "../engines/connection.ts";
 import type { Reader, ReadResult } from "../runtime/types.ts";
 import { awaitClient, handled } from "./stall.ts";
 

@@ -1,7 +1,7 @@
 import { HttpError, quote } from "../http/errors.ts";
 import { parseParameters } from "../http/fields.ts";
-import { parseUrlEncoded } from "../http/form.ts";
-import { parseMultipart } from "../http/multipart_form.ts";
+import { parseUrlEncoded } from "../http/body/form.ts";
+import { parseMultipart } from "../http/body/multipart_form.ts";
 
 /** Parses a body that was sent as a form of either kind. */
 export function parseForm(

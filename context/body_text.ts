@@ -1,5 +1,5 @@
 import { parseParameters } from "../http/fields.ts";
-import { decodeText } from "../http/text.ts";
+import { decodeText } from "../http/body/text.ts";
 import { runtime } from "../runtime/mod.ts";
 
 /** The charset that a Content-Type declares. */

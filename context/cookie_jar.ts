@@ -1,7 +1,7 @@
 import { type CookieOptions, formatCookie, parseCookies } from "../http/cookies.ts";
 import { isToken } from "../http/fields.ts";
-import { checkOptions } from "../http/options.ts";
-import type { Connection } from "../runtime/connection.ts";
+import { checkOptions } from "../util/options.ts";
+import type { Connection } from "../engines/connection.ts";
 import type { Reply } from "./reply.ts";
 import type { Cookies } from "./types.ts";
 

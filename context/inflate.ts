@@ -7,7 +7,7 @@ import {
   createInflateRaw,
   type Zlib,
 } from "node:zlib";
-import type { Coding } from "../http/content_encoding.ts";
+import type { Coding } from "../http/body/content_encoding.ts";
 import { HttpError } from "../http/errors.ts";
 
 const OPTIONS = { chunkSize: 64 * 1024 };

@@ -1,6 +1,6 @@
 import { Html } from "../http/html.ts";
 import { escapeUrl } from "../http/path.ts";
-import { type Connection, LIGHT_BYTES } from "../runtime/connection.ts";
+import { type Connection, LIGHT_BYTES } from "../engines/connection.ts";
 import type { BodyInit } from "../runtime/types.ts";
 import { PendingHeaders } from "./pending_headers.ts";
 import {

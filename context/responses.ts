@@ -1,4 +1,4 @@
-import type { Connection } from "../runtime/connection.ts";
+import type { Connection } from "../engines/connection.ts";
 import { runtime } from "../runtime/mod.ts";
 import type { BodyInit, HeadersInit } from "../runtime/types.ts";
 

@@ -1,4 +1,4 @@
-import { checkOptions, show } from "../http/options.ts";
+import { checkOptions, show } from "../util/options.ts";
 import { builtins } from "../runtime/builtins.ts";
 import type { DialogCommand, DialogRequest } from "./dialog_commands.ts";
 import { describeExit, lacksDisplay, launch, NO_DISPLAY, type Started } from "./programs.ts";

@@ -1,6 +1,6 @@
 import type { Context, Untyped } from "../context/types.ts";
 import { HttpError } from "../http/errors.ts";
-import { checkOptions } from "../http/options.ts";
+import { checkOptions } from "../util/options.ts";
 import { publicPaths } from "../routing/public_paths.ts";
 import type { Middleware } from "../routing/types.ts";
 

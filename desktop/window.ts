@@ -1,4 +1,4 @@
-import { checkOptions } from "../http/options.ts";
+import { checkOptions } from "../util/options.ts";
 import type { AppWindow, WindowOptions } from "./window_types.ts";
 
 export type { AppWindow, WindowOptions };

@@ -1,6 +1,6 @@
 import type { Validators } from "../http/conditions.ts";
-import { type Disk, diskOfFile } from "../runtime/disk.ts";
-import { BoundedMap } from "./bounded_map.ts";
+import { type Disk, diskOfFile } from "../disk/disk.ts";
+import { BoundedMap } from "../util/bounded_map.ts";
 import type { Found, Root } from "./root.ts";
 import { afterTick, load, type ServedFile, validate } from "./served_file.ts";
 import { FileSource, type FileStat, isSameState, type Soon, sourceOn } from "./source.ts";

@@ -1,5 +1,5 @@
 import type { Context } from "../context/types.ts";
-import { checkDelay, checkLimit } from "../http/options.ts";
+import { checkDelay, checkLimit } from "../util/options.ts";
 import { sleep } from "../runtime/mod.ts";
 import { chunked, type ChunkWriter } from "../stream.ts";
 import { locate } from "./locate.ts";

@@ -1,6 +1,6 @@
 import type { ByteRange } from "../http/ranges.ts";
-import { cutOff } from "../runtime/cut_off.ts";
-import type { DiskFile } from "../runtime/disk.ts";
+import { cutOff } from "../engines/cut_off.ts";
+import type { DiskFile } from "../disk/disk.ts";
 import type { ServedFile } from "./served_file.ts";
 import { isEmbedded, isMissing, release, type Soon } from "./source.ts";
 

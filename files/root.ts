@@ -1,6 +1,6 @@
 import { errorCode } from "../http/errors.ts";
 import { builtins } from "../runtime/builtins.ts";
-import { BoundedMap } from "./bounded_map.ts";
+import { BoundedMap } from "../util/bounded_map.ts";
 import { isAllowed, isHidden, toPath } from "./names.ts";
 import { type FileSource, type FileStat, isSameState, sourceAt } from "./source.ts";
 

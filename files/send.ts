@@ -3,7 +3,7 @@ import { byteStream } from "../context/responses.ts";
 import { allowsRange, checkConditions } from "../http/conditions.ts";
 import { HttpError } from "../http/errors.ts";
 import { type ByteRange, byteRangeParts, contentRange, parseRange } from "../http/ranges.ts";
-import type { Connection } from "../runtime/connection.ts";
+import type { Connection } from "../engines/connection.ts";
 import { runtime } from "../runtime/mod.ts";
 import { noteFileResponse } from "./file_responses.ts";
 import { readStream, reportLoss } from "./read_stream.ts";

@@ -1,7 +1,7 @@
 // The public functions. Each checks its options, and the code behind it loads on its first request.
 import { partsOf } from "../context.ts";
 import type { Context } from "../context/types.ts";
-import { checkOptions } from "../http/options.ts";
+import { checkOptions } from "../util/options.ts";
 import { routeOnly } from "../routing/route_only.ts";
 import type { Handler } from "../routing/types.ts";
 import { lazy } from "../runtime/mod.ts";

@@ -1,8 +1,8 @@
-import { isUtf8Text } from "../http/charset_guess.ts";
+import { isUtf8Text } from "../http/body/charset_guess.ts";
 import type { Validators } from "../http/conditions.ts";
 import { contentType } from "../http/media_types.ts";
 import { sleep } from "../runtime/mod.ts";
-import { BoundedMap } from "./bounded_map.ts";
+import { BoundedMap } from "../util/bounded_map.ts";
 import type { Found } from "./root.ts";
 import { type FileSource, type FileStat, isEmbedded } from "./source.ts";
 

@@ -1,6 +1,6 @@
 import { errorCode, HttpError } from "../http/errors.ts";
 import { builtins } from "../runtime/builtins.ts";
-import { type Disk, diskAt, type DiskFile, type Soon } from "../runtime/disk.ts";
+import { type Disk, diskAt, type DiskFile, type Soon } from "../disk/disk.ts";
 import type { FileStat } from "../runtime/types.ts";
 
 export type { FileStat, Soon };

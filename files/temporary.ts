@@ -1,4 +1,4 @@
-import type { Connection } from "../runtime/connection.ts";
+import type { Connection } from "../engines/connection.ts";
 import { unref } from "../runtime/mod.ts";
 import type { ServedFile } from "./served_file.ts";
 import { isMissing, type Soon } from "./source.ts";

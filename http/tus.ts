@@ -1,5 +1,5 @@
 import { HttpError, quote } from "./errors.ts";
-import { decodeAs } from "./text.ts";
+import { decodeAs } from "./body/text.ts";
 
 /** The one version of the protocol. */
 export const TUS_VERSION = "1.0.0";

@@ -1,8 +1,8 @@
 import { partsOf } from "../context.ts";
 import type { RequestParts } from "../context/parts.ts";
 import type { Context } from "../context/types.ts";
-import type { Connection } from "../runtime/connection.ts";
-import { cutOff } from "../runtime/cut_off.ts";
+import type { Connection } from "../engines/connection.ts";
+import { cutOff } from "../engines/cut_off.ts";
 import { unref } from "../runtime/mod.ts";
 
 /** Past this backlog a write waits for the client. */

@@ -3,9 +3,9 @@ import type { Context } from "../context/types.ts";
 import { HttpError } from "../http/errors.ts";
 import { closeReason, isCloseCode } from "../http/websocket.ts";
 import { unref } from "../runtime/mod.ts";
-import type { ServerState, Stoppable } from "../runtime/server_state.ts";
-import type { Batch, RawSocket, SharedMessage } from "../runtime/socket.ts";
-import { switchingResponse } from "../runtime/switching.ts";
+import type { ServerState, Stoppable } from "../engines/server_state.ts";
+import type { Batch, RawSocket, SharedMessage } from "../engines/socket.ts";
+import { switchingResponse } from "../engines/switching.ts";
 import { MAX_HELD_BYTES } from "./burst.ts";
 
 export interface SocketLimits {

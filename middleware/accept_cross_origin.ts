@@ -1,4 +1,4 @@
-import { checkOptions } from "../http/options.ts";
+import { checkOptions } from "../util/options.ts";
 import { accept, parseOrigin, runsFirst } from "../routing/cross_origin.ts";
 import type { Middleware } from "../routing/types.ts";
 

@@ -1,6 +1,6 @@
 import { partsOf } from "../context.ts";
 import { DEFAULT_BODY_LIMITS } from "../context/body.ts";
-import { checkDelay, checkLimit, checkOptions } from "../http/options.ts";
+import { checkDelay, checkLimit, checkOptions } from "../util/options.ts";
 import type { Middleware } from "../routing/types.ts";
 
 /** Options of {@linkcode bodyLimit}. */

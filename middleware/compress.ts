@@ -1,7 +1,7 @@
 import { trackFileResponses } from "../files/file_responses.ts";
 import { chooseEncoding } from "../http/encodings.ts";
 import { listHas, mergeList } from "../http/fields.ts";
-import { checkLimit, checkOptions } from "../http/options.ts";
+import { checkLimit, checkOptions } from "../util/options.ts";
 import type { Middleware } from "../routing/types.ts";
 import { lazy } from "../runtime/mod.ts";
 

@@ -1,7 +1,7 @@
 import type { Context } from "../context/types.ts";
 import { HttpError, quote } from "../http/errors.ts";
 import { isToken, mergeList, splitList } from "../http/fields.ts";
-import { checkDelay, checkOptions } from "../http/options.ts";
+import { checkDelay, checkOptions } from "../util/options.ts";
 import {
   admit,
   isAdmitted,

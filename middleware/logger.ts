@@ -1,5 +1,5 @@
 import type { Context } from "../context/types.ts";
-import { checkOptions } from "../http/options.ts";
+import { checkOptions } from "../util/options.ts";
 import { encodePath, endsInSlash, escapeUrl, readPath } from "../http/path.ts";
 import type { Middleware } from "../routing/types.ts";
 

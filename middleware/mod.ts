@@ -13,7 +13,7 @@
 
 export { acceptCrossOrigin, type AcceptCrossOriginOptions } from "./accept_cross_origin.ts";
 export { bodyLimit, type BodyLimitOptions } from "./body_limit.ts";
-export type { TrustProxy } from "../http/client_address.ts";
+export type { TrustProxy } from "../http/address/client_address.ts";
 export { compress, type CompressOptions } from "./compress.ts";
 export { cors, type CorsOptions } from "./cors.ts";
 export { ipFilter, type IpFilterOptions } from "./ip_filter.ts";

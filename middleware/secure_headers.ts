@@ -1,6 +1,6 @@
 import { isFieldValue } from "../http/fields.ts";
-import { isBeyondDns, parseHost } from "../http/host.ts";
-import { checkOptions } from "../http/options.ts";
+import { isBeyondDns, parseHost } from "../http/address/host.ts";
+import { checkOptions } from "../util/options.ts";
 import type { Middleware } from "../routing/types.ts";
 
 /** Options of {@linkcode secureHeaders}: a header's value, or `false` to leave it out. */

@@ -1,8 +1,8 @@
 import type { RequestParts } from "../context/parts.ts";
-import { cutOff } from "../runtime/cut_off.ts";
+import { cutOff } from "../engines/cut_off.ts";
 import { directFetch } from "../runtime/direct_fetch.ts";
 import type { DirectAnswer } from "../runtime/direct_types.ts";
-import { unsizedHeadBody } from "../runtime/unsized_head.ts";
+import { unsizedHeadBody } from "../engines/unsized_head.ts";
 import { badGateway, type Forward, gatewayTimeout } from "./forward.ts";
 import { responseHeaders } from "./headers.ts";
 import { requestBody } from "./request_body.ts";

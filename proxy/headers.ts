@@ -1,6 +1,6 @@
 import type { Context } from "../context/types.ts";
 import { splitList } from "../http/fields.ts";
-import { parseHost } from "../http/host.ts";
+import { parseHost } from "../http/address/host.ts";
 import type { RequestTarget } from "../http/request_target.ts";
 import { isCrossOrigin } from "../routing/cross_origin.ts";
 

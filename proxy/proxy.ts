@@ -2,9 +2,9 @@ import { partsOf } from "../context.ts";
 import type { Context } from "../context/types.ts";
 import { quote } from "../http/errors.ts";
 import { isFieldValue, isToken, listHas } from "../http/fields.ts";
-import { checkDelay, checkLimit, checkOptions } from "../http/options.ts";
+import { checkDelay, checkLimit, checkOptions } from "../util/options.ts";
 import { enforceOriginPolicy, socketOriginCheck } from "../routing/cross_origin.ts";
-import { clientReader, type TrustProxy } from "../http/client_address.ts";
+import { clientReader, type TrustProxy } from "../http/address/client_address.ts";
 import type { Settings } from "./forward.ts";
 import type { Forwarder } from "./forwarder.ts";
 

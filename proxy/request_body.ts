@@ -1,6 +1,6 @@
 import type { RequestBody } from "../context/body.ts";
 import { HttpError } from "../http/errors.ts";
-import type { Connection } from "../runtime/connection.ts";
+import type { Connection } from "../engines/connection.ts";
 import type { DirectInit } from "../runtime/direct_types.ts";
 
 /** A body that states a length up to this is read whole, within the limits, and then sent. */

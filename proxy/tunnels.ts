@@ -8,7 +8,7 @@ import {
   type SocketHandlers,
   type SocketLimits,
 } from "../live/socket.ts";
-import type { Connection } from "../runtime/connection.ts";
+import type { Connection } from "../engines/connection.ts";
 import { badGateway, type Forward, gatewayTimeout } from "./forward.ts";
 
 /** What a waiting message costs besides its data, so that empty ones count too. */

@@ -1,6 +1,6 @@
 import type { RequestContext } from "../context.ts";
 import type { Position } from "../context/parts.ts";
-import type { Answer } from "../runtime/connection.ts";
+import type { Answer } from "../engines/connection.ts";
 import {
   enforceOriginPolicy,
   isOriginRule,

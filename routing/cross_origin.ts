@@ -3,7 +3,7 @@
 import { partsOf } from "../context.ts";
 import type { Context } from "../context/types.ts";
 import { HttpError, quote } from "../http/errors.ts";
-import { isOwnOrigin } from "../http/host.ts";
+import { isOwnOrigin } from "../http/address/host.ts";
 import type { Middleware } from "./types.ts";
 
 /** Writes that `acceptCrossOrigin` lets in, whatever any `cors` thinks of them. */

@@ -1,9 +1,9 @@
 import { RequestContext } from "../context.ts";
 import { HttpError, quote } from "../http/errors.ts";
-import type { ForwardedReader } from "../http/forwarded.ts";
-import { parseHost } from "../http/host.ts";
+import type { ForwardedReader } from "../http/address/forwarded.ts";
+import { parseHost } from "../http/address/host.ts";
 import { RequestTarget } from "../http/request_target.ts";
-import type { Answer, Connection } from "../runtime/connection.ts";
+import type { Answer, Connection } from "../engines/connection.ts";
 import { asksForEvents, endedStream } from "./event_source.ts";
 import { answerProblem } from "./recover.ts";
 import type { Table } from "./table.ts";

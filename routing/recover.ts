@@ -1,6 +1,6 @@
 import type { RequestContext } from "../context.ts";
 import { HttpError, type Problem, problemResponse } from "../http/errors.ts";
-import type { Answer } from "../runtime/connection.ts";
+import type { Answer } from "../engines/connection.ts";
 import { keepEventSourceTrying } from "./event_source.ts";
 import type { ErrorHandler } from "./types.ts";
 

@@ -1,6 +1,6 @@
 import type { RequestContext } from "../context.ts";
 import { HttpError, quote } from "../http/errors.ts";
-import { hostPatterns, parseHost } from "../http/host.ts";
+import { hostPatterns, parseHost } from "../http/address/host.ts";
 import { matchPath } from "../http/path.ts";
 import type { RequestTarget } from "../http/request_target.ts";
 import type { Step } from "./chain.ts";

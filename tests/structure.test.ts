@@ -48,10 +48,11 @@ test("imports run down the table of layers in docs/architecture.md", () => {
   assert.deepEqual(upward, []);
 });
 
-test("client/ and http/ import nothing outside themselves", () => {
-  for (const folder of ["client/", "http/"]) {
-    const imports = sources.filter((file) => file.startsWith(folder)).flatMap(importsOf);
-    assert.ok(imports.length > 0);
+test("client/ and util/ import nothing outside themselves", () => {
+  for (const folder of ["client/", "util/"]) {
+    const files = sources.filter((file) => file.startsWith(folder));
+    assert.ok(files.length > 0);
+    const imports = files.flatMap(importsOf);
     assert.deepEqual(imports.filter((target) => !target.startsWith(folder)), []);
   }
 });
@@ -83,10 +84,10 @@ test("deno.json and package.json have the same entry points", () => {
   assert.deepEqual(JSON.parse(read("package.json")).exports, Object.fromEntries(expected));
 });
 
-test("only runtime/ names a runtime, and only the command touches signals or the environment", () => {
+test("only engines/, disk/ and runtime/ name a runtime, and only the command touches signals or the environment", () => {
   // That file holds the text of users' projects.
   for (const file of sources.filter((file) => file !== "create/templates.ts")) {
-    if (!file.startsWith("runtime/")) {
+    if (!/^(engines|disk|runtime)\//.test(file)) {
       assert.doesNotMatch(code(file), /\b(Deno|Bun)\.\w|["'](Deno|Bun)["']/, file);
     }
     if (!file.startsWith("cli/")) {

@@ -3,7 +3,7 @@ import type { Position, RequestParts } from "./context/parts.ts";
 import { Reply } from "./context/reply.ts";
 import type { Context, Cookies, StandardSchema, Untyped, User } from "./context/types.ts";
 import type { RequestTarget } from "./http/request_target.ts";
-import type { Connection } from "./runtime/connection.ts";
+import type { Connection } from "./engines/connection.ts";
 /** The class behind {@linkcode Context}: a thin face over the parts of one request. */
 export declare class RequestContext implements Context, RequestParts {
     #private;

@@ -12,7 +12,7 @@
  * @module
  */
 import type { Untyped } from "./context/types.ts";
-import type { TrustProxy } from "./http/client_address.ts";
+import type { TrustProxy } from "./http/address/client_address.ts";
 import { Router } from "./router.ts";
 import type { FetchHandler } from "./routing/types.ts";
 export type { TrustProxy };

@@ -15,8 +15,8 @@
 import type { Context } from "./context/types.ts";
 import { type ServerEvent } from "./http/sse.ts";
 export type { ServerEvent } from "./http/sse.ts";
-export type { ChannelLog, ChannelLogEntry } from "./live/channel_log.ts";
-export { Channel, type ChannelOptions } from "./live/channel.ts";
+export type { ChannelLog, ChannelLogEntry } from "./live/channel/log.ts";
+export { Channel, type ChannelOptions } from "./live/channel/channel.ts";
 /** Writes the body of a {@linkcode chunked} response. */
 export interface ChunkWriter {
     /** Aborts when the client leaves or the server stops. */

@@ -12,10 +12,10 @@
  * @module
  */
 import type { Context } from "./context/types.ts";
-import { type Backplane } from "./live/backplane.ts";
-import { type HubClient, type SocketData } from "./live/hub_client.ts";
-export type { Backplane } from "./live/backplane.ts";
-export type { HubClient, SocketData } from "./live/hub_client.ts";
+import { type Backplane } from "./live/hub/backplane.ts";
+import { type HubClient, type SocketData } from "./live/hub/client.ts";
+export type { Backplane } from "./live/hub/backplane.ts";
+export type { HubClient, SocketData } from "./live/hub/client.ts";
 /** The handlers and limits of a {@linkcode WebSocketHub}. */
 export interface HubOptions {
     /** A client has connected. Handlers may be async. If this one fails, the client is closed with 1011. */

@@ -1,7 +1,7 @@
 import { Root } from "../files/root.ts";
 import { errorCode, HttpError, quote } from "../http/errors.ts";
 import { builtins } from "../runtime/builtins.ts";
-import type { Disk } from "../runtime/disk.ts";
+import type { Disk } from "../disk/disk.ts";
 import { makeFolder } from "./disk.ts";
 import { nameFault } from "./names.ts";
 

@@ -1,6 +1,6 @@
 import { errorCode, HttpError, quote } from "../http/errors.ts";
 import { builtins } from "../runtime/builtins.ts";
-import type { Disk, DiskFile } from "../runtime/disk.ts";
+import type { Disk, DiskFile } from "../disk/disk.ts";
 import { sleep } from "../runtime/mod.ts";
 
 /** The pauses between tries at a file that another program holds. Together they are about 1 s. */

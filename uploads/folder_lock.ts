@@ -1,5 +1,5 @@
 import { builtins } from "../runtime/builtins.ts";
-import type { Disk } from "../runtime/disk.ts";
+import type { Disk } from "../disk/disk.ts";
 import { sleep } from "../runtime/mod.ts";
 import { discard, remove, unless } from "./disk.ts";
 import { takeTurn } from "./turns.ts";

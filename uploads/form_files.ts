@@ -1,6 +1,6 @@
-import type { FormEvent } from "../http/multipart_form.ts";
+import type { FormEvent } from "../http/body/multipart_form.ts";
 import { builtins } from "../runtime/builtins.ts";
-import type { Disk } from "../runtime/disk.ts";
+import type { Disk } from "../disk/disk.ts";
 import { nameKey, safeName } from "./names.ts";
 import type { SavedFormFile } from "./options.ts";
 import type { Arrival, Placement } from "./placement.ts";

@@ -21,5 +21,5 @@ export type {
   SaveUploadOptions,
   UploadLimits,
 } from "./options.ts";
-export { type CompletedUpload, type ResumableOptions, resumableUploads } from "./resumable.ts";
+export { type CompletedUpload, type ResumableOptions, resumableUploads } from "./tus/resumable.ts";
 export { saveFormFiles, saveUpload } from "./save.ts";

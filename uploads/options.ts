@@ -1,6 +1,6 @@
 // What the upload functions take and give.
 import { toPath } from "../files/names.ts";
-import { checkDelay, checkLimit } from "../http/options.ts";
+import { checkDelay, checkLimit } from "../util/options.ts";
 
 /** What every kind of upload lets you limit. */
 export interface UploadLimits {

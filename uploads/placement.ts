@@ -1,7 +1,7 @@
 import type { Context } from "../context/types.ts";
 import { validatorsOf } from "../files/cache.ts";
 import { builtins } from "../runtime/builtins.ts";
-import type { Disk } from "../runtime/disk.ts";
+import type { Disk } from "../disk/disk.ts";
 import { list, syncFolder } from "./disk.ts";
 import { withFolderLock } from "./folder_lock.ts";
 import type { SaveOptions } from "./options.ts";

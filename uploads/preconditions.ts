@@ -4,7 +4,7 @@ import { ownTagsIn } from "../files/served_file.ts";
 import { listMatches, parseHttpDate, type Validators } from "../http/conditions.ts";
 import { HttpError, quote } from "../http/errors.ts";
 import { builtins } from "../runtime/builtins.ts";
-import type { Disk } from "../runtime/disk.ts";
+import type { Disk } from "../disk/disk.ts";
 
 const CHANGED = "it has changed since you read it. Get it again";
 

@@ -1,6 +1,6 @@
 // The public functions. Each checks its options, and the code behind it loads on its first request.
 import type { Context } from "../context/types.ts";
-import { checkOptions } from "../http/options.ts";
+import { checkOptions } from "../util/options.ts";
 import { lazy } from "../runtime/mod.ts";
 import type { SavedForm, SavedUpload, SaveFormOptions, SaveUploadOptions } from "./options.ts";
 

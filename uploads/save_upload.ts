@@ -2,7 +2,7 @@ import type { Context } from "../context/types.ts";
 import { HttpError } from "../http/errors.ts";
 import { parseParameters } from "../http/fields.ts";
 import { builtins } from "../runtime/builtins.ts";
-import { diskAt, diskOfFile } from "../runtime/disk.ts";
+import { diskAt, diskOfFile } from "../disk/disk.ts";
 import { destinationIn, makeFolderFor, trustedDestination } from "./destination.ts";
 import { explain } from "./disk.ts";
 import { Incoming } from "./incoming.ts";

@@ -1,6 +1,6 @@
 import { errorCode, HttpError, quote } from "../http/errors.ts";
 import { builtins } from "../runtime/builtins.ts";
-import type { Disk } from "../runtime/disk.ts";
+import type { Disk } from "../disk/disk.ts";
 import { discard, list, remove, rename, setMode } from "./disk.ts";
 import { withFolderLock } from "./folder_lock.ts";
 import { FileWriter } from "./writer.ts";

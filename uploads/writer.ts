@@ -1,4 +1,4 @@
-import type { Disk, DiskFile } from "../runtime/disk.ts";
+import type { Disk, DiskFile } from "../disk/disk.ts";
 import { sync } from "./disk.ts";
 
 /** The disk starts on the data this often, and writing runs no more than twice this ahead of it. */

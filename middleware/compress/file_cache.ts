@@ -1,5 +1,5 @@
 // Only files are cached, because only their tags are known to stand for the same bytes for everyone.
-import { BoundedMap } from "../../files/bounded_map.ts";
+import { BoundedMap } from "../../util/bounded_map.ts";
 import { contentTag, type ServedFile } from "../../files/served_file.ts";
 import { isSameState } from "../../files/source.ts";
 import { encodeAside } from "./encoders.ts";

@@ -1,9 +1,9 @@
 // Turns a response into its compressed form.
 import type { Context } from "../../context/types.ts";
 import type { ServedFile } from "../../files/served_file.ts";
-import { isCutOff } from "../../runtime/cut_off.ts";
+import { isCutOff } from "../../engines/cut_off.ts";
 import { lazy } from "../../runtime/mod.ts";
-import { unsizedHeadBody } from "../../runtime/unsized_head.ts";
+import { unsizedHeadBody } from "../../engines/unsized_head.ts";
 import { Batches } from "./batches.ts";
 import { encodeStream, encodeWhole } from "./encoders.ts";
 

@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
-import { decode, encode } from "../../client/codec.ts";
-import { Endpoint } from "../../client/endpoint.ts";
+import { decode, encode } from "../../client/rpc/codec.ts";
+import { Endpoint } from "../../client/rpc/endpoint.ts";
 import { ROUNDS, seeded } from "../support/mod.ts";
 
 const PIECES = ['"', "\\", "\n", "\0", "</script>", "~", "é", "😀", "\ud800", "\ufeff", "a", "[1]"];

@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { isIP } from "node:net";
 import { test } from "node:test";
-import { bareAddress, inRange, parseAddress, parseCidr } from "../../http/addresses.ts";
+import { bareAddress, inRange, parseAddress, parseCidr } from "../../http/address/addresses.ts";
 import { ROUNDS, seeded } from "../support/mod.ts";
 
 const holds = (range, address) => inRange(parseAddress(address), parseCidr(range));

@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { Buffer } from "node:buffer";
 import { test } from "node:test";
-import { FormParser } from "../../http/multipart_form.ts";
+import { FormParser } from "../../http/body/multipart_form.ts";
 import { HttpError, Router } from "../../mod.ts";
 import { assertProblem, ROUNDS, seeded, start } from "../support/mod.ts";
 import { FORM_TYPE, multipart } from "../support/uploads.ts";

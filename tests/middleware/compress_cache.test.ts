@@ -5,7 +5,7 @@ import { utimesSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { test } from "node:test";
 import zlib from "node:zlib";
-import { BoundedMap } from "../../files/bounded_map.ts";
+import { BoundedMap } from "../../util/bounded_map.ts";
 import { compress, Router, serveDir, serveFile } from "../../mod.ts";
 import { interceptDisk } from "../support/disk.ts";
 import { rawRequest, sleep, start, tempDir } from "../support/mod.ts";

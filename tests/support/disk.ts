@@ -1,5 +1,5 @@
 // Stands between Porch and the file system, to count, delay or fail its calls.
-import { system } from "../../runtime/disk_calls.ts";
+import { system } from "../../disk/calls.ts";
 
 /**
  * Shows `hook` each disk call under `dir` before it is made, as `{ name, path, sync }`, until the

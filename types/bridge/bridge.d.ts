@@ -1,4 +1,4 @@
-import type { Peer, PeerLimits } from "../client/types.ts";
+import type { Peer, PeerLimits } from "../client/rpc/types.ts";
 import type { User } from "../context/types.ts";
 import { Router } from "../router.ts";
 import { type HubOptions } from "../ws.ts";

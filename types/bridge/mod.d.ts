@@ -12,5 +12,5 @@
  * @module
  */
 export { link, type LinkPort } from "../client/link.ts";
-export type { CallOptions, Peer, PeerLimits, PeerOptions, Remote, ValueAt, } from "../client/types.ts";
+export type { CallOptions, Peer, PeerLimits, PeerOptions, Remote, ValueAt, } from "../client/rpc/types.ts";
 export { Bridge, type BridgeOptions, type BridgePage } from "./bridge.ts";

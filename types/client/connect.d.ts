@@ -1,5 +1,5 @@
 import { type ReconnectingSocketOptions } from "./reconnecting_socket.ts";
-import type { Peer, PeerOptions } from "./types.ts";
+import type { Peer, PeerOptions } from "./rpc/types.ts";
 /** Options of {@linkcode connect}. */
 export interface ConnectOptions extends PeerOptions {
     /**

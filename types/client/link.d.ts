@@ -1,4 +1,4 @@
-import type { Peer, PeerOptions } from "./types.ts";
+import type { Peer, PeerOptions } from "./rpc/types.ts";
 /** What {@linkcode link} needs of a Worker, a worker's `self` or a MessagePort. */
 export interface LinkPort {
     /** Sends to the far end. */

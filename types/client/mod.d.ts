@@ -14,6 +14,6 @@
 export { connect, type ConnectOptions } from "./connect.ts";
 export { link, type LinkPort } from "./link.ts";
 export { ReconnectingSocket, type ReconnectingSocketEvents, type ReconnectingSocketOptions, } from "./reconnecting_socket.ts";
-export type { CallOptions, Peer, PeerLimits, PeerOptions, Remote, ValueAt } from "./types.ts";
+export type { CallOptions, Peer, PeerLimits, PeerOptions, Remote, ValueAt } from "./rpc/types.ts";
 export { client } from "./api.ts";
 export type { ApiClient, ApiClientOptions, ApiProblem, ApiReply } from "./api_types.ts";

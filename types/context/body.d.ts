@@ -1,4 +1,4 @@
-import type { Connection } from "../runtime/connection.ts";
+import type { Connection } from "../engines/connection.ts";
 /** How much of a body may be read, and how long its sender may pause. */
 export interface BodyLimits {
     readonly maxBytes: number;

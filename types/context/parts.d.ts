@@ -1,5 +1,5 @@
 import type { RequestTarget } from "../http/request_target.ts";
-import type { Connection } from "../runtime/connection.ts";
+import type { Connection } from "../engines/connection.ts";
 import type { RequestBody } from "./body.ts";
 import type { Reply } from "./reply.ts";
 import type { Context, Untyped } from "./types.ts";

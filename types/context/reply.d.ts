@@ -1,4 +1,4 @@
-import { type Connection } from "../runtime/connection.ts";
+import { type Connection } from "../engines/connection.ts";
 import { type BodyKind } from "./responses.ts";
 type Init = number | ResponseInit | undefined;
 /** The making of one request's response: its pending headers, and how a value becomes a Response. */

@@ -1,4 +1,4 @@
-import type { Connection } from "../runtime/connection.ts";
+import type { Connection } from "../engines/connection.ts";
 import type { BodyInit } from "../runtime/types.ts";
 /** A content type, with a ResponseInit that is made once and shared. */
 export interface BodyKind {

@@ -1,4 +1,4 @@
-import { type Disk, type DiskFile, type Soon } from "../runtime/disk.ts";
+import { type Disk, type DiskFile, type Soon } from "../disk/disk.ts";
 import type { FileStat } from "../runtime/types.ts";
 export type { FileStat, Soon };
 /** A file inside an executable has no inode and no change time, and it never changes. */

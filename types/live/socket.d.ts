@@ -1,6 +1,6 @@
 import type { Context } from "../context/types.ts";
-import type { ServerState, Stoppable } from "../runtime/server_state.ts";
-import type { Batch, RawSocket, SharedMessage } from "../runtime/socket.ts";
+import type { ServerState, Stoppable } from "../engines/server_state.ts";
+import type { Batch, RawSocket, SharedMessage } from "../engines/socket.ts";
 export interface SocketLimits {
     readonly heartbeatMs: number;
     readonly maxMessageBytes: number;

@@ -1,5 +1,5 @@
 import type { Middleware } from "../routing/types.ts";
-import { type TrustProxy } from "../http/client_address.ts";
+import { type TrustProxy } from "../http/address/client_address.ts";
 /**
  * Options of {@linkcode ipFilter}. Each list holds addresses and CIDR ranges, IPv4 or IPv6.
  * "::ffff:10.0.0.1" is the same address as "10.0.0.1". "0.0.0.0/0" is all of IPv4, and "::/0" is

@@ -1,6 +1,6 @@
 import type { RequestContext } from "../context.ts";
 import { type Problem } from "../http/errors.ts";
-import type { Answer } from "../runtime/connection.ts";
+import type { Answer } from "../engines/connection.ts";
 import type { ErrorHandler } from "./types.ts";
 /** Turns an error into a response. */
 export type Recover = (error: unknown, ctx: RequestContext) => Answer;

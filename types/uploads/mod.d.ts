@@ -12,5 +12,5 @@
  * @module
  */
 export type { SavedForm, SavedFormFile, SavedUpload, SaveFormOptions, SaveOptions, SaveUploadOptions, UploadLimits, } from "./options.ts";
-export { type CompletedUpload, type ResumableOptions, resumableUploads } from "./resumable.ts";
+export { type CompletedUpload, type ResumableOptions, resumableUploads } from "./tus/resumable.ts";
 export { saveFormFiles, saveUpload } from "./save.ts";

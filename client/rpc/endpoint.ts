@@ -1,0 +1,213 @@
+import { OverBudget } from "./budget.ts";
+import { Callee, type CalleeOptions } from "./callee.ts";
+import { Caller, disconnected } from "./caller.ts";
+import { decode, type Encoded } from "./codec.ts";
+import * as frames from "./frames.ts";
+import { Borrowed, type Lent } from "./loan.ts";
+import { checkAmount } from "../options.ts";
+import { Outbox } from "./outbox.ts";
+import { remoteAt } from "./remote.ts";
+import type { Anything, CallOptions, Peer, PeerLimits, PeerOptions } from "./types.ts";
+import { MAX_DEPTH } from "./values.ts";
+
+/** How many callbacks' answers one end waits for at once. */
+const MAX_PENDING_CALLBACKS = 10_000;
+
+/** Fills in the defaults, and throws for a bad limit. */
+export function checkLimits(limits: PeerLimits): Required<PeerLimits> {
+  return {
+    timeoutMs: checkAmount("timeoutMs", limits.timeoutMs ?? 30_000),
+    maxCallsInFlight: checkAmount("maxCallsInFlight", limits.maxCallsInFlight ?? 10_000),
+    // With room for the error that says so.
+    maxMessageBytes: checkAmount("maxMessageBytes", limits.maxMessageBytes ?? 2 ** 24, 1024),
+  };
+}
+
+function checkCallOptions({ timeoutMs, signal, ...others }: CallOptions): CallOptions {
+  const [unknown] = Object.keys(others);
+  if (unknown || (signal !== undefined && !(signal instanceof AbortSignal))) {
+    const what = unknown ? `the option "${unknown}"` : "this signal";
+    throw new TypeError(`Cannot use ${what}: remoteWith takes { timeoutMs, signal }`);
+  }
+  return {
+    signal,
+    timeoutMs: timeoutMs === undefined ? timeoutMs : checkAmount("timeoutMs", timeoutMs),
+  };
+}
+
+/** One end of the protocol, over any transport that calls `opened`, `received` and `lost`. */
+export class Endpoint {
+  /** The face that users get. */
+  readonly peer: Peer;
+  readonly #options: PeerOptions & CalleeOptions;
+  readonly #limits: Required<PeerLimits>;
+  readonly #hangUp: (fault?: string) => void;
+  readonly #caller: Caller;
+  readonly #outbox: Outbox;
+  /** There is one for as long as there is a connection. */
+  #callee: Callee | undefined;
+  #lastId = 0;
+  #closedReason: string | undefined;
+
+  /** `hangUp` closes the transport for good, with the far end's fault if that is why. */
+  constructor(
+    options: PeerOptions & CalleeOptions,
+    write: (data: Encoded) => void,
+    hangUp: (fault?: string) => void,
+  ) {
+    this.#options = options;
+    this.#limits = checkLimits(options);
+    this.#hangUp = hangUp;
+    this.#outbox = new Outbox({
+      write,
+      undeliverable: (kind, id, error) => this.#undeliverable(kind, id, error),
+      overflowed: () => this.#refuse("Too many replies wait for a Blob to be read"),
+    }, this.#limits.maxMessageBytes);
+    const isConnected = (): boolean => !!this.#callee;
+    const withdraw = (id: number): boolean => this.#outbox.withdraw(id);
+    this.#caller = new Caller(this.#limits.timeoutMs, { post: this.#post, withdraw, isConnected });
+    const remoteWith = (options?: CallOptions): Anything =>
+      remoteAt("", (path, args) => this.request(frames.CALL, path, args, options));
+    this.peer = {
+      remote: remoteWith(),
+      remoteWith: (options) => remoteWith(checkCallOptions(options)),
+      get connected() {
+        return isConnected();
+      },
+      send: (message) =>
+        !this.#closedReason && this.#post([frames.MESSAGE, ++this.#lastId, message]) > 0,
+      get: (path) => this.request(frames.GET, path, []),
+      set: (path, value) => this.request(frames.SET, path, [value]),
+      close: () => this.close("close() was called"),
+    };
+  }
+
+  /** `target` goes in the frame. It is the path, unless that only names the call in errors. */
+  request(
+    kind: number,
+    path: string,
+    args: unknown[],
+    options?: CallOptions,
+    target?: unknown,
+  ): Promise<Anything> {
+    const id = ++this.#lastId;
+    const promise = this.#caller.start(id, kind, path = `${path}`, options?.timeoutMs);
+    const signal = options?.signal;
+    try {
+      if (this.#closedReason) throw disconnected(frames.describe(kind, path), this.#closedReason);
+      signal?.throwIfAborted();
+      // A setter would keep a function that has stopped working by the time it returns.
+      const lent: Lent | undefined = kind === frames.SET ? undefined : [];
+      this.#outbox.post([kind, id, target ?? path, args], lent);
+      if (signal || lent?.length) this.#caller.lend(id, lent!, signal);
+    } catch (error) {
+      this.#caller.fail(id, error);
+    }
+    return promise;
+  }
+
+  /** `isExtended` says whether the far end speaks `EXTENDED_PROTOCOL`. */
+  opened(isExtended = false): void {
+    if (this.#callee || this.#closedReason) return;
+    this.#callee = new Callee(this.#options, this.#limits.maxCallsInFlight, {
+      post: this.#post,
+      threw: (error) => void (this.#options.onError && this.#report(error)),
+      findLent: (id, index) => this.#caller.useLent(id, index),
+      callBack: (path, target, args) => this.#callBack(path, target, args),
+    });
+    this.#outbox.open(isExtended);
+    this.#tell(() => this.#options.onConnect?.());
+  }
+
+  received(data: string | Uint8Array): void {
+    const callee = this.#callee;
+    if (!callee) return;
+    try {
+      let borrowed: Borrowed | undefined;
+      const frame: Anything = decode(data, () => borrowed ??= new Borrowed());
+      const kind = frame[0], id = frame[1];
+      if (!Number.isInteger(kind) || !Number.isInteger(id) || kind < 0) throw new TypeError();
+      if (borrowed && kind !== frames.CALL && kind !== frames.CALLBACK) throw new TypeError();
+      if (frames.isRequest(kind)) callee.run(kind, id, frame[2], frame[3], borrowed);
+      else if (kind <= frames.ITEM) this.#caller.answer(kind, id, frame[2], data.length);
+      else if (kind === frames.PULL) callee.source(id)?.pull();
+      else if (kind === frames.CANCEL) callee.cancel(id, frame[2]);
+      else if (kind === frames.MESSAGE) this.#tell(() => this.#options.onMessage?.(frame[2]));
+      else if (kind === frames.ABORT) callee.borrowed(id)?.abort(frame[2], frame[3]);
+      else throw new TypeError();
+    } catch (error) {
+      // With no id to trust, the only way to settle whatever call it belonged to is to end them all.
+      this.#refuse(
+        error instanceof OverBudget
+          ? error.message
+          : `A frame is malformed, or nested over ${MAX_DEPTH} levels deep`,
+      );
+    }
+  }
+
+  /** The connection has gone, and another may come. An attempt that never opened changes nothing. */
+  lost(reason: string): void {
+    const callee = this.#callee;
+    if (!callee) return;
+    this.#callee = undefined;
+    this.#outbox.lose(true);
+    this.#caller.lose(reason);
+    callee.close(disconnected("Cannot finish the call", reason));
+    this.#tell(() => this.#options.onDisconnect?.(reason));
+  }
+
+  close(reason: string, fault?: string): void {
+    if (this.#closedReason) return;
+    this.#closedReason = reason;
+    this.#hangUp(fault);
+    this.lost(reason);
+    this.#caller.lose(reason);
+    this.#outbox.lose(false);
+  }
+
+  readonly #post: frames.Post = (frame) => this.#outbox.post(frame);
+
+  #refuse(fault: string): void {
+    this.close(fault, fault);
+  }
+
+  /** Past the bound it is still sent, so that a loop which awaits nothing loses no report. */
+  #callBack(path: string, target: unknown, args: unknown[]): Promise<unknown> {
+    const promise = this.request(frames.CALLBACK, path, args, undefined, target);
+    if (this.#caller.pendingCallbacks > MAX_PENDING_CALLBACKS) {
+      const why = `${MAX_PENDING_CALLBACKS} others are unanswered`;
+      this.#caller.drop(
+        this.#lastId,
+        new RangeError(`Cannot wait for a callback's result: ${why}`),
+      );
+    }
+    return promise;
+  }
+
+  #undeliverable(kind: number, id: number, error: unknown): void {
+    if (frames.isRequest(kind)) this.#caller.fail(id, error);
+    else if (kind === frames.MESSAGE) this.#report(error);
+    else if (kind <= frames.ITEM) {
+      const source = this.#callee?.source(id);
+      if (source) source.stop([error]);
+      else this.#callee?.end(id, [error]);
+    }
+  }
+
+  async #tell(handler: () => unknown): Promise<void> {
+    try {
+      await handler();
+    } catch (error) {
+      this.#report(error);
+    }
+  }
+
+  async #report(error: unknown): Promise<void> {
+    try {
+      if (!this.#options.onError) throw error;
+      await this.#options.onError(error);
+    } catch (unhandled) {
+      console.error("A bridge handler failed:", unhandled);
+    }
+  }
+}

@@ -1,0 +1,64 @@
+import type { Stats } from "node:fs";
+import { builtins } from "../runtime/builtins.ts";
+import { denoDiskCalls, type OwnCalls } from "./deno.ts";
+import type { CallName, FileStat } from "../runtime/types.ts";
+
+type Untyped = (...args: unknown[]) => unknown;
+
+/** Makes a call of `node:fs` on a thread other than the runtime's own. */
+export type ThreadCall = (name: CallName, args: unknown[]) => Promise<unknown>;
+
+// Not a member of `Runtime`, so that a program without files does not load it.
+const ownCalls: OwnCalls = "Deno" in globalThis ? denoDiskCalls : {};
+
+const KINDS: Record<number, FileStat["kind"]> = { 8: "file", 4: "folder", 10: "link" };
+
+function toFileStat({ mode, size, mtimeMs, ctimeMs, ino }: Stats): FileStat {
+  return {
+    kind: KINDS[mode >> 12 & 15] ?? "other",
+    size,
+    // All runtimes must make the same tags, and Deno gives no more than these.
+    mtimeMs: Math.floor(mtimeMs) || 0,
+    ctimeMs: Math.floor(ctimeMs / 1000) * 1000 || 0,
+    ino: ino || 0,
+    mode: mode & 0o777,
+  };
+}
+
+function toResult(name: CallName, value: unknown): unknown {
+  return name === "stat" || name === "lstat" || name === "fstat"
+    ? value && toFileStat(value as Stats)
+    : value;
+}
+
+/** A missing file is common, and an error costs several times what the call does. */
+const QUIETLY = { throwIfNoEntry: false };
+
+function nodeNow(name: CallName, args: unknown[]): unknown {
+  const { fs } = builtins;
+  if (name === "stat") return fs.statSync(args[0] as string, QUIETLY);
+  if (name === "lstat") return fs.lstatSync(args[0] as string, QUIETLY);
+  if (name === "realpath") return fs.realpathSync.native(args[0] as string);
+  return (fs[`${name}Sync`] as Untyped)(...args);
+}
+
+function nodeLater(name: CallName, args: unknown[]): Promise<unknown> {
+  const call = (name === "realpath" ? builtins.fs.realpath.native : builtins.fs[name]) as Untyped;
+  return new Promise((resolve, reject) =>
+    call(...args, (error: unknown, value: unknown) => error ? reject(error) : resolve(value))
+  );
+}
+
+/** Every call that a `Disk` makes ends here, so this is where tests simulate a file system. */
+export const system = {
+  /** Blocks this thread. */
+  now(name: CallName, args: unknown[]): unknown {
+    const own = ownCalls[name]?.now as Untyped | undefined;
+    return own ? own(...args) : toResult(name, nodeNow(name, args));
+  },
+  /** Blocks a thread of the runtime's pool, or the one given. */
+  async later(name: CallName, args: unknown[], thread: ThreadCall = nodeLater): Promise<unknown> {
+    const own = ownCalls[name]?.later as Untyped | undefined;
+    return own ? await own(...args) : toResult(name, await thread(name, args));
+  },
+};

@@ -1,0 +1,145 @@
+// A call to a dead share never returns, and keeps its thread. The runtime's pool is shared with the
+// other disks and with the host, and on Bun it may have only two threads. So we never fill it with
+// one disk's calls, and where it is small, calls that it has no room for get threads of our own.
+import { HttpError } from "../http/errors.ts";
+import { system } from "./calls.ts";
+import { SLOW_MS } from "./speed.ts";
+import { WorkerThread } from "../runtime/worker_thread.ts";
+import { runtime, unref } from "../runtime/mod.ts";
+import type { CallName } from "../runtime/types.ts";
+
+/** A browser makes six requests at once. */
+const CALLS_PER_DISK = 8;
+/** For all loose folders together, since any number of them may be on one share. */
+const LOOSE_CALLS = 16;
+const MAX_WORKERS = 32;
+const MAX_WAITING = 4096;
+
+interface Job {
+  readonly name: CallName;
+  readonly args: unknown[];
+  readonly result: PromiseWithResolvers<unknown>;
+}
+
+/** The queues that have a call waiting, in the order of their turns. */
+const turns = new Set<DiskQueue>();
+let inPool = 0;
+let overdueInPool = 0;
+let inWorkers = 0;
+let looseRunning = 0;
+let workersFail = false;
+
+function takeWorker(): WorkerThread | undefined {
+  try {
+    return WorkerThread.take();
+  } catch {
+    workersFail = true; // Node's permission model forbids them.
+    return undefined;
+  }
+}
+
+/**
+ * Calls `overdue` if a call is still out after `SLOW_MS`, and gives a function that stops watching.
+ * The clock alone would blame the disk for a busy event loop, so the loop first gets one more turn
+ * in which to deliver the result.
+ */
+function watch(overdue: () => void): () => void {
+  let timer = setTimeout(() => unref(timer = setTimeout(overdue, 2)), SLOW_MS - 2);
+  unref(timer);
+  return () => clearTimeout(timer);
+}
+
+/** The asynchronous calls of one disk, of which a few run at a time. */
+export class DiskQueue {
+  readonly #record: (name: CallName, ms: number) => void;
+  readonly #waiting: Job[] = [];
+  readonly #isLoose: boolean;
+  #running = 0;
+
+  /** `record` hears how long each call took, or that it is overdue. */
+  constructor(record: (name: CallName, ms: number) => void, isLoose: boolean) {
+    this.#record = record;
+    this.#isLoose = isLoose;
+  }
+
+  get isIdle(): boolean {
+    return this.#running === 0 && this.#waiting.length === 0;
+  }
+
+  add(name: CallName, args: unknown[]): Promise<unknown> {
+    // Work that has begun may go on, and clean up after itself.
+    if (this.#waiting.length >= MAX_WAITING && name.endsWith("stat")) {
+      return Promise.reject(
+        new HttpError(503, "Cannot use the disk now: too many requests are waiting for it", {
+          headers: { "retry-after": "1" },
+        }),
+      );
+    }
+    const result = Promise.withResolvers<unknown>();
+    this.#waiting.push({ name, args, result });
+    turns.add(this);
+    DiskQueue.#advance();
+    return result.promise;
+  }
+
+  static #advance(): void {
+    // A queue that starts a call goes to the back, where this loop meets it again.
+    for (const queue of turns) {
+      if (!queue.#startOne()) continue;
+      turns.delete(queue);
+      if (queue.#waiting.length > 0) turns.add(queue);
+    }
+  }
+
+  #startOne(): boolean {
+    if (this.#running >= CALLS_PER_DISK) return false;
+    if (this.#isLoose && looseRunning >= LOOSE_CALLS) return false;
+    const { size, needsWorkers } = runtime.threadPool();
+    let worker: WorkerThread | undefined;
+    if (inPool >= size - 1) {
+      if (overdueInPool < inPool) return false; // There will be room in a moment.
+      if (needsWorkers && !workersFail && inWorkers < MAX_WORKERS) worker = takeWorker();
+      if (!worker && this.#running > 0) return false;
+    }
+    const job = this.#waiting.shift()!;
+    this.#running++;
+    if (this.#isLoose) looseRunning++;
+    (worker ? this.#runOn(worker, job) : this.#runInPool(job)).finally(() => {
+      this.#running--;
+      if (this.#isLoose) looseRunning--;
+      DiskQueue.#advance();
+    }).then(job.result.resolve, job.result.reject);
+    return true;
+  }
+
+  async #runInPool({ name, args }: Job): Promise<unknown> {
+    let overdue = false;
+    const stopWatching = watch(() => {
+      overdue = true;
+      overdueInPool++;
+      this.#record(name, SLOW_MS);
+      DiskQueue.#advance();
+    });
+    inPool++;
+    try {
+      return await system.later(name, args);
+    } finally {
+      stopWatching();
+      inPool--;
+      if (overdue) overdueInPool--;
+      else this.#record(name, 0);
+    }
+  }
+
+  async #runOn(worker: WorkerThread, { name, args }: Job): Promise<unknown> {
+    const startedAt = performance.now();
+    inWorkers++;
+    try {
+      return await system.later(name, args, (name, args) => worker.call("node:fs", name, args));
+    } finally {
+      inWorkers--;
+      this.#record(name, performance.now() - startedAt - worker.overheadMs);
+      worker.release();
+    }
+  }
+}

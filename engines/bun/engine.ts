@@ -1,0 +1,112 @@
+import { type SocketData, socketData, socketHandlers } from "./socket.ts";
+import { Connection, whenAborted } from "../connection.ts";
+import type { Engine, Listener, ListenOptions } from "../engine.ts";
+import type { ServerState } from "../server_state.ts";
+import type { SocketEvents, UpgradeOptions } from "../socket.ts";
+
+interface BunServer {
+  port: number;
+  pendingRequests: number;
+  pendingWebSockets: number;
+  requestIP(request: Request): { address: string } | null;
+  timeout(request: Request, seconds: number): void;
+  upgrade(request: Request, options: { data: SocketData; headers: Headers }): boolean;
+  reload(options: object): void;
+  stop(force: boolean): Promise<void>;
+}
+
+/** Makes sure that the server takes WebSocket messages of this size. */
+type AllowMessages = (bytes: number) => void;
+
+class BunConnection extends Connection {
+  readonly request: Request;
+  readonly #bun: BunServer;
+  /** Undefined under `export default app`, where Bun has no socket handlers. */
+  readonly #allowMessages: AllowMessages | undefined;
+  #held = false;
+
+  constructor(request: Request, bun: BunServer, server: ServerState, allow?: AllowMessages) {
+    super(server);
+    this.request = request;
+    this.#bun = bun;
+    this.#allowMessages = allow;
+  }
+
+  host(authority: string): string | null {
+    // Bun leaves a Host that it dislikes out of the URL. Reading the URL spares it making Headers.
+    return authority || this.header("host");
+  }
+
+  protected address(): string | undefined {
+    return this.#bun.requestIP(this.request)?.address;
+  }
+
+  onDeparture(gone: () => void): void {
+    whenAborted(this.request.signal, gone);
+  }
+
+  protected override beginWait(): void {
+    this.hold();
+  }
+
+  protected override hold(): void {
+    if (!this.#held) this.#bun.timeout(this.request, 0);
+    this.#held = true;
+  }
+
+  protected override switchProtocol(
+    options: UpgradeOptions,
+    events: SocketEvents,
+  ): Promise<Response | undefined> {
+    this.#allowMessages!(options.maxMessageBytes);
+    const data = socketData(options, events);
+    const upgraded = this.#bun.upgrade(this.request, { data, headers: options.headers });
+    return Promise.resolve(upgraded ? new Response(null, { status: 101 }) : undefined);
+  }
+
+  override quickText(text: string): Response {
+    return new Response(text);
+  }
+}
+
+function listen({ hostname, port, tls, server, handle, fail }: ListenOptions): Listener {
+  const { Bun } = globalThis as unknown as { Bun: { serve(options: object): BunServer } };
+  let maxPayloadLength = 16 * 1024 * 1024;
+  const handlers = (): object => ({
+    fetch: (request: Request, bun: BunServer) =>
+      handle(new BunConnection(request, bun, server, allowMessages)),
+    error: fail,
+    websocket: socketHandlers(maxPayloadLength),
+  });
+  // The limit belongs to the server, so it follows the most generous hub.
+  const allowMessages: AllowMessages = (bytes) => {
+    const wanted = Math.min(bytes, 2 ** 31 - 1);
+    if (wanted <= maxPayloadLength) return;
+    maxPayloadLength = wanted;
+    bun.reload(handlers());
+  };
+  const bun = Bun.serve({
+    hostname,
+    port,
+    tls,
+    development: false,
+    reusePort: false,
+    maxRequestBodySize: Infinity,
+    ...handlers(),
+  });
+  return {
+    port: bun.port,
+    isBusy: () => bun.pendingRequests > 0,
+    hasSockets: () => bun.pendingWebSockets > 0,
+    close: () => bun.stop(true),
+  };
+}
+
+/** Listens through `Bun.serve`. */
+export const bunEngine: Engine = {
+  listen,
+  adopt: (request, info, server) =>
+    typeof (info as BunServer | null)?.requestIP === "function"
+      ? new BunConnection(request, info as BunServer, server)
+      : undefined,
+};

@@ -1,0 +1,223 @@
+import { listHas } from "../../http/fields.ts";
+import { type Answer, Connection, whenAborted } from "../connection.ts";
+import { checkedBody, withCheckedBody } from "./http2.ts";
+import {
+  hasStreamBody,
+  quietSignal,
+  readHeader,
+  takeArrivedBody,
+} from "../../runtime/deno_internals.ts";
+import { upgrade } from "./socket.ts";
+import type { Engine, Listener, ListenOptions } from "../engine.ts";
+import type { ServerState } from "../server_state.ts";
+import type { SocketEvents, UpgradeOptions } from "../socket.ts";
+import type { BodyInit } from "../../runtime/types.ts";
+import { unsizedHeadBody } from "../unsized_head.ts";
+
+// Described here, so that the package type-checks in projects that lack Deno's types.
+interface DenoApi {
+  serve(options: object, handler: (request: Request, info: ServeInfo) => Answer): {
+    addr: { port: number };
+    finished: Promise<void>;
+  };
+}
+
+interface ServeInfo {
+  remoteAddr: { hostname?: string };
+  completed: Promise<void>;
+}
+
+function deno(): DenoApi {
+  return (globalThis as unknown as { Deno: DenoApi }).Deno;
+}
+
+/** Deno does not say what one server has in flight, so its connections count it. */
+interface Counts {
+  requests: number;
+  sockets: number;
+}
+
+class DenoConnection extends Connection {
+  /** The request as Deno made it. */
+  readonly #native: Request;
+  #request: Request | undefined;
+  #isHttp2 = false;
+  readonly #info: ServeInfo;
+  readonly #counts: Counts;
+
+  constructor(request: Request, info: ServeInfo, server: ServerState, counts: Counts) {
+    super(server);
+    this.#native = request;
+    this.#info = info;
+    this.#counts = counts;
+  }
+
+  get request(): Request {
+    return this.#request ??= this.#mayEndEarly() ? withCheckedBody(this.#native) : this.#native;
+  }
+
+  /** Whether the body may have come over HTTP/2. A few clients send Host there too, mostly with TLS. */
+  #mayEndEarly(): boolean {
+    // A new Request cannot have a body with these methods, or cannot have the method at all.
+    if (/^(GET|HEAD|CONNECT|TRACE|TRACK)$/i.test(this.method) || !this.isOpen()) return false;
+    if (this.#native.bodyUsed) return false;
+    return this.#isHttp2 || this.secure ||
+      (this.peek("content-length") === null && this.peek("transfer-encoding") === null);
+  }
+
+  override get method(): string {
+    return this.#native.method;
+  }
+
+  override get url(): string {
+    return this.#native.url;
+  }
+
+  host(authority: string): string | null {
+    // Deno pastes Host into the URL unchecked, so the URL can stand in only where there is no such
+    // header, as in HTTP/2.
+    const host = this.peek("host");
+    this.#isHttp2 = host === null;
+    return host ?? authority;
+  }
+
+  override header(name: string): string | null {
+    return this.#native.headers.get(name);
+  }
+
+  override peek(name: string): string | null {
+    return readHeader(this.#native, name);
+  }
+
+  protected address(): string | undefined {
+    try {
+      return this.#info.remoteAddr.hostname;
+    } catch {
+      return undefined; // The request is closed.
+    }
+  }
+
+  onDeparture(gone: () => void): void {
+    // A request that succeeded is closed by the next microtask, and has no address. Asking for it
+    // any sooner, in the middle of the closing, ends the process with a panic.
+    whenAborted(quietSignal(this.#native), () => queueMicrotask(() => this.isOpen() && gone()));
+  }
+
+  // Once a response has begun, Deno reports a departure only by cancelling its stream.
+  protected override watchedForDeparture(response: Response): Response {
+    const reader = hasStreamBody(response) && response.body!.getReader();
+    if (!reader) return response;
+    const body = new ReadableStream<Uint8Array>({
+      async pull(controller) {
+        const { done, value } = await reader.read();
+        if (done) controller.close();
+        else controller.enqueue(value);
+      },
+      cancel: (reason) => {
+        this.abort();
+        return reader.cancel(reason);
+      },
+    }, { highWaterMark: 0 });
+    return new Response(body, response);
+  }
+
+  // Asking for `completed` costs a twentieth of a small request, so these two only count.
+  protected override beginWait(): void {
+    this.#counts.requests++;
+  }
+
+  protected override endWait(): void {
+    this.#counts.requests--;
+  }
+
+  protected override hold(): void {
+    const counts = this.#counts;
+    const release = (): void => void counts.requests--;
+    counts.requests++;
+    this.#info.completed.then(release, release);
+  }
+
+  // Under `export default app` as well.
+  override get canUpgrade(): boolean {
+    return true;
+  }
+
+  protected override switchProtocol(
+    options: UpgradeOptions,
+    events: SocketEvents,
+  ): Promise<Response | undefined> {
+    return upgrade(this.#native, options, events, this.#counts);
+  }
+
+  override takeArrivedBody(maxBytes: number): Uint8Array<ArrayBuffer> | undefined {
+    if (this.#isHttp2 || (this.#request ?? this.#native) !== this.#native) return undefined;
+    // Even what has arrived may be a part, if it was cancelled over HTTP/2.
+    const length = Number(this.peek("content-length") ?? NaN);
+    return length <= maxBytes ? takeArrivedBody(this.#native, length) : undefined;
+  }
+
+  // `Deno.upgradeWebSocket` takes no request but Deno's own.
+  override passOn(url: string, body: BodyInit | null): Request {
+    if (body instanceof ReadableStream && this.request === this.#native) {
+      return super.passOn(url, checkedBody(this.#native));
+    }
+    if (!listHas(this.header("upgrade"), "websocket") || body !== null) {
+      return super.passOn(url, body);
+    }
+    this.retain();
+    const own = { url: { value: url, configurable: true }, signal: { value: this.signal } };
+    return Object.defineProperties(this.#native, own);
+  }
+
+  // Over HTTP/2 Deno would go on to read the body, and the stream would stay open until that ends.
+  protected override headOf(response: Response): Response {
+    if (!this.#isHttp2 || response.headers.has("content-length") || response.body === null) {
+      return super.headOf(response);
+    }
+    response.body.cancel().catch(() => {});
+    return new Response(unsizedHeadBody(), response);
+  }
+
+  // Deno calls a plain body complete before it has sent a byte, and `stop` would then cut it short.
+  override largeBody(bytes: Uint8Array): BodyInit {
+    return new ReadableStream({
+      start(controller) {
+        controller.enqueue(new Uint8Array(bytes));
+        controller.close();
+      },
+    });
+  }
+}
+
+function listen({ hostname, port, tls, server, handle, fail }: ListenOptions): Listener {
+  const counts = { requests: 0, sockets: 0 };
+  const stopper = new AbortController();
+  const { addr, finished } = deno().serve({
+    hostname,
+    port,
+    ...tls,
+    signal: stopper.signal,
+    automaticCompression: false,
+    onListen() {},
+    onError: fail,
+  }, (request, info) => handle(new DenoConnection(request, info, server, counts)));
+  return {
+    port: addr.port,
+    isBusy: () => counts.requests > 0,
+    hasSockets: () => counts.sockets > 0,
+    close() {
+      // Never `shutdown()`: it fails uploads in progress, and an abort after it ends the process.
+      stopper.abort();
+      return finished;
+    },
+  };
+}
+
+/** Listens through `Deno.serve`. */
+export const denoEngine: Engine = {
+  listen,
+  adopt: (request, info, server) =>
+    typeof info === "object" && info !== null && "remoteAddr" in info && "completed" in info
+      ? new DenoConnection(request, info as ServeInfo, server, { requests: 0, sockets: 0 })
+      : undefined,
+};

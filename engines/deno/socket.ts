@@ -1,0 +1,55 @@
+import { cancelHeartbeat, quietSignal, unrefUpgrade } from "../../runtime/deno_internals.ts";
+import type { SocketEvents, UpgradeOptions } from "../socket.ts";
+
+interface DenoApi {
+  upgradeWebSocket(request: Request, options: object): { socket: WebSocket; response: Response };
+}
+
+/** A reset takes up to four turns of the event loop to reach `request.signal`. */
+const UPGRADE_TURNS = 6;
+
+/** Switches to WebSocket, and counts the socket while it is open. Undefined if the client has left. */
+export async function upgrade(
+  request: Request,
+  options: UpgradeOptions,
+  events: SocketEvents,
+  counts: { sockets: number },
+): Promise<Response | undefined> {
+  // If Deno cannot write the 101, it keeps the connection's descriptor for ever. So give it
+  // time to notice a client that has already left.
+  const signal = quietSignal(request);
+  for (let turn = 0; turn < UPGRADE_TURNS && !signal.aborted; turn++) {
+    await new Promise((resolve) => (globalThis.setImmediate ?? setTimeout)(resolve));
+  }
+  if (signal.aborted) return undefined;
+  unrefUpgrade(request);
+  // Deno pings at half of this time, and closes at the whole.
+  const idleTimeout = options.heartbeatMs * 2 / 1000;
+  const { Deno } = globalThis as unknown as { Deno: DenoApi };
+  const { socket, response } = Deno.upgradeWebSocket(request, { idleTimeout });
+  // The subprotocol goes as a plain header: Deno's own option misreads an offer like "a,b".
+  for (const [name, value] of options.headers) response.headers.append(name, value);
+
+  let counted = false;
+  socket.binaryType = "arraybuffer";
+  socket.onopen = () => {
+    counted = true;
+    counts.sockets++;
+    events.open({
+      send: (data) => void (socket.readyState === WebSocket.OPEN && socket.send(data as string)),
+      bufferedBytes: () => socket.bufferedAmount,
+      close: (code, reason) => socket.close(code, reason),
+    });
+  };
+  socket.onmessage = ({ data }) =>
+    events.message(typeof data === "string" ? data : new Uint8Array(data));
+  const closed = (code: number, reason: string): void => {
+    if (counted) counts.sockets--;
+    counted = false;
+    cancelHeartbeat(socket);
+    events.close(code, reason);
+  };
+  socket.onerror = () => closed(1006, "");
+  socket.onclose = ({ code, reason }) => closed(code || 1006, reason);
+  return response;
+}

@@ -1,0 +1,303 @@
+import type { IncomingMessage, ServerResponse } from "node:http";
+import { parseHost } from "../../http/address/host.ts";
+import { Connection } from "../connection.ts";
+import type { ListenOptions } from "../engine.ts";
+import { unref } from "../../runtime/mod.ts";
+import { IncomingBody } from "./body.ts";
+import { LazyResponse } from "./lazy_response.ts";
+import type { Exchange, Peer } from "./peer.ts";
+import { ResponseWriter } from "./response.ts";
+import { NodeSocket, switchingHead } from "./socket.ts";
+import type { SocketEvents, UpgradeOptions } from "../socket.ts";
+import { switchingResponse } from "../switching.ts";
+import type { BodyInit, FilePart } from "../../runtime/types.ts";
+
+/** The pauses between probes of a client that has stopped sending. The later ones outlast a slow network. */
+const PROBE_MS = [20, 30, 400, 2000];
+const RECHECK_MS = 200;
+
+/** Deno and Bun make a Response quickly, and have native code that would refuse a stand-in. */
+const SLOW_RESPONSES = !("Deno" in globalThis || "Bun" in globalThis);
+
+/** The target of a request line, as the other engines give it. */
+function targetOf(sent: string): string {
+  if (sent === "*") return "/*";
+  if (!/[\x80-\xff]/.test(sent)) return sent;
+  return sent.replace(
+    /[\x80-\xff]/g,
+    (byte) => `%${byte.charCodeAt(0).toString(16).toUpperCase()}`,
+  );
+}
+
+/** One request to `node:http`. Its `Request` is made only if someone asks for it. */
+export class NodeConnection extends Connection implements Exchange {
+  readonly #options: ListenOptions;
+  readonly #peer: Peer;
+  readonly #incoming: IncomingMessage;
+  /** For a WebSocket handshake, the bytes that followed it. */
+  readonly #early: Uint8Array | undefined;
+  #outgoing: ServerResponse | undefined;
+  #writer: ResponseWriter | undefined;
+  #request: Request | undefined;
+  #body: IncomingBody | undefined;
+  /** Whether the body was read with no Request. One that is made later shows it as used. */
+  #bodyTaken = false;
+  /** The latest response whose body is at hand. */
+  #whole: { response: Response; body: string | Uint8Array } | undefined;
+  #state: "open" | "sent" | "left" = "open";
+  #onDeparture: (() => void)[] | undefined;
+  #probing = false;
+
+  /** `way` is the response to write to, or for a handshake the bytes that followed it. */
+  constructor(
+    options: ListenOptions,
+    peer: Peer,
+    incoming: IncomingMessage,
+    way: ServerResponse | Uint8Array,
+  ) {
+    super(options.server);
+    this.#options = options;
+    this.#peer = peer;
+    this.#incoming = incoming;
+    if (way instanceof Uint8Array) this.#early = way;
+    else this.#outgoing = way;
+  }
+
+  // What arrived.
+
+  override get method(): string {
+    return this.#incoming.method!;
+  }
+
+  override get url(): string {
+    return targetOf(this.#incoming.url!);
+  }
+
+  host(authority: string): string | null {
+    return this.peek("host") ?? (authority || null);
+  }
+
+  override header(name: string): string | null {
+    return this.peek(name.toLowerCase());
+  }
+
+  // From the raw list, because `incoming.headers` drops the repeats of some, such as a second Host.
+  override peek(name: string): string | null {
+    const raw = this.#incoming.rawHeaders;
+    let value: string | null = null;
+    for (let i = 0; i < raw.length; i += 2) {
+      if (raw[i]!.length !== name.length || raw[i]!.toLowerCase() !== name) continue;
+      value = value === null
+        ? raw[i + 1]!
+        : `${value}${name === "cookie" ? ";" : ","} ${raw[i + 1]}`;
+    }
+    return value;
+  }
+
+  protected address(): string | undefined {
+    return this.#peer.address;
+  }
+
+  get request(): Request {
+    return this.#request ??= this.#makeRequest();
+  }
+
+  #makeRequest(): Request {
+    const { method } = this;
+    const headers = new Headers();
+    const raw = this.#incoming.rawHeaders;
+    for (let i = 0; i < raw.length; i += 2) headers.append(raw[i]!, raw[i + 1]!);
+    if (headers.has("cookie")) headers.set("cookie", this.peek("cookie")!);
+    const host = headers.get("host") ?? "";
+    const origin = `http${this.secure ? "s" : ""}://${parseHost(host) ? host : "localhost"}`;
+    const aborter = new AbortController();
+    this.onDeparture(() => aborter.abort(new DOMException("The client left", "AbortError")));
+    const hasBody = method !== "GET" && method !== "HEAD" && this.#hasBody();
+    // A Request cannot be made with this method, though one can arrive.
+    const isForbidden = method === "TRACE";
+    const request = new Request(origin + this.url.replace(/^\w+:\/\/[^/?]*/, ""), {
+      method: isForbidden ? "POST" : method,
+      headers,
+      body: !hasBody ? null : this.#bodyTaken ? "" : this.#openBody().stream(),
+      signal: aborter.signal,
+      duplex: "half",
+    } as RequestInit);
+    if (this.#bodyTaken) request.body?.cancel();
+    return isForbidden ? Object.defineProperty(request, "method", { value: method }) : request;
+  }
+
+  #hasBody(): boolean {
+    return Number(this.peek("content-length")) > 0 || this.peek("transfer-encoding") !== null;
+  }
+
+  override get bodyUsed(): boolean {
+    return this.#request?.bodyUsed ?? this.#bodyTaken;
+  }
+
+  override readSmallBody(): Promise<Uint8Array<ArrayBuffer>> {
+    if (this.#request || this.method === "GET" || this.method === "HEAD") {
+      return super.readSmallBody();
+    }
+    this.#bodyTaken = true;
+    return this.#openBody().whole(Number(this.peek("content-length")));
+  }
+
+  #openBody(): IncomingBody {
+    this.#body ??= new IncomingBody(this.#incoming, () => {
+      if (this.#awaitsInvitation() && this.#state === "open" && !this.#outgoing?.headersSent) {
+        this.#outgoing?.writeContinue();
+      }
+    });
+    if (this.#state === "sent") this.#body.discard();
+    return this.#body;
+  }
+
+  #awaitsInvitation(): boolean {
+    return this.peek("expect") !== null && this.#incoming.httpVersion === "1.1";
+  }
+
+  // Departure.
+
+  onDeparture(gone: () => void): void {
+    if (this.#state === "left") return gone();
+    (this.#onDeparture ??= []).push(gone);
+  }
+
+  override isOpen(): boolean {
+    return this.#state === "open";
+  }
+
+  /**
+   * A client that has left and one that has only finished sending look alike, until they are sent
+   * something: the first then resets the connection.
+   */
+  halfClosed(): void {
+    if (this.#early !== undefined) this.#peer.socket.destroy();
+    else if (!this.#probing) this.#probe(0, false);
+  }
+
+  #probe(step: number, reached: boolean, delayMs = PROBE_MS[step]): void {
+    this.#probing = true;
+    unref(setTimeout(() => {
+      if (this.#state !== "open") return;
+      // The rest will never come. Node's parser sees that by itself, and Deno's does not.
+      if (this.#body?.isStarved) return this.#peer.socket.destroy();
+      const writer = this.#writerOf();
+      // A response that is moving finds out by itself, and a body that has all arrived is still wanted.
+      const isWaitedFor = this.#outgoing!.headersSent
+        ? writer.isStarved
+        : this.#onDeparture !== undefined && !this.#openBody().hasUnread;
+      if (!isWaitedFor) return this.#probe(step, reached, RECHECK_MS);
+      reached = writer.probe() || reached;
+      if (step + 1 < PROBE_MS.length) this.#probe(step + 1, reached);
+      // A response of known length will end, and its next write shows whether the client is there.
+      else if (!reached && !writer.isSized) this.#peer.socket.destroy();
+    }, delayMs));
+  }
+
+  closed(): void {
+    if (this.#state !== "open") return;
+    this.#state = "left";
+    this.#body?.wake();
+    this.#writer?.stop();
+    for (const gone of this.#onDeparture ?? []) gone();
+  }
+
+  // The way out.
+
+  override wholeResponse(given: string | Uint8Array, init: ResponseInit): Response {
+    // Copied as a Response would, so that the app may reuse its bytes.
+    const body = typeof given === "string" ? given : Buffer.from(given);
+    const { status = 200, statusText } = init;
+    const isPlain = !statusText && Number.isInteger(status) && status >= 200 && status < 600;
+    const response = SLOW_RESPONSES && isPlain
+      ? new LazyResponse(body, init) as unknown as Response
+      : new Response(body as BodyInit, init);
+    // Until its headers have been read, Deno's loses a JSON type when it is cloned.
+    if (!SLOW_RESPONSES) void response.headers;
+    this.#whole = { response, body };
+    return response;
+  }
+
+  override get releasesChunks(): boolean {
+    return true;
+  }
+
+  // A runtime's own kind of file is of use only to its own server.
+  override fileBody(part: FilePart): BodyInit {
+    return part.stream();
+  }
+
+  begin(): void {
+    const answer = this.#options.handle(this);
+    if (answer instanceof Promise) answer.then((response) => this.#respond(response));
+    else this.#respond(answer);
+    if (this.#peer.isHalfClosed) this.halfClosed();
+  }
+
+  #writerOf(): ResponseWriter {
+    return this.#writer ??= new ResponseWriter(this.#outgoing ??= this.#refusal());
+  }
+
+  /** `node:http` has let go of a handshake's socket, so answering it in HTTP takes a new response. */
+  #refusal(): ServerResponse {
+    const { ServerResponse } = globalThis.process.getBuiltinModule("node:http");
+    const socket = this.#peer.socket;
+    const outgoing = new ServerResponse(this.#incoming);
+    outgoing.shouldKeepAlive = false;
+    outgoing.assignSocket(socket);
+    return outgoing.on("finish", () => socket.resume().end());
+  }
+
+  #respond(response: Response): void {
+    if (this.#peer.isUpgraded) return;
+    if (this.#state === "left") return void response.body?.cancel().catch(() => {});
+    const writer = this.#writerOf();
+    // A client that was not invited may or may not send its body, so nothing can follow it.
+    writer.closing = !this.#body?.started && this.#awaitsInvitation();
+    this.#outgoing!.on("finish", () => this.#sent());
+    // Unless a body has been asked for, node:http drops it by itself, and `release` never sees it.
+    if (this.#body === undefined && this.#hasBody()) {
+      this.#openBody();
+      this.#incoming.read(0);
+    }
+    if (response !== this.#whole?.response || response.bodyUsed) {
+      return void writer.send(response).catch((error) => this.#failed(error));
+    }
+    try {
+      writer.sendWhole(response, this.#whole.body);
+    } catch (error) {
+      this.#failed(error);
+    }
+  }
+
+  #failed(error: unknown): void {
+    if (this.#state !== "open") return;
+    const writer = this.#writer!;
+    const instead = this.#options.fail(error);
+    if (this.#outgoing!.headersSent) writer.cut();
+    else writer.send(instead).catch(() => writer.cut());
+  }
+
+  #sent(): void {
+    // "finish" also comes when the last write has failed.
+    if (this.#state !== "open" || this.#peer.socket.destroyed) return;
+    this.#state = "sent";
+    this.#body?.discard();
+    this.server!.forget(this);
+    this.#peer.next();
+  }
+
+  protected override switchProtocol(
+    options: UpgradeOptions,
+    events: SocketEvents,
+  ): Promise<Response | undefined> {
+    const { socket } = this.#peer;
+    if (this.#early === undefined || socket.destroyed) return Promise.resolve(undefined);
+    socket.write(switchingHead(this.peek("sec-websocket-key")!, options.headers));
+    this.#state = "sent";
+    this.#peer.upgraded();
+    new NodeSocket(socket, options, events).start(this.#early);
+    return Promise.resolve(switchingResponse());
+  }
+}

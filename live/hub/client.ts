@@ -1,0 +1,127 @@
+import type { Untyped, User } from "../../context/types.ts";
+import { findInQuery } from "../../http/query.ts";
+import type { Inbox } from "./inbox.ts";
+import type { Socket } from "../socket.ts";
+
+/** A WebSocket message: text or bytes. */
+export type SocketData = string | Uint8Array;
+
+/** One connection of a {@linkcode WebSocketHub}. Keep your own data for it in a `WeakMap`. */
+export interface HubClient {
+  /** Random, and unique across processes. */
+  readonly id: string;
+  /** Whoever `auth` found behind the handshake. */
+  readonly user: User | undefined;
+  /** The parameters of the route that it connected to. */
+  readonly params: Untyped;
+  /** The peer's address. */
+  readonly ip: string | undefined;
+  /** The subprotocol in use, if any. */
+  readonly protocol: string | undefined;
+  /** How much has been sent that the network has not taken yet. */
+  readonly bufferedBytes: number;
+  /** The first value of a parameter in the query of the URL that it connected to. */
+  query(name: string): string | undefined;
+  /** Sends a message. False when the socket is closed. */
+  send(data: SocketData): boolean;
+  /** Enters a room, to get its broadcasts. The names `7` and `"7"` are one room. */
+  join(room: string | number): void;
+  /** Leaves a room. Closing leaves them all. */
+  leave(room: string | number): void;
+  /** Closes the socket, with code 1000 by default. A reason is cut to the 123 bytes that fit. */
+  close(code?: number, reason?: string): void;
+}
+
+/** Throws unless a value can be sent: a runtime would send an object as "[object Object]". */
+export function checkData(data: unknown): void {
+  if (typeof data === "string" || data instanceof Uint8Array) return;
+  throw new TypeError(
+    "Cannot send this value on a WebSocket: pass a string or Uint8Array, such as JSON.stringify(value)",
+  );
+}
+
+/** The sockets of each room that has any, by {@linkcode roomKey}. */
+export type Rooms = Map<string, Set<Socket>>;
+
+/** An id is a number in one place and text in another, and both must name the same room. */
+export function roomKey(room: string | number): string {
+  return typeof room === "number" || typeof room === "bigint" ? String(room) : room;
+}
+
+/** What a client keeps of its handshake. */
+export interface Handshake extends Pick<HubClient, "user" | "params" | "ip" | "protocol"> {
+  /** The query, with its "?". */
+  readonly search: string;
+}
+
+export class Client implements HubClient {
+  readonly id: string = crypto.randomUUID();
+  readonly user: User | undefined;
+  readonly params: Untyped;
+  readonly ip: string | undefined;
+  readonly protocol: string | undefined;
+  readonly #socket: Socket;
+  readonly #rooms: Rooms;
+  readonly #search: string;
+  readonly #inbox: Inbox | undefined;
+  #joined: Set<string> | undefined;
+
+  constructor(
+    socket: Socket,
+    rooms: Rooms,
+    who: Handshake,
+    inbox: Inbox | undefined,
+  ) {
+    this.#search = who.search;
+    this.#inbox = inbox;
+    this.#socket = socket;
+    this.#rooms = rooms;
+    this.user = who.user;
+    this.params = who.params;
+    this.ip = who.ip;
+    this.protocol = who.protocol;
+  }
+
+  /** Static, so that it is no part of what handlers are given. */
+  static socketOf(client: Client): Socket {
+    return client.#socket;
+  }
+
+  get bufferedBytes(): number {
+    return this.#socket.bufferedBytes;
+  }
+
+  query(name: string): string | undefined {
+    if (typeof name !== "string") throw new TypeError("Cannot read the query: pass a name");
+    return findInQuery(this.#search, 0, name);
+  }
+
+  send(data: SocketData): boolean {
+    checkData(data);
+    return this.#socket.send(data);
+  }
+
+  join(room: string | number): void {
+    if (!this.#socket.isOpen()) return;
+    const key = roomKey(room);
+    (this.#joined ??= new Set()).add(key);
+    this.#rooms.set(key, (this.#rooms.get(key) ?? new Set<Socket>()).add(this.#socket));
+  }
+
+  leave(room: string | number): void {
+    const key = roomKey(room);
+    this.#joined?.delete(key);
+    const members = this.#rooms.get(key);
+    if (members?.delete(this.#socket) && members.size === 0) this.#rooms.delete(key);
+  }
+
+  leaveAll(): void {
+    for (const room of this.#joined ?? []) this.leave(room);
+  }
+
+  close(code?: number, reason?: string): void {
+    this.#socket.close(code, reason);
+    // A client that `onOpen` turns away must not be heard, even if it has left already.
+    this.#inbox?.discardMessages();
+  }
+}
