@@ -1,6 +1,7 @@
 import { HttpError, problemResponse } from "../http/errors.ts";
 import type { RequestLine } from "../http/request_target.ts";
 import { runtime } from "../runtime/mod.ts";
+import { EndListeners, hasFailed, observeBody, type ResponseEnd } from "./response_end.ts";
 import type { ServerState, Stoppable } from "./server_state.ts";
 import type { SocketEvents, UpgradeOptions } from "./socket.ts";
 import type { BodyInit, FilePart } from "../runtime/types.ts";
@@ -10,6 +11,9 @@ export type Answer = Response | Promise<Response>;
 
 /** A body up to this size fits in the socket's buffer, so no timeout or stop can cut it short. */
 export const LIGHT_BYTES = 32 * 1024;
+
+/** Reports a response's end. `status` is for an engine that sent another than the response's own. */
+export type Ended = (complete: boolean, status?: number) => void;
 
 /** A WebSocket that a handler has accepted, and that waits for all middleware to agree. */
 export interface PendingUpgrade {
@@ -36,6 +40,8 @@ export abstract class Connection implements RequestLine, Stoppable {
   #appMade: Response | undefined;
   #upgrade: PendingUpgrade | undefined;
   #rewrite: ((response: Response) => Promise<Response>) | undefined;
+  #delivered: Response | undefined;
+  #endListeners: EndListeners | undefined;
   #onDelivery: ((response: Response) => void) | undefined;
 
   constructor(server: ServerState | undefined) {
@@ -159,6 +165,15 @@ export abstract class Connection implements RequestLine, Stoppable {
     };
   }
 
+  /** Calls `listener` once, when the response has ended in any way. */
+  onEnd(listener: (end: ResponseEnd) => void): void {
+    if (this.#endListeners === undefined) {
+      this.#endListeners = new EndListeners();
+      if (this.#delivered) this.#watchEnd(this.#delivered, true);
+    }
+    this.#endListeners.add(listener);
+  }
+
   get canUpgrade(): boolean {
     return this.switchProtocol !== undefined && this.isDirect;
   }
@@ -191,16 +206,28 @@ export abstract class Connection implements RequestLine, Stoppable {
       if (response.status === 101) return this.#switch(this.#upgrade, response);
       this.#upgrade.abandon();
     }
-    if (this.method === "HEAD") return this.headOf(response);
-    return this.#aborter !== undefined && response === this.#appMade
-      ? this.watchedForDeparture(response)
-      : response;
+    if (this.method === "HEAD") return this.#send(this.headOf(response));
+    const mayLeaveUnseen = this.#aborter !== undefined && response === this.#appMade;
+    return this.#send(mayLeaveUnseen ? this.watchedForDeparture(response) : response);
+  }
+
+  #send(response: Response): Response {
+    this.#delivered = response;
+    return this.#endListeners ? this.#watchEnd(response, false) : response;
+  }
+
+  #watchEnd(response: Response, isLate: boolean): Response {
+    const ended = (complete: boolean, status = response.status): void =>
+      this.#endListeners!.notify({ status, complete });
+    if (response.status !== 101) return this.watchEnd(response, ended, isLate);
+    ended(true);
+    return response;
   }
 
   async #switch(upgrade: PendingUpgrade, { headers }: Response): Promise<Response> {
     try {
       const upgraded = await this.switchProtocol!(upgrade.options(headers), upgrade.events);
-      if (upgraded) return upgraded;
+      if (upgraded) return this.#send(upgraded);
       throw new HttpError(
         400,
         "Cannot open a WebSocket: the client left, or its handshake is malformed",
@@ -214,7 +241,7 @@ export abstract class Connection implements RequestLine, Stoppable {
       for (const [name, value] of headers) {
         if (!name.startsWith("content-")) refusal.headers.append(name, value);
       }
-      return refusal;
+      return this.#send(refusal);
     }
   }
 
@@ -227,6 +254,12 @@ export abstract class Connection implements RequestLine, Stoppable {
   protected watchedForDeparture(response: Response): Response {
     return response;
   }
+
+  /**
+   * Calls `ended` once the response has been sent or cut off, and gives the response to send. If
+   * `isLate`, the engine already has the response, and it cannot be replaced.
+   */
+  protected abstract watchEnd(response: Response, ended: Ended, isLate: boolean): Response;
 
   /** The handler has not answered yet: no idle timeout applies, and `stop` waits for it. */
   protected beginWait(): void {}
@@ -310,6 +343,19 @@ export class NoSocket extends Connection {
 
   protected override headOf(response: Response): Response {
     return withoutBody(response);
+  }
+
+  protected watchEnd(response: Response, ended: Ended, isLate: boolean): Response {
+    const { body } = response;
+    if (body !== null && !isLate && !body.locked) {
+      this.onDeparture(() => ended(false));
+      return observeBody(response, (how) => ended(how === "read"));
+    }
+    const end = (): void =>
+      ended(!this.request.signal.aborted && !this.aborted && !hasFailed(body));
+    if (body === null || (response.bodyUsed && !body.locked)) end();
+    else globalThis.process.getBuiltinModule("node:stream").finished(body as never, end);
+    return response;
   }
 }
 

@@ -1,6 +1,7 @@
 import { type SocketData, socketData, socketHandlers } from "./socket.ts";
-import { Connection, whenAborted } from "../connection.ts";
+import { Connection, type Ended, whenAborted } from "../connection.ts";
 import type { Engine, Listener, ListenOptions } from "../engine.ts";
+import { hasFailed } from "../response_end.ts";
 import type { ServerState } from "../server_state.ts";
 import type { SocketEvents, UpgradeOptions } from "../socket.ts";
 
@@ -14,6 +15,8 @@ interface BunServer {
   reload(options: object): void;
   stop(force: boolean): Promise<void>;
 }
+
+const MAX_POLL_MS = 1000;
 
 /** Makes sure that the server takes WebSocket messages of this size. */
 type AllowMessages = (bytes: number) => void;
@@ -43,6 +46,23 @@ class BunConnection extends Connection {
 
   onDeparture(gone: () => void): void {
     whenAborted(this.request.signal, gone);
+  }
+
+  // Bun does not say when a response has been sent, and a wrapped body would lose its length. So
+  // this polls, less often as time passes: it is late by at most a twentieth of the response's time.
+  protected watchEnd(response: Response, ended: Ended): Response {
+    const { signal } = this.request;
+    const body = this.method === "HEAD" ? null : response.body;
+    const startedAt = performance.now();
+    let timer: ReturnType<typeof setTimeout> | undefined;
+    const poll = (): void => {
+      clearTimeout(timer);
+      if (signal.aborted || !this.isOpen()) return ended(!signal.aborted && !hasFailed(body));
+      timer = setTimeout(poll, Math.min((performance.now() - startedAt) / 20, MAX_POLL_MS));
+    };
+    signal.addEventListener("abort", poll);
+    setImmediate(poll);
+    return response;
   }
 
   protected override beginWait(): void {

@@ -1,5 +1,5 @@
 import { listHas } from "../../http/fields.ts";
-import { type Answer, Connection, whenAborted } from "../connection.ts";
+import { type Answer, Connection, type Ended, whenAborted } from "../connection.ts";
 import { checkedBody, withCheckedBody } from "./http2.ts";
 import {
   hasStreamBody,
@@ -9,10 +9,13 @@ import {
 } from "../../runtime/deno_internals.ts";
 import { upgrade } from "./socket.ts";
 import type { Engine, Listener, ListenOptions } from "../engine.ts";
+import { hasFailed, observeBody, type ResponseEnd } from "../response_end.ts";
 import type { ServerState } from "../server_state.ts";
 import type { SocketEvents, UpgradeOptions } from "../socket.ts";
 import type { BodyInit } from "../../runtime/types.ts";
 import { unsizedHeadBody } from "../unsized_head.ts";
+
+const SLICE_BYTES = 1024 * 1024;
 
 // Described here, so that the package type-checks in projects that lack Deno's types.
 interface DenoApi {
@@ -42,6 +45,7 @@ class DenoConnection extends Connection {
   readonly #native: Request;
   #request: Request | undefined;
   #isHttp2 = false;
+  #hasLeft = false;
   readonly #info: ServeInfo;
   readonly #counts: Counts;
 
@@ -105,20 +109,31 @@ class DenoConnection extends Connection {
 
   // Once a response has begun, Deno reports a departure only by cancelling its stream.
   protected override watchedForDeparture(response: Response): Response {
-    const reader = hasStreamBody(response) && response.body!.getReader();
-    if (!reader) return response;
-    const body = new ReadableStream<Uint8Array>({
-      async pull(controller) {
-        const { done, value } = await reader.read();
-        if (done) controller.close();
-        else controller.enqueue(value);
-      },
-      cancel: (reason) => {
-        this.abort();
-        return reader.cancel(reason);
-      },
-    }, { highWaterMark: 0 });
-    return new Response(body, response);
+    if (!hasStreamBody(response)) return response;
+    return observeBody(response, (how) => how === "cancelled" && this.abort());
+  }
+
+  // Deno tells of a departure in time only if it was asked before the client left.
+  override onEnd(listener: (end: ResponseEnd) => void): void {
+    if (this.isOpen()) this.onDeparture(() => this.#hasLeft = true);
+    super.onEnd(listener);
+  }
+
+  // `completed` resolves however the response ends, so only its stream can tell how.
+  protected watchEnd(response: Response, ended: Ended, isLate: boolean): Response {
+    let isWhole = (): boolean => true;
+    if (isLate) {
+      isWhole = () => !hasFailed(response.body) && (!this.aborted || this.server!.stopping);
+    } else if (this.method !== "HEAD" && hasStreamBody(response)) {
+      isWhole = () => false;
+      response = observeBody(response, (how) => isWhole = () => how === "read");
+    }
+    const end = (): void => ended(!this.#hasLeft && isWhole());
+    // A stream is cancelled a moment after `completed`.
+    const endSoon = isLate ? () => void setTimeout(end) : end;
+    if (this.isOpen()) this.#info.completed.then(endSoon, endSoon);
+    else endSoon();
+    return response;
   }
 
   // Asking for `completed` costs a twentieth of a small request, so these two only count.
@@ -179,10 +194,14 @@ class DenoConnection extends Connection {
   }
 
   // Deno calls a plain body complete before it has sent a byte, and `stop` would then cut it short.
+  // It goes in slices, because Deno reads a stream one chunk ahead of the client.
   override largeBody(bytes: Uint8Array): BodyInit {
+    const copy = new Uint8Array(bytes);
     return new ReadableStream({
       start(controller) {
-        controller.enqueue(new Uint8Array(bytes));
+        for (let at = 0; at < copy.length; at += SLICE_BYTES) {
+          controller.enqueue(copy.subarray(at, at + SLICE_BYTES));
+        }
         controller.close();
       },
     });

@@ -1,6 +1,6 @@
 import type { IncomingMessage, ServerResponse } from "node:http";
 import { parseHost } from "../../http/address/host.ts";
-import { Connection } from "../connection.ts";
+import { Connection, type Ended } from "../connection.ts";
 import type { ListenOptions } from "../engine.ts";
 import { unref } from "../../runtime/mod.ts";
 import { IncomingBody } from "./body.ts";
@@ -47,6 +47,8 @@ export class NodeConnection extends Connection implements Exchange {
   #state: "open" | "sent" | "left" = "open";
   #onDeparture: (() => void)[] | undefined;
   #probing = false;
+  #hasFailed = false;
+  #onEnd: (() => void) | undefined;
 
   /** `way` is the response to write to, or for a handshake the bytes that followed it. */
   constructor(
@@ -201,6 +203,16 @@ export class NodeConnection extends Connection implements Exchange {
     this.#body?.wake();
     this.#writer?.stop();
     for (const gone of this.#onDeparture ?? []) gone();
+    this.#onEnd?.();
+  }
+
+  protected watchEnd(response: Response, ended: Ended): Response {
+    this.#onEnd = () => {
+      const status = this.#outgoing?.headersSent ? this.#outgoing.statusCode : response.status;
+      ended(this.#state === "sent" && !this.#hasFailed, status);
+    };
+    if (this.#state !== "open") this.#onEnd();
+    return response;
   }
 
   // The way out.
@@ -273,6 +285,7 @@ export class NodeConnection extends Connection implements Exchange {
 
   #failed(error: unknown): void {
     if (this.#state !== "open") return;
+    this.#hasFailed = true;
     const writer = this.#writer!;
     const instead = this.#options.fail(error);
     if (this.#outgoing!.headersSent) writer.cut();
@@ -285,6 +298,7 @@ export class NodeConnection extends Connection implements Exchange {
     this.#state = "sent";
     this.#body?.discard();
     this.server!.forget(this);
+    this.#onEnd?.();
     this.#peer.next();
   }
 
