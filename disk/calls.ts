@@ -1,15 +1,15 @@
 import type { Stats } from "node:fs";
 import { builtins } from "../runtime/builtins.ts";
-import { denoDiskCalls, type OwnCalls } from "./deno.ts";
-import type { CallName, FileStat } from "../runtime/types.ts";
+import { denoCalls } from "./deno.ts";
+import type { CallName, FileStat } from "./types.ts";
 
 type Untyped = (...args: unknown[]) => unknown;
 
 /** Makes a call of `node:fs` on a thread other than the runtime's own. */
 export type ThreadCall = (name: CallName, args: unknown[]) => Promise<unknown>;
 
-// Not a member of `Runtime`, so that a program without files does not load it.
-const ownCalls: OwnCalls = "Deno" in globalThis ? denoDiskCalls : {};
+// Not a member of `Runtime`, so that a program without files does not bundle them.
+const ownCalls = /* @__PURE__ */ Reflect.has(globalThis, "Deno") ? denoCalls : {};
 
 const KINDS: Record<number, FileStat["kind"]> = { 8: "file", 4: "folder", 10: "link" };
 
@@ -31,13 +31,13 @@ function toResult(name: CallName, value: unknown): unknown {
     : value;
 }
 
-/** A missing file is common, and an error costs several times what the call does. */
-const QUIETLY = { throwIfNoEntry: false };
+/** A missing file is common, and making an error costs several times what the call does. */
+const NO_THROW = { throwIfNoEntry: false };
 
 function nodeNow(name: CallName, args: unknown[]): unknown {
   const { fs } = builtins;
-  if (name === "stat") return fs.statSync(args[0] as string, QUIETLY);
-  if (name === "lstat") return fs.lstatSync(args[0] as string, QUIETLY);
+  if (name === "stat") return fs.statSync(args[0] as string, NO_THROW);
+  if (name === "lstat") return fs.lstatSync(args[0] as string, NO_THROW);
   if (name === "realpath") return fs.realpathSync.native(args[0] as string);
   return (fs[`${name}Sync`] as Untyped)(...args);
 }

@@ -1,6 +1,6 @@
 // On Deno, the `write` of node:fs blocks even in its asynchronous form, and so do parts of
-// `mkdir` and `readFile`. Deno's own calls do not, and its `stat` is quicker.
-import type { CallName, FileStat, OpenFlags } from "../runtime/types.ts";
+// `mkdir` and `readFile`. Deno's own calls do not, and its `stat` is faster.
+import type { CallArgs, CallName, CallResult, FileStat, MaybePromise, OpenFlags } from "./types.ts";
 
 // Described here, so that the package type-checks in projects that lack Deno's types.
 interface DenoApi {
@@ -8,7 +8,7 @@ interface DenoApi {
   stat(path: string): Promise<FileInfo>;
   lstatSync(path: string): FileInfo;
   lstat(path: string): Promise<FileInfo>;
-  readFile(path: string): Promise<Uint8Array>;
+  readFile(path: string): Promise<Uint8Array<ArrayBuffer>>;
   mkdir(path: string, options?: object): Promise<void>;
   openSync(path: string, options: object): FsFile;
   open(path: string, options: object): Promise<FsFile>;
@@ -82,46 +82,44 @@ class Cursor {
   }
 }
 
-type Transfer = [cursor: Cursor, bytes: Uint8Array, offset: 0, length: number, position: number];
-
-/** Calls that take the place of those of `node:fs`, with the same arguments. */
-export type OwnCalls = {
-  [Name in CallName]?: { [When in "now" | "later"]?: (...args: never) => unknown };
-};
-
-export const denoDiskCalls: OwnCalls = {
+/** Calls that take the place of those of `node:fs`: `now` blocks, and `later` does not. */
+export const denoCalls: {
+  [Name in CallName]?: {
+    now?(...args: CallArgs<Name, Cursor>): CallResult<Name>;
+    later(...args: CallArgs<Name, Cursor>): MaybePromise<CallResult<Name>>;
+  };
+} = {
   stat: {
-    now: (path: string) => toFileStat(deno().statSync(path)),
-    later: (path: string) => deno().stat(path).then(toFileStat),
+    now: (path) => toFileStat(deno().statSync(path)),
+    later: (path) => deno().stat(path).then(toFileStat),
   },
   lstat: {
-    now: (path: string) => toFileStat(deno().lstatSync(path)),
-    later: (path: string) => deno().lstat(path).then(toFileStat),
+    now: (path) => toFileStat(deno().lstatSync(path)),
+    later: (path) => deno().lstat(path).then(toFileStat),
   },
-  readFile: { later: (path: string) => deno().readFile(path) },
-  mkdir: { later: (path: string, options?: object) => deno().mkdir(path, options) },
+  readFile: { later: (path) => deno().readFile(path) },
+  mkdir: { later: (path, options) => deno().mkdir(path, options) },
   open: {
-    now: (path: string, flags: OpenFlags, mode?: number) =>
-      new Cursor(deno().openSync(path, { ...OPEN[flags], mode })),
-    later: async (path: string, flags: OpenFlags, mode?: number) =>
+    now: (path, flags, mode) => new Cursor(deno().openSync(path, { ...OPEN[flags], mode })),
+    later: async (path, flags, mode) =>
       new Cursor(await deno().open(path, { ...OPEN[flags], mode })),
   },
   read: {
-    now: (...[cursor, buffer, , , at]: Transfer) => cursor.moved(cursor.at(at).readSync(buffer)),
-    later: async (...[cursor, buffer, , , at]: Transfer) =>
+    now: (cursor, buffer, _from, _length, at) => cursor.moved(cursor.at(at).readSync(buffer)),
+    later: async (cursor, buffer, _from, _length, at) =>
       cursor.moved(await cursor.at(at).read(buffer)),
   },
   write: {
-    now: (...[cursor, bytes, , , at]: Transfer) => cursor.moved(cursor.at(at).writeSync(bytes)),
-    later: async (...[cursor, bytes, , , at]: Transfer) =>
+    now: (cursor, bytes, _from, _length, at) => cursor.moved(cursor.at(at).writeSync(bytes)),
+    later: async (cursor, bytes, _from, _length, at) =>
       cursor.moved(await cursor.at(at).write(bytes)),
   },
   fstat: {
-    now: ({ file }: Cursor) => toFileStat(file.statSync()),
-    later: ({ file }: Cursor) => file.stat().then(toFileStat),
+    now: ({ file }) => toFileStat(file.statSync()),
+    later: ({ file }) => file.stat().then(toFileStat),
   },
-  fsync: { later: ({ file }: Cursor) => file.sync() },
-  fdatasync: { later: ({ file }: Cursor) => file.syncData() },
-  ftruncate: { later: ({ file }: Cursor, length: number) => file.truncate(length) },
-  close: { now: ({ file }: Cursor) => file.close(), later: ({ file }: Cursor) => file.close() },
+  fsync: { later: ({ file }) => file.sync() },
+  fdatasync: { later: ({ file }) => file.syncData() },
+  ftruncate: { later: ({ file }, length) => file.truncate(length) },
+  close: { now: ({ file }) => file.close(), later: ({ file }) => file.close() },
 };

@@ -4,19 +4,17 @@
 import { errorCode } from "../http/errors.ts";
 import { builtins } from "../runtime/builtins.ts";
 import { system } from "./calls.ts";
-import { Pace } from "./speed.ts";
+import { DiskSpeed } from "./speed.ts";
 import { DiskQueue } from "./queue.ts";
-import type { CallName, FileStat, OpenFlags } from "../runtime/types.ts";
+import type { CallArgs, CallName, CallResult, FileStat, MaybePromise, OpenFlags } from "./types.ts";
 
-/** A result that is there at once if the disk is quick. A failure is then thrown at once too. */
-export type Soon<T> = T | Promise<T>;
+type Call = <Name extends CallName>(
+  name: Name,
+  args: CallArgs<Name>,
+) => MaybePromise<CallResult<Name>>;
 
-type Call = <T>(name: CallName, ...args: unknown[]) => Soon<T>;
-
-/** These may take long on the quickest disk, so they are never synchronous and prove nothing. */
-const UNMEASURED: ReadonlySet<CallName> = new Set(
-  ["fsync", "fdatasync", "ftruncate", "readdir", "rename", "unlink"] as const,
-);
+/** These may take long on the fastest disk, so they are never synchronous and are not timed. */
+const UNMEASURED: CallName[] = ["fsync", "fdatasync", "ftruncate", "readdir", "rename", "unlink"];
 const MAX_DISKS = 1000;
 
 function ifMissing(error: unknown): undefined {
@@ -24,21 +22,21 @@ function ifMissing(error: unknown): undefined {
   return undefined;
 }
 
-/** The way to the files under one root. Errors have the `code` that `node:fs` gives them. */
+/** Access to the files under one root. Errors have the `code` that `node:fs` gives them. */
 export class Disk {
-  readonly #pace = new Pace();
+  readonly #speed = new DiskSpeed();
   readonly #queue: DiskQueue;
 
-  /** A loose one is the folder of a file that came with no root. */
-  constructor(isLoose = false) {
+  /** `isRootless` is for the folder of a file that was named without a root. */
+  constructor(isRootless = false) {
     this.#queue = new DiskQueue((name, ms) => {
-      if (!UNMEASURED.has(name)) this.#pace.record(name, ms, performance.now());
-    }, isLoose);
+      if (!UNMEASURED.includes(name)) this.#speed.record(name, ms, performance.now());
+    }, isRootless);
   }
 
-  /** Whether the disk has measured slow. One that is not known to be quick need not be. */
+  /** Whether the disk has measured slow. A disk that has not been measured is neither slow nor quick. */
   get isSlow(): boolean {
-    return this.#pace.isSlow;
+    return this.#speed.isSlow;
   }
 
   get isIdle(): boolean {
@@ -47,13 +45,13 @@ export class Disk {
 
   /** Whether such a call would be synchronous now. */
   isQuick(name: CallName): boolean {
-    return this.#pace.isQuick(name, performance.now());
+    return this.#speed.isQuick(name, performance.now());
   }
 
   /** Follows links. Undefined when nothing is there. */
-  stat(path: string): Soon<FileStat | undefined> {
+  stat(path: string): MaybePromise<FileStat | undefined> {
     try {
-      const stat = this.#call<FileStat | undefined>("stat", [path]);
+      const stat = this.#call("stat", [path]);
       return stat instanceof Promise ? stat.catch(ifMissing) : stat;
     } catch (error) {
       return ifMissing(error);
@@ -62,7 +60,7 @@ export class Disk {
 
   /** Does not follow a link. Undefined when nothing is there. */
   lstat(path: string): Promise<FileStat | undefined> {
-    return this.#promise<FileStat>("lstat", path).catch(ifMissing);
+    return this.#promise("lstat", path).catch(ifMissing);
   }
 
   realpath(path: string): Promise<string> {
@@ -79,11 +77,14 @@ export class Disk {
 
   async open(path: string, flags: OpenFlags, mode = 0o666): Promise<DiskFile> {
     const handle = await this.#call("open", [path, flags, mode]);
-    return new DiskFile(handle, flags, (name, ...args) => this.#call(name, args), this.#queue);
+    // A share may send what was written only at the close, so that call never blocks.
+    const close = (): unknown =>
+      flags === "r" ? this.#call("close", [handle]) : this.#queue.add("close", [handle]);
+    return new DiskFile(handle, (name, args) => this.#call(name, args), close);
   }
 
-  async mkdir(path: string, options: { recursive?: boolean } = {}): Promise<void> {
-    await this.#call("mkdir", [path, options]);
+  mkdir(path: string, options: { recursive?: boolean } = {}): Promise<void> {
+    return this.#promise("mkdir", path, options);
   }
 
   rmdir(path: string): Promise<void> {
@@ -106,18 +107,23 @@ export class Disk {
     return this.#promise("chmod", path, mode);
   }
 
-  async #promise<T>(name: CallName, ...args: unknown[]): Promise<T> {
-    return await this.#call<T>(name, args);
+  async #promise<Name extends CallName>(
+    name: Name,
+    ...args: CallArgs<Name>
+  ): Promise<CallResult<Name>> {
+    return await this.#call(name, args);
   }
 
-  #call<T>(name: CallName, args: unknown[]): Soon<T> {
+  #call<Name extends CallName>(name: Name, args: CallArgs<Name>): MaybePromise<CallResult<Name>> {
     const startedAt = performance.now();
-    if (!this.#pace.isQuick(name, startedAt)) return this.#queue.add(name, args) as Promise<T>;
+    if (!this.#speed.isQuick(name, startedAt)) {
+      return this.#queue.add(name, args) as Promise<CallResult<Name>>;
+    }
     try {
-      return system.now(name, args) as T;
+      return system.now(name, args) as CallResult<Name>;
     } finally {
       const now = performance.now();
-      this.#pace.record(name, now - startedAt, now);
+      this.#speed.record(name, now - startedAt, now);
     }
   }
 }
@@ -125,59 +131,53 @@ export class Disk {
 /** An open file. Wait for each read or write before the next, and leave its bytes alone until then. */
 export class DiskFile {
   readonly #handle: unknown;
-  readonly #flags: OpenFlags;
   readonly #call: Call;
-  readonly #queue: DiskQueue;
+  readonly #close: () => unknown;
   /** Closing waits for these, or they could reach the next file that gets this descriptor. */
   readonly #pending = new Set<Promise<unknown>>();
   #closed: Promise<void> | undefined;
 
-  constructor(handle: unknown, flags: OpenFlags, call: Call, queue: DiskQueue) {
+  constructor(handle: unknown, call: Call, close: () => unknown) {
     this.#handle = handle;
-    this.#flags = flags;
     this.#call = call;
-    this.#queue = queue;
+    this.#close = close;
   }
 
   /** Gives the number of bytes read, which is 0 at the end of the file. */
-  read(buffer: Uint8Array, position: number): Soon<number> {
-    return this.#use("read", buffer, 0, buffer.length, position);
+  read(buffer: Uint8Array, position: number): MaybePromise<number> {
+    return this.#use("read", this.#handle, buffer, 0, buffer.length, position);
   }
 
   /** Gives the number of bytes written. A disk that fills up takes only a part. */
-  write(bytes: Uint8Array, position: number): Soon<number> {
-    return this.#use("write", bytes, 0, bytes.length, position);
+  write(bytes: Uint8Array, position: number): MaybePromise<number> {
+    return this.#use("write", this.#handle, bytes, 0, bytes.length, position);
   }
 
-  stat(): Soon<FileStat> {
-    return this.#use("fstat");
+  stat(): MaybePromise<FileStat> {
+    return this.#use("fstat", this.#handle);
   }
 
   async truncate(length: number): Promise<void> {
-    await this.#use("ftruncate", length);
+    await this.#use("ftruncate", this.#handle, length);
   }
 
   async sync(): Promise<void> {
-    await this.#use("fsync");
+    await this.#use("fsync", this.#handle);
   }
 
   /** May run beside writes. */
   async datasync(): Promise<void> {
-    await this.#use("fdatasync");
+    await this.#use("fdatasync", this.#handle);
   }
 
   /** Closes the file once its calls have ended. It may be called again. */
   close(): Promise<void> {
-    return this.#closed ??= Promise.allSettled(this.#pending).then(async () => {
-      // A share may send what was written only now.
-      if (this.#flags === "r") await this.#call("close", this.#handle);
-      else await this.#queue.add("close", [this.#handle]);
-    });
+    return this.#closed ??= Promise.allSettled(this.#pending).then(this.#close).then(() => {});
   }
 
-  #use<T>(name: CallName, ...args: unknown[]): Soon<T> {
+  #use<Name extends CallName>(name: Name, ...args: CallArgs<Name>): MaybePromise<CallResult<Name>> {
     if (this.#closed) throw new Error(`Cannot ${name}: the file is closed`);
-    const result = this.#call<T>(name, this.#handle, ...args);
+    const result = this.#call(name, args);
     if (result instanceof Promise) {
       const forget = (): boolean => this.#pending.delete(result);
       this.#pending.add(result);
@@ -187,16 +187,16 @@ export class DiskFile {
   }
 }
 
-const disks = new Map<string, Disk>();
+const disks = /* @__PURE__ */ new Map<string, Disk>();
 
-function findDisk(key: string, isLoose: boolean): Disk {
+function findDisk(key: string, isRootless: boolean): Disk {
   let disk = disks.get(key);
   if (disk) return disk;
   for (const [oldKey, old] of disks) {
     if (disks.size < MAX_DISKS) break;
     if (old.isIdle) disks.delete(oldKey);
   }
-  disks.set(key, disk = new Disk(isLoose));
+  disks.set(key, disk = new Disk(isRootless));
   return disk;
 }
 

@@ -6,12 +6,12 @@ import { system } from "./calls.ts";
 import { SLOW_MS } from "./speed.ts";
 import { WorkerThread } from "../runtime/worker_thread.ts";
 import { runtime, unref } from "../runtime/mod.ts";
-import type { CallName } from "../runtime/types.ts";
+import type { CallName } from "./types.ts";
 
 /** A browser makes six requests at once. */
 const CALLS_PER_DISK = 8;
-/** For all loose folders together, since any number of them may be on one share. */
-const LOOSE_CALLS = 16;
+/** For all files without a root together, since any number of their folders may be on one share. */
+const ROOTLESS_CALLS = 16;
 const MAX_WORKERS = 32;
 const MAX_WAITING = 4096;
 
@@ -22,11 +22,11 @@ interface Job {
 }
 
 /** The queues that have a call waiting, in the order of their turns. */
-const turns = new Set<DiskQueue>();
+const turns = /* @__PURE__ */ new Set<DiskQueue>();
 let inPool = 0;
 let overdueInPool = 0;
 let inWorkers = 0;
-let looseRunning = 0;
+let rootlessRunning = 0;
 let workersFail = false;
 
 function takeWorker(): WorkerThread | undefined {
@@ -39,7 +39,7 @@ function takeWorker(): WorkerThread | undefined {
 }
 
 /**
- * Calls `overdue` if a call is still out after `SLOW_MS`, and gives a function that stops watching.
+ * Calls `overdue` if a call has not ended after `SLOW_MS`, and gives a function that stops watching.
  * The clock alone would blame the disk for a busy event loop, so the loop first gets one more turn
  * in which to deliver the result.
  */
@@ -53,13 +53,13 @@ function watch(overdue: () => void): () => void {
 export class DiskQueue {
   readonly #record: (name: CallName, ms: number) => void;
   readonly #waiting: Job[] = [];
-  readonly #isLoose: boolean;
+  readonly #isRootless: boolean;
   #running = 0;
 
-  /** `record` hears how long each call took, or that it is overdue. */
-  constructor(record: (name: CallName, ms: number) => void, isLoose: boolean) {
+  /** `record` is told how long each call took, or that it is overdue. */
+  constructor(record: (name: CallName, ms: number) => void, isRootless: boolean) {
     this.#record = record;
-    this.#isLoose = isLoose;
+    this.#isRootless = isRootless;
   }
 
   get isIdle(): boolean {
@@ -67,7 +67,7 @@ export class DiskQueue {
   }
 
   add(name: CallName, args: unknown[]): Promise<unknown> {
-    // Work that has begun may go on, and clean up after itself.
+    // A request starts with a stat, so refusing only those lets running requests finish and clean up.
     if (this.#waiting.length >= MAX_WAITING && name.endsWith("stat")) {
       return Promise.reject(
         new HttpError(503, "Cannot use the disk now: too many requests are waiting for it", {
@@ -93,7 +93,7 @@ export class DiskQueue {
 
   #startOne(): boolean {
     if (this.#running >= CALLS_PER_DISK) return false;
-    if (this.#isLoose && looseRunning >= LOOSE_CALLS) return false;
+    if (this.#isRootless && rootlessRunning >= ROOTLESS_CALLS) return false;
     const { size, needsWorkers } = runtime.threadPool();
     let worker: WorkerThread | undefined;
     if (inPool >= size - 1) {
@@ -103,10 +103,10 @@ export class DiskQueue {
     }
     const job = this.#waiting.shift()!;
     this.#running++;
-    if (this.#isLoose) looseRunning++;
+    if (this.#isRootless) rootlessRunning++;
     (worker ? this.#runOn(worker, job) : this.#runInPool(job)).finally(() => {
       this.#running--;
-      if (this.#isLoose) looseRunning--;
+      if (this.#isRootless) rootlessRunning--;
       DiskQueue.#advance();
     }).then(job.result.resolve, job.result.reject);
     return true;

@@ -1,75 +1,69 @@
-import type { Validators } from "../http/conditions.ts";
 import { type Disk, diskOfFile } from "../disk/disk.ts";
+import type { FileStat, MaybePromise } from "../disk/types.ts";
+import type { Validators } from "../http/conditions.ts";
 import { BoundedMap } from "../util/bounded_map.ts";
 import type { Found, Root } from "./root.ts";
-import { afterTick, load, type ServedFile, validate } from "./served_file.ts";
-import { FileSource, type FileStat, isSameState, type Soon, sourceOn } from "./source.ts";
+import { afterTick, loadFile, readValidators, type ServedFile } from "./served_file.ts";
+import { FileSource, isSameState } from "./source.ts";
 
 const CACHE_BYTES = 32 * 1024 * 1024;
-/** What an entry is reckoned to take besides its path and content. */
+/** The estimated size of an entry besides its path and content. */
 const ENTRY_BYTES = 1024;
 
 /** What a path leads to. */
 export type LookUp = ServedFile | "folder" | undefined;
 
-/** Where a file is looked for: under a root, or at a path that the app chose. */
-interface Place {
-  /** Which checks a file has passed. */
-  readonly scope: string | undefined;
-  readonly source: FileSource;
-}
-
+/** `scope` is that of the root whose checks the file passed, or undefined if the app chose its path. */
+type Origin = { readonly scope: string | undefined; readonly source: FileSource };
 type Finder = () => Promise<Found | undefined>;
 
-const entries = new BoundedMap<{ file: ServedFile; scope: string | undefined }>(CACHE_BYTES);
+const entries = /* @__PURE__ */ new BoundedMap<{ file: ServedFile; scope?: string }>(CACHE_BYTES);
 
-async function lookAfresh(key: string, { scope, source }: Place, find: Finder): Promise<LookUp> {
+async function lookOnDisk(key: string, { scope, source }: Origin, find: Finder): Promise<LookUp> {
   const found = await afterTick(find);
   if (found?.stat.kind !== "file") return found?.stat.kind === "folder" ? "folder" : undefined;
-  const file = await load(found, source);
+  const file = await loadFile(found, source);
   const cost = ENTRY_BYTES + 4 * key.length + (file.bytes?.length ?? 0);
   if (file.isSettled) entries.set(key, { file, scope }, cost);
   return file;
 }
 
-/** A known file costs one `stat`. */
-function lookIn(key: string, place: Place, find: Finder): Soon<LookUp> {
+/** A cached file costs one `stat`. */
+function lookInCache(key: string, origin: Origin, find: Finder): MaybePromise<LookUp> {
   const entry = entries.get(key);
-  if (entry === undefined || entry.scope !== place.scope || entry.file.source !== place.source) {
-    return lookAfresh(key, place, find);
+  if (!entry || entry.scope !== origin.scope || entry.file.source.disk !== origin.source.disk) {
+    return lookOnDisk(key, origin, find);
   }
   const { file } = entry;
-  const check = (stat: FileStat | undefined): Soon<LookUp> => {
+  const check = (stat: FileStat | undefined): MaybePromise<LookUp> => {
     if (stat !== undefined && isSameState(stat, file.stat)) return file;
     entries.delete(key);
-    return lookAfresh(key, place, find);
+    return lookOnDisk(key, origin, find);
   };
-  const stat = place.source.stat(file.path);
+  const stat = origin.source.stat(file.path);
   return stat instanceof Promise ? stat.then(check) : check(stat);
 }
 
 /** The file or folder that names lead to under a root. */
-export function lookUp(root: Root, names: readonly string[]): Soon<LookUp> {
+export function lookUp(root: Root, names: readonly string[]): MaybePromise<LookUp> {
   const key = root.join(names);
-  return key === undefined ? undefined : lookIn(key, root, () => root.find(names));
+  return key === undefined ? undefined : lookInCache(key, root, () => root.find(names));
 }
 
-function finderOf(path: string, source: FileSource): Finder {
-  return async () => {
-    const stat = await source.stat(path);
-    return stat && { path, stat };
-  };
+async function findTrusted(path: string, source: FileSource): Promise<Found | undefined> {
+  const stat = await source.stat(path);
+  return stat && { path, stat };
 }
 
 /** What is at an absolute path that the app itself chose. */
-export function lookUpTrusted(path: string): Soon<LookUp> {
-  const source = sourceOn(diskOfFile(path));
-  return lookIn(path, { scope: undefined, source }, finderOf(path, source));
+export function lookUpTrusted(path: string): MaybePromise<LookUp> {
+  const source = new FileSource(diskOfFile(path));
+  return lookInCache(path, { scope: undefined, source }, () => findTrusted(path, source));
 }
 
 /** The tag and date that `serveFile` would give a path now, or undefined if it is no file. */
 export async function validatorsOf(disk: Disk, path: string): Promise<Validators | undefined> {
   const source = new FileSource(disk);
-  const found = await afterTick(finderOf(path, source));
-  return found?.stat.kind === "file" ? validate(found, source) : undefined;
+  const found = await afterTick(() => findTrusted(path, source));
+  return found?.stat.kind === "file" ? readValidators(found, source) : undefined;
 }

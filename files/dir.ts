@@ -1,16 +1,19 @@
 import type { MatchedRoute, RequestParts } from "../context/parts.ts";
 import type { Context } from "../context/types.ts";
+import type { MaybePromise } from "../disk/types.ts";
 import { chooseEncoding } from "../http/encodings.ts";
 import { HttpError, quote } from "../http/errors.ts";
 import { mergeList, parseParameters, splitList } from "../http/fields.ts";
 import { encodePath, endsInSlash, escapeUrl } from "../http/path.ts";
-import { startsWith } from "../routing/pattern.ts";
+import { parsePrefix, type Pattern, startsWith } from "../routing/pattern.ts";
 import { type LookUp, lookUp } from "./cache.ts";
-import type { DirSettings } from "./options.ts";
+import { sendListing } from "./listing.ts";
+import { splitNames } from "./names.ts";
+import type { ServeDirOptions } from "./options.ts";
 import { Root } from "./root.ts";
 import { DEFAULT_CACHE_CONTROL, sendFile } from "./send.ts";
 import type { ServedFile } from "./served_file.ts";
-import type { FileSource, Soon } from "./source.ts";
+import type { FileSource } from "./source.ts";
 
 const SUFFIXES: Record<string, string> = { br: ".br", zstd: ".zst", gzip: ".gz" };
 
@@ -23,15 +26,34 @@ function wantsPage(ctx: Context): boolean {
 /** Answers requests from the files under one root. */
 export class Dir {
   readonly #root: Root;
-  readonly #settings: DirSettings;
-  readonly #header: string | undefined;
+  readonly #options: ServeDirOptions;
+  readonly #index: string | false;
+  readonly #spaPage: string[] | undefined;
+  readonly #excluded: Pattern[];
+  readonly #extensions: string[];
+  readonly #listingHeader: string | undefined;
+  readonly #madeAt = Date.now();
   #rootSeen = false;
 
-  constructor(settings: DirSettings, header?: string, source?: FileSource) {
-    const { dotfiles, followLinks } = settings.options;
-    this.#root = new Root(settings.path, { dotfiles, followLinks, source });
-    this.#settings = settings;
-    this.#header = header;
+  /** Throws for an argument that makes no sense. */
+  constructor(root: string | URL, options: ServeDirOptions, header?: string, source?: FileSource) {
+    const { index = "index.html", spa, exclude = [], extensions = [], dotfiles, followLinks } =
+      options;
+    this.#root = new Root(root, { dotfiles, followLinks, source });
+    if (index && !this.#root.allows(index)) {
+      throw new TypeError(`Cannot use "${index}" as the index page: pass a plain file name`);
+    }
+    this.#spaPage = spa ? splitNames(spa === true ? index || "index.html" : spa) : undefined;
+    if (spa && !this.#spaPage?.length) {
+      throw new TypeError(`Cannot use "${spa}" as the spa page: pass a file under the root`);
+    }
+    this.#options = options;
+    this.#index = index;
+    this.#excluded = [exclude].flat().map((path) =>
+      parsePrefix(path.replace(/^\/?/, "/"), "exclude")
+    );
+    this.#extensions = [extensions].flat().map(parseExtension);
+    this.#listingHeader = header;
   }
 
   answer(ctx: Context, parts: RequestParts): unknown {
@@ -51,26 +73,27 @@ export class Dir {
     if (this.#isExcluded(keys, start)) return route.notFound(ctx);
 
     const names = start === 0 ? segments : segments.slice(start);
-    const wanted = endsInSlash(target.rawPath) ? this.#indexOf(names, keys, start) : names;
+    const wanted = endsInSlash(target.rawPath) ? this.#indexPage(names, keys, start) : names;
     const found = wanted && lookUp(this.#root, wanted);
-    // A known file on a quick disk is answered without a promise.
+    // A cached file on a quick disk is answered without a promise.
     return typeof found === "object" && !(found instanceof Promise)
       ? this.#send(parts, found, wanted!, "")
       : this.#search(ctx, parts, names, wanted, found);
   }
 
-  /** Goes on from the look-up of `wanted`, to everything else that a path may stand for. */
+  /** Awaits the look-up of `wanted`, and then tries listings, extensions and the spa page. */
   async #search(
     ctx: Context,
     parts: RequestParts,
     names: readonly string[],
     wanted: readonly string[] | undefined,
-    pending: Soon<LookUp>,
+    pending: MaybePromise<LookUp>,
   ): Promise<unknown> {
     const { target, position: { route } } = parts;
     const { keys } = target.reading;
     const start = route.restAt;
-    const { options: { listing }, spaPage } = this.#settings;
+    const { listing } = this.#options;
+    const spaPage = this.#spaPage;
     const found = await pending;
     if (typeof found === "object") return this.#send(parts, found, wanted!, "");
 
@@ -81,13 +104,12 @@ export class Dir {
       if (own === "folder" && listing) {
         const hides = (name: string): boolean =>
           this.#isExcluded([...keys, name.normalize()], start);
-        const { sendListing } = await import("./listing.ts");
-        return sendListing(ctx, { root: this.#root, names, hides, header: this.#header });
+        return sendListing(ctx, { root: this.#root, names, hides, header: this.#listingHeader });
       }
     } else {
-      const index = found === "folder" ? this.#indexOf(names, keys, start) : undefined;
+      const index = found === "folder" ? this.#indexPage(names, keys, start) : undefined;
       if (index && await this.#file(index)) return redirectIntoFolder(parts);
-      for (const extension of names.length > 0 ? this.#settings.extensions : []) {
+      for (const extension of names.length > 0 ? this.#extensions : []) {
         const [page, pageKeys] = [withEnding(names, extension), withEnding(keys, extension)];
         // "/admin" must not get around a guard on "/admin.html".
         const isOpen = !this.#isExcluded(pageKeys, start) &&
@@ -107,14 +129,18 @@ export class Dir {
   }
 
   /** The names of a folder's index page, if it may have one. */
-  #indexOf(names: readonly string[], keys: readonly string[], start: number): string[] | undefined {
-    const { index } = this.#settings;
+  #indexPage(
+    names: readonly string[],
+    keys: readonly string[],
+    start: number,
+  ): string[] | undefined {
+    const index = this.#index;
     return index && !this.#isExcluded([...keys, index], start) ? [...names, index] : undefined;
   }
 
   /** A prefix may be written from the URL's start or from the root's. */
   #isExcluded(keys: readonly string[], start: number): boolean {
-    for (const prefix of this.#settings.excluded) {
+    for (const prefix of this.#excluded) {
       if (startsWith(keys, prefix) || startsWith(keys, prefix, start)) return true;
     }
     return false;
@@ -136,10 +162,11 @@ export class Dir {
   }
 
   /** Whether a compressed copy is from before its file was last saved. */
-  #isStale(packedMs: number, plainMs: number): boolean {
-    // Copying a build writes the two in either order, and compressors round the date that they copy.
-    const isRough = plainMs <= this.#settings.madeAt || packedMs % 1000 === 0;
-    return packedMs <= plainMs - (isRough ? 1000 : 1);
+  #isStale(compressedMs: number, plainMs: number): boolean {
+    // Allow a second where dates are inexact: copying a build writes the two files in either order,
+    // and compressors round the date that they copy.
+    const isInexact = plainMs <= this.#madeAt || compressedMs % 1000 === 0;
+    return compressedMs <= plainMs - (isInexact ? 1000 : 1);
   }
 
   #send(
@@ -147,16 +174,16 @@ export class Dir {
     file: ServedFile,
     names: readonly string[],
     vary: string,
-  ): Soon<Response> {
-    const { cacheControl: rule, precompressed } = this.#settings.options;
+  ): MaybePromise<Response> {
+    const { cacheControl: rule, precompressed } = this.#options;
     const cacheControl = (typeof rule === "function" ? rule(`/${names.join("/")}`) : rule) ??
       DEFAULT_CACHE_CONTROL;
     return precompressed
-      ? this.#sendPacked(parts, file, names, { cacheControl, vary })
+      ? this.#sendPrecompressed(parts, file, names, { cacheControl, vary })
       : sendFile(parts, file, { cacheControl });
   }
 
-  async #sendPacked(
+  async #sendPrecompressed(
     parts: RequestParts,
     file: ServedFile,
     names: readonly string[],
@@ -170,16 +197,26 @@ export class Dir {
       let codings = Object.keys(SUFFIXES), coding;
       (coding = chooseEncoding(accepted, codings));
     ) {
-      const packed = await this.#file(withEnding(names, SUFFIXES[coding]!));
-      if (packed && !this.#isStale(packed.stat.mtimeMs, file.stat.mtimeMs)) {
-        const etag = `${packed.etag.slice(0, -1)}-${coding}"`;
+      const compressed = await this.#file(withEnding(names, SUFFIXES[coding]!));
+      if (compressed && !this.#isStale(compressed.stat.mtimeMs, file.stat.mtimeMs)) {
+        const etag = `${compressed.etag.slice(0, -1)}-${coding}"`;
         Object.assign(headers, { "content-type": file.type, "content-encoding": coding, etag });
-        return sendFile(parts, packed, { cacheControl, headers });
+        return sendFile(parts, compressed, { cacheControl, headers });
       }
       codings = codings.toSpliced(codings.indexOf(coding), 1);
     }
     return sendFile(parts, file, { cacheControl, headers });
   }
+}
+
+/** Takes "html" as well as ".html", as other servers do. */
+function parseExtension(extension: string): string {
+  if (typeof extension !== "string" || !/^\.?[^./\\\0][^/\\\0]*$/.test(extension)) {
+    throw new TypeError(
+      `Cannot use "${String(extension)}" in extensions: pass an ending such as ".html"`,
+    );
+  }
+  return extension.replace(/^\.?/, ".");
 }
 
 function withEnding(names: readonly string[], ending: string): string[] {

@@ -1,11 +1,11 @@
 import type { Context } from "../context/types.ts";
+import type { FileStat } from "../disk/types.ts";
 import { errorCode } from "../http/errors.ts";
 import { escapeHtml } from "../http/html.ts";
 import { sleep } from "../runtime/mod.ts";
 import { child, type Root } from "./root.ts";
-import type { FileStat } from "./source.ts";
 
-/** A longer page is of use to nobody, and each row costs a `stat`. */
+/** A longer page would not be usable, and each row costs a `stat`. */
 const MAX_ROWS = 10_000;
 
 /** How many entries are looked at together. Other requests get their turn between batches. */
@@ -54,7 +54,7 @@ const FAULTS = {
 
 type Row = { name: string; stat: FileStat };
 
-/** An entry's row or its fault. Undefined if it is not for clients to know of, or has just gone. */
+/** An entry's row or its fault. Undefined if it is hidden from clients, or was just deleted. */
 async function inspect(
   root: Root,
   folder: string,
@@ -110,7 +110,7 @@ export interface Listing {
   header: string | undefined;
 }
 
-/** The page that lists a folder: folders first, then files, in the order that people count. */
+/** The page that lists a folder: folders first, then files, with numbers in numeric order. */
 export async function sendListing(
   ctx: Context,
   { root, names, hides, header }: Listing,

@@ -1,4 +1,4 @@
-// What can be said of a path or a name from its text alone.
+// Rules for paths and file names that need no disk access.
 import { MAX_NAME_LENGTH } from "../http/path.ts";
 import { builtins } from "../runtime/builtins.ts";
 
@@ -11,11 +11,15 @@ export function toPath(location: string | URL): string {
   throw new TypeError(`Cannot use ${String(location)} as a path: pass a string or a file: URL`);
 }
 
-// Drive letters and streams (":"), wildcards, endings that Windows trims, and devices.
-const ALIAS_ON_WINDOWS =
-  /[<>:"|?*\x00-\x1f]|[. ]$|^(con|prn|aux|nul|conin\$|conout\$|(com|lpt)[\d¹²³]) *(\.|$)/i;
+/** The names that Windows keeps for devices, with any extension. */
+export const WINDOWS_DEVICE = /^(con|prn|aux|nul|conin\$|conout\$|(com|lpt)[\d¹²³]) *(\.|$)/i;
 
-/** Whether a name is one of the dotfiles that are kept back. */
+/** Finds drive letters and streams (":"), wildcards, endings that Windows trims, and devices. */
+export function isSpecialOnWindows(name: string): boolean {
+  return /[<>:"|?*\x00-\x1f]|[. ]$/.test(name) || WINDOWS_DEVICE.test(name);
+}
+
+/** Whether a name is one of the dotfiles that are not served. */
 export function isHidden(name: string, dotfiles: boolean): boolean {
   return name[0] === "." &&
     (name === "." || name === ".." || !(dotfiles || name === ".well-known"));
@@ -24,7 +28,7 @@ export function isHidden(name: string, dotfiles: boolean): boolean {
 /** Whether a name may be served. */
 export function isAllowed(name: string, dotfiles: boolean, windows: boolean): boolean {
   return !isHidden(name, dotfiles) && name.length <= MAX_NAME_LENGTH && !/[/\\\0]/.test(name) &&
-    !(windows && ALIAS_ON_WINDOWS.test(name));
+    !(windows && isSpecialOnWindows(name));
 }
 
 /** The names in a path that a user wrote, or undefined if it climbs out of where it starts. */

@@ -1,7 +1,3 @@
-import { parsePrefix, type Pattern } from "../routing/pattern.ts";
-import { builtins } from "../runtime/builtins.ts";
-import { isAllowed, splitNames, toPath } from "./names.ts";
-
 /** Where a single file may come from, and what it is sent as. */
 export interface FileOptions {
   /** With a root, the path may be a user's text: it cannot leave this folder, even by a link. */
@@ -65,47 +61,4 @@ export interface ServeDirOptions {
   followLinks?: boolean;
   /** Default: "no-cache". A function gets the file's path under the root, such as "/assets/a.js". */
   cacheControl?: string | ((path: string) => string | undefined);
-}
-
-/** The checked arguments of `serveDir`. */
-export interface DirSettings {
-  readonly path: string;
-  readonly options: ServeDirOptions;
-  readonly index: string | false;
-  readonly spaPage: string[] | undefined;
-  readonly excluded: Pattern[];
-  readonly extensions: string[];
-  readonly madeAt: number;
-}
-
-/** Takes "html" as well as ".html", as other servers do. */
-function parseExtension(extension: string): string {
-  if (typeof extension !== "string" || !/^\.?[^./\\\0][^/\\\0]*$/.test(extension)) {
-    throw new TypeError(
-      `Cannot use "${String(extension)}" in extensions: pass an ending such as ".html"`,
-    );
-  }
-  return extension.replace(/^\.?/, ".");
-}
-
-/** Throws for an argument that makes no sense. */
-export function dirSettings(root: string | URL, options: ServeDirOptions): DirSettings {
-  const { index = "index.html", spa, exclude = [], extensions = [], dotfiles = false } = options;
-  const path = toPath(root);
-  if (index && !isAllowed(index, dotfiles, builtins.path.sep === "\\")) {
-    throw new TypeError(`Cannot use "${index}" as the index page: pass a plain file name`);
-  }
-  const spaPage = spa ? splitNames(spa === true ? index || "index.html" : spa) : undefined;
-  if (spa && !spaPage?.length) {
-    throw new TypeError(`Cannot use "${spa}" as the spa page: pass a file under the root`);
-  }
-  return {
-    path,
-    options,
-    index,
-    spaPage,
-    excluded: [exclude].flat().map((prefix) => parsePrefix(prefix.replace(/^\/?/, "/"), "exclude")),
-    extensions: [extensions].flat().map(parseExtension),
-    madeAt: Date.now(),
-  };
 }

@@ -1,11 +1,12 @@
 import type { ByteRange } from "../http/ranges.ts";
 import { cutOff } from "../engines/cut_off.ts";
 import type { DiskFile } from "../disk/disk.ts";
+import type { MaybePromise } from "../disk/types.ts";
 import type { ServedFile } from "./served_file.ts";
-import { isEmbedded, isMissing, release, type Soon } from "./source.ts";
+import { closeQuietly, isEmbedded, isMissing } from "./source.ts";
 
 const CHUNK_BYTES = 64 * 1024;
-/** On a slow disk, and where one buffer is used again, it is the number of reads that takes the time. */
+/** Fewer, larger reads are faster on a slow disk, and where one buffer is reused. */
 const LARGE_CHUNK_BYTES = 256 * 1024;
 
 const LOSSES = {
@@ -21,7 +22,7 @@ export function reportLoss(path: string, loss: keyof typeof LOSSES): void {
 
 /** Options of {@linkcode readStream}. */
 export interface ReadOptions {
-  /** Whether the reader has taken its own hold on a chunk by the time that it asks for the next. */
+  /** Whether the reader no longer needs our reference to a chunk once it asks for the next. */
   isTaken?(): boolean;
   /** Whether a chunk that is taken has also been sent, so that its buffer may be filled again. */
   reuses?: boolean;
@@ -49,7 +50,7 @@ export function readStream(
   function end(): void {
     if (ended) return;
     ended = true;
-    (opening?.then(release, () => {}) ?? Promise.resolve()).then(onEnd);
+    (opening?.then(closeQuietly, () => {}) ?? Promise.resolve()).then(onEnd);
   }
 
   function lose(loss: keyof typeof LOSSES): void {
@@ -67,14 +68,14 @@ export function readStream(
     end();
   }
 
-  function give(bytes: Uint8Array): void {
+  function enqueue(bytes: Uint8Array): void {
     controller.enqueue(bytes);
     if (index < parts.length) return;
     controller.close();
     end();
   }
 
-  /** Opens the very file that the headers describe. One that has only grown since will do. */
+  /** Opens the same file that the headers describe. One that has only grown since will do. */
   async function openSame(): Promise<void> {
     const opened = await (opening = disk.open(path, "r"));
     if (ended) return;
@@ -85,31 +86,33 @@ export function readStream(
     if (!ended) await next();
   }
 
-  function took(count: number, left: number): void {
+  function afterRead(count: number, left: number): void {
     if (ended) return;
     if (count === 0) return lose("shrunk");
     done = count === left ? 0 : done + count;
     if (done === 0) index++;
-    give(count === chunk!.length ? chunk! : chunk!.subarray(0, count));
+    enqueue(count === chunk!.length ? chunk! : chunk!.subarray(0, count));
   }
 
-  function next(): Soon<void> {
+  function next(): MaybePromise<void> {
     const part = parts[index]!;
     if (part instanceof Uint8Array) {
       index++;
-      return give(part);
+      return enqueue(part);
     }
     if (file === undefined) return openSame();
     const left = part.end + 1 - part.start - done;
     const length = Math.min(left, disk.isSlow || reuses ? LARGE_CHUNK_BYTES : CHUNK_BYTES);
     if (!(reuses && chunk?.length === length && isTaken?.())) {
-      // Letting go frees a chunk the moment that it is sent. Left to the collector, tens of
-      // megabytes pile up and each new chunk lands on cold pages.
+      // Detaching the buffer frees it as soon as it is sent. Waiting for the garbage collector
+      // would hold tens of megabytes, and make each new chunk slower to allocate.
       if (isTaken?.()) chunk?.buffer.transfer(0);
       chunk = new Uint8Array(length);
     }
     const count = file.read(chunk, part.start + done);
-    return typeof count === "number" ? took(count, left) : count.then((n) => took(n, left));
+    return typeof count === "number"
+      ? afterRead(count, left)
+      : count.then((n) => afterRead(n, left));
   }
 
   return new ReadableStream({

@@ -1,8 +1,10 @@
+import { diskAt } from "../disk/disk.ts";
+import type { FileStat } from "../disk/types.ts";
 import { errorCode } from "../http/errors.ts";
 import { builtins } from "../runtime/builtins.ts";
 import { BoundedMap } from "../util/bounded_map.ts";
 import { isAllowed, isHidden, toPath } from "./names.ts";
-import { type FileSource, type FileStat, isSameState, sourceAt } from "./source.ts";
+import { FileSource, isSameState } from "./source.ts";
 
 function swapCase(name: string): string {
   return name.replace(/[a-z]/gi, (letter) => String.fromCharCode(letter.charCodeAt(0) ^ 0x20));
@@ -24,7 +26,7 @@ export interface RootOptions {
 /** Another disk may be mounted in a folder's place, so what we know of the folder soon expires. */
 const CASE_MEMORY_MS = 2000;
 /** When each folder was last seen to tell upper case from lower. */
-const caseSensitiveAt = new BoundedMap<number>(1000);
+const caseSensitiveAt = /* @__PURE__ */ new BoundedMap<number>(1000);
 
 /** A folder that a client's path cannot leave, nor reach into by another form of a name. */
 export class Root {
@@ -37,7 +39,7 @@ export class Root {
 
   constructor(location: string | URL, { dotfiles, followLinks, source }: RootOptions = {}) {
     this.path = toPath(location);
-    this.source = source ?? sourceAt(this.path);
+    this.source = source ?? new FileSource(diskAt(this.path));
     this.scope = followLinks ? `${this.path}\0links` : this.path;
     this.#dotfiles = Boolean(dotfiles);
     this.#followLinks = Boolean(followLinks);
@@ -131,6 +133,7 @@ export class Root {
   }
 }
 
+/** Joins a name to a folder, with none of the normalizing that `path.join` does. */
 export function child(folder: string, name: string): string {
   return folder.endsWith(builtins.path.sep) ? folder + name : folder + builtins.path.sep + name;
 }

@@ -1,5 +1,6 @@
 import type { RequestParts } from "../context/parts.ts";
 import { byteStream } from "../context/responses.ts";
+import type { MaybePromise } from "../disk/types.ts";
 import { allowsRange, checkConditions } from "../http/conditions.ts";
 import { HttpError } from "../http/errors.ts";
 import { type ByteRange, byteRangeParts, contentRange, parseRange } from "../http/ranges.ts";
@@ -8,7 +9,7 @@ import { runtime } from "../runtime/mod.ts";
 import { noteFileResponse } from "./file_responses.ts";
 import { readStream, reportLoss } from "./read_stream.ts";
 import type { ServedFile } from "./served_file.ts";
-import { isEmbedded, type Soon } from "./source.ts";
+import { isEmbedded } from "./source.ts";
 
 /** How a file is presented. */
 export interface Presentation {
@@ -55,7 +56,7 @@ export function sendFile(
   parts: Parts,
   file: ServedFile,
   presentation: Presentation,
-): Soon<Response> {
+): MaybePromise<Response> {
   const { connection, reply } = parts;
   const { method } = connection;
   const { onEnd } = presentation;

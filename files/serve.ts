@@ -1,20 +1,48 @@
-// The public functions. Each checks its options, and the code behind it loads on its first request.
 import { partsOf } from "../context.ts";
 import type { Context } from "../context/types.ts";
-import { checkOptions } from "../util/options.ts";
+import type { MaybePromise } from "../disk/types.ts";
+import { disposition } from "../http/disposition.ts";
+import { HttpError } from "../http/errors.ts";
 import { routeOnly } from "../routing/route_only.ts";
 import type { Handler } from "../routing/types.ts";
-import { lazy } from "../runtime/mod.ts";
-import {
-  dirSettings,
-  type FollowFileOptions,
-  type ServeDirOptions,
-  type ServeFileOptions,
+import { builtins } from "../runtime/builtins.ts";
+import { sleep } from "../runtime/mod.ts";
+import { chunked, type ChunkWriter } from "../stream.ts";
+import { checkDelay, checkLimit, checkOptions } from "../util/options.ts";
+import { type LookUp, lookUp, lookUpTrusted } from "./cache.ts";
+import { Dir } from "./dir.ts";
+import { splitNames, toPath } from "./names.ts";
+import type {
+  FileOptions,
+  FollowFileOptions,
+  ServeDirOptions,
+  ServeFileOptions,
 } from "./options.ts";
-import type { FileSource } from "./source.ts";
+import { Root } from "./root.ts";
+import { DEFAULT_CACHE_CONTROL, sendFile } from "./send.ts";
+import type { ServedFile } from "./served_file.ts";
+import { closeQuietly, type FileSource } from "./source.ts";
+import { sendTemporary } from "./temporary.ts";
 
-const loadSingle = lazy(() => import("./single.ts"));
-const loadFollow = lazy(() => import("./follow.ts"));
+/** How often `followFile` looks for new bytes. Polling works on every file system, unlike watching. */
+const POLL_MS = 100;
+
+/** Finds the file for `serveFile` or `followFile`, or throws a 404 that does not tell its path. */
+async function locate(path: string | URL, options: FileOptions): Promise<ServedFile> {
+  const { root, dotfiles } = options;
+  let file: LookUp;
+  if (root === undefined) file = await lookUpTrusted(toPath(path));
+  else {
+    if (path instanceof URL) {
+      throw new TypeError("Cannot look for a URL under a root: pass a relative path, or no root");
+    }
+    // `ctx.query("name")` is undefined when the client sent none.
+    const names = splitNames(String(path ?? ""));
+    file = names && await lookUp(new Root(root, { dotfiles }), names);
+  }
+  if (typeof file !== "object") throw new HttpError(404, "Cannot find the file");
+  return file;
+}
 
 /**
  * Answers with one file, with ranges and conditions. A missing file is a 404.
@@ -46,8 +74,20 @@ export async function serveFile(
     "cacheControl",
     "temporary",
   ]);
-  const { answerWithFile } = await loadSingle();
-  return answerWithFile(partsOf(ctx), path, options);
+  const { contentType, download, cacheControl = DEFAULT_CACHE_CONTROL } = options;
+  const status = options.status === 200 ? undefined : options.status;
+  const parts = partsOf(ctx);
+  const file = await locate(path, options);
+  const send = (onEnd?: () => void): MaybePromise<Response> => {
+    let headers: Record<string, string> | undefined;
+    if (contentType) headers = { "content-type": contentType };
+    if (download) {
+      const name = download === true ? builtins.path.basename(file.path) : download;
+      headers = { ...headers, "content-disposition": disposition("attachment", name) };
+    }
+    return sendFile(parts, file, { cacheControl, headers, status, onEnd, isNamedByApp: true });
+  };
+  return options.temporary ? sendTemporary(parts.connection, file, send) : send();
 }
 
 /**
@@ -60,8 +100,42 @@ export async function followFile(
   options: FollowFileOptions = {},
 ): Promise<Response> {
   checkOptions("followFile", options, ["root", "dotfiles", "contentType", "idleMs", "tailBytes"]);
-  const { answerWithGrowingFile } = await loadFollow();
-  return answerWithGrowingFile(ctx, path, options);
+  const idleMs = checkDelay("idleMs", options.idleMs ?? 0) || Infinity;
+  const file = await locate(path, options);
+  const tailBytes = checkLimit("tailBytes", options.tailBytes ?? Infinity);
+  const start = Math.max(file.stat.size - tailBytes, 0);
+  const contentType = options.contentType ?? file.type;
+  return chunked(ctx, (out) => follow(file, start, idleMs, out), { contentType });
+}
+
+async function follow(
+  { path, stat, source }: ServedFile,
+  position: number,
+  idleMs: number,
+  out: ChunkWriter,
+): Promise<void> {
+  const file = await source.disk.open(path, "r");
+  try {
+    // A file that has replaced it has not been checked against the root.
+    if ((await file.stat()).ino !== stat.ino) return;
+    const buffer = new Uint8Array(64 * 1024);
+    let ending = false;
+    for (let grewAt = performance.now(); !out.signal.aborted;) {
+      const count = await file.read(buffer, position);
+      position += count;
+      if (count > 0) {
+        await out.write(buffer.subarray(0, count));
+        grewAt = performance.now();
+        continue;
+      }
+      if (ending || performance.now() - grewAt >= idleMs) return;
+      await sleep(POLL_MS);
+      if ((await file.stat()).size < position) return;
+      ending = (await source.stat(path))?.ino !== stat.ino;
+    }
+  } finally {
+    await closeQuietly(file);
+  }
 }
 
 /**
@@ -93,25 +167,16 @@ export function serveDir(root: string | URL, options: ServeDirOptions = {}): Han
   return dirHandler(root, options);
 }
 
-/** `serveDir`, with two seams: HTML for the top of listings, and the file system. */
+/** `serveDir`, with HTML for the top of listings, and another file system for tests. */
 export function dirHandler(
   root: string | URL,
   options: ServeDirOptions,
   listingHeader?: string,
   source?: FileSource,
 ): Handler {
-  const settings = dirSettings(root, options);
-  const load = lazy(async () =>
-    new (await import("./dir.ts")).Dir(settings, listingHeader, source)
-  );
+  const dir = new Dir(root, options, listingHeader, source);
   return routeOnly(
-    (ctx) => {
-      const dir = load();
-      const parts = partsOf(ctx);
-      return dir instanceof Promise
-        ? dir.then((dir) => dir.answer(ctx, parts))
-        : dir.answer(ctx, parts);
-    },
+    (ctx) => dir.answer(ctx, partsOf(ctx)),
     'serveDir is a handler. Give it a route, as in get("/*", serveDir(root))',
   );
 }

@@ -1,18 +1,19 @@
+import type { FileStat } from "../disk/types.ts";
 import { isUtf8Text } from "../http/body/charset_guess.ts";
 import type { Validators } from "../http/conditions.ts";
 import { contentType } from "../http/media_types.ts";
 import { sleep } from "../runtime/mod.ts";
 import { BoundedMap } from "../util/bounded_map.ts";
 import type { Found } from "./root.ts";
-import { type FileSource, type FileStat, isEmbedded } from "./source.ts";
+import { type FileSource, isEmbedded } from "./source.ts";
 
 /** Up to this size a file is held in memory, and tagged by its content. */
 const SMALL_BYTES = 128 * 1024;
 /** How much of a larger text file is read to tell its character set. */
 const HEAD_BYTES = 64 * 1024;
-/** FAT stamps files in steps of 2 s. Until the step has passed, a change may leave no trace. */
+/** FAT's timestamps have steps of 2 s, so a second change within that time may not show in `stat`. */
 const CLOCK_STEP_MS = 2500;
-/** The step of the clock that stamps files, on file systems that are not far coarser still. */
+/** The resolution of timestamps on most other file systems. */
 const TICK_MS = 20;
 /** Hashing this much takes about two milliseconds. */
 const SLICE_BYTES = 2 * 1024 * 1024;
@@ -32,7 +33,7 @@ export interface ServedFile extends Found, Validators {
   plain?: { cacheControl: string; init: ResponseInit; make(): Response };
 }
 
-/** Two 32-bit lanes. Tags need to differ when content does, not to resist the file's own author. */
+/** A fast 64-bit hash. A tag must change with the content, but need not resist deliberate collisions. */
 function hash(bytes: Uint8Array): string {
   const view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
   let a = 0x243f6a88;
@@ -67,12 +68,12 @@ export function ownTagsIn(header: string): string[] {
 }
 
 /** Not mtime alone, because copying and unpacking put the old one on new content. */
-function stampTag({ size, mtimeMs, ctimeMs, ino }: FileStat): string {
-  const stamps = new Uint8Array(Float64Array.of(mtimeMs, ctimeMs, ino).buffer);
-  return `"${size.toString(36)}-${hash(stamps)}"`;
+function metadataTag({ size, mtimeMs, ctimeMs, ino }: FileStat): string {
+  const fields = new Uint8Array(Float64Array.of(mtimeMs, ctimeMs, ino).buffer);
+  return `"${size.toString(36)}-${hash(fields)}"`;
 }
 
-/** How long ago a file last changed, as far as its stamps tell. */
+/** How long ago a file last changed, according to its timestamps. */
 function ageMs({ mtimeMs, ctimeMs }: FileStat, now: number): number {
   return Math.min(Math.abs(now - mtimeMs), Math.abs(now - ctimeMs));
 }
@@ -83,8 +84,10 @@ function dateOf(stat: FileStat, now: number): number | undefined {
   return Math.floor(Math.min(stat.mtimeMs, now) / 1000) * 1000;
 }
 
-/** For each path, the latest date that went out, and its tag. No tag if it went out with several. */
-const datesSent = new BoundedMap<{ dateMs: number; etag: string | undefined }>(4 * 1024 * 1024);
+/** For each path, the latest date that was sent, and its tag. No tag if it was sent with several. */
+const datesSent = /* @__PURE__ */ new BoundedMap<{ dateMs: number; etag: string | undefined }>(
+  4 * 1024 * 1024,
+);
 
 /** Whether a date has stood for two versions of a file, and so cannot say which a client has. */
 function isSharedDate(path: string, dateMs: number, etag: string): boolean {
@@ -96,9 +99,11 @@ function isSharedDate(path: string, dateMs: number, etag: string): boolean {
 
 /**
  * Waits if a large file has only just changed, and gives its state after that. Its tag is made of
- * its stamps, which a second change within the same tick would leave as they are.
+ * its timestamps, which a second change within the same clock tick would not alter.
  */
-export async function afterTick<T extends Found | undefined>(find: () => Promise<T>): Promise<T> {
+export async function afterTick(
+  find: () => Promise<Found | undefined>,
+): Promise<Found | undefined> {
   const found = await find();
   const stat = found?.stat;
   if (stat?.kind !== "file" || stat.size <= SMALL_BYTES) return found;
@@ -112,17 +117,17 @@ function readIfNeeded(
   return stat.size <= SMALL_BYTES || isEmbedded(stat) ? source.read(path) : undefined;
 }
 
-/** The tag and the date alone. */
-export async function validate(found: Found, source: FileSource): Promise<Validators> {
+/** The ETag and the date of a file, without the rest of a `ServedFile`. */
+export async function readValidators(found: Found, source: FileSource): Promise<Validators> {
   const content = await readIfNeeded(found, source);
   return {
-    etag: content ? await contentTag(content) : stampTag(found.stat),
+    etag: content ? await contentTag(content) : metadataTag(found.stat),
     modifiedMs: dateOf(found.stat, Date.now()),
   };
 }
 
 /** Reads all that a response needs to know of a file. Throws if the file cannot be opened. */
-export async function load(found: Found, source: FileSource): Promise<ServedFile> {
+export async function loadFile(found: Found, source: FileSource): Promise<ServedFile> {
   const { path, stat } = found;
   const now = Date.now();
   const type = contentType(path);
@@ -132,7 +137,7 @@ export async function load(found: Found, source: FileSource): Promise<ServedFile
   const bytes = stat.size <= SMALL_BYTES ? content : undefined;
   const head = bytes ?? content?.subarray(0, HEAD_BYTES) ??
     await source.sample(path, 0, isText || isSvgz ? HEAD_BYTES : 0);
-  const etag = content ? await contentTag(content) : stampTag(stat);
+  const etag = content ? await contentTag(content) : metadataTag(stat);
   const dateMs = dateOf(stat, now);
   return {
     path,

@@ -1,9 +1,7 @@
 import { errorCode, HttpError } from "../http/errors.ts";
 import { builtins } from "../runtime/builtins.ts";
-import { type Disk, diskAt, type DiskFile, type Soon } from "../disk/disk.ts";
-import type { FileStat } from "../runtime/types.ts";
-
-export type { FileStat, Soon };
+import type { Disk, DiskFile } from "../disk/disk.ts";
+import type { FileStat, MaybePromise } from "../disk/types.ts";
 
 /** A file inside an executable has no inode and no change time, and it never changes. */
 export function isEmbedded(stat: FileStat): boolean {
@@ -30,8 +28,8 @@ export function isMissing(error: unknown): boolean {
   return MISSING.includes(errorCode(error) ?? "");
 }
 
-/** Throws what the client should hear of a system error. Any other is a fault of the server. */
-export function rethrow(cause: unknown): never {
+/** Throws a system error as an HttpError, or unchanged if it is a fault of the server. */
+function rethrow(cause: unknown): never {
   const code = errorCode(cause) ?? "";
   if (isMissing(cause)) throw new HttpError(404, "Cannot find the file", { cause });
   if (code === "EACCES" || code === "EPERM") {
@@ -49,11 +47,11 @@ function ifMissing(error: unknown): undefined {
 }
 
 /** Closes a file that was only read, where a failure to close loses nothing. */
-export function release(file: DiskFile): Promise<void> {
+export function closeQuietly(file: DiskFile): Promise<void> {
   return file.close().catch(() => {});
 }
 
-/** A disk, as serving sees it. Tests extend it to stand in for those that a build machine lacks. */
+/** Reads from a disk, and fails with HttpErrors. Tests extend it to simulate other file systems. */
 export class FileSource {
   readonly disk: Disk;
   /** Whether Windows' rules for names apply. */
@@ -64,7 +62,7 @@ export class FileSource {
   }
 
   /** Follows links. Undefined when nothing is there. */
-  stat(path: string): Soon<FileStat | undefined> {
+  stat(path: string): MaybePromise<FileStat | undefined> {
     try {
       const stat = this.disk.stat(path);
       return stat instanceof Promise ? stat.catch(ifMissing) : stat;
@@ -95,20 +93,7 @@ export class FileSource {
     } catch (error) {
       rethrow(error);
     } finally {
-      await release(file);
+      await closeQuietly(file);
     }
   }
-}
-
-const sources = new WeakMap<Disk, FileSource>();
-
-/** The source of the files under an absolute path. */
-export function sourceAt(root: string): FileSource {
-  return sourceOn(diskAt(root));
-}
-
-export function sourceOn(disk: Disk): FileSource {
-  let source = sources.get(disk);
-  if (!source) sources.set(disk, source = new FileSource(disk));
-  return source;
 }

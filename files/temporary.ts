@@ -1,7 +1,8 @@
+import type { MaybePromise } from "../disk/types.ts";
 import type { Connection } from "../engines/connection.ts";
 import { unref } from "../runtime/mod.ts";
 import type { ServedFile } from "./served_file.ts";
-import { isMissing, type Soon } from "./source.ts";
+import { isMissing } from "./source.ts";
 
 const POLL_MS = 500;
 /** With no socket to watch, the caller of `router.fetch` has this long to start reading. */
@@ -11,7 +12,7 @@ const NO_SOCKET_MS = 60_000;
 export async function sendTemporary(
   connection: Connection,
   { path, source }: ServedFile,
-  send: (onEnd: () => void) => Soon<Response>,
+  send: (onEnd: () => void) => MaybePromise<Response>,
 ): Promise<Response> {
   let removal: Promise<void> | undefined;
   const remove = (): void => {

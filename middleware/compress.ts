@@ -1,9 +1,15 @@
+import type { Context } from "../context/types.ts";
+import { isCutOff } from "../engines/cut_off.ts";
+import { unsizedHeadBody } from "../engines/unsized_head.ts";
+import type { ServedFile } from "../files/served_file.ts";
 import { trackFileResponses } from "../files/file_responses.ts";
 import { chooseEncoding } from "../http/encodings.ts";
 import { listHas, mergeList } from "../http/fields.ts";
 import { checkLimit, checkOptions } from "../util/options.ts";
 import type { Middleware } from "../routing/types.ts";
-import { lazy } from "../runtime/mod.ts";
+import { Batches } from "./compress/batches.ts";
+import { encodeStream, encodeSync } from "./compress/encoders.ts";
+import { encodeFile } from "./compress/file_cache.ts";
 
 /** Options of {@linkcode compress}. */
 export interface CompressOptions {
@@ -12,19 +18,17 @@ export interface CompressOptions {
 }
 
 const CODINGS = ["br", "gzip"];
-const COMPRESSIBLE = new RegExp(
+const COMPRESSIBLE = /* @__PURE__ */ new RegExp(
   "^(text/(?!event-stream)[^;]+|[^;]+\\+(json|xml|yaml)|font/(ttf|otf)|image/(bmp|x-icon|vnd\\.microsoft\\.icon)|" +
     "application/(json|jsonl|x-ndjson|xml|yaml|toml|wasm|(x-)?javascript|vnd\\.apple\\.mpegurl))\\s*(;|$)",
   "i",
 );
-/** Each of these describes the bytes as they are. */
-const FIXED_BY = ["content-encoding", "content-range", "content-digest", "repr-digest"];
-
-const load = lazy(() => import("./compress/response.ts"));
+/** Headers that would become false if the body were compressed. */
+const BYTE_HEADERS = ["content-encoding", "content-range", "content-digest", "repr-digest"];
 
 function mayTransform({ status, headers }: Response): boolean {
   if (status === 101 || status === 204 || status === 205 || status === 206) return false;
-  return !FIXED_BY.some((name) => headers.has(name)) &&
+  return !BYTE_HEADERS.some((name) => headers.has(name)) &&
     !listHas(headers.get("cache-control"), "no-transform");
 }
 
@@ -55,13 +59,83 @@ export function compress(options: CompressOptions = {}): Middleware {
     const type = headers.get("content-type");
     if (type === null ? status !== 304 : !COMPRESSIBLE.test(type)) return;
     headers.set("vary", mergeList(headers.get("vary"), "Accept-Encoding"));
-    const { encode, holds, weakened } = await load();
     if (status === 304) {
-      const tag = weakened(headers);
-      if (holds(ctx, tag)) headers.set("etag", tag!);
+      const tag = weakTag(headers);
+      if (clientHas(ctx, tag)) headers.set("etag", tag!);
       return;
     }
     if (coding === undefined || Number(headers.get("content-length") ?? NaN) < minBytes) return;
     return await encode(ctx, response, { coding, minBytes, file: fileOf(response) });
   };
+}
+
+/** The weak form of a strong tag. It still revalidates, and never passes `If-Range`. */
+function weakTag(headers: Headers): string | undefined {
+  const tag = headers.get("etag");
+  return tag === null || tag.startsWith("W/") ? undefined : `W/${tag}`;
+}
+
+/** Whether the client holds the compressed copy that we gave this tag. */
+function clientHas(ctx: Context, tag: string | undefined): boolean {
+  const isRead = ctx.method === "GET" || ctx.method === "HEAD";
+  return isRead && tag !== undefined && (ctx.header("if-none-match")?.includes(tag) ?? false);
+}
+
+async function encode(
+  ctx: Context,
+  response: Response,
+  { coding, minBytes, file }: { coding: string; minBytes: number; file: ServedFile | undefined },
+): Promise<Response> {
+  const { status, statusText } = response;
+  const headers = new Headers(response.headers);
+  const respond = (body: Uint8Array | ReadableStream): Response => {
+    if (body instanceof ReadableStream) {
+      headers.delete("content-length");
+      return new Response(body, { status, statusText, headers });
+    }
+    headers.set("content-length", String(body.length));
+    return ctx.bytes(body, { status, statusText, headers });
+  };
+  const tag = weakTag(headers);
+  if (status === 200 && clientHas(ctx, tag)) {
+    // The handler compared its own tag with the one that we changed.
+    response.body?.cancel().catch(() => {});
+    headers.delete("content-length");
+    headers.set("etag", tag!);
+    return new Response(null, { status: 304, headers });
+  }
+  const markEncoded = (): void => {
+    headers.set("content-encoding", coding);
+    headers.delete("accept-ranges");
+    if (tag) headers.set("etag", tag);
+  };
+
+  if (file) {
+    if ((file.bytes?.length ?? file.stat.size) < minBytes) return response;
+    // The file's own body holds nothing until it is read, so it needs no cancelling.
+    const encoded = await encodeFile(coding, file);
+    if (encoded) {
+      markEncoded();
+      return respond(encoded);
+    }
+  }
+  if (response.body === null && ctx.method !== "HEAD") return response;
+
+  // Most responses do not state their length, and only reading tells a string from a slow stream.
+  const batches = response.body && new Batches(response.body);
+  let first: Uint8Array | undefined;
+  try {
+    first = await batches?.ready();
+  } catch (error) {
+    if (!isCutOff(error)) throw error;
+    // The handler ended the stream on purpose, so there is no error to log.
+    return respond(new ReadableStream({ pull: (controller) => controller.error(error) }));
+  }
+  if (batches?.done && first!.length < minBytes) return respond(first!);
+
+  markEncoded();
+  if (batches?.done) return respond(encodeSync(coding, first!));
+  if (ctx.method !== "HEAD") return respond(encodeStream(coding, first!, batches!));
+  batches?.cancel();
+  return respond(unsizedHeadBody());
 }

@@ -39,39 +39,3 @@ export interface FilePart {
   /** Reads the part in JavaScript, for a runtime that has no better way. */
   stream(): ReadableStream<Uint8Array>;
 }
-
-/** What tells one state of a file from another. Times are whole milliseconds, or 0 if unknown. */
-export interface FileStat {
-  readonly kind: "file" | "folder" | "link" | "other";
-  readonly size: number;
-  readonly mtimeMs: number;
-  readonly ctimeMs: number;
-  /** 0 where there is none. */
-  readonly ino: number;
-  /** The permission bits. */
-  readonly mode: number;
-}
-
-export type OpenFlags = "r" | "r+" | "w" | "wx";
-
-/** The calls that Porch makes to a disk, by their names in `node:fs`. */
-export type CallName =
-  | "stat"
-  | "lstat"
-  | "realpath"
-  | "readdir"
-  | "readFile"
-  | "mkdir"
-  | "rmdir"
-  | "unlink"
-  | "link"
-  | "rename"
-  | "chmod"
-  | "open"
-  | "read"
-  | "write"
-  | "fstat"
-  | "ftruncate"
-  | "fsync"
-  | "fdatasync"
-  | "close";

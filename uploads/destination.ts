@@ -44,14 +44,14 @@ export async function makeFolderFor(disk: Disk, to: Destination, sent: string): 
   return folder;
 }
 
-/** The place for a path that the app chose. */
+/** The destination for a path that the app chose. */
 export async function trustedDestination(disk: Disk, path: string): Promise<Destination> {
   const nearest = builtins.path.dirname(builtins.path.resolve(path));
   await makeFolder(disk, nearest);
   return { path: builtins.path.resolve(path), nearest };
 }
 
-/** The place for a client's path, which neither its text nor a link can take out of the root. */
+/** The destination for a client's path, which neither its text nor a link can take out of the root. */
 export async function destinationIn(
   disk: Disk,
   top: string,

@@ -90,7 +90,7 @@ export async function syncFolder(disk: Disk, folder: string): Promise<void> {
     .catch(() => {});
 }
 
-/** Turns the failures of a disk that a client should hear of into HttpErrors. */
+/** Turns the disk errors that a client should be told about into HttpErrors. */
 export function explain(cause: unknown): unknown {
   const refuse = (status: number, why: string): HttpError =>
     new HttpError(status, `Cannot save the upload: ${why}`, { cause });

@@ -3,7 +3,7 @@ import type { Context } from "../context/types.ts";
 import { HttpError } from "../http/errors.ts";
 import { checkUploadLimits, type SaveOptions } from "./options.ts";
 
-/** A request's body on its way to the disk. Making one refuses what its headers show to be wrong. */
+/** A request's body on its way to the disk. The constructor checks the request's headers. */
 export class Incoming {
   readonly #chunks: AsyncGenerator<Uint8Array>;
   readonly #total: number | undefined;
@@ -21,9 +21,7 @@ export class Incoming {
    * Hands each chunk to `take`, and resolves only if the whole body came. A chunk may be
    * overwritten once `take` has settled.
    */
-  async drain(
-    take: (chunk: Uint8Array) => Promise<void> | undefined,
-  ): Promise<void> {
+  async drain(take: (chunk: Uint8Array) => Promise<void> | undefined): Promise<void> {
     let received = 0;
     for await (const chunk of this.#chunks) {
       await take(chunk);

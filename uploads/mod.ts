@@ -22,4 +22,5 @@ export type {
   UploadLimits,
 } from "./options.ts";
 export { type CompletedUpload, type ResumableOptions, resumableUploads } from "./tus/resumable.ts";
-export { saveFormFiles, saveUpload } from "./save.ts";
+export { saveUpload } from "./save.ts";
+export { saveFormFiles } from "./save_form.ts";

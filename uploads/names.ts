@@ -1,3 +1,5 @@
+import { isSpecialOnWindows, WINDOWS_DEVICE } from "../files/names.ts";
+
 /** The most that ext4, APFS and NTFS all take. */
 const MAX_NAME_BYTES = 255;
 const MAX_EXTENSION_LENGTH = 16;
@@ -5,19 +7,17 @@ const MAX_EXTENSION_LENGTH = 16;
 const KEPT_LENGTH = 4 * MAX_NAME_BYTES;
 
 /** Controls, and the marks that turn text around so that "gpj.exe" reads "exe.jpg". */
-const UNSEEN = /[\x00-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]/g;
-const FORBIDDEN_ON_WINDOWS = /[<>:"|?*]/g;
-const DEVICE = /^(con|prn|aux|nul|conin\$|conout\$|(com|lpt)[\d¹²³]) *(\.|$)/i;
+const INVISIBLE = /[\x00-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]/g;
 /** On Windows such a name can stand for another file, even a hidden one: GIT~1 is .git. */
 const SHORT_NAME = /^[^.]{1,6}~\d{1,6}(\.[^.]{1,3})?$/;
 
 /** Why a file or folder cannot have exactly this name, if it cannot. */
 export function nameFault(name: string, windows: boolean): string | undefined {
-  if (name.search(UNSEEN) >= 0 || !name.isWellFormed()) return "has a control character";
+  if (name.search(INVISIBLE) >= 0 || !name.isWellFormed()) return "has a control character";
   if (Buffer.byteLength(name) > MAX_NAME_BYTES) return `is over ${MAX_NAME_BYTES} bytes long`;
-  const odd = name.search(FORBIDDEN_ON_WINDOWS) >= 0 || /[. ]$/.test(name) ||
-    DEVICE.test(name) || SHORT_NAME.test(name);
-  return windows && odd ? "is not a name that Windows allows" : undefined;
+  return windows && (isSpecialOnWindows(name) || SHORT_NAME.test(name))
+    ? "is not a name that Windows allows"
+    : undefined;
 }
 
 /** A name with a suffix before its extension, shortened to what a disk takes. */
@@ -38,12 +38,12 @@ export function safeName(sent: string): string {
   const short = last.length > 2 * KEPT_LENGTH
     ? last.slice(0, KEPT_LENGTH) + last.slice(-KEPT_LENGTH)
     : last;
-  const name = short.toWellFormed().normalize().replace(UNSEEN, "_")
-    .replace(FORBIDDEN_ON_WINDOWS, "_").trim();
+  const name = short.toWellFormed().normalize().replace(INVISIBLE, "_")
+    .replace(/[<>:"|?*]/g, "_").trim();
   if (/^\.*$/.test(name)) return "upload";
-  // Judged once it fits, since cutting a name can leave one of these.
+  // Check after shortening, which can produce a hidden name or a device's name.
   const fitted = fit(name);
-  if (fitted.startsWith(".") || DEVICE.test(fitted)) return fit(`_${name}`);
+  if (fitted.startsWith(".") || WINDOWS_DEVICE.test(fitted)) return fit(`_${name}`);
   return SHORT_NAME.test(fitted) ? fitted.replaceAll("~", "_") : fitted;
 }
 

@@ -86,6 +86,8 @@ export interface SavedFormFile {
   size: number;
 }
 
+export const SAVE_OPTIONS = ["maxBytes", "stallMs", "overwrite", "keepBoth", "onProgress"] as const;
+
 /** The limits with their defaults. Throws for one that makes no sense. */
 export function checkUploadLimits(
   { maxBytes = 16 * 1024 ** 3, stallMs }: UploadLimits,

@@ -3,12 +3,11 @@ import { validatorsOf } from "../files/cache.ts";
 import { builtins } from "../runtime/builtins.ts";
 import type { Disk } from "../disk/disk.ts";
 import { list, syncFolder } from "./disk.ts";
-import { withFolderLock } from "./folder_lock.ts";
+import { withFolderLock, withLocks } from "./locks.ts";
 import type { SaveOptions } from "./options.ts";
 import { nameKey, numbered } from "./names.ts";
 import { Preconditions } from "./preconditions.ts";
 import { type StagedFile, taken } from "./staged_file.ts";
-import { takeTurns } from "./turns.ts";
 
 /** After this many taken names, one listing of the folder is quicker than trying each of the rest. */
 const TRIES_BEFORE_LISTING = 8;
@@ -46,7 +45,7 @@ export class Placement {
     this.#preconditions = preconditions?.exist ? preconditions : undefined;
   }
 
-  /** Throws if saving to a path would fail, so that the client hears before it has sent it all. */
+  /** Throws if saving to a path would fail, so that the client is told before it sends the body. */
   async check(path: string): Promise<void> {
     if (this.#keepBoth) return;
     const entry = await this.#disk.lstat(path);
@@ -55,12 +54,12 @@ export class Placement {
     await this.#preconditions?.check(this.#disk, path);
   }
 
-  /** Names files in one folder. If one cannot have a name, the others are taken back. */
+  /** Names files in one folder. If one cannot have a name, the others are undone. */
   async place(folder: string, files: readonly Arrival[]): Promise<void> {
     // In one order for all, so that of two forms that race for the same names, one wins them all.
     const firsts = files.filter(({ repeat }) => !repeat).sort((a, b) => a.path < b.path ? -1 : 1);
     const unnamed = new Set(files);
-    await takeTurns(firsts.map(({ path }) => nameKey(path)), async () => {
+    await withLocks(firsts.map(({ path }) => nameKey(path)), async () => {
       try {
         if (this.#overwrite) await this.#replace(folder, firsts, files.length > 1);
         for (const file of firsts) {

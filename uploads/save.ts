@@ -1,11 +1,15 @@
-// The public functions. Each checks its options, and the code behind it loads on its first request.
 import type { Context } from "../context/types.ts";
+import { HttpError } from "../http/errors.ts";
+import { parseParameters } from "../http/fields.ts";
+import { builtins } from "../runtime/builtins.ts";
 import { checkOptions } from "../util/options.ts";
-import { lazy } from "../runtime/mod.ts";
-import type { SavedForm, SavedUpload, SaveFormOptions, SaveUploadOptions } from "./options.ts";
-
-const loadFile = lazy(() => import("./save_upload.ts"));
-const loadForm = lazy(() => import("./save_form_files.ts"));
+import { diskAt, diskOfFile } from "../disk/disk.ts";
+import { destinationIn, makeFolderFor, trustedDestination } from "./destination.ts";
+import { explain } from "./disk.ts";
+import { Incoming } from "./incoming.ts";
+import { checkFolder, SAVE_OPTIONS, type SavedUpload, type SaveUploadOptions } from "./options.ts";
+import { type Arrival, Placement } from "./placement.ts";
+import { StagedFile } from "./staged_file.ts";
 
 /**
  * Streams the request's body to a file, which appears whole or not at all. Missing folders are
@@ -28,53 +32,43 @@ export async function saveUpload(
   path: string,
   options: SaveUploadOptions = {},
 ): Promise<SavedUpload> {
-  checkOptions("saveUpload", options, [
-    "root",
-    "maxBytes",
-    "stallMs",
-    "overwrite",
-    "keepBoth",
-    "onProgress",
-  ]);
-  const { receiveFile } = await loadFile();
-  return receiveFile(ctx, path, options);
+  checkOptions("saveUpload", options, ["root", ...SAVE_OPTIONS]);
+  const root = options.root === undefined ? undefined : checkFolder("root", options.root);
+  if (typeof path !== "string" || (path === "" && !root)) {
+    throw new TypeError(`Cannot save an upload to "${String(path)}": pass a file's path`);
+  }
+  const disk = root ? diskAt(root) : diskOfFile(builtins.path.resolve(path));
+  const placement = new Placement(ctx, disk, options);
+  refuseFormOrRange(ctx);
+  const body = new Incoming(ctx, options);
+  let staged: StagedFile | undefined;
+  try {
+    const to = root
+      ? await destinationIn(disk, root, path, options)
+      : await trustedDestination(disk, path);
+    await placement.check(to.path);
+    const { writer } = staged = await StagedFile.create(disk, to.nearest);
+    await body.drain((chunk) => writer.write(chunk));
+    await writer.finish();
+    const folder = await makeFolderFor(disk, to, path);
+    const file: Arrival = { staged, path: to.path };
+    await placement.place(folder, [file]);
+    // A client that asked for the tag afterwards might get that of someone else's newer file.
+    if (file.etag) ctx.setHeader("etag", file.etag);
+    return { path: file.path, size: writer.size };
+  } catch (error) {
+    throw explain(error);
+  } finally {
+    await staged?.dispose();
+  }
 }
 
-/**
- * Streams the files of a `multipart/form-data` request into a folder. They appear once the whole
- * form has come. A client's file name never chooses the folder. A file input that was left empty
- * gives no file.
- *
- * Text is read as in `ctx.readForm()`. A field is decoded by its byte-order mark, else its part's
- * `charset`, else an earlier `_charset_` field, else the request's `charset`, else as UTF-8. Text
- * that should be UTF-8 and is not is read in the charset that a `_charset_` or `charset` field
- * names, even a later one. Names are read as UTF-8, or failing that in the charset that the form
- * has named so far. Bytes that are wrong for their charset get 400, and an unknown charset gets
- * 415.
- *
- * ```ts
- * import { Router, saveFormFiles } from "@porch/porch";
- *
- * new Router().post("/photos", async (ctx) => {
- *   const { fields, files } = await saveFormFiles(ctx, "photos", { maxBytes: 100 * 1024 * 1024 });
- *   return { album: fields.album, saved: files.map((file) => file.name) };
- * });
- * ```
- */
-export async function saveFormFiles(
-  ctx: Context,
-  dir: string | URL,
-  options: SaveFormOptions = {},
-): Promise<SavedForm> {
-  checkOptions("saveFormFiles", options, [
-    "maxBytes",
-    "stallMs",
-    "overwrite",
-    "keepBoth",
-    "onProgress",
-    "maxParts",
-    "maxFieldBytes",
-  ]);
-  const { receiveForm } = await loadForm();
-  return receiveForm(ctx, dir, options);
+/** Refuses a body that is not the file itself, since saving it would seem to work. */
+function refuseFormOrRange(ctx: Context): void {
+  if (parseParameters(ctx.header("content-type") ?? "").value === "multipart/form-data") {
+    throw new HttpError(415, "Cannot save the upload: it is a form. Send the file as the body");
+  }
+  if (ctx.header("content-range") !== undefined) {
+    throw new HttpError(400, "Cannot save the upload: it has Content-Range. Send the whole file");
+  }
 }

@@ -2,19 +2,19 @@ import { errorCode, HttpError, quote } from "../http/errors.ts";
 import { builtins } from "../runtime/builtins.ts";
 import type { Disk } from "../disk/disk.ts";
 import { discard, list, remove, rename, setMode } from "./disk.ts";
-import { withFolderLock } from "./folder_lock.ts";
+import { withFolderLock } from "./locks.ts";
 import { FileWriter } from "./writer.ts";
 
 const TEMPORARY = /^\.porch-[\da-f-]{36}\.tmp$/;
 const ABANDONED_MS = 24 * 60 * 60 * 1000;
 
-const tidied = new Set<string>();
+const cleanedFolders = /* @__PURE__ */ new Set<string>();
 
 /** Deletes the temporary files that a killed process left, the first time that a folder is used. */
-async function tidy(disk: Disk, folder: string): Promise<void> {
-  if (tidied.has(folder)) return;
-  if (tidied.size >= 1000) tidied.clear();
-  tidied.add(folder);
+async function removeAbandoned(disk: Disk, folder: string): Promise<void> {
+  if (cleanedFolders.has(folder)) return;
+  if (cleanedFolders.size >= 1000) cleanedFolders.clear();
+  cleanedFolders.add(folder);
   for (const name of (await list(disk, folder)).filter((name) => TEMPORARY.test(name))) {
     const path = builtins.path.join(folder, name);
     const entry = await disk.lstat(path);
@@ -48,7 +48,8 @@ export class StagedFile {
 
   /** The folder must be on the same file system as the final name. */
   static async create(disk: Disk, folder: string): Promise<StagedFile> {
-    tidy(disk, folder).catch(() => {}); // An upload does not need it, and may lack the right to list.
+    // The upload does not depend on this, and we may lack the permission to list the folder.
+    removeAbandoned(disk, folder).catch(() => {});
     const path = builtins.path.join(folder, `.porch-${crypto.randomUUID()}.tmp`);
     return new StagedFile(disk, path, new FileWriter(disk, await disk.open(path, "wx")));
   }

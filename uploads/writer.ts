@@ -1,11 +1,11 @@
 import type { Disk, DiskFile } from "../disk/disk.ts";
 import { sync } from "./disk.ts";
 
-/** The disk starts on the data this often, and writing runs no more than twice this ahead of it. */
+/** A sync starts after each run of this many bytes, so at most twice this is ever unsynced. */
 const SYNC_BYTES = 256 * 1024 * 1024;
 /** Once this much is waiting for a slow disk, the sender waits too. */
 const WAITING_BYTES = 1024 * 1024;
-/** A chunk of this size is worth a write of its own, which spares copying it. */
+/** A chunk of this size is written directly, without being copied. */
 const LARGE_BYTES = 256 * 1024;
 
 /**

@@ -1,41 +1,33 @@
+// These use node:zlib, because CompressionStream cannot flush and so would delay a slow stream.
+import { builtins } from "../../runtime/builtins.ts";
 import { runtime } from "../../runtime/mod.ts";
+import { WorkerThread } from "../../runtime/worker_thread.ts";
 import { BATCH_BYTES, type Batches } from "./batches.ts";
 
-type Zlib = typeof import("node:zlib");
-
-let loading: Promise<Zlib> | undefined;
-
-/** CompressionStream cannot flush, and so would hold a slow stream back. */
-function loadZlib(): Promise<Zlib> {
-  return loading ??= import("node:zlib");
-}
-
 /** Brotli's defaults are meant for build time: a hundred times slower, with a 4 MiB window. */
-function brotliParams({ constants }: Zlib): Record<number, number> {
-  return { [constants.BROTLI_PARAM_QUALITY]: 4, [constants.BROTLI_PARAM_LGWIN]: 18 };
+function brotliParams(): Record<number, number> {
+  const { BROTLI_PARAM_QUALITY, BROTLI_PARAM_LGWIN } = builtins.zlib.constants;
+  return { [BROTLI_PARAM_QUALITY]: 4, [BROTLI_PARAM_LGWIN]: 18 };
 }
 
-/** Compresses a body of no more than one batch. */
-export async function encodeWhole(coding: string, bytes: Uint8Array): Promise<Uint8Array> {
-  const zlib = await loadZlib();
+/** Compresses a body of no more than one batch, on this thread. */
+export function encodeSync(coding: string, bytes: Uint8Array): Uint8Array {
   return coding === "br"
-    ? zlib.brotliCompressSync(bytes, { params: brotliParams(zlib) })
-    : zlib.gzipSync(bytes);
+    ? builtins.zlib.brotliCompressSync(bytes, { params: brotliParams() })
+    : builtins.zlib.gzipSync(bytes);
 }
 
 /** Compresses a body of any size, on another thread unless it is small. */
-export async function encodeAside(coding: string, bytes: Uint8Array): Promise<Uint8Array> {
-  if (bytes.length <= BATCH_BYTES) return encodeWhole(coding, bytes);
-  const zlib = await loadZlib();
+export async function encodeAsync(coding: string, bytes: Uint8Array): Promise<Uint8Array> {
+  if (bytes.length <= BATCH_BYTES) return encodeSync(coding, bytes);
   const name = coding === "br" ? "brotliCompress" : "gzip";
-  const options: object = coding === "br" ? { params: brotliParams(zlib) } : {};
+  const options: object = coding === "br" ? { params: brotliParams() } : {};
   if (!runtime.zlibBlocks) {
-    const encode = zlib[name] as Zlib["gzip"];
+    const encode = builtins.zlib[name] as typeof builtins.zlib.gzip;
     return new Promise((resolve, reject) =>
       encode(bytes, options, (error, result) => error ? reject(error) : resolve(result))
     );
   }
-  const { WorkerThread } = await import("../../runtime/worker_thread.ts");
   const worker = WorkerThread.take();
   try {
     return await worker.call("node:zlib", name, [bytes, options]) as Uint8Array;
@@ -44,16 +36,12 @@ export async function encodeAside(coding: string, bytes: Uint8Array): Promise<Ui
   }
 }
 
-/** Compresses `first` and then the rest, at the client's pace. Each batch can be decoded on arrival. */
-export async function encodeStream(
-  coding: string,
-  first: Uint8Array,
-  rest: Batches,
-): Promise<ReadableStream<Uint8Array>> {
-  const zlib = await loadZlib();
+/** Compresses `first` and then the rest, as the client reads. Each batch can be decoded on arrival. */
+export function encodeStream(coding: string, first: Uint8Array, rest: Batches): ReadableStream {
+  const { zlib } = builtins;
   const { BROTLI_OPERATION_FLUSH, Z_SYNC_FLUSH } = zlib.constants;
   const encoder = coding === "br"
-    ? zlib.createBrotliCompress({ params: brotliParams(zlib), flush: BROTLI_OPERATION_FLUSH })
+    ? zlib.createBrotliCompress({ params: brotliParams(), flush: BROTLI_OPERATION_FLUSH })
     : zlib.createGzip({ flush: Z_SYNC_FLUSH });
   const output: Uint8Array[] = [];
   let step = Promise.withResolvers<void>();
@@ -66,7 +54,7 @@ export async function encodeStream(
     if (rest.done) encoder.end(batch);
     else encoder.write(batch, (error) => error ? step.reject(error) : step.resolve());
     await step.promise;
-    // Whatever the encoder has made and not yet announced.
+    // Reading makes the encoder emit the output that it still holds.
     while (encoder.read() !== null);
     return Buffer.concat(output.splice(0));
   }

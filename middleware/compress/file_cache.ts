@@ -2,26 +2,26 @@
 import { BoundedMap } from "../../util/bounded_map.ts";
 import { contentTag, type ServedFile } from "../../files/served_file.ts";
 import { isSameState } from "../../files/source.ts";
-import { encodeAside } from "./encoders.ts";
+import { encodeAsync } from "./encoders.ts";
 
 const MAX_FILE_BYTES = 8 * 1024 * 1024;
 const CACHE_BYTES = 32 * 1024 * 1024;
 /** How much file content may be in memory at once, waiting to be compressed. */
 const WORK_BYTES = 32 * 1024 * 1024;
-/** What an entry is reckoned to take besides its key and content. */
+/** The estimated size of an entry besides its key and content. */
 const ENTRY_BYTES = 512;
 
 type Encoded = Promise<Uint8Array | undefined>;
 
 /** By coding and path. An edit replaces the entry, so old versions take no room. */
-const cache = new BoundedMap<{ tag: string; encoded: Encoded }>(CACHE_BYTES);
+const cache = /* @__PURE__ */ new BoundedMap<{ tag: string; encoded: Encoded }>(CACHE_BYTES);
 let workBytes = 0;
 /** Files are compressed one at a time, so that they take one thread. */
-let lastInLine: Promise<unknown> = Promise.resolve();
+let queueEnd: Promise<unknown> = /* @__PURE__ */ Promise.resolve();
 
-function encodeInTurn(coding: string, content: Uint8Array): Promise<Uint8Array> {
-  const encoded = lastInLine.then(() => encodeAside(coding, content));
-  lastInLine = encoded.catch(() => {});
+function encodeQueued(coding: string, content: Uint8Array): Promise<Uint8Array> {
+  const encoded = queueEnd.then(() => encodeAsync(coding, content));
+  queueEnd = encoded.catch(() => {});
   // A copy, since zlib gives a view of a larger buffer, which the cache would keep alive.
   return encoded.then((bytes) => new Uint8Array(bytes));
 }
@@ -61,11 +61,11 @@ export function encodeFile(coding: string, file: ServedFile): Encoded | undefine
   if (file.stat.size > MAX_FILE_BYTES) return undefined;
   const key = `${coding} ${file.path}`;
   if (file.bytes || file.isSettled) {
-    return once(key, file.etag, () => withContent(file, (bytes) => encodeInTurn(coding, bytes)));
+    return once(key, file.etag, () => withContent(file, (bytes) => encodeQueued(coding, bytes)));
   }
-  // A large file's tag is made of its stamps, which a second save just now may leave as they are.
+  // A large file's tag is made of its timestamps, which a second save just now may not alter.
   return withContent(
     file,
-    async (bytes) => once(key, await contentTag(bytes), () => encodeInTurn(coding, bytes)),
+    async (bytes) => once(key, await contentTag(bytes), () => encodeQueued(coding, bytes)),
   );
 }

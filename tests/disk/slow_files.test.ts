@@ -8,7 +8,7 @@ import process from "node:process";
 import { test } from "node:test";
 import { followFile, Router, serveDir, serveFile } from "../../mod.ts";
 import { diskAt, diskOfFile } from "../../disk/disk.ts";
-import { Pace } from "../../disk/speed.ts";
+import { DiskSpeed } from "../../disk/speed.ts";
 import { openPage } from "../support/browser.ts";
 import { interceptDisk, slowly } from "../support/disk.ts";
 import { lacks } from "../support/display.ts";
@@ -84,23 +84,23 @@ test("a quick disk goes synchronous, and goes back at its first slow call", asyn
   assert.ok(blocking(calls).length <= 1, blocking(calls).join());
 });
 
-test("proof of speed is for one kind of call, and ends when the disk is idle", () => {
-  const pace = new Pace();
+test("a measured speed holds for one kind of call, and ends when the disk is idle", () => {
+  const speed = new DiskSpeed();
   for (let n = 0; n < 4; n++) {
-    assert.equal(pace.isQuick("stat", n), false);
-    pace.record("stat", 0.01, n);
+    assert.equal(speed.isQuick("stat", n), false);
+    speed.record("stat", 0.01, n);
   }
-  assert.deepEqual([pace.isQuick("stat", 900), pace.isQuick("read", 900)], [true, false]);
-  assert.equal(pace.isQuick("stat", 1100), false);
-  pace.record("stat", 0.01, 1100);
-  assert.equal(pace.isQuick("stat", 1101), false);
+  assert.deepEqual([speed.isQuick("stat", 900), speed.isQuick("read", 900)], [true, false]);
+  assert.equal(speed.isQuick("stat", 1100), false);
+  speed.record("stat", 0.01, 1100);
+  assert.equal(speed.isQuick("stat", 1101), false);
 });
 
 test("one delay does not make a disk slow, and cached answers do not clear one that is", () => {
-  const pace = new Pace();
+  const speed = new DiskSpeed();
   const answer = (count, ms, now) => {
-    for (let n = 0; n < count; n++) pace.record("stat", ms, now);
-    return [pace.isSlow, pace.isQuick("stat", now)];
+    for (let n = 0; n < count; n++) speed.record("stat", ms, now);
+    return [speed.isSlow, speed.isQuick("stat", now)];
   };
   assert.deepEqual(answer(2, 500, 0), [false, false]);
   assert.deepEqual(answer(8, 0, 1), [false, true]);

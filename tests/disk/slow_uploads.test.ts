@@ -4,7 +4,7 @@ import { readdirSync, readFileSync } from "node:fs";
 import { basename, join } from "node:path";
 import { test } from "node:test";
 import { resumableUploads, Router, saveFormFiles, saveUpload } from "../../mod.ts";
-import { Pace } from "../../disk/speed.ts";
+import { DiskSpeed } from "../../disk/speed.ts";
 import { interceptDisk, slowly, systemError } from "../support/disk.ts";
 import { ask, assertProblem, start, tempDir, until } from "../support/mod.ts";
 import { CHUNK, upload } from "../support/tus.ts";
@@ -94,9 +94,9 @@ test("a disk that turns slow during an upload gets one synchronous write more", 
 test("joining tus uploads on a fast disk lets the host run after each read", async (t) => {
   const root = tempDir(t);
   const { server } = await site(t, root);
-  const { isQuick } = Pace.prototype;
-  Pace.prototype.isQuick = (name) => name === "read" || name === "write";
-  t.after(() => void (Pace.prototype.isQuick = isQuick));
+  const { isQuick } = DiskSpeed.prototype;
+  DiskSpeed.prototype.isQuick = (name) => name === "read" || name === "write";
+  t.after(() => void (DiskSpeed.prototype.isQuick = isQuick));
   const readsByTurn = [0];
   interceptDisk(t, root, ({ name, sync }) => {
     if (name !== "read" || !sync) return;

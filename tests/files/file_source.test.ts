@@ -1,16 +1,19 @@
-// File systems that a build machine lacks, stood in for through the file-source seam.
+// File systems that a build machine lacks, simulated by replacing the members of a FileSource.
 import assert from "node:assert/strict";
 import { Buffer } from "node:buffer";
 import { readdirSync, statSync, writeFileSync } from "node:fs";
 import { join, sep } from "node:path";
 import { test } from "node:test";
+import { Disk, diskAt } from "../../disk/disk.ts";
 import { dirHandler } from "../../files/serve.ts";
-import { FileSource, sourceAt } from "../../files/source.ts";
+import { FileSource } from "../../files/source.ts";
 import { Router } from "../../mod.ts";
 import { assertProblem, rawRequest, seeded, start, tempDir } from "../support/mod.ts";
 
-/** The real file system under a folder, with some members replaced. */
-const standIn = (dir, members) => Object.assign(new FileSource(sourceAt(dir).disk), members);
+const sourceAt = (dir) => new FileSource(diskAt(dir));
+
+/** The real file system with some members replaced. Its own disk keeps its cached files apart. */
+const standIn = (members) => Object.assign(new FileSource(new Disk()), members);
 
 /** Opens a file by any form of its name that `fold` makes equal. */
 function forgiving(dir, fold, windows) {
@@ -25,7 +28,7 @@ function forgiving(dir, fold, windows) {
       dir,
     );
   const through = (method) => (path, ...rest) => sourceAt(dir)[method](actual(path), ...rest);
-  return standIn(dir, {
+  return standIn({
     windows,
     stat: through("stat"),
     lstat: through("lstat"),
@@ -109,7 +112,7 @@ test("an embedded file is tagged by its content and given no date", async (t) =>
         const real = await sourceAt(dir).stat(path);
         return real && { ...real, mtimeMs, ctimeMs: 0, ino: 0 };
       };
-      const source = standIn(dir, { stat, lstat: stat });
+      const source = standIn({ stat, lstat: stat });
       return start(t, new Router().get("/*", dirHandler(dir, {}, undefined, source)));
     };
     const first = await build();
@@ -142,6 +145,7 @@ test("an embedded file is tagged by its content and given no date", async (t) =>
 /** A folder of `count` old files of 128 KiB, which counts how often they are read. */
 function imagined(count) {
   const source = {
+    disk: new Disk(),
     reads: 0,
     windows: false,
     stat(path) {

@@ -5,7 +5,7 @@ import { encodePath, readPath } from "../../http/path.ts";
 import { parseByteCount, parseConcat, parseMetadata } from "../../http/tus.ts";
 import { explain } from "../disk.ts";
 import { Incoming } from "../incoming.ts";
-import { takeTurn, takeTurns } from "../turns.ts";
+import { withLock, withLocks } from "../locks.ts";
 import { isId, joinedId, randomId, type State, TusStore, type Upload } from "./store.ts";
 
 const CHUNK_TYPE = "application/offset+octet-stream";
@@ -21,7 +21,7 @@ export interface TusSettings {
   complete(path: string, upload: Upload, ctx: Context): unknown;
 }
 
-type Labels = Omit<State, "length">;
+type InitialState = Omit<State, "length">;
 
 function hasChunk(ctx: Context): boolean {
   return parseParameters(ctx.header("content-type") ?? "").value === CHUNK_TYPE;
@@ -73,21 +73,21 @@ export class TusEndpoint {
     parseMetadata(metadata);
     const concat = ctx.header("upload-concat");
     const role = concat === undefined ? undefined : parseConcat(concat);
-    const labels = { metadata, concat, done: false };
+    const initial = { metadata, concat, done: false };
     const id = role?.kind === "final"
-      ? await this.#join(ctx, role.ids, labels)
-      : await this.#begin(ctx, labels);
+      ? await this.#join(ctx, role.ids, initial)
+      : await this.#begin(ctx, initial);
     ctx.setHeader("location", encodePath([...readPath(ctx.url.pathname, false).segments, id]));
     return ctx.status(201);
   }
 
   /** Makes an upload that the client sends bytes to, and gives its ID. */
-  async #begin(ctx: Context, labels: Labels): Promise<string> {
+  async #begin(ctx: Context, initial: InitialState): Promise<string> {
     const length = announcedLength(ctx);
     this.#checkSize(length ?? 0);
-    const upload = await this.#store.create(randomId(), { ...labels, length });
-    await takeTurn(upload.id, (signal) =>
-      this.#orForget(upload, async () => {
+    const upload = await this.#store.create(randomId(), { ...initial, length });
+    await withLock(upload.id, (signal) =>
+      this.#removeOnFailure(upload, async () => {
         if (hasChunk(ctx)) await this.#receive(ctx, upload, signal);
         await this.#conclude(ctx, upload);
       }));
@@ -95,18 +95,18 @@ export class TusEndpoint {
   }
 
   /** Makes a file of partial uploads, and gives its ID. A repeat of the request gets the same one. */
-  async #join(ctx: Context, partIds: string[], labels: Labels): Promise<string> {
-    const stranger = partIds.find((id) => !isId(id));
-    if (stranger !== undefined) throw unknownPart(stranger);
+  async #join(ctx: Context, partIds: string[], initial: InitialState): Promise<string> {
+    const invalid = partIds.find((id) => !isId(id));
+    if (invalid !== undefined) throw unknownPart(invalid);
     const id = await joinedId(partIds);
-    await takeTurns([id, ...partIds], async () => {
+    await withLocks([id, ...partIds], async () => {
       const earlier = await this.#find(id);
       if (earlier) return await this.#conclude(ctx, earlier);
       const parts: Upload[] = [];
       for (const partId of partIds) parts.push(await this.#findPart(partId));
       const length = this.#checkSize(parts.reduce((sum, { offset }) => sum + offset, 0));
-      const upload = await this.#store.create(id, { ...labels, length }, parts);
-      await this.#orForget(upload, () => this.#conclude(ctx, upload));
+      const upload = await this.#store.create(id, { ...initial, length }, parts);
+      await this.#removeOnFailure(upload, () => this.#conclude(ctx, upload));
       // The file is delivered, and the sweep removes any part that stays.
       for (const part of parts) await this.#store.retire(part).catch(() => {});
     });
@@ -127,7 +127,7 @@ export class TusEndpoint {
   }
 
   /** After a failed POST the client has no address and starts again. A file that the app took stays. */
-  async #orForget(upload: Upload, work: () => Promise<void>): Promise<void> {
+  async #removeOnFailure(upload: Upload, work: () => Promise<void>): Promise<void> {
     try {
       await work();
     } catch (error) {
@@ -203,7 +203,7 @@ export class TusEndpoint {
     work: (upload: Upload, signal: AbortSignal) => Promise<Response>,
   ): Promise<Response> {
     const { id } = ctx.params;
-    return takeTurn(id, async (signal) => {
+    return withLock(id, async (signal) => {
       const upload = await this.#find(id);
       if (upload) return work(upload, signal);
       throw new HttpError(404, "Cannot find the upload: it is unknown or has expired. Start again");
@@ -217,7 +217,7 @@ export class TusEndpoint {
     await this.#store.remove(id);
   }
 
-  /** Adds the body to an upload. What came before a break is kept, since that is the point. */
+  /** Adds the body to an upload. Bytes that came before a break are kept, so that it can resume. */
   async #receive(ctx: Context, upload: Upload, signal: AbortSignal): Promise<void> {
     const maxBytes = Math.max((upload.length ?? this.#settings.maxBytes) - upload.offset, 0);
     const body = new Incoming(ctx, { maxBytes, stallMs: this.#settings.stallMs }, signal);
@@ -237,8 +237,8 @@ export class TusEndpoint {
   }
 
   /**
-   * Tells the client how far an upload is. It hears "all of it" only once `onComplete` has returned,
-   * so after a crash or a failure there, the client's retry runs it again.
+   * Tells the client how far an upload is. It is told "complete" only once `onComplete` has
+   * returned, so after a crash or a failure there, the client's retry runs it again.
    */
   async #conclude(ctx: Context, upload: Upload): Promise<void> {
     if (upload.offset === upload.length && !upload.done && upload.concat !== "partial") {

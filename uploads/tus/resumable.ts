@@ -5,9 +5,8 @@ import { checkLimit, checkOptions } from "../../util/options.ts";
 import { parseMetadata, textValues, TUS_VERSION } from "../../http/tus.ts";
 import { Router } from "../../router.ts";
 import type { Handler, Middleware } from "../../routing/types.ts";
-import { lazy } from "../../runtime/mod.ts";
 import { checkFolder, checkUploadLimits, type SavedUpload, type UploadLimits } from "../options.ts";
-import type { Action, TusSettings } from "./endpoint.ts";
+import { type Action, TusEndpoint, type TusSettings } from "./endpoint.ts";
 
 /** A resumable upload that has come in full. */
 export interface CompletedUpload extends SavedUpload {
@@ -41,7 +40,7 @@ const EXPOSED = "Location, Tus-Resumable, Tus-Version, Tus-Extension, Tus-Max-Si
 const EXTENSIONS = "creation,creation-with-upload,expiration,termination," +
   "creation-defer-length,concatenation";
 
-function describe(ctx: Context): void {
+function setTusHeaders(ctx: Context): void {
   ctx.setHeader("tus-resumable", TUS_VERSION);
   ctx.setHeader("tus-version", TUS_VERSION);
   ctx.setHeader("cache-control", "no-store");
@@ -107,16 +106,16 @@ export function resumableUploads(options: ResumableOptions): Router {
       return onComplete?.(upload, ctx);
     },
   };
-  const load = lazy(async () => new (await import("./endpoint.ts")).TusEndpoint(dir, settings));
+  const endpoint = new TusEndpoint(dir, settings);
 
   const advertise = (ctx: Context): void => {
-    describe(ctx);
+    setTusHeaders(ctx);
     ctx.setHeader("tus-extension", EXTENSIONS);
     if (settings.maxBytes < Infinity) ctx.setHeader("tus-max-size", String(settings.maxBytes));
   };
 
   const answer = (isUpload: boolean): Handler => async (ctx) => {
-    describe(ctx);
+    setTusHeaders(ctx);
     const chosen = actionOf(ctx, isUpload);
     if (chosen === "options") return advertise(ctx);
     const version = ctx.header("tus-resumable");
@@ -127,7 +126,7 @@ export function resumableUploads(options: ResumableOptions): Router {
         `Cannot accept the request: its Tus-Resumable is ${state}. Send ${TUS_VERSION}`,
       );
     }
-    return (await load()).answer(chosen, ctx);
+    return await endpoint.answer(chosen, ctx);
   };
 
   return new Router()

@@ -3,7 +3,7 @@ import { type Disk, diskAt } from "../../disk/disk.ts";
 import { sleep } from "../../runtime/mod.ts";
 import { list, makeFolder, remove, rename, syncFolder, unless } from "../disk.ts";
 import { StagedFile } from "../staged_file.ts";
-import { isInUse, takeTurn } from "../turns.ts";
+import { isLocked, withLock } from "../locks.ts";
 import { FileWriter } from "../writer.ts";
 
 const ID = /^[\da-f]{32}$/;
@@ -39,9 +39,9 @@ function parseState(text: string, path: string): State {
   if (version !== 1 && version !== 2) {
     throw new Error(`Cannot read ${path}: its version is ${version}. Use a newer Porch`);
   }
-  const sound = (length === null ? version === 2 : Number.isSafeInteger(length) && length >= 0) &&
+  const isValid = (length === null ? version === 2 : Number.isSafeInteger(length) && length >= 0) &&
     typeof metadata === "string" && typeof done === "boolean" && typeof (concat ?? "") === "string";
-  if (!sound) throw new Error(`Cannot read ${path}: it is damaged. Delete it`);
+  if (!isValid) throw new Error(`Cannot read ${path}: it is damaged. Delete it`);
   return { length, metadata, done, concat };
 }
 
@@ -51,7 +51,7 @@ function formatState({ length, metadata, done, concat }: State): string {
   return `${JSON.stringify({ version, length, metadata, done, concat })}\n`;
 }
 
-/** The address is all that guards an upload, so it must be beyond guessing. */
+/** Only its URL protects an upload, so the ID must be impossible to guess. */
 export function randomId(): string {
   return Buffer.from(crypto.getRandomValues(new Uint8Array(ID_BYTES))).toString("hex");
 }
@@ -67,7 +67,7 @@ export function isId(text: string): boolean {
   return ID.test(text);
 }
 
-/** The resumable uploads in one folder. Whoever uses an upload must hold its turn. */
+/** The resumable uploads in one folder. Whoever uses an upload must hold its lock. */
 export class TusStore {
   readonly #folder: string;
   readonly #states: string;
@@ -157,11 +157,8 @@ export class TusStore {
 
   /** A writer that goes on from the upload's offset. */
   async append({ id, offset }: Upload): Promise<FileWriter> {
-    return new FileWriter(
-      this.#disk,
-      await this.#disk.open(this.#pathOf(id, "part"), "r+"),
-      offset,
-    );
+    const file = await this.#disk.open(this.#pathOf(id, "part"), "r+");
+    return new FileWriter(this.#disk, file, offset);
   }
 
   /** Drops whatever was written past the upload's offset. */
@@ -193,8 +190,8 @@ export class TusStore {
   async sweep(ttlMs: number): Promise<void> {
     for (const name of await list(this.#disk, this.#states)) {
       const id = name.replace(/\.(json|part)$/, "");
-      if (!isId(id) || isInUse(id)) continue;
-      await takeTurn(id, async () => {
+      if (!isId(id) || isLocked(id)) continue;
+      await withLock(id, async () => {
         const touched = (await this.find(id))?.touched ??
           (await this.#disk.lstat(builtins.path.join(this.#states, name)))?.mtimeMs;
         if (touched !== undefined && Date.now() - touched > ttlMs) await this.remove(id);
