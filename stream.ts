@@ -16,8 +16,13 @@
 import { byteStream, TEXT, toBytes } from "./context/responses.ts";
 import type { Context } from "./context/types.ts";
 import { checkDelay, checkOptions } from "./util/options.ts";
-import { formatEvent, type ServerEvent } from "./http/sse.ts";
-import { DEFAULT_KEEP_ALIVE_MS, eventResponse, liveResponse } from "./live/live_body.ts";
+import type { ServerEvent } from "./http/sse.ts";
+import {
+  DEFAULT_KEEP_ALIVE_MS,
+  eventBytes,
+  eventResponse,
+  liveResponse,
+} from "./live/live_body.ts";
 
 export type { ServerEvent } from "./http/sse.ts";
 export type { ChannelLog, ChannelLogEntry } from "./live/channel/log.ts";
@@ -59,7 +64,7 @@ export interface SseOptions {
   keepAliveMs?: number;
 }
 
-/** Time for a callback to say goodbye. If it goes on, its client must not think that it finished. */
+/** How long a callback may still write once the server is stopping. After that its response is cut. */
 const STOP_GRACE_MS = 250;
 
 /** Waits for a callback. One that is a generator has not even started, and would send nothing. */
@@ -145,7 +150,7 @@ export function sse(
         signal: ctx.signal,
         lastEventId,
         send: (event) =>
-          body.write(toBytes(formatEvent(typeof event === "string" ? { data: event } : event))),
+          body.write(eventBytes(typeof event === "string" ? { data: event } : event)),
       })),
   });
 }

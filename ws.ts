@@ -13,8 +13,8 @@
  */
 
 import type { Context } from "./context/types.ts";
-import { HttpError } from "./http/errors.ts";
-import { checkDelay, checkLimit, checkOptions, show } from "./util/options.ts";
+import { reportError } from "./client/report.ts";
+import { checkLimit, checkOptions, show } from "./util/options.ts";
 import { checkHandshake, chooseProtocol } from "./http/websocket.ts";
 import { type Backplane, BackplaneLink, type Broadcast } from "./live/hub/backplane.ts";
 import { Burst } from "./live/burst.ts";
@@ -28,13 +28,8 @@ import {
   type SocketData,
 } from "./live/hub/client.ts";
 import { Inbox } from "./live/hub/inbox.ts";
-import {
-  acceptSocket,
-  Broadcasts,
-  type Socket,
-  type SocketHandlers,
-  type SocketLimits,
-} from "./live/socket.ts";
+import { atLimit, checkSocketLimits, type SocketLimits } from "./live/limits.ts";
+import { acceptSocket, Broadcasts, type Socket, type SocketHandlers } from "./live/socket.ts";
 import { socketOriginCheck } from "./routing/cross_origin.ts";
 
 export type { Backplane } from "./live/hub/backplane.ts";
@@ -101,8 +96,6 @@ export interface BroadcastOptions {
   except?: HubClient | string;
 }
 
-const SIXTEEN_MIB = 16 * 1024 * 1024;
-
 /**
  * Accepts WebSockets, keeps them in rooms, and frees the dead and the slow.
  *
@@ -151,11 +144,7 @@ export class WebSocketHub {
     ], "may have more fields");
     this.#options = options;
     this.#maxConnections = checkLimit("maxConnections", options.maxConnections ?? 1000);
-    this.#limits = {
-      heartbeatMs: checkDelay("heartbeatMs", options.heartbeatMs ?? 30_000),
-      maxMessageBytes: checkLimit("maxMessageBytes", options.maxMessageBytes ?? SIXTEEN_MIB),
-      maxBufferedBytes: checkLimit("maxBufferedBytes", options.maxBufferedBytes ?? SIXTEEN_MIB),
-    };
+    this.#limits = checkSocketLimits(options);
     this.#pingText = options.pingText?.toLowerCase();
     this.#checkOrigin = socketOriginCheck(options.origins);
     this.#link = options.backplane &&
@@ -184,23 +173,16 @@ export class WebSocketHub {
       const why = this.#closed
         ? "the hub is closed"
         : `the hub is at its limit of ${this.#maxConnections} connections`;
-      throw new HttpError(503, `Cannot open a WebSocket: ${why}`, {
-        headers: { "retry-after": "5" },
-      });
+      throw atLimit(`Cannot open a WebSocket: ${why}`);
     }
-    const who = {
-      user: ctx.user,
-      params: ctx.params,
-      ip: ctx.ip,
-      protocol,
-      search: ctx.url.search,
-    };
+    const { user, params, ip, url } = ctx;
+    const handshake = { user, params, ip, protocol, search: url.search };
     this.#reserved++;
-    return acceptSocket(ctx, this.#limits, this.#handlersFor(who), protocol);
+    return acceptSocket(ctx, this.#limits, this.#handlersFor(handshake), protocol);
   };
 
-  // Apart from `upgrade`, so that a socket's closures do not keep its request in memory.
-  #handlersFor(who: Handshake): SocketHandlers {
+  // Separate from `upgrade`, so that a socket's closures do not keep its request in memory.
+  #handlersFor(handshake: Handshake): SocketHandlers {
     const options = this.#options;
     const inbox = options.ordered ? new Inbox(this.#limits.maxBufferedBytes) : undefined;
     let client: Client;
@@ -209,7 +191,7 @@ export class WebSocketHub {
       open: (socket) => {
         this.#reserved--;
         if (this.#closed) return socket.close(1001, "The hub is closed");
-        client = new Client(socket, this.#rooms, who, inbox);
+        client = new Client(socket, this.#rooms, handshake, inbox);
         this.#clients.set(client.id, client);
         this.#sockets.add(socket);
         const opened = this.#run(client, () => options.onOpen?.(client), true);
@@ -232,7 +214,7 @@ export class WebSocketHub {
           this.#run(client, () => options.onClose?.(client, code, reason));
         // Not at once: a close in the middle of a broadcast must not start another inside it.
         if (!inbox) return queueMicrotask(handle);
-        // Or a client could leave any number of full inboxes behind, by connecting again.
+        // Keep its slot, or a client could leave any number of full inboxes behind by reconnecting.
         this.#reserved++;
         queueMicrotask(() =>
           inbox.add(() => {
@@ -309,23 +291,16 @@ export class WebSocketHub {
       const result = handler() as Partial<PromiseLike<unknown>> | null | undefined;
       // A query builder's thenable starts its work when awaited, which only `ordered` promises to do.
       if (result instanceof Promise || (this.#options.ordered && result?.then)) {
-        return Promise.resolve(result).catch((error) => void this.#report(error, client, fatal));
+        return Promise.resolve(result).catch((error) => this.#report(error, client, fatal));
       }
     } catch (error) {
       this.#report(error, client, fatal);
     }
   }
 
-  async #report(error: unknown, client?: Client, fatal = false): Promise<void> {
+  #report(error: unknown, client?: Client, fatal = false): void {
     if (fatal) client?.close(1011, "The server could not set up the connection");
-    try {
-      if (!this.#options.onError) throw error;
-      await this.#options.onError(error, client);
-    } catch (unhandled) {
-      console.error(
-        client ? "A WebSocket handler failed:" : "A hub's backplane failed:",
-        unhandled,
-      );
-    }
+    const label = client ? "A WebSocket handler failed:" : "A hub's backplane failed:";
+    reportError(label, this.#options, error, client);
   }
 }

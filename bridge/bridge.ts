@@ -6,8 +6,8 @@ import type { User } from "../context/types.ts";
 import { checkOptions } from "../util/options.ts";
 import type { HubClient } from "../live/hub/client.ts";
 import { Router } from "../router.ts";
-import { lazy } from "../runtime/mod.ts";
 import { type HubOptions, WebSocketHub } from "../ws.ts";
+import { CLIENT_SCRIPT } from "./client_script.ts";
 
 /**
  * One connection of a page, as its host sees it. A page that reloads or reconnects is a new one.
@@ -55,8 +55,6 @@ export interface BridgeOptions<PageApi = any>
 
 /** A page that asks for many large results at once is behind by all of them for a moment. */
 const BUFFERED_BYTES = 64 * 1024 * 1024;
-
-const loadScript = lazy(() => import("./client_script.ts"));
 
 /**
  * Typed calls in both directions between a program and its pages.
@@ -113,7 +111,7 @@ export class Bridge<PageApi = any> {
       maxBufferedBytes: options.maxBufferedBytes ?? Math.max(BUFFERED_BYTES, 4 * maxMessageBytes),
       pingText: PING,
       protocols: [EXTENDED_PROTOCOL, PROTOCOL],
-      onOpen: (client) => this.#admit(client),
+      onOpen: (client) => this.#connect(client),
       onMessage: (client, data) => this.#endpoints.get(client)?.received(data),
       onClose: (client, code, reason) =>
         this.#endpoints.get(client)?.close(reason || `code ${code}`),
@@ -124,7 +122,7 @@ export class Bridge<PageApi = any> {
     };
     this.router = new Router()
       .get("/", this.#hub.upgrade)
-      .get("/client.js", async (ctx) => ctx.text((await loadScript()).CLIENT_SCRIPT, { headers }));
+      .get("/client.js", (ctx) => ctx.text(CLIENT_SCRIPT, { headers }));
   }
 
   /** The pages that are connected now, the oldest first. */
@@ -138,7 +136,7 @@ export class Bridge<PageApi = any> {
   }
 
   /** If this throws, the hub logs it and closes the socket. */
-  #admit(client: HubClient): void {
+  #connect(client: HubClient): void {
     const options = this.#options;
     const aborter = new AbortController();
     const settings = {

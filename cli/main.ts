@@ -1,4 +1,5 @@
 import { mkdirSync, readFileSync, statSync } from "node:fs";
+import { networkInterfaces } from "node:os";
 import { resolve } from "node:path";
 import process from "node:process";
 import { openWindow } from "../desktop/window.ts";
@@ -14,7 +15,7 @@ function firstLine(error: unknown): string {
   return String((error as Error).message).split("\n")[0]!;
 }
 
-/** Runs a call on a path that the user typed, and words its failure. */
+/** Runs a call on a path that the user typed, and gives its failure a clear message. */
 function attempt<T>(action: string, kind: string, call: () => T): T {
   try {
     return call();
@@ -80,12 +81,12 @@ async function listen(root: string, flags: Flags): Promise<Server> {
 }
 
 /** Where other machines reach a server that listens on every network. */
-async function describeNetwork({ url, hostname, port }: Server): Promise<string[]> {
+function describeNetwork({ url, hostname, port }: Server): string[] {
   if (hostname !== "0.0.0.0" && hostname !== "::") return [];
   try {
-    return Object.values((await import("node:os")).networkInterfaces()).flat()
-      .filter((face) => face?.family === "IPv4" && !face.internal)
-      .map((face) => `On the network: ${new URL(url).protocol}//${face!.address}:${port}`);
+    return Object.values(networkInterfaces()).flat()
+      .filter((entry) => entry?.family === "IPv4" && !entry.internal)
+      .map((entry) => `On the network: ${new URL(url).protocol}//${entry!.address}:${port}`);
   } catch (error) {
     const isDenied = (error as Error).name === "NotCapable";
     const why = isDenied ? "give Deno --allow-sys=networkInterfaces" : firstLine(error);
@@ -93,7 +94,7 @@ async function describeNetwork({ url, hostname, port }: Server): Promise<string[
   }
 }
 
-function cautions(flags: Flags): string[] {
+function warnings(flags: Flags): string[] {
   const guarded = (flags.password ?? flags["password-file"]) !== undefined;
   const who = guarded ? "has the password" : "can reach this server";
   return [
@@ -115,8 +116,8 @@ async function run(flags: Flags): Promise<void> {
   const stop = (): void => void server.stop(server.running ? {} : { timeoutMs: 0 });
   process.on("SIGINT", stop).on("SIGTERM", stop);
 
-  const lines = [`Serving ${root} at ${server.url}`, ...await describeNetwork(server)];
-  console.log([...lines, ...cautions(flags), "Press Ctrl-C to stop"].join("\n"));
+  const lines = [`Serving ${root} at ${server.url}`, ...describeNetwork(server)];
+  console.log([...lines, ...warnings(flags), "Press Ctrl-C to stop"].join("\n"));
   if (flags.open) {
     openWindow(server.url, { browser: false }).catch((error) => console.error(firstLine(error)));
   }

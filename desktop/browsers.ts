@@ -1,3 +1,6 @@
+import { errorCode } from "../http/errors.ts";
+import { builtins } from "../runtime/builtins.ts";
+
 const CHROME = "Google\\Chrome\\Application\\chrome.exe";
 const EDGE = "Microsoft\\Edge\\Application\\msedge.exe";
 
@@ -40,4 +43,18 @@ export function systemFlags(platform: string, isRoot: boolean): string[] {
 export function defaultOpener(platform: string, url: string): [command: string, args: string[]] {
   if (platform === "win32") return ["rundll32", ["url.dll,FileProtocolHandler", url]];
   return [platform === "darwin" ? "open" : "xdg-open", [url]];
+}
+
+/** Whether a browser is running on a profile, going by the lock that Chromium keeps in it. */
+export async function isProfileInUse(platform: string, profile: string): Promise<boolean> {
+  const { access, readlink } = builtins.fs.promises;
+  try {
+    // Windows deletes this file when its owner ends, however it ends.
+    if (platform === "win32") return await access(`${profile}\\lockfile`).then(() => true);
+    // A link to "HOST-PID", which a crash leaves behind.
+    const pid = Number(/-(\d+)$/.exec(await readlink(`${profile}/SingletonLock`))?.[1]);
+    return pid > 0 && process.kill(pid, 0);
+  } catch (error) {
+    return errorCode(error) === "EPERM";
+  }
 }

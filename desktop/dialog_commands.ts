@@ -142,7 +142,7 @@ function osascript({ kind, title, startIn, name, filters }: DialogRequest): Dial
  * Windows Forms. Text goes both ways as base64, which no console code page can change. The script
  * has no double quote, because PowerShell reads its command line by rules of its own.
  */
-const WINDOWS_SCRIPT = [
+const WINDOWS_SCRIPT = /* @__PURE__ */ [
   "$ErrorActionPreference = 'Stop'",
   "Add-Type -AssemblyName System.Windows.Forms",
   "$utf8 = [Text.Encoding]::UTF8",

@@ -1,6 +1,6 @@
 import { checkOptions, show } from "../util/options.ts";
 import { builtins } from "../runtime/builtins.ts";
-import type { DialogCommand, DialogRequest } from "./dialog_commands.ts";
+import { type DialogCommand, dialogCommands, type DialogRequest } from "./dialog_commands.ts";
 import { describeExit, lacksDisplay, launch, NO_DISPLAY, type Started } from "./programs.ts";
 
 /** Options of the {@linkcode dialogs}. */
@@ -99,7 +99,7 @@ async function toRequest(
     });
     return { name: filter.name, extensions };
   });
-  const { stat } = await import("node:fs/promises");
+  const { stat } = builtins.fs.promises;
   const isFolder = await stat(startIn).then((stats) => stats.isDirectory(), () => false);
   return {
     kind,
@@ -114,10 +114,7 @@ async function ask(
   kind: DialogRequest["kind"],
   options: DialogOptions = {},
 ): Promise<string[] | null> {
-  const request = await toRequest(kind, options);
-  const { dialogCommands } = await import("./dialog_commands.ts");
-  const { platform } = await import("node:process");
-  const commands = dialogCommands(platform, request);
+  const commands = dialogCommands(process.platform, await toRequest(kind, options));
   options.signal?.throwIfAborted();
   if (openCount >= MAX_OPEN) {
     throw new RangeError(`Cannot show a dialog: ${MAX_OPEN} are open. Close one first`);
@@ -151,7 +148,7 @@ async function answerOf(
   process.once("exit", close);
   // A program that exits without reading says why by its exit code.
   child.stdin!.on("error", () => {}).end(dialog.input);
-  const [exit, output, complaint] = await Promise.all([
+  const [exit, output, stderr] = await Promise.all([
     exited,
     readText(child.stdout!),
     readText(child.stderr!),
@@ -166,11 +163,9 @@ async function answerOf(
     return paths.length > 0 ? paths : null;
   }
   // zenity then exits with the same code as for Cancel.
-  if (lacksDisplay(complaint)) {
-    throw new Error(`Cannot show a dialog: ${NO_DISPLAY}`);
-  }
+  if (lacksDisplay(stderr)) throw new Error(`Cannot show a dialog: ${NO_DISPLAY}`);
   if (exit === dialog.cancelled) return null;
   throw new Error(
-    `Cannot show a dialog: ${dialog.command} ${describeExit(exit)}\n${complaint.slice(-1000)}`,
+    `Cannot show a dialog: ${dialog.command} ${describeExit(exit)}\n${stderr.slice(-1000)}`,
   );
 }

@@ -1,5 +1,6 @@
 import type { ChildProcess, SpawnOptions } from "node:child_process";
 import { errorCode } from "../http/errors.ts";
+import { builtins } from "../runtime/builtins.ts";
 
 /** An exit code, or the name of the signal that ended the program. */
 export type Exit = number | string;
@@ -16,9 +17,8 @@ export async function launch(
   args: string[],
   options: SpawnOptions,
 ): Promise<Started | undefined> {
-  const { spawn } = await import("node:child_process");
   try {
-    const child = spawn(command, args, options);
+    const child = builtins.childProcess.spawn(command, args, options);
     const exited = new Promise<Exit>((resolve) =>
       child.on("exit", (code, signal) => resolve(signal ?? code!))
     );

@@ -10,8 +10,8 @@ const NEXT_BURST_MS = 100;
 export const MAX_HELD_BYTES = 64 * 1024;
 
 // An app's fake timers must not hold messages for ever.
-const startTimer = originalGlobal("setImmediate");
-const stopTimer = originalGlobal("clearImmediate");
+const startTimer = /* @__PURE__ */ originalGlobal("setImmediate");
+const stopTimer = /* @__PURE__ */ originalGlobal("clearImmediate");
 
 /**
  * Decides which broadcasts are held, so that those of one turn of the event loop cost each client

@@ -1,21 +1,20 @@
 import { partsOf } from "../context.ts";
 import type { RequestParts } from "../context/parts.ts";
+import { toBytes } from "../context/responses.ts";
 import type { Context } from "../context/types.ts";
 import type { Connection } from "../engines/connection.ts";
 import { cutOff } from "../engines/cut_off.ts";
+import { formatEvent, type ServerEvent } from "../http/sse.ts";
 import { unref } from "../runtime/mod.ts";
 
 /** Past this backlog a write waits for the client. */
 const WAIT_BYTES = 64 * 1024;
 /** Past this one the response is cut, for a writer that does not wait. */
 const MAX_BACKLOG_BYTES = 16 * 1024 * 1024;
-/** What a queued chunk is reckoned to take besides its bytes. */
+/** The estimated overhead of a queued chunk. */
 const CHUNK_BYTES = 64;
 /** How long a writer and a fast client may keep the event loop to themselves. */
 const TURN_MS = 20;
-
-const OPEN = Promise.resolve(true);
-const CLOSED = Promise.resolve(false);
 
 /** What fills a live body. It starts when the response is first read, so never if it is dropped. */
 export interface Producer {
@@ -55,7 +54,7 @@ export class LiveBody {
       start: (controller) => void (this.#controller = controller),
       pull: () => this.#pulled(),
       cancel: () => {
-        this.#shut();
+        this.#markClosed();
         if (connection.method !== "HEAD") connection.abort();
       },
     }, { highWaterMark: 0, size: (chunk) => chunk!.length + CHUNK_BYTES });
@@ -85,11 +84,11 @@ export class LiveBody {
       }
       // A loop that never looks at its signal must neither freeze the process nor keep it alive.
       return ++this.#lateWrites < 100
-        ? CLOSED
+        ? Promise.resolve(false)
         : new Promise((resolve) => unref(setTimeout(resolve, 1, false)));
     }
     if (this.#backlog > WAIT_BYTES) return (this.#drained ??= Promise.withResolvers()).promise;
-    if (performance.now() < this.#turnEndsAt) return OPEN;
+    if (performance.now() < this.#turnEndsAt) return Promise.resolve(true);
     return new Promise((resolve) =>
       setTimeout(() => {
         this.#turnEndsAt = performance.now() + TURN_MS;
@@ -101,7 +100,7 @@ export class LiveBody {
   #pulled(): void {
     this.#drained?.resolve(true);
     this.#drained = undefined;
-    if (this.#failing) this.#failSoon();
+    if (this.#failing) this.#failAfterFlush();
     else if (!this.#started && this.#connection.method !== "HEAD") this.#run();
   }
 
@@ -116,13 +115,11 @@ export class LiveBody {
       this.#finished = this.#open;
       this.#end();
     } catch (error) {
-      if (!signal.aborted || (error as Error | null)?.name !== "AbortError") {
-        this.#log(error);
-      }
-      if (!this.#shut()) return;
+      if (!signal.aborted || (error as Error | null)?.name !== "AbortError") this.#log(error);
+      if (!this.#markClosed()) return;
       // The client gets what was written, and then an end that it can tell from a complete one.
       this.#failing = true;
-      if (this.#backlog === 0) this.#failSoon();
+      if (this.#backlog === 0) this.#failAfterFlush();
     }
   }
 
@@ -130,7 +127,7 @@ export class LiveBody {
     console.error("Cannot finish the stream for %s:", this.#describe(), why);
   }
 
-  #failSoon(): void {
+  #failAfterFlush(): void {
     // Bun throws away what it has not flushed yet, the headers included.
     setTimeout(() => this.#controller.error(cutOff("The stream failed")), 10);
   }
@@ -144,17 +141,17 @@ export class LiveBody {
 
   #end(): void {
     if (this.#open && this.#connection.server?.stopping) this.#producer.flush?.();
-    if (this.#shut()) this.#controller.close();
+    if (this.#markClosed()) this.#controller.close();
   }
 
   #cut(why: string): void {
-    if (!this.#shut()) return;
+    if (!this.#markClosed()) return;
     this.#controller.error(cutOff(why));
     this.#connection.abort(why);
   }
 
-  /** True the first time. */
-  #shut(): boolean {
+  /** False if it was closed already. */
+  #markClosed(): boolean {
     if (!this.#open) return false;
     this.#open = false;
     clearTimeout(this.#graceTimer);
@@ -183,9 +180,13 @@ export function liveResponse(
 }
 
 /** A comment line, which clients ignore. */
-const KEEP_ALIVE = new Uint8Array([0x3a, 0x0a, 0x0a]);
+const KEEP_ALIVE = ":\n\n";
 
-/** An event stream that opens at once, and says something every `keepAliveMs` for proxies' sake. */
+export function eventBytes(event: ServerEvent): Uint8Array {
+  return toBytes(formatEvent(event));
+}
+
+/** An event stream that opens at once, and sends a comment every `keepAliveMs` for proxies. */
 export function eventResponse(
   ctx: Context,
   keepAliveMs: number,
@@ -196,8 +197,8 @@ export function eventResponse(
     stopGraceMs: 0,
     flush,
     start(body) {
-      body.push(KEEP_ALIVE.slice());
-      if (keepAliveMs > 0) timer = setInterval(() => body.push(KEEP_ALIVE.slice()), keepAliveMs);
+      body.push(toBytes(KEEP_ALIVE));
+      if (keepAliveMs > 0) timer = setInterval(() => body.push(toBytes(KEEP_ALIVE)), keepAliveMs);
       return start(body);
     },
     release: () => clearInterval(timer),

@@ -7,12 +7,7 @@ import type { ServerState, Stoppable } from "../engines/server_state.ts";
 import type { Batch, RawSocket, SharedMessage } from "../engines/socket.ts";
 import { switchingResponse } from "../engines/switching.ts";
 import { MAX_HELD_BYTES } from "./burst.ts";
-
-export interface SocketLimits {
-  readonly heartbeatMs: number;
-  readonly maxMessageBytes: number;
-  readonly maxBufferedBytes: number;
-}
+import type { SocketLimits } from "./limits.ts";
 
 /** Either `abandon` is called, or `open` and in the end `close`, each of them once. */
 export interface SocketHandlers {
@@ -39,8 +34,8 @@ function exceeds(data: string | Uint8Array, limit: number): boolean {
     new TextEncoder().encode(data).length > limit;
 }
 
-/** The most that a message takes on the wire. */
-function mostBytes(data: string | Uint8Array): number {
+/** A message's largest possible size on the wire. */
+function maxWireBytes(data: string | Uint8Array): number {
   return (typeof data === "string" ? data.length * 3 : data.length) + FRAME_BYTES;
 }
 
@@ -49,7 +44,7 @@ function mostBytes(data: string | Uint8Array): number {
  * object, so holding a message allocates nothing for each socket.
  */
 export class Broadcasts implements Batch {
-  /** The most that they take on the wire. */
+  /** Their largest possible size on the wire. */
   readonly bytes: number;
   frames: Uint8Array | undefined;
   readonly #last: SharedMessage;
@@ -60,7 +55,7 @@ export class Broadcasts implements Batch {
   constructor(last: SharedMessage, earlier?: Broadcasts) {
     this.#last = last;
     this.#earlier = earlier;
-    this.bytes = (earlier?.bytes ?? 0) + mostBytes(last.data);
+    this.bytes = (earlier?.bytes ?? 0) + maxWireBytes(last.data);
   }
 
   /** These, and then the one message of `next`. */
@@ -85,8 +80,8 @@ export class Socket implements Stoppable {
   readonly #limits: SocketLimits;
   readonly #handlers: SocketHandlers;
   #open = true;
-  /** The backlog is at most this. Asking the runtime for each message slows a broadcast by a tenth. */
-  #mostBuffered = 0;
+  /** An upper bound on the backlog. Asking the runtime for each message slows a broadcast by a tenth. */
+  #backlogBound = 0;
   #held: Broadcasts | undefined;
 
   constructor(raw: RawSocket, server: ServerState, limits: SocketLimits, handlers: SocketHandlers) {
@@ -107,7 +102,7 @@ export class Socket implements Stoppable {
 
   /** False when the socket is closed, or was closed now for being too far behind. */
   send(data: string | Uint8Array): boolean {
-    if (!this.#makeRoom(mostBytes(data))) return false;
+    if (!this.#reserve(maxWireBytes(data))) return false;
     this.flush();
     this.#raw.send(data);
     return true;
@@ -115,7 +110,7 @@ export class Socket implements Stoppable {
 
   /** Sends a broadcast of one message. With `holding` it may wait, in which case it joins that list. */
   broadcast(one: Broadcasts, holding?: Socket[]): void {
-    if (!this.#makeRoom(one.bytes)) return;
+    if (!this.#reserve(one.bytes)) return;
     if (!this.#raw.sendBatch) return this.#raw.send(one.messages[0]!.data);
     if (this.#held === undefined) holding?.push(this);
     this.#held = this.#held?.followedBy(one) ?? one;
@@ -130,14 +125,14 @@ export class Socket implements Stoppable {
   }
 
   /** Counts bytes that are about to be sent. False if the socket is closed, or had to be. */
-  #makeRoom(bytes: number): boolean {
+  #reserve(bytes: number): boolean {
     if (!this.#open) return false;
     const limit = this.#limits.maxBufferedBytes;
-    if (this.#mostBuffered > limit && (this.#mostBuffered = this.bufferedBytes) > limit) {
+    if (this.#backlogBound > limit && (this.#backlogBound = this.bufferedBytes) > limit) {
       this.close(1013, "The client is too far behind");
       return false;
     }
-    this.#mostBuffered += bytes;
+    this.#backlogBound += bytes;
     return true;
   }
 
@@ -153,7 +148,7 @@ export class Socket implements Stoppable {
     this.#open = false;
     reason = closeReason(reason);
     this.#raw.close(code, reason);
-    this.#report(code, reason);
+    this.#notifyClosed(code, reason);
   }
 
   stop(): void {
@@ -170,10 +165,10 @@ export class Socket implements Stoppable {
   closed(code: number, reason: string): void {
     if (!this.#open) return;
     this.#open = false;
-    this.#report(code, reason);
+    this.#notifyClosed(code, reason);
   }
 
-  #report(code: number, reason: string): void {
+  #notifyClosed(code: number, reason: string): void {
     this.#server.forget(this);
     this.#handlers.close(code, reason);
   }

@@ -8,7 +8,7 @@ import { isCrossOrigin } from "../routing/cross_origin.ts";
 const HOP_BY_HOP =
   /^(connection|keep-alive|proxy-.*|te|trailer|transfer-encoding|upgrade|http2-settings|alt-svc)$/;
 
-/** Ours to write. CGI-style servers read "_" in a name as "-". */
+/** The proxy sets these itself. CGI-style servers read "_" in a name as "-". */
 const REWRITTEN =
   /^(host|expect|content-length|proxy|forwarded|x[-_]forwarded[-_].*|x[-_]real[-_]ip|sec-websocket-.*)$/;
 

@@ -5,10 +5,10 @@ import type { RequestTarget } from "../http/request_target.ts";
 const HIDDEN_DOTS = /(^|[/\\])\.\.([/\\]|$)/;
 const DOTS = /^(\.|%2e){1,2}$/i;
 
-/** What the app's guards make of a path. */
+/** What the app's guards say about the request. */
 export interface Guards {
-  /** Whether the request would meet other middleware too, if its path had these segments. */
-  areMissedAt(keys: readonly string[]): boolean;
+  /** Whether a path with these segments has middleware that this request did not pass through. */
+  skipsGuardAt(keys: readonly string[]): boolean;
   /** Whether the request came in only because its path is listed as public. */
   readonly isExempt: boolean;
 }
@@ -42,14 +42,14 @@ function findAmbiguity(parts: readonly string[], guards: Guards): string | undef
       DOTS.test(part) || HIDDEN_DOTS.test(decodeURIComponent(part))
     );
     const shrinks = bare.some((part, index) => part === "" && parts[index] !== "");
-    if (climbs || (shrinks && guards.isExempt) || readings(bare).some(guards.areMissedAt)) {
+    if (climbs || (shrinks && guards.isExempt) || readings(bare).some(guards.skipsGuardAt)) {
       return 'a server that drops what follows ";" would read it as another path, which may be guarded';
     }
   }
   // A server that keeps an empty segment may take it for a parameter, as in "/users//keys".
   if (parts.slice(0, -1).includes("")) {
     const filled = parts.map((part, index) => part || (index < parts.length - 1 ? "%00" : ""));
-    if (readings(filled).some(guards.areMissedAt)) return 'its "//" hides a path that is guarded';
+    if (readings(filled).some(guards.skipsGuardAt)) return 'its "//" hides a path that is guarded';
   }
   return undefined;
 }

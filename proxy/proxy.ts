@@ -1,12 +1,17 @@
+import { isExempt } from "../auth/auth.ts";
 import { partsOf } from "../context.ts";
 import type { Context } from "../context/types.ts";
-import { quote } from "../http/errors.ts";
+import { HttpError, quote } from "../http/errors.ts";
 import { isFieldValue, isToken, listHas } from "../http/fields.ts";
 import { checkDelay, checkLimit, checkOptions } from "../util/options.ts";
 import { enforceOriginPolicy, socketOriginCheck } from "../routing/cross_origin.ts";
 import { clientReader, type TrustProxy } from "../http/address/client_address.ts";
-import type { Settings } from "./forward.ts";
-import type { Forwarder } from "./forwarder.ts";
+import { checkSocketLimits } from "../live/limits.ts";
+import { maxOpenFetches } from "../runtime/raw_fetch.ts";
+import { requestHeaders } from "./headers.ts";
+import { forwardedPath } from "./path.ts";
+import { exchange } from "./upstream/exchange.ts";
+import { Tunnels } from "./upstream/tunnels.ts";
 
 /** Options of {@linkcode proxy}. */
 export interface ProxyOptions {
@@ -41,8 +46,6 @@ export interface ProxyOptions {
   /** A WebSocket is closed with 1013 when either end is this far behind. Default: 16 MiB. */
   maxBufferedBytes?: number;
 }
-
-const SIXTEEN_MIB = 16 * 1024 * 1024;
 
 function readTarget(target: string | URL): string {
   const url = URL.parse(String(target));
@@ -104,42 +107,44 @@ export function proxy(
     "maxBufferedBytes",
   ]);
   const origin = readTarget(target);
-  const { headers = {}, maxRequests } = options;
-  if (typeof headers !== "function") checkHeaders(headers);
+  const { headers: added = {} } = options;
+  if (typeof added !== "function") checkHeaders(added);
   const readClient = clientReader(options.trustProxy);
   const checkOrigin = socketOriginCheck(options.origins);
-  const settings: Settings = {
-    origin,
-    timeoutMs: checkDelay("timeoutMs", options.timeoutMs ?? 120_000),
+  const timeoutMs = checkDelay("timeoutMs", options.timeoutMs ?? 120_000);
+  const limits = {
     responseStallMs: checkDelay("responseStallMs", options.responseStallMs ?? 0),
-    maxRequests: maxRequests == null ? undefined : checkLimit("maxRequests", maxRequests),
-    maxConnections: checkLimit("maxConnections", options.maxConnections ?? 1000),
-    socketLimits: {
-      heartbeatMs: 30_000,
-      maxMessageBytes: checkLimit("maxMessageBytes", options.maxMessageBytes ?? SIXTEEN_MIB),
-      maxBufferedBytes: checkLimit("maxBufferedBytes", options.maxBufferedBytes ?? SIXTEEN_MIB),
-    },
-    clientOf: (ctx) => readClient(ctx)?.text,
-    headersFor: typeof headers === "function" ? headers : () => headers,
+    maxRequests: checkLimit("maxRequests", options.maxRequests ?? maxOpenFetches()),
   };
-  let forwarder: Forwarder | undefined;
+  const maxConnections = checkLimit("maxConnections", options.maxConnections ?? 1000);
+  const tunnels = new Tunnels(maxConnections, checkSocketLimits(options));
 
   return async (ctx) => {
     if (ctx instanceof Request) {
       throw new TypeError('Cannot mount a proxy: add it with all("/prefix/*", proxy(target))');
     }
     const parts = partsOf(ctx);
+    const { target, position, connection } = parts;
     // In `use`, the router's own check comes after us, and so never runs.
     enforceOriginPolicy(ctx);
-    const isSocket = listHas(parts.connection.peek("upgrade"), "websocket");
+    const isSocket = listHas(connection.peek("upgrade"), "websocket");
     if (isSocket) checkOrigin(ctx);
-    if (!forwarder) {
-      // The client may leave while the code loads, and an engine then hides its request.
-      void ctx.signal;
-      parts.connection.retain();
-      const { Forwarder } = await import("./forwarder.ts");
-      forwarder ??= new Forwarder(settings);
+    // `fetch` refuses these, and would turn "delete" into the DELETE that a guard was watching for.
+    if (/^(CONNECT|TRACE|TRACK)$|[a-z]/.test(ctx.method)) {
+      throw new HttpError(501, `Cannot forward a request with the method ${quote(ctx.method)}`);
     }
-    return await forwarder.forward(ctx, parts, isSocket);
+    const path = forwardedPath(target, {
+      skipsGuardAt: (keys) => position.route.missesGuardAt(keys, ctx.method, target),
+      isExempt: isExempt(ctx),
+    });
+    const headers = requestHeaders(ctx, target, origin, readClient(ctx)?.text);
+    for (const [name, value] of Object.entries(typeof added === "function" ? added(ctx) : added)) {
+      if (value === undefined) headers.delete(name);
+      else headers.set(name, value);
+    }
+    const forward = { url: origin + path + target.search, headers, timeoutMs };
+    return await (isSocket
+      ? tunnels.open(ctx, connection, forward)
+      : exchange(parts, forward, limits));
   };
 }

@@ -8,10 +8,10 @@ export const ERRORS = 0;
 export const CONTAINERS = 1;
 /** Each is kept, at both ends, until its call ends. */
 export const LENT = 2;
-const ALIKE_KEYS = 3;
+const COLLIDING_KEYS = 3;
 const FILLING_MS = 4;
 
-const LIMITS: readonly (readonly [most: number, what: string])[] = [
+const LIMITS: readonly (readonly [max: number, what: string])[] = [
   [10_000, "errors"],
   [100_000, "Maps, Sets, Blobs and byte arrays"],
   [1000, "functions and signals"],
@@ -27,27 +27,27 @@ export class Budget {
   readonly #spent = [0, 0, 0, 0, 0];
 
   spend(kind: number, amount = 1): void {
-    const [most, what] = LIMITS[kind]!;
-    if ((this.#spent[kind]! += amount) > most) {
-      throw new OverBudget(`Cannot send over ${most} ${what} in one message`);
+    const [max, what] = LIMITS[kind]!;
+    if ((this.#spent[kind]! += amount) > max) {
+      throw new OverBudget(`Cannot send over ${max} ${what} in one message`);
     }
   }
 
-  /** Counts a Map or Set. V8 hashes only a BigInt's low 64 bits, so alike keys take quadratic time. */
+  /** Counts a Map or Set. V8 hashes only a BigInt's low 64 bits, so keys that share them take quadratic time. */
   spendOnKeys(keys: Iterable<unknown>): void {
     this.spend(CONTAINERS);
     let seen: Set<string> | undefined;
     for (const key of keys) {
       if (typeof key !== "bigint") continue;
       const low = (key % 2n ** 64n).toString(16);
-      if ((seen ??= new Set()).has(low)) this.spend(ALIKE_KEYS);
+      if ((seen ??= new Set()).has(low)) this.spend(COLLIDING_KEYS);
       seen.add(low);
     }
   }
 
   /**
    * Makes the Set of `keys`, or with `values` the Map. Engines hash numbers with no seed, each in
-   * its own way, so only the clock can tell of keys that were chosen to collide.
+   * its own way, so only the time taken reveals keys that were chosen to collide.
    */
   fill(keys: unknown[], values?: unknown[]): object {
     this.spendOnKeys(keys);

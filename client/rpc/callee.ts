@@ -11,7 +11,7 @@ import {
   STREAM,
 } from "./frames.ts";
 import type { Borrowed } from "./loan.ts";
-import { type End, Source } from "./streams.ts";
+import { type End, StreamSender } from "./streams.ts";
 import type { Anything } from "./types.ts";
 
 /** What a callee takes from its end's options. */
@@ -32,7 +32,7 @@ export interface CalleeOwner {
 
 /**
  * Runs the far end's calls for one connection. The next connection gets a new callee, and this one
- * falls silent, because its ids may then belong to other calls.
+ * sends nothing more, because its ids may then belong to other calls.
  */
 export class Callee {
   readonly #options: CalleeOptions;
@@ -40,7 +40,7 @@ export class Callee {
   readonly #post: Post;
   readonly #owner: CalleeOwner;
   /** The calls in flight, each with its stream once it has one. */
-  readonly #running = new Map<number, Source | undefined>();
+  readonly #running = new Map<number, StreamSender | undefined>();
   readonly #borrowed = new Map<number, Borrowed>();
   #open = true;
 
@@ -92,7 +92,7 @@ export class Callee {
     }
   }
 
-  source(id: number): Source | undefined {
+  source(id: number): StreamSender | undefined {
     return this.#running.get(id);
   }
 
@@ -134,7 +134,7 @@ export class Callee {
     try {
       if (typeof value === "object" && value?.[Symbol.asyncIterator]) {
         const end: End = (failure, returned) => this.end(id, failure, returned);
-        const source = new Source(value, id, this.#post, end, this.#owner.threw);
+        const source = new StreamSender(value, id, this.#post, end, this.#owner.threw);
         this.#running.set(id, source);
         if (this.#open) this.#post([STREAM, id]);
         else source.stop();

@@ -1,6 +1,6 @@
 import { CALLBACK, CANCEL, describe, FAILURE, ITEM, type Post, PULL, STREAM } from "./frames.ts";
 import { type Lent, Loan } from "./loan.ts";
-import { iterateResult, Reader } from "./streams.ts";
+import { iterateResult, StreamReceiver } from "./streams.ts";
 import type { Anything } from "./types.ts";
 
 interface Call {
@@ -41,7 +41,7 @@ export class Caller {
   /** Each lasts until its call has settled, or its stream has ended. */
   readonly #loans = new Map<number, Loan>();
   /** The streams of this connection that have been read from. An unread one costs nothing here. */
-  #readers = new Map<number, Reader>();
+  #receivers = new Map<number, StreamReceiver>();
   #lostReason = "";
   #timer: Anything;
   /** How many of the calls are of the far end's callbacks. */
@@ -61,7 +61,16 @@ export class Caller {
     });
     promise[Symbol.asyncIterator] = iterateResult;
     if (kind === CALLBACK) this.pendingCallbacks++;
-    this.#time(id, { kind, path, timeoutMs, promise, resolve, reject, deadline: 0, timer: 0 });
+    this.#startTimeout(id, {
+      kind,
+      path,
+      timeoutMs,
+      promise,
+      resolve,
+      reject,
+      deadline: 0,
+      timer: 0,
+    });
     return promise;
   }
 
@@ -73,12 +82,12 @@ export class Caller {
     if (signal) loan.watch(signal, () => this.#giveUp(id, signal.reason));
   }
 
-  /** Finds what a call has lent. The far end is at work, so the call's timeout starts again. */
+  /** Finds what a call has lent. The far end is still working, so the call's timeout starts again. */
   useLent(id: number, index: number): unknown {
     const call = this.#calls.get(id);
     if (call) {
       this.#calls.delete(id);
-      this.#time(id, call);
+      this.#startTimeout(id, call);
     }
     return this.#loans.get(id)?.item(index);
   }
@@ -102,7 +111,7 @@ export class Caller {
   /** Takes a RESULT, FAILURE, STREAM or ITEM frame. */
   answer(kind: number, id: number, value: unknown, length: number): void {
     const call = this.#calls.get(id);
-    if (kind === ITEM) this.#readers.get(id)?.add(value, length);
+    if (kind === ITEM) this.#receivers.get(id)?.add(value, length);
     else if (!call) {
       // Either the end of a stream, or too late for a call that has timed out.
       if (kind === FAILURE) this.#endStream(id, [value]);
@@ -122,14 +131,14 @@ export class Caller {
       this.fail(id, disconnected(describe(kind, path), reason));
     }
     for (const id of this.#loans.keys()) this.#endLoan(id);
-    for (const reader of this.#readers.values()) this.#cut(reader, reason);
-    this.#readers = new Map();
+    for (const receiver of this.#receivers.values()) this.#disconnect(receiver, reason);
+    this.#receivers = new Map();
     this.#lostReason = reason;
     clearTimeout(this.#timer);
     this.#timer = undefined;
   }
 
-  #time(id: number, call: Call): void {
+  #startTimeout(id: number, call: Call): void {
     const { timeoutMs } = call;
     this.#calls.set(id, call);
     if (!timeoutMs) return;
@@ -152,7 +161,7 @@ export class Caller {
 
   #giveUp(id: number, error: unknown): void {
     if (!this.#owner.withdraw(id)) this.#loans.get(id)?.cancel(error);
-    this.#readers.get(id)?.discard();
+    this.#receivers.get(id)?.discard();
     this.#endStream(id, [error]);
     this.fail(id, error);
   }
@@ -172,26 +181,26 @@ export class Caller {
   }
 
   #endStream(id: number, failure?: [unknown], returned?: unknown): void {
-    this.#readers.get(id)?.end(failure, returned);
-    this.#readers.delete(id);
+    this.#receivers.get(id)?.end(failure, returned);
+    this.#receivers.delete(id);
     this.#endLoan(id);
   }
 
-  #cut(reader: Reader, reason: string): void {
-    reader.end([disconnected("Cannot read the stream", reason)]);
+  #disconnect(receiver: StreamReceiver, reason: string): void {
+    receiver.end([disconnected("Cannot read the stream", reason)]);
   }
 
-  #read(id: number): Reader {
-    const readers = this.#readers;
-    const reader: Reader = new Reader((more) => {
-      if (readers !== this.#readers) return this.#cut(reader, this.#lostReason);
-      if (more) readers.set(id, reader);
+  #read(id: number): StreamReceiver {
+    const receivers = this.#receivers;
+    const receiver: StreamReceiver = new StreamReceiver((more) => {
+      if (receivers !== this.#receivers) return this.#disconnect(receiver, this.#lostReason);
+      if (more) receivers.set(id, receiver);
       else this.#endStream(id);
       this.#owner.post([more ? PULL : CANCEL, id]);
     });
     // A signal may end it before its first read.
-    if (this.#loans.has(id)) readers.set(id, reader);
-    return reader;
+    if (this.#loans.has(id)) receivers.set(id, receiver);
+    return receiver;
   }
 
   // One timer serves every call with the usual timeout. It is left running between them, so that a

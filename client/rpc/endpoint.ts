@@ -5,6 +5,7 @@ import { decode, type Encoded } from "./codec.ts";
 import * as frames from "./frames.ts";
 import { Borrowed, type Lent } from "./loan.ts";
 import { checkAmount } from "../options.ts";
+import { reportError } from "../report.ts";
 import { Outbox } from "./outbox.ts";
 import { remoteAt } from "./remote.ts";
 import type { Anything, CallOptions, Peer, PeerLimits, PeerOptions } from "./types.ts";
@@ -37,7 +38,7 @@ function checkCallOptions({ timeoutMs, signal, ...others }: CallOptions): CallOp
 
 /** One end of the protocol, over any transport that calls `opened`, `received` and `lost`. */
 export class Endpoint {
-  /** The face that users get. */
+  /** The public object that users get. */
   readonly peer: Peer;
   readonly #options: PeerOptions & CalleeOptions;
   readonly #limits: Required<PeerLimits>;
@@ -116,7 +117,7 @@ export class Endpoint {
       callBack: (path, target, args) => this.#callBack(path, target, args),
     });
     this.#outbox.open(isExtended);
-    this.#tell(() => this.#options.onConnect?.());
+    this.#runHandler(() => this.#options.onConnect?.());
   }
 
   received(data: string | Uint8Array): void {
@@ -132,7 +133,7 @@ export class Endpoint {
       else if (kind <= frames.ITEM) this.#caller.answer(kind, id, frame[2], data.length);
       else if (kind === frames.PULL) callee.source(id)?.pull();
       else if (kind === frames.CANCEL) callee.cancel(id, frame[2]);
-      else if (kind === frames.MESSAGE) this.#tell(() => this.#options.onMessage?.(frame[2]));
+      else if (kind === frames.MESSAGE) this.#runHandler(() => this.#options.onMessage?.(frame[2]));
       else if (kind === frames.ABORT) callee.borrowed(id)?.abort(frame[2], frame[3]);
       else throw new TypeError();
     } catch (error) {
@@ -153,7 +154,7 @@ export class Endpoint {
     this.#outbox.lose(true);
     this.#caller.lose(reason);
     callee.close(disconnected("Cannot finish the call", reason));
-    this.#tell(() => this.#options.onDisconnect?.(reason));
+    this.#runHandler(() => this.#options.onDisconnect?.(reason));
   }
 
   close(reason: string, fault?: string): void {
@@ -171,7 +172,7 @@ export class Endpoint {
     this.close(fault, fault);
   }
 
-  /** Past the bound it is still sent, so that a loop which awaits nothing loses no report. */
+  /** Past the limit the call is still sent, and only its result is dropped, so no progress report is lost. */
   #callBack(path: string, target: unknown, args: unknown[]): Promise<unknown> {
     const promise = this.request(frames.CALLBACK, path, args, undefined, target);
     if (this.#caller.pendingCallbacks > MAX_PENDING_CALLBACKS) {
@@ -194,7 +195,7 @@ export class Endpoint {
     }
   }
 
-  async #tell(handler: () => unknown): Promise<void> {
+  async #runHandler(handler: () => unknown): Promise<void> {
     try {
       await handler();
     } catch (error) {
@@ -202,12 +203,7 @@ export class Endpoint {
     }
   }
 
-  async #report(error: unknown): Promise<void> {
-    try {
-      if (!this.#options.onError) throw error;
-      await this.#options.onError(error);
-    } catch (unhandled) {
-      console.error("A bridge handler failed:", unhandled);
-    }
+  #report(error: unknown): void {
+    reportError("A bridge handler failed:", this.#options, error);
   }
 }

@@ -1,10 +1,10 @@
-// Both ends count a stream's credit from the lengths of its frames, so they agree without saying.
+// Both ends count a stream's credit from the lengths of its frames, so it is never sent.
 import { ITEM, type Post } from "./frames.ts";
 import type { Anything } from "./types.ts";
 
-/** What one pull buys: 32 small items, or fewer large ones, and always one. */
+/** How much one pull asks for: 32 small items, or fewer large ones, and always one. */
 const WINDOW = 1024 * 1024;
-const LEAST_COST = WINDOW / 32;
+const MIN_ITEM_COST = WINDOW / 32;
 
 /** How a stream ended: with what it threw, or else with what its generator returned. */
 export type End = (failure?: [unknown], returned?: unknown) => void;
@@ -21,7 +21,7 @@ function iterate(source: Anything): AsyncIterator<unknown> {
 }
 
 /** The sending end of a stream. It takes nothing from its iterator that was not asked for. */
-export class Source {
+export class StreamSender {
   readonly #iterator: AsyncIterator<unknown>;
   readonly #id: number;
   readonly #post: Post;
@@ -51,7 +51,7 @@ export class Source {
         const { done, value } = await this.#iterator.next();
         if (this.#stopped) return;
         if (done) return this.#end(undefined, value);
-        this.#credit -= Math.max(this.#post([ITEM, this.#id, value]), LEAST_COST);
+        this.#credit -= Math.max(this.#post([ITEM, this.#id, value]), MIN_ITEM_COST);
       }
     } catch (error) {
       this.stop([error]);
@@ -73,7 +73,7 @@ export class Source {
 }
 
 /** The reading end of a stream. */
-export class Reader implements AsyncIterableIterator<unknown> {
+export class StreamReceiver implements AsyncIterableIterator<unknown> {
   readonly #ask: (more: boolean) => void;
   readonly #items: unknown[] = [];
   readonly #waiting: (() => void)[] = [];
@@ -123,7 +123,7 @@ export class Reader implements AsyncIterableIterator<unknown> {
   /** Throws for an item that was not asked for. */
   add(item: unknown, length: number): void {
     if (this.#credit <= 0) throw new RangeError();
-    this.#credit -= Math.max(length, LEAST_COST);
+    this.#credit -= Math.max(length, MIN_ITEM_COST);
     this.#items.push(item);
     this.#wake();
   }
@@ -141,7 +141,7 @@ export class Reader implements AsyncIterableIterator<unknown> {
 }
 
 /** Lets `for await` take the promise of a stream, as its `Symbol.asyncIterator`. */
-export function iterateResult(this: Promise<Reader>): AsyncIterator<unknown> {
+export function iterateResult(this: Promise<StreamReceiver>): AsyncIterator<unknown> {
   return {
     next: async () => (await this).next(),
     return: async () => (await this).return(),

@@ -1,13 +1,12 @@
-import { toBytes } from "../../context/responses.ts";
+import { reportError } from "../../client/report.ts";
 import type { Context } from "../../context/types.ts";
 import { HttpError, quote } from "../../http/errors.ts";
 import { checkDelay, checkLimit, checkOptions } from "../../util/options.ts";
-import { formatEvent } from "../../http/sse.ts";
 import { Audience } from "./audience.ts";
 import type { ChannelLog } from "./log.ts";
 import { CURSOR, History, idMaker } from "./history.ts";
-import { DEFAULT_KEEP_ALIVE_MS, eventResponse, type LiveBody } from "../live_body.ts";
-import type { SharedLog } from "./shared_log.ts";
+import { DEFAULT_KEEP_ALIVE_MS, eventBytes, eventResponse, type LiveBody } from "../live_body.ts";
+import { SharedLog } from "./shared_log.ts";
 
 /** Options of a {@linkcode Channel}. */
 export interface ChannelOptions {
@@ -26,7 +25,7 @@ const MAX_POLL_BYTES = 1024 * 1024;
 const POLL_INIT = { headers: { "content-type": "application/json", "cache-control": "no-store" } };
 
 function gapFrame(cursor: string): Uint8Array {
-  return toBytes(formatEvent({ event: "gap", id: cursor, data: {} }));
+  return eventBytes({ event: "gap", id: cursor, data: {} });
 }
 
 function toJson(data: unknown): string {
@@ -51,7 +50,7 @@ export class Channel<T = unknown> {
   readonly #history: History;
   readonly #audience = new Audience();
   /** With a log, the history is a copy of its end, and an event enters only by way of the log. */
-  readonly #log: Promise<SharedLog> | undefined;
+  readonly #log: SharedLog | undefined;
 
   /** Makes a channel. It has no events, or those of its log. */
   constructor(options: ChannelOptions = {}) {
@@ -63,7 +62,18 @@ export class Channel<T = unknown> {
     if (typeof log?.append !== "function" || typeof log.read !== "function") {
       throw new TypeError("Cannot use this log: pass an object with append and read");
     }
-    this.#log = this.#follow(log, options);
+    this.#log = new SharedLog(log, this.#nextId, {
+      event: (id, json) => {
+        // A broker's client may send an append again when its answer was lost.
+        if (this.#history.positionOf(id) >= 0) return;
+        this.#add(id, json, json.startsWith('"') ? JSON.parse(json) : json);
+      },
+      restart: (cursor) => {
+        this.#history.restart(cursor);
+        this.#audience.send(gapFrame(cursor));
+      },
+      error: (error) => reportError("A channel's log failed:", options, error),
+    });
   }
 
   /**
@@ -76,7 +86,7 @@ export class Channel<T = unknown> {
   publish(data: T): string {
     const json = toJson(data);
     const id = this.#nextId();
-    if (this.#log) this.#log.then((log) => log.append({ id, json }, false));
+    if (this.#log) this.#log.append({ id, json }, false);
     else this.#add(id, json, typeof data === "string" ? data : json);
     return id;
   }
@@ -85,13 +95,13 @@ export class Channel<T = unknown> {
   async publishAndWait(data: T): Promise<string> {
     if (!this.#log) return this.publish(data);
     const event = { json: toJson(data), id: this.#nextId() };
-    await this.#log.then((log) => log.append(event, true));
+    await this.#log.append(event, true);
     return event.id;
   }
 
   /** Stops following the log, and resolves when the events that wait for it are stored or have failed. */
   async close(): Promise<void> {
-    await (await this.#log)?.close();
+    await this.#log?.close();
   }
 
   /**
@@ -106,7 +116,7 @@ export class Channel<T = unknown> {
     const position = cursor ? history.positionOf(cursor) : history.latest;
     return eventResponse(ctx, DEFAULT_KEEP_ALIVE_MS, {
       start: async (body) => {
-        const from = this.#log ? await this.#placeInLog(cursor, position, body) : position;
+        const from = this.#log ? await this.#positionInLog(cursor, position, body) : position;
         if (from !== undefined) await this.#feed(body, from, ctx.signal);
       },
       flush: () => this.#audience.flush(),
@@ -120,15 +130,11 @@ export class Channel<T = unknown> {
   readonly poll: (ctx: Context) => Promise<Response> = async (ctx) => {
     const cursor = ctx.query("after");
     if (cursor && !CURSOR.test(cursor)) {
-      throw new HttpError(
-        400,
-        `Cannot read query parameter "after": ${
-          quote(cursor)
-        } is not a cursor. Leave it out to get one`,
-      );
+      const why = `${quote(cursor)} is not a cursor. Leave it out to get one`;
+      throw new HttpError(400, `Cannot read query parameter "after": ${why}`);
     }
     const history = this.#history;
-    const log = this.#log && await this.#log;
+    const log = this.#log;
     // Another process may have read further than this one.
     if (log && (!cursor || history.positionOf(cursor) < 0)) await log.find(cursor);
     const position = cursor ? history.positionOf(cursor) : history.latest;
@@ -155,35 +161,12 @@ export class Channel<T = unknown> {
     this.#audience.send(this.#history.add(id, json, text).frame);
   }
 
-  async #follow(log: ChannelLog, options: ChannelOptions): Promise<SharedLog> {
-    const { SharedLog } = await import("./shared_log.ts");
-    return new SharedLog(log, this.#nextId, {
-      event: (id, json) => {
-        // A broker's client may send an append again when its answer was lost.
-        if (this.#history.positionOf(id) >= 0) return;
-        this.#add(id, json, json.startsWith('"') ? JSON.parse(json) : json);
-      },
-      restart: (cursor) => {
-        this.#history.restart(cursor);
-        this.#audience.send(gapFrame(cursor));
-      },
-      error: async (error) => {
-        try {
-          if (!options.onError) throw error;
-          await options.onError(error);
-        } catch (unhandled) {
-          console.error("A channel's log failed:", unhandled);
-        }
-      },
-    });
-  }
-
   /**
-   * Where a stream starts, given where it would in the history as it was. Undefined if that needs
-   * the log, and the log is down. The stream then ends: a browser comes back after that, and would
-   * not after an error status.
+   * The position where a stream starts, after reading the log if `position` was not in the history.
+   * Undefined if the log is down. The stream then ends, because a browser reconnects after a stream
+   * that has ended, but not after an error status.
    */
-  async #placeInLog(
+  async #positionInLog(
     cursor: string | undefined,
     position: number,
     body: LiveBody,
@@ -191,10 +174,10 @@ export class Channel<T = unknown> {
     // Position 0 is from before the log was first read.
     if (position > 0) return position;
     try {
-      await (await this.#log!).find(cursor);
+      await this.#log!.find(cursor);
     } catch {
       // Any cursor that no process knows will do, to give it a gap when it comes back.
-      if (!cursor) body.push(toBytes(formatEvent({ id: this.#nextId() })));
+      if (!cursor) body.push(eventBytes({ id: this.#nextId() }));
       return undefined;
     }
     if (cursor) return this.#history.positionOf(cursor);
@@ -206,11 +189,9 @@ export class Channel<T = unknown> {
 
   async #feed(body: LiveBody, position: number, signal: AbortSignal): Promise<void> {
     const history = this.#history;
-    // An id before any event, so that a browser which loses a quiet stream still knows its place.
-    if (position >= history.forgotten) {
-      body.push(toBytes(formatEvent({ id: history.cursorAt(position) })));
-    }
-    // The history goes at the client's pace, so it may move on meanwhile.
+    // An id before any event, so that a browser which loses a quiet stream still has a cursor.
+    if (position >= history.forgotten) body.push(eventBytes({ id: history.cursorAt(position) }));
+    // The history is sent as fast as the client reads, so events may be added or dropped meanwhile.
     while (position < history.latest && body.open) {
       if (position >= history.forgotten) await body.write(history.at(++position).frame);
       else {

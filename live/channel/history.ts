@@ -1,5 +1,4 @@
-import { toBytes } from "../../context/responses.ts";
-import { formatEvent } from "../../http/sse.ts";
+import { eventBytes } from "../live_body.ts";
 
 /** An event, serialised once for all clients. */
 export interface Published {
@@ -11,7 +10,7 @@ export interface Published {
 /** The form of an event's id, which is also a cursor. */
 export const CURSOR = /^[\da-f]{8}-\d{1,15}$/;
 
-/** Gives what makes ids. They differ from those of any other process, and of before a restart. */
+/** Gives a function that makes ids. They are unique across processes and restarts. */
 export function idMaker(): () => string {
   const origin = crypto.randomUUID().slice(0, 8);
   let count = 0;
@@ -59,7 +58,7 @@ export class History {
 
   /** Adds an event. `text` is what an event stream gets, where that is not the JSON. */
   add(id: string, json: string, text = json): Published {
-    const event = { id, json, frame: toBytes(formatEvent({ id, data: text })) };
+    const event = { id, json, frame: eventBytes({ id, data: text }) };
     this.#events.set(++this.#latest, event);
     this.#positions.set(id, this.#latest);
     const oldest = this.#events.get(this.#latest - this.#capacity);

@@ -1,15 +1,18 @@
+import { BoundedMap } from "../../util/bounded_map.ts";
 import { callLog, type ChannelLog, type ChannelLogEntry, decodeRecord } from "./log.ts";
 
 const PAGE_ENTRIES = 100;
 /** Each start of a process is a new writer, so only the latest are remembered. */
 const MAX_WRITERS = 1000;
-const LOSES_PLACE =
+const START_MISSING =
   "Cannot follow the channel's log: read does not give the entry that it is asked to start from. Include that entry, and keep more entries";
+const FOREIGN_ENTRY =
+  "Cannot read an entry of the log: no channel of this version wrote it. Give the channel a log of its own";
 
 /** Takes what a log holds, in the log's order. */
 export interface LogListener {
   event(id: string, json: string): void;
-  /** What came before does not lead on to what follows. `cursor` names the new start. */
+  /** Events are missing before the next one. `cursor` names the new start. */
   restart(cursor: string): void;
   error(error: unknown): void;
 }
@@ -20,7 +23,7 @@ export class LogReader {
   readonly #listener: LogListener;
   readonly #onRollback: () => void;
   /** The highest `stored` that each writer's records have had. */
-  readonly #writers = new Map<string, number>();
+  #writers = new BoundedMap<number>(MAX_WRITERS);
   #last: ChannelLogEntry | undefined;
 
   /** `onRollback` is called when the log has lost its newest entries and kept older ones. */
@@ -43,7 +46,7 @@ export class LogReader {
       // While the last entry that we read is there, none after it can have been dropped. If it is
       // not, the log was trimmed past it, or lost data and may even have used its id again.
       if (last && (entries[0]?.id !== last.id || entries[0].record !== last.record)) {
-        if (startedOver) throw new Error(LOSES_PLACE);
+        if (startedOver) throw new Error(START_MISSING);
         startedOver = true;
         this.#last = undefined;
         continue;
@@ -71,19 +74,15 @@ export class LogReader {
     this.#last = entry;
     const record = decodeRecord(entry.record);
     if (!record) {
-      this.#listener.error(
-        new Error(
-          "Cannot read an entry of the log: no channel of this version wrote it. Give the channel a log of its own",
-        ),
-      );
-      // Made from the entry, so that every process gives this place the same cursor.
+      this.#listener.error(new Error(FOREIGN_ENTRY));
+      // Made from the entry, so that every process gives this position the same cursor.
       return this.#listener.restart(`00000000-0${entry.id.replace(/\D/g, "").slice(-14)}`);
     }
     const writer = record.id.slice(0, 8);
     if (isFirst) {
       // Trimming would have left only records that are new to us.
       if (record.stored <= (this.#writers.get(writer) ?? -1)) this.#onRollback();
-      this.#writers.clear();
+      this.#writers = new BoundedMap(MAX_WRITERS);
     }
     const skipsOne = this.#countRecord(writer, record.stored);
     if (isFirst || record.gap || skipsOne) this.#listener.restart(record.id);
@@ -93,9 +92,7 @@ export class LogReader {
   /** True if the writer was told that a record is stored which we never saw. */
   #countRecord(writer: string, stored: number): boolean {
     const before = this.#writers.get(writer) ?? stored;
-    this.#writers.delete(writer);
     this.#writers.set(writer, Math.max(before, stored));
-    if (this.#writers.size > MAX_WRITERS) this.#writers.delete(this.#writers.keys().next().value!);
     return stored > before + 1;
   }
 }

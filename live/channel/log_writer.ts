@@ -4,16 +4,16 @@ import { callLog, type ChannelLog, encodeRecord, type LoggedEvent } from "./log.
 const MAX_RECORD_BYTES = 32 * 1024;
 /** A log that is slow must not make us hold every event since. */
 const MAX_WAITING_BYTES = 16 * 1024 * 1024;
-/** What a waiting event is reckoned to take besides its data. */
+/** The estimated overhead of a waiting event. */
 const EVENT_BYTES = 128;
 
-/** Hears how an append ended. */
+/** The callbacks for the end of an append. */
 export interface Outcome {
   resolve(): void;
   reject(error: unknown): void;
 }
 
-/** An event, or with none a request for a record that only marks a place. */
+/** An event that waits to be appended. Without an event, it asks for an empty record. */
 interface Waiting extends Outcome {
   readonly event: LoggedEvent | undefined;
   readonly bytes: number;
@@ -27,7 +27,7 @@ export class LogWriter {
   #waitingBytes = 0;
   #writing: Promise<void> | undefined;
   #stored = 0;
-  /** How many losses no stored record tells of yet. */
+  /** How many losses no stored record has reported yet. */
   #losses = 0;
 
   constructor(log: ChannelLog, nextId: () => string) {
@@ -35,8 +35,8 @@ export class LogWriter {
     this.#nextId = nextId;
   }
 
-  /** Whether clients are owed a gap, and no record is on its way that would tell them. */
-  get owesGap(): boolean {
+  /** Whether events were lost, and no record is being written that would report the gap. */
+  get hasUnreportedLoss(): boolean {
     return this.#losses > 0 && this.#writing === undefined;
   }
 

@@ -4,7 +4,7 @@ import type { ChannelLog, LoggedEvent } from "./log.ts";
 import { type LogListener, LogReader } from "./log_reader.ts";
 import { LogWriter } from "./log_writer.ts";
 
-/** How often the log is read when nobody says that it has grown. */
+/** How often the log is read when no subscription reports an append. */
 const CHECK_MS = 1000;
 
 function unavailable(cause?: unknown): HttpError {
@@ -31,16 +31,19 @@ export class SharedLog {
 
   constructor(log: ChannelLog, nextId: () => string, listener: LogListener) {
     this.#writer = new LogWriter(log, nextId);
-    // A cursor from before the lost entries is still valid, so only a record can tell its holder.
+    // A cursor from before the lost entries is still valid, so a new record must announce the gap.
     this.#reader = new LogReader(log, listener, () => this.#writer.noteLoss());
     this.#report = listener.error;
     const check = (): void => void this.catchUp().catch(ignore);
     this.#timer = setInterval(() => {
-      if (this.#writer.owesGap) this.#writer.append(undefined, { resolve: check, reject: ignore });
+      if (this.#writer.hasUnreportedLoss) {
+        this.#writer.append(undefined, { resolve: check, reject: ignore });
+      }
       check();
     }, CHECK_MS);
     unref(this.#timer);
-    this.#subscription = (async () => await log.subscribe?.(check))().catch(this.#report);
+    // Deferred, so that the app's log is never called from inside `new Channel`.
+    this.#subscription = Promise.resolve().then(() => log.subscribe?.(check)).catch(this.#report);
     check();
   }
 
@@ -50,8 +53,8 @@ export class SharedLog {
   }
 
   /**
-   * Appends an event, and rejects with a 503 if that fails. When nobody `isAwaited` to hear of a
-   * failure, every client is told of a gap.
+   * Appends an event, and rejects with a 503 if that fails. Unless it `isAwaited`, a failure
+   * does not reject, and every client gets a gap instead.
    */
   append(event: LoggedEvent, isAwaited: boolean): Promise<void> {
     const { promise, resolve, reject } = Promise.withResolvers<void>();
@@ -102,7 +105,7 @@ export class SharedLog {
       this.#subscription.then((stop) => typeof stop === "function" && stop()).catch(this.#report);
     }
     await this.#writer.idle();
-    if (this.#writer.owesGap) await this.#mark().catch(ignore);
+    if (this.#writer.hasUnreportedLoss) await this.#appendEmpty().catch(ignore);
   }
 
   async #read(): Promise<void> {
@@ -111,7 +114,7 @@ export class SharedLog {
       await this.#reader.read();
       if (this.#reader.isEmpty) {
         // A client needs a cursor that every process knows, even before the first event.
-        await this.#mark();
+        await this.#appendEmpty();
         await this.#reader.read();
         if (this.#reader.isEmpty) {
           throw new Error("Cannot use the channel's log: read does not give what was appended");
@@ -126,7 +129,7 @@ export class SharedLog {
   }
 
   /** Appends a record with no events. */
-  #mark(): Promise<void> {
+  #appendEmpty(): Promise<void> {
     return new Promise((resolve, reject) => this.#writer.append(undefined, { resolve, reject }));
   }
 }

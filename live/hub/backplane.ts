@@ -24,13 +24,19 @@ const VERSION = 1;
 /** A broker that hangs must not make us hold every broadcast since. */
 const MAX_PENDING_BYTES = 16 * 1024 * 1024;
 
+const FOREIGN_MESSAGE =
+  "Cannot read a backplane message: no hub of this version sent it. Give the hub a channel of its own";
+
+/** Undefined for text that is no broadcast of this version. */
 function decode(message: string): (Broadcast & { from: unknown }) | undefined {
-  const { porch, from, text, bytes, room, except } = JSON.parse(message);
-  const data = typeof bytes === "string" ? new Uint8Array(Buffer.from(bytes, "base64")) : text;
-  if (porch !== VERSION || (typeof data !== "string" && !(data instanceof Uint8Array))) {
+  try {
+    const { porch, from, text, bytes, room, except } = JSON.parse(message);
+    const data = typeof bytes === "string" ? new Uint8Array(Buffer.from(bytes, "base64")) : text;
+    const isData = typeof data === "string" || data instanceof Uint8Array;
+    return porch === VERSION && isData ? { from, data, room, except } : undefined;
+  } catch {
     return undefined;
   }
-  return { from, data, room, except };
 }
 
 /** One hub's end of a backplane. A failure is reported and never stops local delivery. */
@@ -53,19 +59,9 @@ export class BackplaneLink {
     this.#backplane = backplane;
     this.#report = report;
     const listener = (message: string): void => {
-      let broadcast: ReturnType<typeof decode>;
-      try {
-        broadcast = decode(String(message));
-      } catch {
-        // Reported below.
-      }
-      if (!broadcast) {
-        report(
-          new Error(
-            "Cannot read a backplane message: no hub of this version sent it. Give the hub a channel of its own",
-          ),
-        );
-      } else if (broadcast.from !== this.#id) deliver(broadcast);
+      const broadcast = decode(message);
+      if (!broadcast) report(new Error(FOREIGN_MESSAGE));
+      else if (broadcast.from !== this.#id) deliver(broadcast);
     };
     this.#subscription = (async () => await backplane.subscribe(listener))().catch(report);
   }

@@ -66,20 +66,15 @@ export class Client implements HubClient {
   readonly #inbox: Inbox | undefined;
   #joined: Set<string> | undefined;
 
-  constructor(
-    socket: Socket,
-    rooms: Rooms,
-    who: Handshake,
-    inbox: Inbox | undefined,
-  ) {
-    this.#search = who.search;
+  constructor(socket: Socket, rooms: Rooms, handshake: Handshake, inbox: Inbox | undefined) {
+    this.#search = handshake.search;
     this.#inbox = inbox;
     this.#socket = socket;
     this.#rooms = rooms;
-    this.user = who.user;
-    this.params = who.params;
-    this.ip = who.ip;
-    this.protocol = who.protocol;
+    this.user = handshake.user;
+    this.params = handshake.params;
+    this.ip = handshake.ip;
+    this.protocol = handshake.protocol;
   }
 
   /** Static, so that it is no part of what handlers are given. */
@@ -121,7 +116,7 @@ export class Client implements HubClient {
 
   close(code?: number, reason?: string): void {
     this.#socket.close(code, reason);
-    // A client that `onOpen` turns away must not be heard, even if it has left already.
+    // If `onOpen` refuses a client, its waiting messages must not run, even if it has left already.
     this.#inbox?.discardMessages();
   }
 }

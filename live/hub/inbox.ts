@@ -1,4 +1,4 @@
-/** What a waiting message is reckoned to take besides its data, so that empty ones count too. */
+/** The estimated overhead of a waiting message, so that empty ones count too. */
 const MESSAGE_BYTES = 64;
 
 /** Runs one client's handlers one at a time. None of the functions that it is given may reject. */
@@ -12,9 +12,9 @@ export class Inbox {
     this.#maxBytes = maxBytes;
   }
 
-  /** Runs a handler after all the earlier ones, and resolves when it has finished. */
-  add(handler: () => unknown): Promise<unknown> {
-    return this.#last = this.#last.then(handler);
+  /** Runs a handler after all the earlier ones. */
+  add(handler: () => unknown): void {
+    this.#last = this.#last.then(handler);
   }
 
   /** Adds the handler of a message. False, and it will not run, if too much is waiting already. */

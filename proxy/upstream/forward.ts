@@ -1,19 +1,4 @@
-import type { Context } from "../context/types.ts";
-import { HttpError } from "../http/errors.ts";
-import type { SocketLimits } from "../live/socket.ts";
-
-/** The options of one proxy, checked. */
-export interface Settings {
-  readonly origin: string;
-  readonly timeoutMs: number;
-  readonly responseStallMs: number;
-  /** Undefined leaves it to the runtime. */
-  readonly maxRequests: number | undefined;
-  readonly maxConnections: number;
-  readonly socketLimits: SocketLimits;
-  clientOf(ctx: Context): string | undefined;
-  headersFor(ctx: Context): Record<string, string | undefined>;
-}
+import { HttpError } from "../../http/errors.ts";
 
 /** A request as the target is to get it. */
 export interface Forward {

@@ -1,16 +1,14 @@
-import { HttpError } from "../http/errors.ts";
+import { atLimit } from "../../live/limits.ts";
 
-/** Of every proxy, because the runtime's own cap is for the whole process. */
+/** Counted across all proxies, because the runtime's own cap is for the whole process. */
 let open = 0;
 let dropped: FinalizationRegistry<() => void> | undefined;
 
 /** Counts a request to a target until the function that it gives is called, or throws a 503. */
 export function takeSlot(maxRequests: number): () => void {
   if (open >= maxRequests) {
-    throw new HttpError(
-      503,
+    throw atLimit(
       `Cannot forward the request: the proxy is at its limit of ${maxRequests} open requests`,
-      { headers: { "retry-after": "5" } },
     );
   }
   open++;

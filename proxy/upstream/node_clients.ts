@@ -1,16 +1,24 @@
 // Requests through node:http and node:http2, for what `fetch` cannot do.
 import type { ClientHttp2Stream } from "node:http2";
 import type { Readable, Writable } from "node:stream";
-import type { DirectAnswer, DirectInit } from "./direct_types.ts";
+import type { RawRequestInit } from "../../runtime/raw_fetch.ts";
 
-/** `isWhole` is asked at the end of the stream. */
-function bodyOf(source: Readable, isWhole: () => boolean): ReadableStream<Uint8Array> {
-  const chunks = source.on("error", () => {})[Symbol.asyncIterator](); // The reader hears of errors.
+/**
+ * Its body fails if the server breaks it off. A body with neither a length nor chunks ends when the
+ * server closes, so only a reset shows that it broke off, and on Bun not even that.
+ */
+export type UpstreamResponse = Pick<Response, "status" | "headers"> & {
+  readonly body: ReadableStream<Uint8Array> | null;
+};
+
+/** `isComplete` is asked at the end of the stream. */
+function bodyOf(source: Readable, isComplete: () => boolean): ReadableStream<Uint8Array> {
+  const chunks = source.on("error", () => {})[Symbol.asyncIterator](); // `next` rejects with it.
   return new ReadableStream({
     async pull(controller) {
       const { done, value } = await chunks.next();
       if (!done) controller.enqueue(value);
-      else if (isWhole()) controller.close();
+      else if (isComplete()) controller.close();
       else controller.error(new Error("The response broke off"));
     },
     cancel: () => void source.destroy(),
@@ -30,14 +38,20 @@ function pump(body: ReadableStream<Uint8Array>, request: Writable): void {
   next();
 }
 
-/** A look-up that Deno does not permit fails as a system error, and not as its other denials do. */
-function nameDenial(cause: Error, url: string): Error {
+function destroyOnAbort(request: Writable, signal: AbortSignal): void {
+  const abort = (): void => void request.destroy(new Error("The request was aborted"));
+  signal.addEventListener("abort", abort);
+  request.on("close", () => signal.removeEventListener("abort", abort));
+}
+
+/** Deno reports a look-up that it does not permit as a system error. Make it a permission error. */
+function asPermissionError(cause: Error, url: string): Error {
   if (!cause.message.startsWith("getaddrinfo EPERM")) return cause;
   const message = `Cannot look up ${new URL(url).hostname}: add it to --allow-net`;
   return Object.assign(new Error(message, { cause }), { name: "NotCapable" });
 }
 
-function headersOf({ headers, body }: DirectInit): Record<string, string> {
+function headersOf({ headers, body }: RawRequestInit): Record<string, string> {
   const all = Object.fromEntries(headers);
   if (body instanceof Uint8Array) all["content-length"] = String(body.length);
   return all;
@@ -47,7 +61,11 @@ function headersOf({ headers, body }: DirectInit): Record<string, string> {
  * Sends a request over HTTP/1.1. With `shared` it goes through the default agent, which keeps
  * connections open and may use a forward proxy. Otherwise it has a direct connection of its own.
  */
-export function overHttp1(url: string, init: DirectInit, shared: boolean): Promise<DirectAnswer> {
+export function overHttp1(
+  url: string,
+  init: RawRequestInit,
+  shared: boolean,
+): Promise<UpstreamResponse> {
   const http = globalThis.process.getBuiltinModule(
     url.startsWith("https:") ? "node:https" : "node:http",
   );
@@ -60,8 +78,7 @@ export function overHttp1(url: string, init: DirectInit, shared: boolean): Promi
     signal.throwIfAborted();
     const agent = shared ? undefined : false;
     const request = http.request(url, { method, headers, agent, maxHeaderSize: 256 * 1024 });
-    const abort = (): void => void request.destroy(new Error("The request was aborted"));
-    signal.addEventListener("abort", abort);
+    destroyOnAbort(request, signal);
     let answered = false;
     let broken = false;
     request.on("response", (message) => {
@@ -86,11 +103,8 @@ export function overHttp1(url: string, init: DirectInit, shared: boolean): Promi
       // The server may close an idle connection just as we use it. A read is safe to send again.
       const isRead = method === "GET" || method === "HEAD";
       if (request.reusedSocket && isRead && !answered) resolve(overHttp1(url, init, shared));
-      else reject(nameDenial(error, url));
-    }).on("close", () => {
-      signal.removeEventListener("abort", abort);
-      reject(new Error("The connection closed with no answer"));
-    });
+      else reject(asPermissionError(error, url));
+    }).on("close", () => reject(new Error("The connection closed with no answer")));
     // This sends the headers. Given the body in `end`, Node alters the bytes of Content-Disposition.
     if (body) request.write(streams ? new Uint8Array(0) : body);
     if (streams) pump(body, request);
@@ -113,7 +127,7 @@ function watchEnd(stream: ClientHttp2Stream): () => boolean {
 }
 
 /** Sends a request over HTTP/2, on a direct connection of its own. */
-export function overHttp2(url: string, init: DirectInit): Promise<DirectAnswer> {
+export function overHttp2(url: string, init: RawRequestInit): Promise<UpstreamResponse> {
   const http2 = globalThis.process.getBuiltinModule("node:http2");
   const { method, body, signal } = init;
   const { origin, pathname, search } = new URL(url);
@@ -124,8 +138,7 @@ export function overHttp2(url: string, init: DirectInit): Promise<DirectAnswer> 
     const head = { ...headersOf(init), ":method": method, ":path": pathname + search };
     const request = session.request(head, { endStream: body === undefined });
     const hasEnded = watchEnd(request);
-    const abort = (): void => void request.destroy(new Error("The request was aborted"));
-    signal.addEventListener("abort", abort);
+    destroyOnAbort(request, signal);
     request.on("response", (fields) => {
       request.on("end", () => request.writableEnded || session.destroy());
       const body = bodyOf(request, hasEnded);
@@ -141,7 +154,6 @@ export function overHttp2(url: string, init: DirectInit): Promise<DirectAnswer> 
         request.destroy(error as Error);
       }
     }).on("error", reject).on("close", () => {
-      signal.removeEventListener("abort", abort);
       session.destroy();
       reject(new Error("The stream closed with no answer"));
     });

@@ -1,21 +1,14 @@
-import type { RequestParts } from "../context/parts.ts";
-import { cutOff } from "../engines/cut_off.ts";
-import { directFetch } from "../runtime/direct_fetch.ts";
-import type { DirectAnswer } from "../runtime/direct_types.ts";
-import { unsizedHeadBody } from "../engines/unsized_head.ts";
+import type { RequestParts } from "../../context/parts.ts";
+import { cutOff } from "../../engines/cut_off.ts";
+import { unsizedHeadBody } from "../../engines/unsized_head.ts";
 import { badGateway, type Forward, gatewayTimeout } from "./forward.ts";
-import { responseHeaders } from "./headers.ts";
+import { responseHeaders } from "../headers.ts";
 import { requestBody } from "./request_body.ts";
+import type { UpstreamResponse } from "./node_clients.ts";
+import { send } from "./send.ts";
 import { abortWhenDropped, takeSlot } from "./slots.ts";
 
-/** What bounds the exchanges of one proxy. */
-interface ExchangeLimits {
-  readonly maxRequests: number;
-  /** 0 is no limit. */
-  readonly responseStallMs: number;
-}
-
-/** The target's body. One that breaks off breaks ours, so that it cannot pass for complete. */
+/** Passes the target's body on. If it breaks off, ours fails too, so that it never looks complete. */
 function relay(
   body: ReadableStream<Uint8Array>,
   aborter: AbortController,
@@ -54,7 +47,7 @@ function relay(
 export async function exchange(
   parts: RequestParts,
   { url, headers, timeoutMs }: Forward,
-  { maxRequests, responseStallMs }: ExchangeLimits,
+  { maxRequests, responseStallMs }: { maxRequests: number; responseStallMs: number },
 ): Promise<Response> {
   const { connection, reply, target } = parts;
   const { method, signal, server } = connection;
@@ -83,11 +76,11 @@ export async function exchange(
   if (!(body instanceof ReadableStream)) sent();
 
   // `fetch` would undo some codings and keep their headers. Asking for none stops that on Deno, and
-  // `directFetch` on Bun, so the bytes and the headers agree even if the target encodes regardless.
+  // `rawFetch` on Bun, so the bytes and the headers agree even if the target encodes regardless.
   headers.set("accept-encoding", "identity");
-  let answer: DirectAnswer;
+  let answer: UpstreamResponse;
   try {
-    answer = await directFetch(url, { method, headers, body, signal: aborter.signal });
+    answer = await send(url, { method, headers, body, signal: aborter.signal });
   } catch (cause) {
     freeSlot();
     if (aborter.signal.aborted) throw aborter.signal.reason;

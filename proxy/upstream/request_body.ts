@@ -1,7 +1,7 @@
-import type { RequestBody } from "../context/body.ts";
-import { HttpError } from "../http/errors.ts";
-import type { Connection } from "../engines/connection.ts";
-import type { DirectInit } from "../runtime/direct_types.ts";
+import type { RequestBody } from "../../context/body.ts";
+import { HttpError } from "../../http/errors.ts";
+import type { Connection } from "../../engines/connection.ts";
+import type { RawRequestInit } from "../../runtime/raw_fetch.ts";
 
 /** A body that states a length up to this is read whole, within the limits, and then sent. */
 const WHOLE_BYTES = 1024 * 1024;
@@ -18,7 +18,7 @@ async function gather(chunks: Chunks, length: number): Promise<Uint8Array> {
   return whole;
 }
 
-/** `ended` hears of the body's end, and of the error if it was cut short. */
+/** Calls `ended` at the body's end, with the error if it was cut short. */
 function streamOf(
   chunks: Chunks,
   ended: (error?: unknown) => void,
@@ -50,7 +50,7 @@ export async function requestBody(
   body: RequestBody,
   headers: Headers,
   ended: (error?: unknown) => void,
-): Promise<DirectInit["body"]> {
+): Promise<RawRequestInit["body"]> {
   const { method, request } = connection;
   if (method === "GET" || method === "HEAD") return undefined;
   // Middleware has read it, and the context has kept it.

@@ -1,14 +1,10 @@
-import type { Context } from "../context/types.ts";
-import { HttpError } from "../http/errors.ts";
-import { isToken, splitList } from "../http/fields.ts";
-import { checkHandshake, closeReason, isCloseCode } from "../http/websocket.ts";
-import {
-  acceptSocket,
-  type Socket,
-  type SocketHandlers,
-  type SocketLimits,
-} from "../live/socket.ts";
-import type { Connection } from "../engines/connection.ts";
+import type { Context } from "../../context/types.ts";
+import { HttpError } from "../../http/errors.ts";
+import { isToken, splitList } from "../../http/fields.ts";
+import { checkHandshake, closeReason, isCloseCode } from "../../http/websocket.ts";
+import { atLimit, type SocketLimits } from "../../live/limits.ts";
+import { acceptSocket, type Socket, type SocketHandlers } from "../../live/socket.ts";
+import type { Connection } from "../../engines/connection.ts";
 import { badGateway, type Forward, gatewayTimeout } from "./forward.ts";
 
 /** What a waiting message costs besides its data, so that empty ones count too. */
@@ -20,7 +16,7 @@ class Tunnel implements SocketHandlers {
   readonly #maxBufferedBytes: number;
   readonly #release: () => void;
   #client: Socket | undefined;
-  /** What the target said before the client's socket opened. */
+  /** What the target sent before the client's socket opened. */
   #early: (string | Uint8Array)[] = [];
   #earlyBytes = 0;
   #ending: [code: number, reason: string] | undefined;
@@ -122,19 +118,20 @@ export class Tunnels {
   ): Promise<Response> {
     checkHandshake(ctx.method, ctx.request.headers);
     const protocols = [...new Set(splitList(ctx.header("sec-websocket-protocol")))];
-    if (!protocols.every(isToken) || new Set(protocols.map(lower)).size < protocols.length) {
+    if (
+      !protocols.every(isToken) ||
+      new Set(protocols.map((name) => name.toLowerCase())).size < protocols.length
+    ) {
       throw new HttpError(400, "Cannot open a WebSocket: Sec-WebSocket-Protocol is malformed");
     }
     if (this.#count >= this.#maxConnections) {
-      throw new HttpError(
-        503,
+      throw atLimit(
         `Cannot open a WebSocket: the proxy is at its limit of ${this.#maxConnections} connections`,
-        { headers: { "retry-after": "5" } },
       );
     }
     const { signal } = ctx;
     signal.throwIfAborted();
-    // Both runtimes take options where the standard has a list of subprotocols.
+    // Every runtime takes options where the standard has a list of subprotocols.
     const options = { protocols, headers: Object.fromEntries(headers) } as unknown as string[];
     const target = new WebSocket(url.replace(/^http/, "ws"), options);
     this.#count++;
@@ -152,8 +149,4 @@ export class Tunnels {
     connection.server?.forget(connection);
     return acceptSocket(ctx, this.#limits, tunnel, target.protocol || undefined);
   }
-}
-
-function lower(text: string): string {
-  return text.toLowerCase();
 }
