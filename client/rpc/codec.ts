@@ -35,7 +35,7 @@ function join(parts: Uint8Array[], size: number): Encoded {
   return bytes;
 }
 
-/** A frame that holds Blobs, whose bytes cannot be had at once. */
+/** A frame that holds Blobs, whose bytes must be read before it can be sent. */
 export class Unread {
   readonly length: number;
   /** The size of all but the Blobs. */

@@ -54,7 +54,7 @@ export class Loan {
 
 /** The callee's side: the stand-ins for what one call was lent. */
 export class Borrowed {
-  /** A function's place is empty. */
+  /** Undefined at the index of a function. */
   readonly #controllers: (AbortController | undefined)[] = [];
   /** Runs one of the caller's functions. It is set for as long as the call runs. */
   callBack: ((index: number, args: unknown[]) => unknown) | undefined;

@@ -5,9 +5,9 @@ import type { Lent } from "./loan.ts";
 /** How many calls and messages may wait for a connection. */
 const MAX_WAITING = 10_000;
 
-/** How much may wait while a Blob is read. Each frame counts as at least `LEAST_BYTES`. */
+/** How much may wait while a Blob is read. Each frame counts as at least `MIN_FRAME_BYTES`. */
 const MAX_HELD_BYTES = 64 * 1024 * 1024;
-const LEAST_BYTES = 1024;
+const MIN_FRAME_BYTES = 1024;
 
 interface Waiting {
   readonly kind: number;
@@ -27,7 +27,7 @@ export interface OutboxOwner {
   overflowed(): void;
 }
 
-function tooOld(): TypeError {
+function unsupportedByPeer(): TypeError {
   return new TypeError("Cannot send a function, signal or Blob: update Porch at the far end");
 }
 
@@ -54,10 +54,10 @@ export class Outbox {
     const kind = frame[0] as number, id = frame[1] as number;
     const isUnread = data instanceof Unread;
     const isExtended = isUnread || kind > MESSAGE || !!lent?.length;
-    if (this.#isOpen && isExtended && !this.#isExtended) throw tooOld();
+    if (this.#isOpen && isExtended && !this.#isExtended) throw unsupportedByPeer();
     if (this.#isOpen && !isUnread && this.#queue.size === 0) this.#owner.write(data);
     else {
-      const cost = Math.max(isUnread ? data.heldBytes : data.length, LEAST_BYTES);
+      const cost = Math.max(isUnread ? data.heldBytes : data.length, MIN_FRAME_BYTES);
       this.#hold({ kind, id, isExtended, cost, data });
     }
     return data.length;
@@ -110,7 +110,7 @@ export class Outbox {
   #flush(): void {
     for (const [key, waiting] of this.#queue) {
       if (!this.#isOpen) return;
-      if (waiting.isExtended && !this.#isExtended) this.#refuse(key, waiting, tooOld());
+      if (waiting.isExtended && !this.#isExtended) this.#refuse(key, waiting, unsupportedByPeer());
       else if (waiting.data instanceof Unread) return void this.#read(key, waiting, waiting.data);
       else {
         this.#remove(key);
@@ -134,7 +134,7 @@ export class Outbox {
 
   #refuse(key: number, { kind, id }: Waiting, error: unknown): void {
     if (!this.#remove(key)) return;
-    // What follows a stream's lost item must not pass for the rest of a whole stream.
+    // What follows a stream's lost item is dropped, so that the stream cannot look complete.
     for (const [later, other] of this.#queue) {
       if (kind === ITEM && other.id === id && other.kind >= RESULT && other.kind <= ITEM) {
         this.#remove(later);

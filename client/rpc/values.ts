@@ -101,9 +101,9 @@ export function pack(value: Anything, parents: unknown[], output: Output): unkno
     budget.spend(ERRORS);
     // An AggregateError says nothing without its errors, which are not enumerable.
     const own = value instanceof AggregateError ? { ...value, errors: value.errors } : value;
-    // A field that cannot be sent, such as a socket, must not cost the caller the error.
+    // A field that cannot be sent, such as a socket, is skipped, so that the error still arrives.
     const fields = Object.entries(own).flatMap(([key, field]) => {
-      // Wrapping an error is how a program keeps its details in, so a cause stays here too.
+      // A program wraps an error to hide its details, so the cause is not sent either.
       const packed = key !== "stack" && key !== "cause" && packOrSkip(field, inside, output);
       return packed ? [[key, packed[0]]] : [];
     });

@@ -5,7 +5,7 @@ import { test } from "node:test";
 import { ReconnectingSocket } from "../../client/mod.ts";
 import { Bridge, Router, WebSocketHub } from "../../mod.ts";
 import { openPage } from "../support/browser.ts";
-import { sleep, start, until } from "../support/mod.ts";
+import { start, until } from "../support/mod.ts";
 
 function open(t, url, options) {
   const socket = new ReconnectingSocket(url, { minDelayMs: 5, ...options });
@@ -83,7 +83,9 @@ test("close() during the wait, or while connecting, ends the attempts", async (t
   const connecting = open(t, silent.url);
   await until(() => silent.sockets.length);
   connecting.close();
-  await sleep(100);
+  // A socket that stays open makes several attempts in the time that these two make none.
+  const other = open(t, (await serveHub(t, { onOpen: (client) => client.close() })).url);
+  await until(() => other.seen.close.length >= 4);
   assert.deepEqual(socket.seen.close.map(({ code, reason }) => [code, reason]), [[4000, "1"]]);
   assert.deepEqual([attempts, silent.sockets.length, socket.retryDelayMs], [1, 1, undefined]);
   assert.throws(() => socket.send("late"), /the socket is closed/);

@@ -166,10 +166,23 @@ test("pipelined requests run one after another, past bodies that nobody reads", 
 });
 
 test("a client cannot queue requests without bound", async (t) => {
-  const server = await startNode(t, new Router().get("/", () => new Promise(() => {})));
+  let answered = 0;
+  const app = new Router().get("/held", () => new Promise(() => {})).get(
+    "/",
+    () => `<${++answered}>`,
+  );
+  const server = await startNode(t, app);
+  const flooder = await connectRaw(server);
+  t.after(flooder.destroy);
+  flooder.write(head("GET /held") + head("GET /").repeat(1500));
+  await until(() => flooder.socket.destroyed);
+  assert.deepEqual([answered, flooder.received.length], [0, 0]);
+
+  // A queue within the limit is answered in full.
   const client = await connectRaw(server);
-  client.write(head("GET /").repeat(1500));
-  await client.closed;
+  t.after(client.destroy);
+  client.write(head("GET /").repeat(1000));
+  await until(() => client.received.includes("<1000>"));
 });
 
 test("the framing is right whatever headers the app sets", async (t) => {

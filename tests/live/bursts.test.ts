@@ -97,7 +97,7 @@ test("a lone broadcast does not wait for the code that follows it", {
   await until(() => hub.clients.size === 1, 60_000);
   for (const text of ["an earlier", "burst"]) hub.broadcast(text);
   await until(() => existsSync(join(dir, "burst")));
-  await sleep(150);
+  await sleep(150); // For 100 ms after a burst, the hub expects another and holds its first message.
   // The event loop never turns here, as in a long job that reports its progress.
   for (const step of ["first", "second", "third"]) {
     hub.broadcast(step);
@@ -122,18 +122,18 @@ test("a channel's burst is joined into few chunks, and a stream that joins durin
       const found = (await reader.read()).value.match(/(?<=data: )\w+/g);
       if (found) chunks.push(found);
     }
-    await reader.cancel();
     return chunks;
   };
   const early = await read();
-  await sleep(10);
+  while (!(await early.read()).value.includes("id:"));
   const sent = Array.from({ length: 20 }, (_, n) => `e${n}`);
   const [first] = sent.map((data) => channel.publish(data));
   const late = await read(first);
-  await sleep(10);
+  const missed = await chunksOf(late, sent.at(-1));
   channel.publish("end");
   const chunks = await chunksOf(early, "end");
   assert.deepEqual(chunks.flat(), [...sent, "end"]);
   assert.ok(chunks.length < 8, `${chunks.length} chunks`);
-  assert.deepEqual((await chunksOf(late, "end")).flat(), [...sent.slice(1), "end"]);
+  assert.deepEqual([...missed, ...await chunksOf(late, "end")].flat(), [...sent.slice(1), "end"]);
+  await Promise.all([early.cancel(), late.cancel()]);
 });

@@ -6,11 +6,14 @@ import { assertProblem, connectRaw, sleep, start, until } from "../support/mod.t
 
 async function startChannel(t, options) {
   const channel = new Channel(options);
-  const server = await start(
-    t,
-    new Router().get("/events", channel.sse).get("/poll", channel.poll),
-  );
+  const polls = [];
+  const app = new Router().get("/events", channel.sse).get("/poll", (ctx) => {
+    polls.push(ctx.query("after"));
+    return channel.poll(ctx);
+  });
+  const server = await start(t, app);
   return {
+    polls,
     channel,
     server,
     poll: async (after) => (await server.fetch(`/poll${after ? `?after=${after}` : ""}`)).json(),
@@ -21,12 +24,12 @@ async function startChannel(t, options) {
 const brief = ({ events, gap }) => [events.map(({ data }) => data), gap];
 
 test("a poll answers at once, when there is news, or empty at its timeout", async (t) => {
-  const { channel, poll } = await startChannel(t, { pollTimeoutMs: 1000 });
+  const { channel, poll, polls } = await startChannel(t, { pollTimeoutMs: 1000 });
   channel.publish("before");
   const first = await poll();
   assert.deepEqual(brief(first), [[], false]);
   const held = poll(first.cursor);
-  await sleep(50);
+  await until(() => polls.includes(first.cursor));
   const id = channel.publish({ n: 1 });
   assert.deepEqual(await held, { events: [{ id, data: { n: 1 } }], cursor: id, gap: false });
   channel.publish("a");

@@ -115,8 +115,17 @@ test("a publish that fails is reported once, and is a gap for the clients of eve
   const [a, b] = [await startNode(t, log), await startNode(t, log)];
   const { cursor } = await b.poll();
   const stream = await b.listen(cursor);
-  log.before = fail("append");
-  for (const data of ["lost", "lost too"]) await sleep(a.channel.publish(data) && 5);
+  const failAppend = fail("append");
+  let appends = 0;
+  log.before = (call) => {
+    if (call === "append") appends++;
+    return failAppend(call);
+  };
+  for (const data of ["lost", "lost too"]) {
+    const before = appends;
+    a.channel.publish(data);
+    await until(() => appends > before);
+  }
   log.before = fail();
   await stream.take(1);
   a.channel.publish("next");

@@ -100,11 +100,10 @@ test("writes wait for a slow client, and a writer that does not wait is cut off"
   const patient = await stalledClient(t, server, "/patient");
   await stalledClient(t, server, "/eager");
   await until(() => eagerSignal?.aborted);
-  await sleep(200);
   assert.ok(written.patient < 16 << 20 && written.eager < 40 << 20, JSON.stringify(written));
-  const before = written.patient;
   patient.socket.resume();
-  await until(() => written.patient > before);
+  // Past the backlog at which it would have been cut off, had its writes not waited.
+  await until(() => written.patient > 24 << 20);
   patient.destroy();
 });
 

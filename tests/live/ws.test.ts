@@ -86,7 +86,7 @@ test("onClose runs once for each way of closing", async (t) => {
   client.close();
   assert.equal(client.send("late"), false);
   assert.deepEqual(await socket.closed, [4001, "é".repeat(61)]);
-  await sleep(100);
+  await server.stop();
   assert.deepEqual(closes, [[4000, "bye"], [1006, ""], [4001, "é".repeat(61)]]);
   assert.equal(hub.clients.size, 0);
 });
@@ -114,21 +114,26 @@ test("the heartbeat drops a silent peer, frees its slot and keeps a live one", a
   await openSilentSocket(t, server, "/a");
   await assertProblem(rawRequest(server, "GET /a", HANDSHAKE), 503);
   await until(() => closes.length > 0);
-  await open();
-  await sleep(1200);
+  // By the time that a second one is dropped, the live one has answered more pings.
+  assert.equal((await openSilentSocket(t, server, "/a")).response.status, 101);
+  await until(() => closes.length > 1);
   live.send("still here");
   assert.equal(await live.next(), "still here");
-  assert.deepEqual([closes.length, closes[0][0], hub.clients.size], [1, 1006, 2]);
+  assert.deepEqual([closes.map(([code]) => code), hub.clients.size], [[1006, 1006], 1]);
 });
 
 test("a slot is given back when the client leaves or middleware replaces the 101", async (t) => {
   let opened = 0;
   let passed = 0;
+  const [arrived, left] = [Promise.withResolvers(), Promise.withResolvers()];
   const { server, open } = await startHub(
     t,
     { maxConnections: 1, onOpen: () => opened++ },
     async (ctx, next) => {
-      if (ctx.params.room === "slow") await sleep(150);
+      if (ctx.params.room === "slow") {
+        arrived.resolve();
+        await left.promise;
+      }
       const response = await next();
       passed++;
       if (ctx.params.room === "veto") throw new HttpError(403);
@@ -138,8 +143,11 @@ test("a slot is given back when the client leaves or middleware replaces the 101
   await assertProblem(rawRequest(server, "GET /veto", HANDSHAKE), 403);
   const leaver = await connectRaw(server);
   await leaver.write(UPGRADE);
-  await sleep(50);
+  await arrived.promise;
   leaver.destroy();
+  // A later request's round trip, so that the server has seen the disconnect.
+  await rawRequest(server, "GET /no/route");
+  left.resolve();
   await until(() => passed === 2);
   await open();
   await until(() => opened === 1);
@@ -324,7 +332,7 @@ test("a backplane carries broadcasts once, and its failure leaves local delivery
   down = true;
   here.hub.broadcast("local");
   here.hub.broadcast("local");
-  await sleep(10);
+  await until(() => errors.length > 0);
   down = false;
   [...listeners][0]("not ours");
   here.hub.broadcast("end");
