@@ -1,59 +1,57 @@
-import { RequestBody } from "./context/body.ts";
-import { charsetOf, textOf } from "./context/body_text.ts";
+import { readParts, readStream } from "./context/body_stream.ts";
+import { charsetOf, formOf, textOf } from "./context/body_text.ts";
 import { CookieJar } from "./context/cookie_jar.ts";
-import type { Position, RequestParts } from "./context/parts.ts";
-import { Reply } from "./context/reply.ts";
+import { isCrossOriginWrite } from "./context/origin.ts";
+import { PARTS, type RequestParts } from "./context/parts.ts";
 import { BYTES, HTML, TEXT, toBytes } from "./context/responses.ts";
-import type { Context, Cookies, StandardSchema, Untyped, User } from "./context/types.ts";
+import type {
+  Context,
+  Cookies,
+  FormPart,
+  ReadStreamOptions,
+  StandardSchema,
+  Untyped,
+  User,
+} from "./context/types.ts";
 import { validate } from "./context/validate.ts";
+import type { ResponseEnd } from "./engines/response_end.ts";
 import { parseJson } from "./http/body/json.ts";
 import { convertQuery } from "./http/query.ts";
-import type { RequestTarget } from "./http/request_target.ts";
-import type { Connection } from "./engines/connection.ts";
 
-/** The class behind {@linkcode Context}: a thin face over the parts of one request. */
-export class RequestContext implements Context, RequestParts {
-  readonly target: RequestTarget;
-  readonly connection: Connection;
-  readonly reply: Reply;
-  /** Each step of a chain sets this before it calls the app's code. */
-  position!: Position;
+export { partsOf } from "./context/parts.ts";
+
+/** The class behind {@linkcode Context}. It passes each call to one of the request's parts. */
+export class RequestContext implements Context {
+  readonly [PARTS]: RequestParts;
   readonly method: string;
   user: User | undefined;
-  #body: RequestBody | undefined;
   #params: Untyped | undefined;
   #state: Untyped | undefined;
   #cookies: Cookies | undefined;
 
-  constructor(connection: Connection, target: RequestTarget) {
-    this.target = target;
-    this.connection = connection;
-    this.reply = new Reply(connection);
-    this.method = connection.method;
-  }
-
-  get body(): RequestBody {
-    return this.#body ??= new RequestBody(this.connection);
+  constructor(parts: RequestParts) {
+    this[PARTS] = parts;
+    this.method = parts.connection.method;
   }
 
   get request(): Request {
-    return this.connection.request;
+    return this[PARTS].connection.request;
   }
 
   get path(): string {
-    return this.target.path;
+    return this[PARTS].target.path;
   }
 
   get url(): URL {
-    return this.target.url;
+    return this[PARTS].target.url;
   }
 
   get pattern(): string | undefined {
-    return this.position.route.source;
+    return this[PARTS].position.route.source;
   }
 
   get params(): Untyped {
-    return this.#params ??= this.position.route.params(this.target);
+    return this.#params ??= this[PARTS].position.route.params(this[PARTS].target);
   }
 
   set params(params: Untyped) {
@@ -65,21 +63,22 @@ export class RequestContext implements Context, RequestParts {
   }
 
   get cookies(): Cookies {
-    return this.#cookies ??= new CookieJar(this.connection, this.reply, this.target.secure);
+    const { connection, reply, target } = this[PARTS];
+    return this.#cookies ??= new CookieJar(connection, reply, target.secure);
   }
 
   get ip(): string | undefined {
-    const { forwarded } = this.target;
-    return forwarded ? forwarded.client : this.connection.ip;
+    const { forwarded } = this[PARTS].target;
+    return forwarded ? forwarded.client : this[PARTS].connection.ip;
   }
 
   get signal(): AbortSignal {
-    return this.connection.signal;
+    return this[PARTS].connection.signal;
   }
 
   header(name: string, value?: never): string | undefined {
     if (value !== undefined) throw new TypeError(`Cannot set "${name}" with header: use setHeader`);
-    return this.connection.header(name) ?? undefined;
+    return this[PARTS].connection.header(name) ?? undefined;
   }
 
   query(name: string): string | undefined;
@@ -89,74 +88,87 @@ export class RequestContext implements Context, RequestParts {
     if (name === undefined) {
       throw new TypeError("Cannot read the query: pass a name, or use ctx.url.searchParams");
     }
-    const text = this.target.query(name);
+    const text = this[PARTS].target.query(name);
     return text === undefined || type === undefined ? text : convertQuery(name, text, type);
   }
 
   queries(name: string): string[] | undefined {
     const values: string[] = [];
-    this.target.query(name, values);
+    this[PARTS].target.query(name, values);
     return values.length > 0 ? values : undefined;
   }
 
   readBytes(): Promise<Uint8Array<ArrayBuffer>> {
-    return this.body.whole((bytes) => bytes);
+    return this[PARTS].body.whole((bytes) => bytes);
   }
 
   readText(): Promise<string> {
-    const charset = charsetOf(this.connection.peek("content-type"));
-    return this.body.whole((bytes, other) => textOf(bytes, charset ?? other));
+    const charset = charsetOf(this[PARTS].connection.peek("content-type"));
+    return this[PARTS].body.whole((bytes, other) => textOf(bytes, charset ?? other));
   }
 
   readJson<T>(schema?: StandardSchema<T>): Promise<T> {
-    const charset = charsetOf(this.connection.peek("content-type"));
-    return this.body.whole((bytes, other) => {
+    const charset = charsetOf(this[PARTS].connection.peek("content-type"));
+    return this[PARTS].body.whole((bytes, other) => {
       const value = parseJson(textOf(bytes, charset ?? other));
       return schema === undefined ? value as T : validate(schema, value);
     });
   }
 
   readForm(): Promise<FormData> {
-    const type = this.connection.peek("content-type");
-    return this.body.whole(async (bytes, other) => {
-      const { parseForm } = await import("./context/body_form.ts");
-      return parseForm(bytes, type, charsetOf(type) ?? other);
-    });
+    const type = this[PARTS].connection.peek("content-type");
+    return this[PARTS].body.whole((bytes, other) => formOf(bytes, type, charsetOf(type) ?? other));
+  }
+
+  readStream(options: ReadStreamOptions = {}): ReadableStream<Uint8Array<ArrayBuffer>> {
+    return readStream(this[PARTS], options);
+  }
+
+  readParts(options: ReadStreamOptions = {}): AsyncIterableIterator<FormPart> {
+    return readParts(this[PARTS], options);
+  }
+
+  admitOrigin(check?: (admittedBefore: boolean) => void): void {
+    const { facts } = this[PARTS];
+    if (check === undefined) facts.originAdmitted = "always";
+    else if (facts.originAdmitted !== "always" && isCrossOriginWrite(this.method, this[PARTS])) {
+      if (check(facts.originAdmitted !== undefined) !== undefined) {
+        throw new TypeError("Cannot use what the origin check gave: refuse by throwing, at once");
+      }
+      facts.originAdmitted = "checked";
+    }
+  }
+
+  onEnd(listener: (end: ResponseEnd) => unknown): void {
+    if (typeof listener !== "function") throw new TypeError("Cannot set onEnd: pass a function");
+    this[PARTS].connection.onEnd(listener);
   }
 
   text(body: string, init?: number | ResponseInit): Response {
-    return this.reply.whole(`${body}`, TEXT, init);
+    return this[PARTS].reply.whole(`${body}`, TEXT, init);
   }
 
   json(body: unknown, init?: number | ResponseInit): Response {
-    return this.reply.json(body, init);
+    return this[PARTS].reply.json(body, init);
   }
 
   html(body: string, init?: number | ResponseInit): Response {
-    return this.reply.whole(`${body}`, HTML, init);
+    return this[PARTS].reply.whole(`${body}`, HTML, init);
   }
 
   bytes(body: ArrayBufferView | ArrayBuffer, init?: number | ResponseInit): Response {
-    return this.reply.whole(toBytes(body), BYTES, init);
+    return this[PARTS].reply.whole(toBytes(body), BYTES, init);
   }
 
   status(code: number): Response {
-    return this.reply.empty(code);
+    return this[PARTS].reply.empty(code);
   }
 
   redirect(url: string | URL, status = 302): Response {
-    return this.reply.redirect(String(url), status);
+    return this[PARTS].reply.redirect(String(url), status);
   }
 
   setHeader(name: string, value: string): void {
-    this.reply.setHeader(name, String(value));
+    this[PARTS].reply.setHeader(name, String(value));
   }
-}
-
-/** The parts behind a context that was handed to one of our features. */
-export function partsOf(ctx: Context): RequestParts {
-  if (ctx instanceof RequestContext) return ctx;
-  throw new TypeError(
-    "Cannot use this value as a context: pass the one that the handler was given",
-  );
 }

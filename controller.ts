@@ -19,13 +19,13 @@
  * @module
  */
 
-import { bindHandler } from "./api/checked.ts";
 import { addEndpoints, isEndpoint } from "./api/endpoint.ts";
 import { errorCode } from "./http/errors.ts";
 import { Router } from "./router.ts";
 import { parsePattern, parsePrefix } from "./routing/pattern.ts";
 import type { Middleware } from "./routing/types.ts";
 import { builtins } from "./runtime/builtins.ts";
+import { traitsOf, withTraits } from "./util/traits.ts";
 
 /** What {@linkcode controller} gives: a standard decorator for a class. */
 export type ControllerDecorator = (value: object, context: ClassDecoratorContext) => void;
@@ -45,9 +45,17 @@ interface Declared {
   readonly owner: unknown;
 }
 
-const classes = new WeakMap<object, { prefix: string; middleware: Middleware[] }>();
-/** By instance, or by class for static members. The runtimes disagree on inheriting metadata. */
-const declarations = new WeakMap<object, Declared[]>();
+/** What the decorators record. They do not use `metadata`, since runtimes differ on inheriting it. */
+interface ControllerTraits {
+  /** On a class. */
+  controller: { prefix: string; middleware: Middleware[] };
+  /** On an instance, or on a class for its static members. */
+  routes: Declared[];
+}
+
+function recorded(target: object): Partial<ControllerTraits> {
+  return traitsOf<ControllerTraits>(target);
+}
 
 function checkKind(name: string, context: DecoratorContext, kinds: string[]): void {
   if (typeof context?.addInitializer !== "function") {
@@ -88,10 +96,10 @@ export function controller(prefix = "/", ...middleware: Middleware[]): Controlle
   parsePrefix(prefix, "add controller");
   return (value, context) => {
     checkKind("controller", context, ["class"]);
-    classes.set(value, { prefix, middleware });
+    withTraits(value, { controller: { prefix, middleware } });
     // Another decorator may put a class of its own in this one's place.
     context.addInitializer(function () {
-      classes.set(this, { prefix, middleware });
+      withTraits(this, { controller: { prefix, middleware } });
     });
   };
 }
@@ -120,7 +128,7 @@ export function route(
       member.private || other.member.name !== member.name || other.owner === declared.owner;
     function declare(this: unknown, initial?: unknown): unknown {
       const target = this as object;
-      declarations.set(target, [...declarations.get(target)?.filter(isKept) ?? [], declared]);
+      withTraits(target, { routes: [...recorded(target).routes?.filter(isKept) ?? [], declared] });
       return initial;
     }
     // Deno may never run what a field's decorator passes to addInitializer.
@@ -135,7 +143,7 @@ function lineage(type: unknown): object[] {
 }
 
 function isClass(value: unknown): boolean {
-  return lineage(value).some((type) => classes.has(type));
+  return lineage(value).some((type) => recorded(type).controller);
 }
 
 function isInstance(value: unknown): value is object {
@@ -174,17 +182,18 @@ function mountController(parent: Router, source: object): void {
   const instance = typeof source === "function" ? construct(source as new () => object) : source;
   const { name } = instance.constructor;
   const types = lineage(instance.constructor);
-  const { prefix, middleware } = types.map((type) => classes.get(type)).find(Boolean)!;
+  const { prefix, middleware } = types.map((type) => recorded(type).controller).find(Boolean)!;
   const router = new Router();
   if (middleware.length > 0) router.use(...middleware);
   for (const target of [instance, ...types]) {
-    for (const { methods, pattern, middleware, member } of declarations.get(target) ?? []) {
+    for (const { methods, pattern, middleware, member } of recorded(target).routes ?? []) {
       // On Deno, `access` gives the method as it was declared, and misses a subclass's override.
       const handler = member.private ? member.access.get(target) : Reflect.get(target, member.name);
       if (typeof handler !== "function") {
         throw new TypeError(`Cannot route to ${name}.${String(member.name)}: it is not a function`);
       }
-      router.on(methods, pattern, ...middleware, bindHandler(handler, target));
+      const bound = withTraits(handler.bind(target), traitsOf(handler));
+      router.on(methods, pattern, ...middleware, bound);
     }
   }
   const fields = Object.entries(instance).filter(([, value]) => isEndpoint(value));
@@ -259,7 +268,7 @@ function* findScripts(folder: string, seen = new Set<string>()): Generator<strin
  * extension, such as `.txt`.
  */
 export async function discoverControllers(folder: string | URL): Promise<Router> {
-  const { fileURLToPath, pathToFileURL } = await import("node:url");
+  const { fileURLToPath, pathToFileURL } = builtins.url;
   const isUrl = folder instanceof URL || folder.startsWith("file:");
   const root = isUrl ? fileURLToPath(folder) : builtins.path.resolve(folder);
   if (!builtins.fs.statSync(root, { throwIfNoEntry: false })?.isDirectory()) {

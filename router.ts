@@ -20,9 +20,9 @@ import { parseHostPattern } from "./http/address/host.ts";
 import { Dispatcher } from "./routing/dispatch.ts";
 import { foreignHandler } from "./routing/foreign.ts";
 import { formatPattern, parsePattern, parsePrefix, type Pattern } from "./routing/pattern.ts";
-import { outdateChains, Route } from "./routing/route.ts";
-import { checkFit, refuseRouteOnly } from "./routing/route_only.ts";
-import { Table, tables } from "./routing/table.ts";
+import { Route } from "./routing/route.ts";
+import { Table, tableOf } from "./routing/table.ts";
+import { stepTraits } from "./routing/traits.ts";
 import { ALL } from "./routing/tree.ts";
 import type {
   ErrorHandler,
@@ -35,6 +35,7 @@ import type {
 import { NoSocket } from "./engines/connection.ts";
 import { nativeEngine } from "./engines/choose.ts";
 import { ServerState } from "./engines/server_state.ts";
+import { withTraits } from "./util/traits.ts";
 
 export type {
   ErrorHandler,
@@ -49,19 +50,28 @@ export type {
 export type {
   Context,
   Cookies,
+  FormPart,
+  ReadStreamOptions,
   SchemaResult,
   StandardSchema,
   Untyped,
   User,
 } from "./context/types.ts";
+export { originRule, type OriginRuleOptions, wrapMiddleware } from "./routing/traits.ts";
+export type { ResponseEnd } from "./engines/response_end.ts";
 export type { CookieOptions } from "./http/cookies.ts";
 export { HttpError, type HttpErrorOptions } from "./http/errors.ts";
 export { type Html, html, type HtmlTag } from "./http/html.ts";
 
 function checkFunctions(values: readonly unknown[], action: string): void {
   if (values.length > 0 && values.every((value) => typeof value === "function")) return;
-  const hint = values.some((value) => value instanceof Router) ? ". Add a router with mount()" : "";
+  const hint = values.some(tableOf) ? ". Add a router with mount()" : "";
   throw new TypeError(`Cannot ${action}: pass a function${hint}`);
+}
+
+function refuseRouteOnly(value: unknown, action: string): void {
+  const advice = stepTraits(value).routeOnly;
+  if (advice) throw new TypeError(`Cannot ${action}: ${advice}`);
 }
 
 /**
@@ -93,7 +103,7 @@ export class Router<State extends Untyped = Untyped, AppUser extends User = User
 
   /** Makes a router with no routes. */
   constructor() {
-    tables.set(this, this.#table);
+    withTraits(this, { table: this.#table });
   }
 
   /** Answers a request with no socket. It is bound, so `export default app` serves the router. */
@@ -164,7 +174,7 @@ export class Router<State extends Untyped = Untyped, AppUser extends User = User
       );
     }
     const upper = names.map((name) => name.toUpperCase());
-    checkFit(chain, upper, segments);
+    for (const step of chain) stepTraits(step).checkRoute?.(upper, segments);
     return this.#add(upper, segments, chain);
   }
 
@@ -196,7 +206,7 @@ export class Router<State extends Untyped = Untyped, AppUser extends User = User
     for (const middleware of args as Middleware[]) {
       this.#table.hooks.layers.push({ prefix, middleware });
     }
-    outdateChains();
+    this.#table.hooksChanged();
     return this;
   }
 
@@ -215,7 +225,7 @@ export class Router<State extends Untyped = Untyped, AppUser extends User = User
     target: Router<Own, OwnUser> | FetchHandler,
   ): this {
     const segments = parsePrefix(prefix, "mount at");
-    const child = tables.get(target);
+    const child = tableOf(target);
     refuseRouteOnly(target, `mount at "${prefix}"`);
     if (child) this.#table.mount(child, { prefix: segments });
     else if (typeof target === "function") {
@@ -235,7 +245,7 @@ export class Router<State extends Untyped = Untyped, AppUser extends User = User
     name: string,
     router: Router<Own, OwnUser>,
   ): this {
-    const child = tables.get(router);
+    const child = tableOf(router);
     if (!child) throw new TypeError(`Cannot add host "${name}": pass a Router`);
     this.#table.mount(child, { prefix: [], host: parseHostPattern(name) });
     return this;
@@ -245,7 +255,7 @@ export class Router<State extends Untyped = Untyped, AppUser extends User = User
   onError(handler: ErrorHandler<State, AppUser>): this {
     checkFunctions([handler], "set onError");
     this.#table.hooks.onError = handler as ErrorHandler;
-    outdateChains();
+    this.#table.hooksChanged();
     return this;
   }
 

@@ -14,6 +14,7 @@
 
 import type { Untyped } from "./context/types.ts";
 import type { TrustProxy } from "./http/address/client_address.ts";
+import { forwardedReader } from "./http/address/forwarded.ts";
 import { errorCode, HttpError, problemResponse, quote } from "./http/errors.ts";
 import {
   bracket,
@@ -26,7 +27,7 @@ import { checkDelay, checkOptions, show } from "./util/options.ts";
 import { isBlockedPort } from "./http/address/ports.ts";
 import { Router } from "./router.ts";
 import { Dispatcher } from "./routing/dispatch.ts";
-import { type Table, tables } from "./routing/table.ts";
+import { type Table, tableOf } from "./routing/table.ts";
 import type { FetchHandler } from "./routing/types.ts";
 import { whenAborted } from "./engines/connection.ts";
 import { isCutOff } from "./engines/cut_off.ts";
@@ -117,7 +118,7 @@ export async function serve<State extends Untyped>(
   ]);
   const { port = 8080, hostname = "127.0.0.1", findPort = false, allowedHosts, tls, signal } =
     options;
-  const table = tables.get(typeof app === "function" ? new Router().mount("/", app) : app);
+  const table = tableOf(typeof app === "function" ? new Router().mount("/", app) : app);
   if (!table) {
     throw new TypeError(
       "Cannot serve this value: pass a Router, or a function from Request to Response",
@@ -142,10 +143,7 @@ export async function serve<State extends Untyped>(
   const checkHost = isLoopback(hostname) || allowedHosts
     ? hostCheck(table, allowedHosts ?? [])
     : undefined;
-  // Loaded only by those who use it, because every module adds to a program's start.
-  const readForwarded = options.trustProxy
-    ? (await import("./http/address/forwarded.ts")).forwardedReader(options.trustProxy)
-    : undefined;
+  const readForwarded = options.trustProxy ? forwardedReader(options.trustProxy) : undefined;
 
   const state = new ServerState(tls !== undefined);
   const listener = await listen(

@@ -1,10 +1,10 @@
+import { partsOf } from "../context/parts.ts";
 import type { Context, SchemaResult, StandardSchema, Untyped, User } from "../context/types.ts";
 import { describeIssue, issuesOf, unprocessable } from "../context/validate.ts";
 import { disposition } from "../http/disposition.ts";
-import { Html } from "../http/html.ts";
-import { routeOnly } from "../routing/route_only.ts";
+import { describeStep, stepTraits } from "../routing/traits.ts";
 import type { Handler } from "../routing/types.ts";
-import { bodyReader, type Reader, TEXT_READERS } from "./request_parts.ts";
+import { bodyReader, type PartReader, TEXT_READERS } from "./request_parts.ts";
 import { checkRoute, checkSpec, PARTS } from "./spec.ts";
 import { TextFields } from "./text_fields.ts";
 import type { EndpointContext, EndpointSpec, KeepLiterals, Part, Returned } from "./types.ts";
@@ -12,15 +12,13 @@ import { stripping } from "./vendors.ts";
 
 interface Check {
   readonly part: Part;
-  readonly read: Reader;
+  readonly read: PartReader;
   readonly schema: StandardSchema["~standard"];
 }
 
-const specs = new WeakMap<object, EndpointSpec>();
-
 /** The spec of a handler that {@linkcode checked} made. */
 export function specOf(handler: object): EndpointSpec | undefined {
-  return specs.get(handler);
+  return stepTraits(handler).spec;
 }
 
 /** Goes on at once unless it must wait, so that a synchronous endpoint makes no promise. */
@@ -57,27 +55,14 @@ function inputOf(checks: readonly Check[], results: readonly SchemaResult<unknow
   return input;
 }
 
-/** What the router would make of a value, with another status. */
-function withStatus(ctx: Context, value: unknown, status: number): unknown {
-  if (value === undefined) return ctx.status(status);
-  if (typeof value === "string") return ctx.text(value, status);
-  if (value instanceof Html) return ctx.html(value, status);
-  if (ArrayBuffer.isView(value) || value instanceof ArrayBuffer) return ctx.bytes(value, status);
-  if (typeof value === "function" || Symbol.asyncIterator in Object(value)) {
-    throw new TypeError(`Cannot send this value with status ${status}: return a Response`);
-  }
-  return ctx.json(value, status);
-}
-
 /** Content-Disposition tells the client to keep it as a Blob, even if its type is text or JSON. */
-function blobResponse(blob: Blob, status: number | undefined): Response {
-  const { name } = blob as Partial<File>;
-  const headers = {
-    "content-type": blob.type || "application/octet-stream",
-    "content-length": String(blob.size),
-    "content-disposition": name ? disposition("inline", name.replace(/^.*[/\\]/s, "")) : "inline",
-  };
-  return new Response(blob, { status, headers });
+function blobResponse(ctx: Context, blob: Blob, status: number | undefined): Response {
+  const name = (blob as Partial<File>).name?.replace(/^.*[/\\]/s, "");
+  const response = partsOf(ctx).reply.finish(blob, status);
+  if (!response.headers.has("content-disposition")) {
+    response.headers.set("content-disposition", name ? disposition("inline", name) : "inline");
+  }
+  return response;
 }
 
 /** Makes the step from what a handler returned to what is sent. */
@@ -85,8 +70,8 @@ function responder({ response, status }: EndpointSpec): (ctx: Context, value: un
   const schema = response && stripping(response)["~standard"];
   return (ctx, value) => {
     if (value instanceof Response || value instanceof Error) return value;
-    if (!schema && value instanceof Blob) return blobResponse(value, status);
-    if (!schema) return (status ?? 200) === 200 ? value : withStatus(ctx, value, status!);
+    if (!schema && value instanceof Blob) return blobResponse(ctx, value, status);
+    if (!schema) return (status ?? 200) === 200 ? value : partsOf(ctx).reply.finish(value, status);
     return after(schema.validate(value), (result) => {
       if (result.issues) {
         const why = issuesOf(result).slice(0, 5).map(describeIssue).join("; ");
@@ -99,21 +84,6 @@ function responder({ response, status }: EndpointSpec): (ctx: Context, value: un
   };
 }
 
-function withSpec(handler: Handler, spec: EndpointSpec): Handler {
-  specs.set(handler, spec);
-  return routeOnly(
-    handler,
-    "checked() makes a route's handler. Give it to get(), post() or the like",
-    (methods, pattern) => checkRoute(spec, methods, pattern),
-  );
-}
-
-/** Binds a controller's member to its instance, and keeps its spec. */
-export function bindHandler(handler: Handler, target: object): Handler {
-  const spec = specs.get(handler);
-  return spec ? withSpec(handler.bind(target), spec) : handler.bind(target);
-}
-
 /** Wraps a handler in the checks of a spec. `action` starts the message for a mistake. */
 export function checkedHandler(spec: EndpointSpec, handler: Handler, action: string): Handler {
   checkSpec(spec, action);
@@ -124,7 +94,7 @@ export function checkedHandler(spec: EndpointSpec, handler: Handler, action: str
   const content = checks.find(({ part }) => part === "body" || part === "form");
   const respond = responder(spec);
 
-  return withSpec(function (this: unknown, ctx: Context): unknown {
+  return describeStep(function (this: unknown, ctx: Context): unknown {
     return after(content?.read(ctx), (body) => {
       // All is read first: a 400 from a reader must leave no schema's promise behind.
       const values = checks.map((check) => check === content ? body : check.read(ctx));
@@ -135,7 +105,11 @@ export function checkedHandler(spec: EndpointSpec, handler: Handler, action: str
         return after(handler.call(this, ctx), (value) => respond(ctx, value));
       });
     });
-  }, spec);
+  }, {
+    spec,
+    routeOnly: "checked() makes a route's handler. Give it to get(), post() or the like",
+    checkRoute: (methods, pattern) => checkRoute(spec, methods, pattern),
+  });
 }
 
 /**

@@ -1,7 +1,10 @@
 import type { Context, Untyped, User } from "../context/types.ts";
 import { Router } from "../router.ts";
+import { describeStep } from "../routing/traits.ts";
 import type { Handler } from "../routing/types.ts";
-import { describe, tableOf, unlisted } from "./open_api.ts";
+import { checkedTable, describe } from "./open_api.ts";
+import { SCRIPT, STYLE } from "./page/assets.ts";
+import { renderPage } from "./page/render.ts";
 import type { OpenApiOptions } from "./types.ts";
 
 /** How many segments the path has, as the app sees it. */
@@ -35,19 +38,15 @@ export function apiDocs<State extends Untyped, AppUser extends User>(
   router: Router<State, AppUser>,
   options: OpenApiOptions = {},
 ): Router {
-  const table = tableOf("apiDocs", router, options);
+  const table = checkedTable("apiDocs", router, options);
   const docs = new Router();
   const add = (pattern: string, handler: Handler): void => {
-    unlisted.add(handler);
-    docs.get(pattern, handler);
+    docs.get(pattern, describeStep(handler, { unlisted: true }));
   };
-  const asset = (name: "SCRIPT" | "STYLE", type: string): Handler => async (ctx) => {
-    const assets = await import("./page/assets.ts");
-    return ctx.text(assets[name], { headers: { "content-type": `${type};charset=utf-8` } });
-  };
+  const asset = (text: string, type: string): Handler => (ctx) =>
+    ctx.text(text, { headers: { "content-type": `${type};charset=utf-8` } });
 
-  add("/", async (ctx) => {
-    const { renderPage } = await import("./page/render.ts");
+  add("/", (ctx) => {
     // Only relative URLs, so that the page works behind any proxy, trusted or not.
     const last = ctx.url.pathname.split("/").at(-1)!;
     const up = Math.max(0, depthOf(ctx) - (last ? 1 : 0));
@@ -56,7 +55,7 @@ export function apiDocs<State extends Untyped, AppUser extends User>(
     return renderPage(describe(table, options, root), folder);
   });
   add("/openapi.json", (ctx) => describe(table, options, rootUrl(ctx)));
-  add("/page.js", asset("SCRIPT", "text/javascript"));
-  add("/page.css", asset("STYLE", "text/css"));
+  add("/page.js", asset(SCRIPT, "text/javascript"));
+  add("/page.css", asset(STYLE, "text/css"));
   return docs;
 }

@@ -1,5 +1,6 @@
 import type { Untyped, User } from "../context/types.ts";
 import { show } from "../util/options.ts";
+import { traitsOf, withTraits } from "../util/traits.ts";
 import { Router } from "../router.ts";
 import { formatPattern, parsePattern, parsePrefix, type Pattern } from "../routing/pattern.ts";
 import type { Handler, Middleware } from "../routing/types.ts";
@@ -9,7 +10,11 @@ import type { Endpoint, EndpointFunction, EndpointSpec } from "./types.ts";
 
 const METHODS = ["GET", "HEAD", "POST", "PUT", "PATCH", "DELETE", "OPTIONS"];
 
-const chains = new WeakMap<object, [...Middleware[], Handler]>();
+type Chain = [...Middleware[], Handler];
+
+function chainOf(value: unknown): Chain | undefined {
+  return traitsOf<{ chain: Chain }>(value).chain;
+}
 
 function declare(
   method: string,
@@ -25,9 +30,8 @@ function declare(
   const segments = parsePattern(pattern, `add ${method}`);
   const handler = checkedHandler(spec, chain.at(-1) as Handler, `add ${method} "${pattern}"`);
   checkRoute(spec, [method], segments);
-  const made = Object.freeze({ method, pattern, spec });
-  chains.set(made, [...chain.slice(0, -1) as Middleware[], handler]);
-  return made;
+  const traits = { chain: [...chain.slice(0, -1), handler] };
+  return Object.freeze(withTraits({ method, pattern, spec }, traits));
 }
 
 /**
@@ -59,7 +63,7 @@ export function endpointWith<
 }
 
 export function isEndpoint(value: unknown): value is Endpoint {
-  return chains.has(value as object);
+  return chainOf(value) !== undefined;
 }
 
 /** Adds the endpoints in a group to a router, which is mounted at `mount`, under `prefix`. */
@@ -74,7 +78,7 @@ export function addEndpoints(
     if (isEndpoint(value)) {
       const own = parsePattern(value.pattern, "add route");
       checkRoute(value.spec, [value.method], own, [...mount, ...under]);
-      router.on(value.method, formatPattern([...under, ...own]), ...chains.get(value)!);
+      router.on(value.method, formatPattern([...under, ...own]), ...chainOf(value)!);
     } else if (isGroup(value)) addEndpoints(router, value, mount, under);
     else {
       throw new TypeError(

@@ -3,7 +3,8 @@ import { checkOptions } from "../util/options.ts";
 import type { Router } from "../router.ts";
 import { formatPattern, type Pattern } from "../routing/pattern.ts";
 import type { Route } from "../routing/route.ts";
-import { type Table, tables } from "../routing/table.ts";
+import { type Table, tableOf } from "../routing/table.ts";
+import { stepTraits } from "../routing/traits.ts";
 import { ALL } from "../routing/tree.ts";
 import { specOf } from "./checked.ts";
 import { Components } from "./components.ts";
@@ -14,9 +15,6 @@ import type { OpenApiDocument, OpenApiOptions } from "./types.ts";
 const COMMON_METHODS = ["get", "post", "put", "patch", "delete"];
 /** OpenAPI 3.1 has no place for any other. */
 const METHODS = [...COMMON_METHODS, "head", "options", "trace"];
-
-/** The handlers that are left out of every document. */
-export const unlisted = new WeakSet<object>();
 
 /** A pattern as OpenAPI writes it. */
 interface Template {
@@ -43,8 +41,8 @@ function templateOf(pattern: Pattern): Template {
 }
 
 /** The table behind a router. Throws for a mistake in the arguments of `owner`. */
-export function tableOf(owner: string, router: object, options: OpenApiOptions): Table {
-  const table = tables.get(router);
+export function checkedTable(owner: string, router: object, options: OpenApiOptions): Table {
+  const table = tableOf(router);
   if (!table) {
     throw new TypeError(`Cannot use ${owner} on this value: pass a Router, such as endpoints(api)`);
   }
@@ -73,7 +71,7 @@ function routesOf(table: Table, mount: Pattern): Route[] {
     action!.method === ALL ? 2 : specOf(action!.handler) ? 0 : 1;
   return table.root.routes.filter((route) => {
     const prefix = route.prefixOf(table.hooks);
-    return route.action && !unlisted.has(route.action.handler) && prefix &&
+    return route.action && !stepTraits(route.action.handler).unlisted && prefix &&
       formatPattern(prefix) === formatPattern(mount);
   }).sort((a, b) => rank(a) - rank(b));
 }
@@ -134,7 +132,7 @@ function hostServer(host: string, mount: Pattern): Untyped {
 /**
  * An OpenAPI 3.1 document with every route of a router. Endpoints and `checked` handlers give their
  * schemas, and `auth`, `basicAuth` and `permit` give the security, also from the routers above. Use
- * `edit` for a guard that you wrote or wrapped, or a body that `onError` or middleware changes.
+ * `edit` for a guard that you wrote, or a body that `onError` or middleware changes.
  *
  * Named and recursive schemas go in `components`. In Zod, name one with `.meta({ id: "User" })`. A
  * schema with no JSON Schema still validates, but is listed as any value, with no query or header
@@ -159,5 +157,5 @@ export function openApi<State extends Untyped, AppUser extends User>(
   router: Router<State, AppUser>,
   options: OpenApiOptions = {},
 ): OpenApiDocument {
-  return describe(tableOf("openApi", router, options), options, "");
+  return describe(checkedTable("openApi", router, options), options, "");
 }

@@ -2,25 +2,18 @@
 import type { Context, StandardSchema } from "../context/types.ts";
 import { HttpError, quote } from "../http/errors.ts";
 import { splitList } from "../http/fields.ts";
+import { unescapeQuery } from "../http/query.ts";
 import type { TextFields } from "./text_fields.ts";
 
 /** Reads one part. Only the readers of a body give a promise. */
-export type Reader = (ctx: Context) => unknown;
-
-function unescape(text: string): string | undefined {
-  try {
-    return decodeURIComponent(text.replaceAll("+", " ").replace(/%(?![\da-f]{2})/gi, "%25"));
-  } catch {
-    return undefined;
-  }
-}
+export type PartReader = (ctx: Context) => unknown;
 
 /** Not `searchParams`, which would put U+FFFD in place of bytes that are not UTF-8. */
 function* queryPairs(ctx: Context, fields: TextFields): Generator<[string, string]> {
   for (const pair of ctx.url.search.slice(1).split("&")) {
     const equals = pair.includes("=") ? pair.indexOf("=") : pair.length;
-    const name = unescape(pair.slice(0, equals));
-    const value = unescape(pair.slice(equals + 1));
+    const name = unescapeQuery(pair.slice(0, equals));
+    const value = unescapeQuery(pair.slice(equals + 1));
     if (!name) continue;
     if (value !== undefined) yield [name, value];
     else if (fields.named.size === 0 || fields.named.has(fields.nameOf(name))) {
@@ -42,7 +35,7 @@ function* headerPairs(ctx: Context, fields: TextFields): Generator<[string, stri
 /** The reader for each part that holds text. */
 export const TEXT_READERS: Record<
   "params" | "query" | "headers" | "form",
-  (fields: TextFields) => Reader
+  (fields: TextFields) => PartReader
 > = {
   // The mounts above may add parameters, which a strict schema would refuse.
   params: (fields) => (ctx) =>
@@ -62,7 +55,7 @@ function formPairs(form: FormData): Iterable<[string, unknown]> {
 }
 
 /** Reads JSON. An empty body is undefined for a schema that allows that, and otherwise a 400. */
-export function bodyReader(schema: StandardSchema): Reader {
+export function bodyReader(schema: StandardSchema): PartReader {
   if (!isOptional(schema)) return (ctx) => ctx.readJson();
   return async (ctx) => (await ctx.readBytes()).length === 0 ? undefined : ctx.readJson();
 }

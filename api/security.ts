@@ -1,6 +1,6 @@
 // What `auth`, `basicAuth` and `permit` demand of a route, as OpenAPI says it.
 import type { Untyped } from "../context/types.ts";
-import { type Guard, guardOf } from "../routing/guards.ts";
+import { type Guard, stepTraits } from "../routing/traits.ts";
 import { parsePattern, type Pattern, type Segment, startsWith } from "../routing/pattern.ts";
 import type { Route } from "../routing/route.ts";
 
@@ -50,7 +50,7 @@ export interface Security {
 export function securityOf(route: Route, schemes: Untyped): Security {
   const demands: { guard: Guard; share: number; permissions: string[] }[] = [];
   for (const { middleware, prefix, mount } of route.layers) {
-    const guard = guardOf(middleware);
+    const { guard } = stepTraits(middleware);
     const share = cover(prefix, route.pattern, false);
     if (!guard || share === NONE) continue;
     if (guard.kind === "permit") {

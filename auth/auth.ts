@@ -1,13 +1,14 @@
+import { partsOf } from "../context/parts.ts";
 import type { Context, User } from "../context/types.ts";
 import { challenge, parseBearer } from "../http/credentials/bearer.ts";
 import { HttpError } from "../http/errors.ts";
 import { isToken } from "../http/fields.ts";
 import { checkOptions } from "../util/options.ts";
-import { describeGuard } from "../routing/guards.ts";
+import { describeStep } from "../routing/traits.ts";
 import { publicPaths } from "../routing/public_paths.ts";
 import type { Middleware } from "../routing/types.ts";
 import { refuse } from "./refuse.ts";
-import { isPermitted, readRoles, type Roles } from "./roles.ts";
+import { isPermitted, readRoles } from "./roles.ts";
 
 /**
  * Says who holds a token: {@linkcode Sessions}, {@linkcode Jwt}, {@linkcode Jwks},
@@ -34,17 +35,6 @@ export interface AuthOptions {
   /** The permissions of each role. "product.*" is all that start with "product.", and "*" is all. */
   roles?: Record<string, readonly string[]>;
 }
-
-/** What the nearest `auth` found. */
-interface Finding {
-  readonly roles: Roles;
-  /** The token that was accepted. */
-  readonly token: string | undefined;
-  /** Whether any token was sent. */
-  readonly offered: boolean;
-}
-
-const findings = new WeakMap<Context, Finding>();
 
 function tokensOf(ctx: Context, cookie: string | undefined): string[] {
   const bearer = parseBearer(ctx.header("authorization") ?? null);
@@ -95,7 +85,7 @@ export function auth(verifier: Verifier, options: AuthOptions = {}): Middleware 
   const isPublic = publicPaths(paths);
   const roles = readRoles(options.roles ?? {});
 
-  return describeGuard(async (ctx, next) => {
+  return describeStep<Middleware>(async (ctx, next) => {
     const tokens = tokensOf(ctx, cookie);
     let user: User | undefined;
     let token: string | undefined;
@@ -107,10 +97,10 @@ export function auth(verifier: Verifier, options: AuthOptions = {}): Middleware 
     }
     // Whoever an outer `auth` found is a stranger here, and their role means nothing in our table.
     ctx.user = user;
-    findings.set(ctx, { roles, token, offered: tokens.length > 0 });
+    partsOf(ctx).facts.signIn = { roles, token, offered: tokens.length > 0 };
     if (user || isPublic(ctx)) return next();
     return refuse(ctx, next, tokens.length > 0);
-  }, { kind: "bearer", cookie, public: paths });
+  }, { guard: { kind: "bearer", cookie, public: paths } });
 }
 
 /**
@@ -123,30 +113,30 @@ export function permit(...permissions: string[]): Middleware {
   if (permissions.length === 0 || !permissions.every(isName)) {
     throw new TypeError('Cannot set up permit: name permissions in full, like "product.view"');
   }
-  return describeGuard((ctx, next) => {
-    const finding = findings.get(ctx);
-    if (!finding) {
+  return describeStep<Middleware>((ctx, next) => {
+    const { signIn } = partsOf(ctx).facts;
+    if (!signIn) {
       throw new HttpError(401, "Cannot check a permission: add auth() above permit()", {
         headers: challenge(),
       });
     }
     const { user } = ctx;
-    if (!user) return refuse(ctx, next, finding.offered);
-    const missing = permissions.find((name) => !isPermitted(user, finding.roles, name));
+    if (!user) return refuse(ctx, next, signIn.offered);
+    const missing = permissions.find((name) => !isPermitted(user, signIn.roles, name));
     if (missing === undefined) return next();
     throw new HttpError(403, `Cannot accept the request: it needs the permission "${missing}"`, {
       headers: challenge("insufficient_scope"),
     });
-  }, { kind: "permit", permissions });
+  }, { guard: { kind: "permit", permissions } });
 }
 
 /** Whether the nearest `auth` let a request in only because its path is public. */
 export function isExempt(ctx: Context): boolean {
-  const finding = findings.get(ctx);
-  return finding !== undefined && finding.token === undefined;
+  const { signIn } = partsOf(ctx).facts;
+  return signIn !== undefined && signIn.token === undefined;
 }
 
 /** The token that {@linkcode auth} accepted, from the header or the cookie: the one to revoke. */
 export function tokenOf(ctx: Context): string | undefined {
-  return findings.get(ctx)?.token;
+  return partsOf(ctx).facts.signIn?.token;
 }

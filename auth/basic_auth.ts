@@ -1,7 +1,7 @@
 import type { User } from "../context/types.ts";
 import { basicChallenge, parseBasic } from "../http/credentials/basic.ts";
 import { checkOptions, show } from "../util/options.ts";
-import { describeGuard } from "../routing/guards.ts";
+import { describeStep } from "../routing/traits.ts";
 import type { Middleware } from "../routing/types.ts";
 import { unauthorized } from "./refuse.ts";
 
@@ -50,11 +50,11 @@ export function basicAuth(options: BasicAuthOptions): Middleware {
     );
   }
 
-  return describeGuard(async (ctx, next) => {
+  return describeStep<Middleware>(async (ctx, next) => {
     const given = parseBasic(ctx.header("authorization"));
     ctx.user = given && await identify(given.name, given.password);
     if (ctx.user) return next();
     const why = given ? "its name or password is wrong" : "it needs a name and a password";
     return unauthorized(ctx, next, why, challenge);
-  }, { kind: "basic" });
+  }, { guard: { kind: "basic" } });
 }

@@ -1,7 +1,7 @@
 import { type ClaimRules, claimsHold, decodePart, splitJwt } from "../http/credentials/jwt.ts";
 import { checkDelay, checkOptions } from "../util/options.ts";
 import type { JwtClaims } from "./jwt.ts";
-import type { KeyCache } from "./key_cache.ts";
+import { KeyCache } from "./key_cache.ts";
 
 /** Options of {@linkcode Jwks}. */
 export interface JwksOptions {
@@ -38,9 +38,8 @@ export interface JwksOptions {
  * ```
  */
 export class Jwks {
-  readonly #url: string;
   readonly #rules: ClaimRules;
-  #keys: Promise<KeyCache> | undefined;
+  readonly #keys: KeyCache;
 
   /** Throws unless `url`, `issuer` and `audience` are all given. */
   constructor(options: JwksOptions) {
@@ -57,7 +56,7 @@ export class Jwks {
       if (typeof value === "string" && value !== "") continue;
       throw new TypeError(`Cannot set up Jwks: pass the ${name} that tokens must have, as text`);
     }
-    this.#url = url.href;
+    this.#keys = new KeyCache(url.href);
     this.#rules = { leewayMs: checkDelay("leewayMs", leewayMs), issuer, audience };
   }
 
@@ -78,9 +77,7 @@ export class Jwks {
     if (!encoded || signature.toString("base64url") !== encoded) return null;
 
     const signed = new TextEncoder().encode(`${head}.${payload}`);
-    const keys = await (this.#keys ??= import("./key_cache.ts")
-      .then(({ KeyCache }) => new KeyCache(this.#url)));
-    return await keys.verify({ id: header.kid, alg: header.alg, signature, signed })
+    return await this.#keys.verify({ id: header.kid, alg: header.alg, signature, signed })
       ? claims
       : null;
   }

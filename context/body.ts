@@ -7,6 +7,7 @@ import {
 import { HttpError } from "../http/errors.ts";
 import type { Connection } from "../engines/connection.ts";
 import type { Reader, ReadResult } from "../runtime/types.ts";
+import { inflate } from "./inflate.ts";
 import { awaitClient, handled } from "./stall.ts";
 
 /** How much of a body may be read, and how long its sender may pause. */
@@ -20,7 +21,7 @@ export const DEFAULT_BODY_LIMITS: BodyLimits = { maxBytes: 16 * 1024 * 1024, sta
 
 /** Up to here a body is read in one call, which has no progress to watch but is much faster. */
 const SMALL_BYTES = 64 * 1024;
-const LENT_BYTES = 512 * 1024;
+const REUSED_BUFFER_BYTES = 512 * 1024;
 
 type Bytes = Uint8Array<ArrayBuffer>;
 
@@ -84,7 +85,7 @@ export class RequestBody {
     const isFramed = server && transfer === null;
     const length = isFramed ? Number(request.headers.get("content-length")) : 0;
     // A stream that the app made may not answer a read into our buffer when it closes.
-    const reader = (reuseBuffer && server && lendingReader(request.body)) ||
+    const reader = (reuseBuffer && server && bufferReusingReader(request.body)) ||
       request.body.getReader();
     const cancel = (): void => void reader.cancel().catch(() => {});
     if (signal?.aborted) cancel();
@@ -105,17 +106,35 @@ export class RequestBody {
     }
   }
 
+  /** The body as it arrives, decompressed. What its headers show to be wrong is thrown at once. */
+  decodedChunks(limits: BodyLimits, signal?: AbortSignal): AsyncGenerator<Uint8Array> {
+    const { codings } = this.#contentEncoding;
+    this.#checkLength(limits);
+    if (this.isKept) return decode(this.#keptChunks(), codings, limits);
+    checkUnread(this.#connection);
+    return decode(this.chunks(limits, { signal }), codings, limits);
+  }
+
+  async *#keptChunks(): AsyncGenerator<Bytes> {
+    const bytes = await this.asSent();
+    if (bytes.length > 0) yield bytes;
+  }
+
+  get #contentEncoding(): ContentEncoding {
+    return this.#encoding ??= parseContentEncoding(this.#connection.peek("content-encoding"));
+  }
+
   /**
    * What `convert` makes of the whole body, decompressed. It also gets the charset, if the sender
    * put that in Content-Encoding.
    */
   whole<T>(convert: (bytes: Bytes, charset: string | undefined) => T | Promise<T>): Promise<T> {
     try {
-      const { codings, charset } = this.#encoding ??= parseContentEncoding(
-        this.#connection.peek("content-encoding"),
-      );
+      const { codings, charset } = this.#contentEncoding;
       if (codings.length === 0) return this.#read((bytes) => convert(bytes, charset));
-      this.#decoded ??= this.#read((bytes) => this.#decode(bytes, codings));
+      this.#decoded ??= this.#read((bytes) =>
+        gather(decode([bytes], codings, this.limits), this.limits)
+      );
       return handled(this.#decoded.then((bytes) => convert(bytes, charset)));
     } catch (error) {
       return handled(Promise.reject(error));
@@ -155,14 +174,19 @@ export class RequestBody {
     this.#oneCallLength = length;
     return connection.readSmallBody();
   }
+}
 
-  async #decode(bytes: Bytes, codings: readonly Coding[]): Promise<Bytes> {
-    if (bytes.length === 0) return bytes;
-    const { inflate } = await import("./inflate.ts");
-    for (const coding of codings.toReversed()) {
-      bytes = await gather(inflate(bytes, coding), this.limits);
-    }
-    return bytes;
+/** Undoes the codings, the last first. The limit holds for the result of each. */
+async function* decode(
+  chunks: AsyncIterable<Uint8Array> | Iterable<Uint8Array>,
+  codings: readonly Coding[],
+  limits: BodyLimits,
+): AsyncGenerator<Uint8Array> {
+  const [coding, ...later] = codings;
+  let length = 0;
+  for await (const chunk of coding ? inflate(decode(chunks, later, limits), coding) : chunks) {
+    if ((length += chunk.length) > limits.maxBytes) throw tooLarge(limits);
+    yield chunk;
   }
 }
 
@@ -183,10 +207,10 @@ function checkUnread(connection: Connection): void {
 }
 
 /** Reads into one buffer of ours, if the stream can. On Deno that halves the cost of reading. */
-function lendingReader(body: ReadableStream<Uint8Array>): Reader<Uint8Array> | undefined {
+function bufferReusingReader(body: ReadableStream<Uint8Array>): Reader<Uint8Array> | undefined {
   try {
     const reader = body.getReader({ mode: "byob" });
-    let buffer = new ArrayBuffer(LENT_BYTES);
+    let buffer = new ArrayBuffer(REUSED_BUFFER_BYTES);
     return {
       async read() {
         const result = await reader.read(new Uint8Array(buffer));
@@ -205,7 +229,6 @@ async function gather(chunks: AsyncIterable<Uint8Array>, limits: BodyLimits): Pr
   let buffer = new Uint8Array(0);
   let length = 0;
   for await (const chunk of chunks) {
-    if (length + chunk.length > limits.maxBytes) throw tooLarge(limits);
     if (length + chunk.length > buffer.length) {
       const larger = new Uint8Array(
         Math.min(Math.max(length * 2, length + chunk.length), limits.maxBytes),

@@ -1,3 +1,6 @@
+import { parseUrlEncoded } from "../http/body/form.ts";
+import { parseMultipart } from "../http/body/multipart_form.ts";
+import { HttpError, quote } from "../http/errors.ts";
 import { parseParameters } from "../http/fields.ts";
 import { decodeText } from "../http/body/text.ts";
 import { runtime } from "../runtime/mod.ts";
@@ -14,4 +17,16 @@ export function charsetOf(type: string | null): string | undefined {
 export function textOf(body: Uint8Array, charset = "utf-8"): string {
   return (charset === "utf-8" ? runtime.quickAscii?.(body) : undefined) ??
     decodeText(body, charset);
+}
+
+/** A body that was sent as a form of either kind. */
+export function formOf(body: Uint8Array, type: string | null, charset?: string): FormData {
+  const { value } = parseParameters(type ?? "");
+  if (value === "application/x-www-form-urlencoded") return parseUrlEncoded(body, charset);
+  if (value === "multipart/form-data") return parseMultipart(body, type!);
+  throw new HttpError(
+    415,
+    `Cannot read the body as a form: its Content-Type is ${value ? quote(value) : "missing"}. ` +
+      "Send application/x-www-form-urlencoded or multipart/form-data",
+  );
 }

@@ -1,3 +1,5 @@
+import { shareClass } from "../util/traits.ts";
+
 const TITLES: Record<number, string> = {
   400: "Bad Request",
   401: "Unauthorized",
@@ -62,6 +64,10 @@ export class HttpError extends Error {
   readonly headers: Record<string, string>;
   /** More members for the problem document. */
   readonly extensions: Record<string, unknown>;
+
+  static {
+    shareClass(this, "HttpError");
+  }
 
   /** The message defaults to the status's standard phrase. */
   constructor(status: number, message?: string, options: HttpErrorOptions = {}) {

@@ -1,3 +1,5 @@
+import { shareClass } from "../util/traits.ts";
+
 const ESCAPES: Record<string, string> = {
   "&": "&amp;",
   "<": "&lt;",
@@ -14,6 +16,10 @@ export function escapeHtml(text: string): string {
 /** Markup that is safe to send as it is. A handler that returns one answers with `text/html`. */
 export class Html {
   readonly #markup: string;
+
+  static {
+    shareClass(this, "Html");
+  }
 
   /** Takes markup on trust. Programs use {@linkcode html} or `html.raw`. */
   constructor(markup: string) {

@@ -1,7 +1,7 @@
 import { HttpError, quote } from "./errors.ts";
 
 /** Undoes a query's escapes. A lone "%" stands for itself. Undefined when the bytes are not UTF-8. */
-function unescape(text: string): string | undefined {
+export function unescapeQuery(text: string): string | undefined {
   try {
     return decodeURIComponent(text.replaceAll("+", " ").replace(/%(?![\da-f]{2})/gi, "%25"));
   } catch {
@@ -33,10 +33,10 @@ export function findInQuery(
     if (at === start) continue;
     if (equals < 0) equals = at;
     const matches = escaped
-      ? unescape(url.slice(start, equals)) === name
+      ? unescapeQuery(url.slice(start, equals)) === name
       : equals - start === name.length && url.startsWith(name, start);
     if (!matches) continue;
-    const value = escaped ? unescape(url.slice(equals + 1, at)) : url.slice(equals + 1, at);
+    const value = escaped ? unescapeQuery(url.slice(equals + 1, at)) : url.slice(equals + 1, at);
     if (value === undefined) {
       throw new HttpError(400, `Cannot read query parameter "${name}": its escapes are not UTF-8`);
     }

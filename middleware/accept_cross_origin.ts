@@ -1,5 +1,6 @@
 import { checkOptions } from "../util/options.ts";
-import { accept, parseOrigin, runsFirst } from "../routing/cross_origin.ts";
+import { parseOrigin } from "../routing/cross_origin.ts";
+import { originRule } from "../routing/traits.ts";
 import type { Middleware } from "../routing/types.ts";
 
 /** Options of {@linkcode acceptCrossOrigin}. */
@@ -32,8 +33,8 @@ export function acceptCrossOrigin(options: AcceptCrossOriginOptions = {}): Middl
     );
   }
   const listed = new Set([options.origins ?? "*"].flat().map((text) => parseOrigin(text, true)));
-  return runsFirst((ctx, next) => {
-    if (listed.has("*") || listed.has(ctx.header("origin") ?? "")) accept(ctx);
+  return originRule((ctx, next) => {
+    if (listed.has("*") || listed.has(ctx.header("origin") ?? "")) ctx.admitOrigin();
     return next();
-  });
+  }, { runsFirst: true });
 }

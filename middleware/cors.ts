@@ -2,14 +2,8 @@ import type { Context } from "../context/types.ts";
 import { HttpError, quote } from "../http/errors.ts";
 import { isToken, mergeList, splitList } from "../http/fields.ts";
 import { checkDelay, checkOptions } from "../util/options.ts";
-import {
-  admit,
-  isAdmitted,
-  isCrossOriginWrite,
-  originRule,
-  parseOrigin,
-  preflightMethod,
-} from "../routing/cross_origin.ts";
+import { parseOrigin, preflightMethod } from "../routing/cross_origin.ts";
+import { originRule } from "../routing/traits.ts";
 import type { Middleware } from "../routing/types.ts";
 
 /** Options of {@linkcode cors}. */
@@ -164,15 +158,16 @@ export function cors(options: CorsOptions = {}): Middleware {
     if (credentials) ctx.setHeader("access-control-allow-credentials", "true");
     if (asked !== undefined) return preflight(ctx, asked);
 
-    if (origin !== undefined && isCrossOriginWrite(ctx)) {
-      if (methods && !methods.includes(ctx.method)) {
-        throw new HttpError(
-          403,
-          `Cannot accept a ${ctx.method} from ${quote(origin)}: it is not in the cors methods`,
-        );
-      }
-      if (!credentials && !isAdmitted(ctx)) refuseCredentials(ctx, origin, !admits);
-      admit(ctx);
+    if (origin !== undefined) {
+      ctx.admitOrigin((admittedBefore) => {
+        if (methods && !methods.includes(ctx.method)) {
+          throw new HttpError(
+            403,
+            `Cannot accept a ${ctx.method} from ${quote(origin)}: it is not in the cors methods`,
+          );
+        }
+        if (!credentials && !admittedBefore) refuseCredentials(ctx, origin, !admits);
+      });
     }
     const expose = "access-control-expose-headers";
     if (exposed === undefined && !credentials) ctx.setHeader(expose, "*");

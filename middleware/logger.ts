@@ -24,10 +24,10 @@ export interface LogEntry {
 /** Options of {@linkcode logger}. */
 export interface LoggerOptions {
   /**
-   * Takes each line, and the facts behind it for a format of your own. Default: `console.log`. If
-   * it fails, the request is still answered.
+   * Takes each line, the facts behind it for a format of your own, and the context, for a request
+   * id or a user. Default: `console.log`. If it fails, the request is still answered.
    */
-  write?(line: string, entry: LogEntry): unknown;
+  write?(line: string, entry: LogEntry, ctx: Context): unknown;
 }
 
 const MAX_TEXT = 1000;
@@ -66,10 +66,10 @@ export function logger(options: LoggerOptions = {}): Middleware {
   if (typeof write !== "function") {
     throw new TypeError("Cannot set up logger: write logger({ write: (line) => ... })");
   }
-  const report = async (entry: LogEntry): Promise<void> => {
+  const report = async (ctx: Context, entry: LogEntry): Promise<void> => {
     const { method, path, status, durationMs } = entry;
     try {
-      await write(`${method} ${path} ${status} ${durationMs.toFixed(1)} ms`, entry);
+      await write(`${method} ${path} ${status} ${durationMs.toFixed(1)} ms`, entry, ctx);
     } catch (error) {
       console.error("Cannot log a request:", error);
     }
@@ -79,6 +79,7 @@ export function logger(options: LoggerOptions = {}): Middleware {
     const started = performance.now();
     const { status } = await next();
     const durationMs = performance.now() - started;
-    report({ method: printable(ctx.method), path: printable(pathOf(ctx)), status, durationMs, ip });
+    const path = printable(pathOf(ctx));
+    report(ctx, { method: printable(ctx.method), path, status, durationMs, ip });
   };
 }

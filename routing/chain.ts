@@ -1,27 +1,24 @@
-import type { RequestContext } from "../context.ts";
-import type { Position } from "../context/parts.ts";
+import { partsOf, type Position } from "../context/parts.ts";
+import type { Context, Untyped } from "../context/types.ts";
 import type { Answer } from "../engines/connection.ts";
-import {
-  enforceOriginPolicy,
-  isOriginRule,
-  isRefusedPreflight,
-  mustRunFirst,
-} from "./cross_origin.ts";
+import { HttpError } from "../http/errors.ts";
+import { enforceOriginPolicy } from "./cross_origin.ts";
 import { isCaptured, isGuardedBy, type Pattern, startsWith } from "./pattern.ts";
 import type { Recover } from "./recover.ts";
+import { stepTraits } from "./traits.ts";
 import type { Handler, Middleware } from "./types.ts";
 
 /** A composed part of a chain. It never throws or rejects, and makes no promise unless it must. */
-export type Step = (ctx: RequestContext) => Answer;
+export type Step = (ctx: Context) => Answer;
 
 /** Where a step stands in the app, and who answers for its errors. */
-interface Place {
+interface StepSetting {
   readonly position: Position;
   readonly recover: Recover;
 }
 
 /** One middleware on the way to a handler. */
-interface Stage extends Place {
+interface Stage extends StepSetting {
   readonly middleware: Middleware;
   /** The prefix that its router is mounted at. */
   readonly mount: Pattern;
@@ -36,18 +33,18 @@ interface Stage extends Place {
 export function compose(
   stages: readonly Stage[],
   handler: Handler,
-  place: Place,
+  setting: StepSetting,
   keys?: readonly string[],
 ): Step {
-  const first = stages.filter(({ middleware }) => mustRunFirst(middleware));
+  const first = stages.filter(({ middleware }) => stepTraits(middleware).runsFirst);
   const ordered = [...first, ...stages.filter((stage) => !first.includes(stage))];
   return ordered.reduceRight((rest: Step, stage): Step => {
     const step = middlewareStep(stage, rest);
     if (stage.prefix.length === 0) return step;
     const prefix = [...stage.mount, ...stage.prefix];
     if (keys !== undefined) return startsWith(keys, prefix) ? step : rest;
-    return (ctx) => isGuardedBy(ctx.target.reading, prefix) ? step(ctx) : rest(ctx);
-  }, handlerStep(handler, place));
+    return (ctx) => isGuardedBy(partsOf(ctx).target.reading, prefix) ? step(ctx) : rest(ctx);
+  }, handlerStep(handler, setting));
 }
 
 function isThenable(value: unknown): value is PromiseLike<unknown> {
@@ -56,30 +53,36 @@ function isThenable(value: unknown): value is PromiseLike<unknown> {
 }
 
 function settle(
-  ctx: RequestContext,
+  ctx: Context,
   value: unknown,
   recover: Recover,
 ): Answer {
   try {
-    return ctx.reply.finish(value);
+    return partsOf(ctx).reply.finish(value);
   } catch (error) {
     return recover(error, ctx);
   }
 }
 
+/** A client whose streamed body failed hears of that, however its reader has wrapped the error. */
+function blame(error: unknown, ctx: Context): unknown {
+  return error instanceof HttpError ? error : partsOf(ctx).facts.bodyFailure ?? error;
+}
+
 /** The end of a chain. `reply.finish` turns the handler's value into a Response. */
-function handlerStep(handler: Handler, { position, recover }: Place): Step {
+function handlerStep(handler: Handler, { position, recover }: StepSetting): Step {
   return (ctx) => {
+    const parts = partsOf(ctx);
     try {
-      ctx.position = position;
+      parts.position = position;
       // Here, and not on arrival, because any middleware above may be the `cors` that admits it.
       enforceOriginPolicy(ctx);
-      ctx.reply.enterHandler();
+      parts.reply.enterHandler();
       const value = handler(ctx);
-      if (!isThenable(value)) return ctx.reply.finish(value);
+      if (!isThenable(value)) return parts.reply.finish(value);
       return Promise.resolve(value).then(
         (value) => settle(ctx, value, recover),
-        (error) => recover(error, ctx),
+        (error) => recover(blame(error, ctx), ctx),
       );
     } catch (error) {
       return recover(error, ctx);
@@ -90,12 +93,13 @@ function handlerStep(handler: Handler, { position, recover }: Place): Step {
 /** A middleware around the rest of a chain. */
 function middlewareStep(stage: Stage, rest: Step): Step {
   const { position, recover, mount, prefix } = stage;
-  const decidesOrigins = isOriginRule(stage.middleware);
+  const { decidesOrigins } = stepTraits(stage.middleware);
   const middleware = prefix.some(isCaptured)
     ? withOwnParams(stage.middleware, [...mount, ...prefix])
     : stage.middleware;
   return (ctx) => {
-    if (!decidesOrigins && isRefusedPreflight(ctx)) return rest(ctx);
+    const parts = partsOf(ctx);
+    if (parts.facts.preflightRefusal && !decidesOrigins) return rest(ctx);
     let result: Answer | undefined;
     let promise: Promise<Response> | undefined;
     const next = (): Promise<Response> => {
@@ -105,12 +109,12 @@ function middlewareStep(stage: Stage, rest: Step): Step {
       return promise = Promise.resolve(result = rest(ctx));
     };
     try {
-      ctx.position = position;
-      ctx.reply.enterMiddleware();
+      parts.position = position;
+      parts.reply.enterMiddleware();
       const value = middleware(ctx, next);
       // A middleware that only passes on keeps a synchronous chain synchronous.
       if (value === promise && result !== undefined) {
-        return result instanceof Promise ? result : ctx.reply.finish(result);
+        return result instanceof Promise ? result : parts.reply.finish(result);
       }
       if (!isThenable(value)) return conclude(ctx, value, result, recover);
       return Promise.resolve(value).then(
@@ -126,7 +130,7 @@ function middlewareStep(stage: Stage, rest: Step): Step {
 type Downstream = Answer | undefined;
 
 function conclude(
-  ctx: RequestContext,
+  ctx: Context,
   value: unknown,
   downstream: Downstream,
   recover: Recover,
@@ -140,7 +144,7 @@ function conclude(
 
 /** A middleware failed, perhaps after `next()`: whatever streams behind that response must end. */
 function discardAndRecover(
-  ctx: RequestContext,
+  ctx: Context,
   error: unknown,
   downstream: Downstream,
   recover: Recover,
@@ -151,14 +155,14 @@ function discardAndRecover(
 
 /** Shows a middleware the parameters of its own prefix, which the route may name differently. */
 function withOwnParams(middleware: Middleware, prefix: Pattern): Middleware {
-  return async (context, next) => {
-    const ctx = context as RequestContext;
-    const { segments, keys, splitReadings } = ctx.target.reading;
+  return async (ctx, next) => {
+    const { segments, keys, splitReadings } = partsOf(ctx).target.reading;
     const values = startsWith(keys, prefix)
       ? segments
       : splitReadings!.find((split) => startsWith(split, prefix))!;
+    const view: { params: Untyped } = ctx;
     const outer = ctx.params;
-    const own = ctx.params = { ...outer };
+    const own = view.params = { ...outer };
     for (const [index, segment] of prefix.entries()) {
       if (isCaptured(segment)) {
         own[segment.text] = segment.kind === "int" ? Number(values[index]) : values[index];
@@ -166,11 +170,11 @@ function withOwnParams(middleware: Middleware, prefix: Pattern): Middleware {
     }
     try {
       return await middleware(ctx, () => {
-        ctx.params = outer;
-        return next().finally(() => ctx.params = own);
+        view.params = outer;
+        return next().finally(() => view.params = own);
       });
     } finally {
-      ctx.params = outer;
+      view.params = outer;
     }
   };
 }

@@ -1,18 +1,9 @@
 // The one policy on requests from other sites: what an origin and a preflight are, and who was
 // admitted. The router, `cors`, `auth`, hubs and proxies all ask here.
-import { partsOf } from "../context.ts";
+import { isCrossOriginWrite, isFromOtherOrigin } from "../context/origin.ts";
+import { partsOf } from "../context/parts.ts";
 import type { Context } from "../context/types.ts";
 import { HttpError, quote } from "../http/errors.ts";
-import { isOwnOrigin } from "../http/address/host.ts";
-import type { Middleware } from "./types.ts";
-
-/** Writes that `acceptCrossOrigin` lets in, whatever any `cors` thinks of them. */
-const accepted = new WeakSet<Context>();
-/** Writes that a `cors` lets in. */
-const admitted = new WeakSet<Context>();
-const refusedPreflights = new WeakMap<Context, Error>();
-const firstRules = new WeakSet<Middleware>();
-const originRules = new WeakSet<Middleware>();
 
 function readOrigin(text: string, exact: boolean): string | undefined {
   if (text === "*" || text === "null") return text;
@@ -44,72 +35,22 @@ export function preflightMethod(ctx: Context): string | undefined {
 
 /** Whether a browser sent the request from another origin. A client that is no browser passes. */
 export function isCrossOrigin(ctx: Context): boolean {
-  const { connection, target } = partsOf(ctx);
-  const site = connection.peek("sec-fetch-site");
-  if (site !== null) return site !== "same-origin" && site !== "none";
-  const origin = connection.peek("origin");
-  // A web view may give `app.fetch` a scheme of its own.
-  if (!connection.server && origin === target.text.slice(0, target.pathStart)) return false;
-  return origin !== null && !isOwnOrigin(origin, target.host, target.secure);
-}
-
-/** Whether a request may change something, came from another origin, and was not accepted. */
-export function isCrossOriginWrite(ctx: Context): boolean {
-  const { method } = ctx;
-  return method !== "GET" && method !== "HEAD" && method !== "OPTIONS" && isCrossOrigin(ctx) &&
-    !accepted.has(ctx);
-}
-
-/** Treats this request as one from our own origin. */
-export function accept(ctx: Context): void {
-  accepted.add(ctx);
-}
-
-/** Lets this request write, unless a `cors` further down refuses it. */
-export function admit(ctx: Context): void {
-  admitted.add(ctx);
-}
-
-export function isAdmitted(ctx: Context): boolean {
-  return admitted.has(ctx);
-}
-
-/** Lists a middleware as one that decides on origins, so that it runs for a refused preflight too. */
-export function originRule(middleware: Middleware): Middleware {
-  originRules.add(middleware);
-  return middleware;
-}
-
-export function isOriginRule(middleware: Middleware): boolean {
-  return originRules.has(middleware);
-}
-
-/** Lists a middleware as one that must have its say before any `cors`, wherever it was added. */
-export function runsFirst(middleware: Middleware): Middleware {
-  firstRules.add(middleware);
-  return middleware;
-}
-
-export function mustRunFirst(middleware: Middleware): boolean {
-  return firstRules.has(middleware);
+  return isFromOtherOrigin(partsOf(ctx));
 }
 
 /**
- * Refuses a preflight, unless an {@linkcode originRule} further down answers it. No other
+ * Refuses a preflight, unless an `originRule` further down answers it. No other
  * middleware runs for it, and the chain ends in `error`.
  */
 export function refusePreflight(ctx: Context, error: Error): void {
-  refusedPreflights.set(ctx, error);
-}
-
-export function isRefusedPreflight(ctx: Context): boolean {
-  return ctx.method === "OPTIONS" && refusedPreflights.has(ctx);
+  partsOf(ctx).facts.preflightRefusal = error;
 }
 
 /** The last check before a handler: throws for a refused preflight, or a write nobody admitted. */
 export function enforceOriginPolicy(ctx: Context): void {
-  if (isRefusedPreflight(ctx)) throw refusedPreflights.get(ctx);
-  if (!isCrossOriginWrite(ctx) || admitted.has(ctx)) return;
+  const parts = partsOf(ctx);
+  if (parts.facts.preflightRefusal) throw parts.facts.preflightRefusal;
+  if (parts.facts.originAdmitted || !isCrossOriginWrite(ctx.method, parts)) return;
   throw new HttpError(
     403,
     `Cannot accept a ${ctx.method} from ${senderOf(ctx)}: ${whyNoWrite(ctx)}`,

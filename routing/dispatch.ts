@@ -1,4 +1,6 @@
 import { RequestContext } from "../context.ts";
+import { partsOf, RequestParts } from "../context/parts.ts";
+import type { Context } from "../context/types.ts";
 import { HttpError, quote } from "../http/errors.ts";
 import type { ForwardedReader } from "../http/address/forwarded.ts";
 import { parseHost } from "../http/address/host.ts";
@@ -30,24 +32,24 @@ export class Dispatcher {
 
   /** The life of a request. It never throws or rejects. */
   readonly handle = (connection: Connection): Answer => {
-    const ctx = new RequestContext(connection, new RequestTarget(connection));
+    const ctx = new RequestContext(new RequestParts(connection, new RequestTarget(connection)));
     const answer = this.#refusal(ctx) ?? this.#table.chainFor(ctx)(ctx);
     return connection.deliver(answer);
   };
 
   /** The answer to a request that none of the app's code may see. */
-  #refusal(ctx: RequestContext): Response | undefined {
+  #refusal(ctx: Context): Response | undefined {
     try {
       this.#checkAddress(ctx);
     } catch (error) {
       return answerProblem(ctx, error as HttpError);
     }
-    return ctx.connection.server?.stopping ? answerWhileStopping(ctx) : undefined;
+    return partsOf(ctx).connection.server?.stopping ? answerWhileStopping(ctx) : undefined;
   }
 
   /** Checks Host, and takes in what a trusted proxy says. Throws an HttpError. */
-  #checkAddress(ctx: RequestContext): void {
-    const { target } = ctx;
+  #checkAddress(ctx: Context): void {
+    const { target } = partsOf(ctx);
     if (target.sentHost !== this.#goodHost) {
       this.#goodHost = this.#checkHost(target.sentHost, "Host");
     }
@@ -68,7 +70,7 @@ export class Dispatcher {
   }
 }
 
-function answerWhileStopping(ctx: RequestContext): Response {
+function answerWhileStopping(ctx: Context): Response {
   ctx.setHeader("connection", "close");
   if (!asksForEvents(ctx)) {
     const headers = { "retry-after": "1" };
@@ -76,7 +78,7 @@ function answerWhileStopping(ctx: RequestContext): Response {
   }
   // No middleware has run, and a failed CORS check ends an EventSource too. The stream holds
   // nothing, so any origin may read it.
-  return ctx.reply.finish(endedStream("The server is stopping", {
+  return partsOf(ctx).reply.finish(endedStream("The server is stopping", {
     "access-control-allow-origin": ctx.header("origin") ?? "*",
     "access-control-allow-credentials": "true",
   }));

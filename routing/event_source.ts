@@ -1,13 +1,15 @@
 // A browser's EventSource gives up for good on any error status, and tries again after a stream
 // that ends. So a failure that will pass is answered with such a stream.
 
-import type { RequestContext } from "../context.ts";
+import { partsOf } from "../context/parts.ts";
+import type { Context } from "../context/types.ts";
 
-/** The statuses of an outage. A 429 is not one: it tells the client to go away. */
-const PASSING = [502, 503, 504];
+/** A 429 is no outage: it tells the client to go away. */
+const OUTAGE_STATUSES = [502, 503, 504];
 
 /** Whether a request asks for an event stream and nothing else. */
-export function asksForEvents({ connection }: RequestContext): boolean {
+export function asksForEvents(ctx: Context): boolean {
+  const { connection } = partsOf(ctx);
   // Its headers may be gone, if middleware has answered without waiting for the handler.
   if (connection.server && !connection.isOpen()) return false;
   return connection.method === "GET" && connection.peek("accept") === "text/event-stream";
@@ -23,12 +25,12 @@ export function endedStream(comment: string, given: Headers | Record<string, str
 }
 
 /** Has an EventSource try again after an outage. Middleware still sees the error's own status. */
-export function keepEventSourceTrying(ctx: RequestContext, status: number): void {
-  if (!PASSING.includes(status) || !asksForEvents(ctx)) return;
+export function keepEventSourceTrying(ctx: Context, status: number): void {
+  if (!OUTAGE_STATUSES.includes(status) || !asksForEvents(ctx)) return;
   // Every EventSource sends this. Clients that can read a status, such as curl, keep getting one.
-  if (ctx.connection.peek("cache-control") !== "no-cache") return;
-  ctx.connection.rewriteOnDelivery((last) => {
-    if (!PASSING.includes(last.status)) return Promise.resolve(last);
+  if (partsOf(ctx).connection.peek("cache-control") !== "no-cache") return;
+  partsOf(ctx).connection.rewriteOnDelivery((last) => {
+    if (!OUTAGE_STATUSES.includes(last.status)) return Promise.resolve(last);
     last.body?.cancel().catch(() => {});
     return Promise.resolve(endedStream(`Try again after status ${last.status}`, last.headers));
   });

@@ -1,20 +1,23 @@
-import type { RequestContext } from "../context.ts";
+import { partsOf } from "../context/parts.ts";
+import type { Context } from "../context/types.ts";
 import { HttpError } from "../http/errors.ts";
 import { encodePath, endsInSlash } from "../http/path.ts";
 import type { BodyInit } from "../runtime/types.ts";
 import type { FetchHandler, Handler } from "./types.ts";
 
 /** Streamed and unlimited, unless middleware has read the body or set a limit for it. */
-async function bodyOf({ method, request, body }: RequestContext): Promise<BodyInit | null> {
+async function bodyOf(ctx: Context): Promise<BodyInit | null> {
+  const { method, request } = ctx;
+  const { body } = partsOf(ctx);
   if (method === "GET" || method === "HEAD") return null;
   return body.isKept || body.isLimited ? await body.asSent() : request.body;
 }
 
 /** A handler that hands a web-standard one the request, less the segments before the wildcard. */
 export function foreignHandler(handler: FetchHandler): Handler {
-  return async (context) => {
-    const ctx = context as RequestContext;
-    const { method, url, target, connection, position } = ctx;
+  return async (ctx) => {
+    const { method, url } = ctx;
+    const { target, connection, position } = partsOf(ctx);
     if (/^(CONNECT|TRACE|TRACK)$/i.test(method)) {
       throw new HttpError(501, `Cannot pass on a ${method}: a Request cannot have that method`);
     }

@@ -1,4 +1,4 @@
-import { partsOf } from "../context.ts";
+import { partsOf } from "../context/parts.ts";
 import type { Context } from "../context/types.ts";
 import { isExemptBy, parsePattern } from "./pattern.ts";
 

@@ -1,14 +1,17 @@
-import type { RequestContext } from "../context.ts";
+import { partsOf } from "../context/parts.ts";
+import type { Context } from "../context/types.ts";
 import { HttpError, type Problem, problemResponse } from "../http/errors.ts";
 import type { Answer } from "../engines/connection.ts";
+import { toErrorPage } from "./error_page.ts";
 import { keepEventSourceTrying } from "./event_source.ts";
 import type { ErrorHandler } from "./types.ts";
 
 /** Turns an error into a response. */
-export type Recover = (error: unknown, ctx: RequestContext) => Answer;
+export type Recover = (error: unknown, ctx: Context) => Answer;
 
 /** Whether a person is waiting for this response in a browser's window. */
-function isNavigation({ connection }: RequestContext): boolean {
+function isNavigation(ctx: Context): boolean {
+  const { connection } = partsOf(ctx);
   // Its headers may be gone, if middleware has answered without waiting for the handler.
   if (connection.server && !connection.isOpen()) return false;
   if (!connection.peek("accept")?.includes("text/html")) return false;
@@ -20,41 +23,39 @@ function isNavigation({ connection }: RequestContext): boolean {
 }
 
 /** Answers with a problem document. A person gets it as a page, after middleware has seen it. */
-export function answerProblem(ctx: RequestContext, problem: Problem): Response {
-  const { reply, connection } = ctx;
+export function answerProblem(ctx: Context, problem: Problem): Response {
+  const { reply, connection } = partsOf(ctx);
   const response = reply.finish(reply.own(problemResponse(problem), problem.message?.length ?? 0));
-  if (isNavigation(ctx)) {
-    connection.rewriteOnDelivery(async (last) =>
-      (await import("./error_page.ts")).toErrorPage(last)
-    );
-  } else keepEventSourceTrying(ctx, response.status);
+  if (isNavigation(ctx)) connection.rewriteOnDelivery(toErrorPage);
+  else keepEventSourceTrying(ctx, response.status);
   return response;
 }
 
 /** The default answer to an error. Only an HttpError's message is meant for the client. */
-export function recoverByDefault(error: unknown, ctx: RequestContext): Response {
-  ctx.reply.discardBody();
+export function recoverByDefault(error: unknown, ctx: Context): Response {
+  const { reply, connection, position, target } = partsOf(ctx);
+  reply.discardBody();
   try {
     if (error instanceof HttpError) return answerProblem(ctx, error);
   } catch (flaw) {
     error = flaw; // Its headers or extensions cannot be sent.
   }
-  if (ctx.connection.aborted && (error as Error | null)?.name === "AbortError") {
+  if (connection.aborted && (error as Error | null)?.name === "AbortError") {
     return answerProblem(ctx, { status: 503, message: (ctx.signal.reason as Error).message });
   }
-  console.error("Cannot answer %s %s:", ctx.method, ctx.position.route.describe(ctx.target), error);
+  console.error("Cannot answer %s %s:", ctx.method, position.route.describe(target), error);
   return answerProblem(ctx, { status: 500 });
 }
 
 /** Tries a router's `onError`, and falls back on its parent's. */
 export function recoverWith(onError: ErrorHandler, parent: Recover): Recover {
   return async (error, ctx) => {
-    ctx.reply.discardBody();
+    partsOf(ctx).reply.discardBody();
     try {
       const value = await onError(error, ctx);
       if (value === undefined) return parent(error, ctx);
       const known = error instanceof HttpError;
-      const response = ctx.reply.finish(value, known ? error.status : 500);
+      const response = partsOf(ctx).reply.finish(value, known ? error.status : 500);
       // A custom 401 or 405 still needs its WWW-Authenticate or Allow.
       for (
         const [name, header] of known && response.status === error.status

@@ -1,5 +1,4 @@
-import type { RequestContext } from "../context.ts";
-import type { MatchedRoute } from "../context/parts.ts";
+import { type MatchedRoute, partsOf } from "../context/parts.ts";
 import type { Context, Untyped } from "../context/types.ts";
 import { HttpError, quote } from "../http/errors.ts";
 import type { RequestTarget } from "../http/request_target.ts";
@@ -13,6 +12,8 @@ export interface Hooks {
   readonly layers: { readonly prefix: Pattern; readonly middleware: Middleware }[];
   onError?: ErrorHandler;
   notFound?: Handler;
+  /** Goes up when these hooks or a mounted router's change, so that chains are composed again. */
+  revision: number;
 }
 
 /** A router on the way to a route, and the prefix that it is mounted at. */
@@ -29,7 +30,7 @@ export interface PlacedLayer {
 }
 
 /** Where a router is mounted in its parent. */
-export interface Place {
+export interface MountPoint {
   readonly prefix: Pattern;
   readonly host?: string;
 }
@@ -39,13 +40,6 @@ interface Action {
   readonly method: string;
   readonly middleware: readonly Middleware[];
   readonly handler: Handler;
-}
-
-let revision = 0;
-
-/** Has every chain composed again on its next use, because some router's hooks changed. */
-export function outdateChains(): void {
-  revision++;
 }
 
 /**
@@ -60,7 +54,7 @@ export class Route implements MatchedRoute {
   /** The only clean path that matches, when the pattern is plain literals. */
   readonly fixedPath: string | undefined;
   /** From the router that holds this object down to the one that the route was added to. */
-  readonly #links: readonly Link[];
+  readonly links: readonly Link[];
   /** Finds the router mounted deepest over a path. Set by the table that holds this route. */
   scopeOver: ((keys: readonly string[]) => Route | undefined) | undefined;
   /** Finds the route and the router that a path names. Set by the table that holds this route. */
@@ -71,7 +65,7 @@ export class Route implements MatchedRoute {
 
   constructor(pattern: Pattern, links: readonly Link[], action?: Action, host?: string) {
     this.pattern = pattern;
-    this.#links = links;
+    this.links = links;
     this.action = action;
     this.host = host;
     this.restAt = pattern.findIndex((segment) => segment.kind === "rest");
@@ -81,28 +75,20 @@ export class Route implements MatchedRoute {
     this.fixedPath = fixed && action ? `/${pattern.map(({ text }) => text).join("/")}` : undefined;
   }
 
-  /** The same route as the parent sees it. */
-  lift(parent: Hooks, { prefix, host }: Place): Route {
+  /** A mounted router's route as its parent sees it. Another copy of Porch may have made it. */
+  static lift(route: Route, parent: Hooks, { prefix, host }: MountPoint): Route {
+    const pattern = [...prefix, ...route.pattern];
     const twice = prefix.find((outer) =>
-      isCaptured(outer) && this.pattern.some((own) => isCaptured(own) && own.text === outer.text)
+      isCaptured(outer) && route.pattern.some((own) => isCaptured(own) && own.text === outer.text)
     );
     if (twice) {
       throw new TypeError(
-        `Cannot add route "${
-          formatPattern([...prefix, ...this.pattern])
-        }": it names "${twice.text}" twice. Rename one`,
+        `Cannot add route "${formatPattern(pattern)}": it names "${twice.text}" twice. Rename one`,
       );
     }
-    const links = this.#links.map((link) => ({
-      hooks: link.hooks,
-      prefix: [...prefix, ...link.prefix],
-    }));
-    return new Route(
-      [...prefix, ...this.pattern],
-      [{ hooks: parent, prefix: [] }, ...links],
-      this.action,
-      this.host ?? host,
-    );
+    const links = route.links.map((link) => ({ ...link, prefix: [...prefix, ...link.prefix] }));
+    const own = { hooks: parent, prefix: [] };
+    return new Route(pattern, [own, ...links], route.action, route.host ?? host);
   }
 
   get source(): string | undefined {
@@ -110,32 +96,32 @@ export class Route implements MatchedRoute {
   }
 
   get hasOwnNotFound(): boolean {
-    return this.#links.at(-1)!.hooks.notFound !== undefined;
+    return this.links.at(-1)!.hooks.notFound !== undefined;
   }
 
   /** The prefix that a router is mounted at on the way to this route, if it is on the way. */
   prefixOf(hooks: Hooks): Pattern | undefined {
-    return this.#links.find((link) => link.hooks === hooks)?.prefix;
+    return this.links.find((link) => link.hooks === hooks)?.prefix;
   }
 
   /** The middleware of the routers on the way, then the route's own, in the order of running. */
   get layers(): PlacedLayer[] {
     const own = (this.action?.middleware ?? []).map((middleware) => ({ middleware, prefix: [] }));
-    return this.#links.flatMap(({ hooks, prefix: mount }, index) =>
-      [...hooks.layers, ...index === this.#links.length - 1 ? own : []]
+    return this.links.flatMap(({ hooks, prefix: mount }, index) =>
+      [...hooks.layers, ...index === this.links.length - 1 ? own : []]
         .map(({ middleware, prefix }) => ({ middleware, mount, prefix: [...mount, ...prefix] }))
     );
   }
 
   /** Whether this route passes through middleware that `other` does not. */
   isGuardedBeyond(other: Route): boolean {
-    const ownLinks = this.#links.slice(this.#sharedLinks(other));
+    const ownLinks = this.links.slice(this.#sharedLinks(other));
     return Boolean(this.action?.middleware.length) ||
       ownLinks.some((link) => link.hooks.layers.length > 0);
   }
 
   missesGuardAt(other: readonly string[], method: string, { reading }: RequestTarget): boolean {
-    const prefixes = this.#links.flatMap((link) =>
+    const prefixes = this.links.flatMap((link) =>
       link.hooks.layers.map((layer) => [...link.prefix, ...layer.prefix])
     );
     if (prefixes.some((prefix) => startsWith(other, prefix) && !isGuardedBy(reading, prefix))) {
@@ -147,8 +133,8 @@ export class Route implements MatchedRoute {
   }
 
   #sharedLinks(other: Route): number {
-    const first = this.#links.findIndex((link, index) => link.hooks !== other.#links[index]?.hooks);
-    return first < 0 ? this.#links.length : first;
+    const first = this.links.findIndex((link, index) => link.hooks !== other.links[index]?.hooks);
+    return first < 0 ? this.links.length : first;
   }
 
   params(target: RequestTarget): Untyped {
@@ -176,10 +162,9 @@ export class Route implements MatchedRoute {
       : target.rawPath;
   }
 
-  notFound(context: Context): unknown {
-    const ctx = context as RequestContext;
+  notFound(ctx: Context): unknown {
     // A wildcard's miss under the prefix of a mounted router belongs to that router.
-    const scope = this.action && this.scopeOver?.(ctx.target.reading.keys);
+    const scope = this.action && this.scopeOver?.(partsOf(ctx).target.reading.keys);
     if (scope && scope.pattern.length > this.restAt) {
       return scope.#compose(
         { middleware: [], handler: () => scope.notFound(ctx) },
@@ -187,13 +172,14 @@ export class Route implements MatchedRoute {
         this,
       )(ctx);
     }
-    const handler = this.#links.findLast((link) => link.hooks.notFound)?.hooks.notFound;
+    const handler = this.links.findLast((link) => link.hooks.notFound)?.hooks.notFound;
     if (!handler) throw new HttpError(404, `Cannot find ${quote(ctx.path)}`);
-    return Promise.resolve(handler(ctx)).then((value) => ctx.reply.finish(value, 404));
+    return Promise.resolve(handler(ctx)).then((value) => partsOf(ctx).reply.finish(value, 404));
   }
 
   /** The route's own chain, composed on first use. */
   get chain(): Step {
+    const { revision } = this.links[0]!.hooks;
     if (this.#revision !== revision) {
       const keys = this.fixedPath === undefined ? undefined : this.pattern.map(({ text }) => text);
       this.#step = this.#compose(
@@ -222,21 +208,21 @@ export class Route implements MatchedRoute {
     const route = matched ?? this;
     const passedLinks = matched ? this.#sharedLinks(matched) : 0;
     const recovers: Recover[] = [];
-    for (const { hooks: { onError } } of this.#links) {
+    for (const { hooks: { onError } } of this.links) {
       const parent = recovers.at(-1) ?? recoverByDefault;
       recovers.push(onError ? recoverWith(onError, parent) : parent);
     }
-    const stages = this.#links.flatMap((link, index) => {
-      const place = {
+    const stages = this.links.flatMap((link, index) => {
+      const setting = {
         position: { route, mountDepth: link.prefix.length },
         recover: recovers[index]!,
       };
       const shared = index < passedLinks ? [] : link.hooks.layers;
-      const own = index < this.#links.length - 1 ? [] : middleware;
+      const own = index < this.links.length - 1 ? [] : middleware;
       return [...shared, ...own.map((middleware) => ({ middleware, prefix: [] }))]
-        .map((layer) => ({ ...layer, ...place, mount: link.prefix }));
+        .map((layer) => ({ ...layer, ...setting, mount: link.prefix }));
     });
-    const position = { route, mountDepth: this.#links.at(-1)!.prefix.length };
+    const position = { route, mountDepth: this.links.at(-1)!.prefix.length };
     return compose(stages, handler, { position, recover: recovers.at(-1)! }, keys);
   }
 }

@@ -1,18 +1,19 @@
-import type { RequestContext } from "../context.ts";
+import { partsOf } from "../context/parts.ts";
+import type { Context } from "../context/types.ts";
 import { HttpError, quote } from "../http/errors.ts";
 import { hostPatterns, parseHost } from "../http/address/host.ts";
 import { matchPath } from "../http/path.ts";
 import type { RequestTarget } from "../http/request_target.ts";
+import { traitsOf } from "../util/traits.ts";
 import type { Step } from "./chain.ts";
 import { preflightMethod } from "./cross_origin.ts";
 import { formatPattern, startsWith } from "./pattern.ts";
-import { type Hooks, type Place, Route } from "./route.ts";
-import { TextMap } from "./text_map.ts";
+import { type Hooks, type MountPoint, Route } from "./route.ts";
 import { type Methods, Tree } from "./tree.ts";
 
 /** The routes of one host. */
 class Index {
-  readonly fixed = new TextMap<Methods<Route>>();
+  readonly fixed = new Map<string, Methods<Route>>();
   readonly tree = new Tree<Route>();
   /** The routers, which answer the misses. */
   readonly scopes: Route[] = [];
@@ -23,13 +24,14 @@ class Index {
     route.scopeOver = this.#miss;
     const methods = this.tree.at(route.pattern);
     methods.add(route.action.method, route);
-    if (route.fixedPath !== undefined) this.fixed.ensure(route.fixedPath, methods);
+    if (route.fixedPath !== undefined) this.fixed.set(route.fixedPath, methods);
   }
 
   /** Gives undefined when the path is under none of this host's routers. */
-  chainFor(ctx: RequestContext): Step | undefined {
-    const { target, method } = ctx;
-    const route = this.fixed.get(target.text, target.pathStart, target.pathEnd)?.pick(method) ??
+  chainFor(ctx: Context): Step | undefined {
+    const { method } = ctx;
+    const { target } = partsOf(ctx);
+    const route = this.fixed.get(target.rawPath)?.pick(method) ??
       this.#find(target, method);
     if (!route) return this.#otherMethod(ctx) ?? this.#miss(target.reading.keys)?.chain;
     if (target.plain || !this.#evadesGuard(ctx, route)) return route.chain;
@@ -47,10 +49,10 @@ class Index {
    * Whether the path, with its escaped slashes undone, names a more specific route or router that has
    * middleware of its own. The handler of `route` might serve what that middleware is there to guard.
    */
-  #evadesGuard(ctx: RequestContext, route: Route): boolean {
+  #evadesGuard(ctx: Context, route: Route): boolean {
     const literals = ({ pattern }: Route): number =>
       pattern.filter(({ kind }) => kind === "literal").length;
-    return (ctx.target.reading.splitReadings ?? []).some((split) =>
+    return (partsOf(ctx).target.reading.splitReadings ?? []).some((split) =>
       this.#ownersOf(split, ctx.method).some((other) =>
         other && literals(other) > literals(route) && other.isGuardedBeyond(route)
       )
@@ -68,18 +70,19 @@ class Index {
     return this.tree.find(path, 0, path.length, wanted);
   }
 
-  #otherMethod(ctx: RequestContext): Step | undefined {
+  #otherMethod(ctx: Context): Step | undefined {
+    const { target } = partsOf(ctx);
     const routes: Route[] = [];
-    this.#find(ctx.target, routes);
+    this.#find(target, routes);
     // A wildcard from further out says nothing of what a mounted router's paths take.
-    const depth = this.#miss(ctx.target.reading.keys)?.pattern.length ?? 0;
+    const depth = this.#miss(target.reading.keys)?.pattern.length ?? 0;
     if (routes.every(({ restAt }) => restAt >= 0 && restAt < depth)) return undefined;
     const methods = new Set([...routes.map((route) => route.action!.method), "OPTIONS"]);
     if (methods.has("GET")) methods.add("HEAD");
     const allow = [...methods].sort().join(", ");
     // A preflight meets the middleware that the request it asks about will meet.
     const asked = preflightMethod(ctx);
-    const route = (asked ? this.#find(ctx.target, asked) : undefined) ?? routes[0]!;
+    const route = (asked ? this.#find(target, asked) : undefined) ?? routes[0]!;
     return route.chainAround(() => {
       if (ctx.method === "OPTIONS") return new Response(null, { status: 204, headers: { allow } });
       throw new HttpError(405, `Cannot ${ctx.method} ${quote(ctx.path)}: it takes ${allow}`, {
@@ -103,56 +106,87 @@ class Index {
   };
 }
 
-/** The table behind each Router. */
-export const tables = new WeakMap<object, Table>();
+/** The table behind a Router, and undefined for any other value. */
+export function tableOf(router: unknown): Table | undefined {
+  return traitsOf<{ table: Table }>(router).table;
+}
 
-/** Every route under one router, its mounts' included, flattened so that a lookup is one walk. */
+/**
+ * Every route under one router, its mounts' included, flattened so that a lookup is one walk. A
+ * parent or child may belong to another copy of Porch, so tables use only each other's public members.
+ */
 export class Table {
-  readonly hooks: Hooks = { layers: [] };
+  readonly hooks: Hooks = { layers: [], revision: 0 };
   readonly routes: Route[] = [];
   readonly #anyHost = new Index();
   readonly #hosts = new Map<string, Index>();
-  readonly #parents: { table: Table; place: Place }[] = [];
+  /** Held only to keep them alive: the routes that their own children gain pass through them. */
+  readonly #children: Table[] = [];
+  /** Weak, so that a long-lived child does not keep short-lived parents alive. */
+  #mounts: { parent: WeakRef<Table>; at: MountPoint }[] = [];
+  #pruneAt = 8;
 
   constructor() {
     this.add([new Route([], [{ hooks: this.hooks, prefix: [] }])]);
   }
 
   /** Adds routes here and in every router above, or throws and adds none. */
-  add(routes: readonly Route[]): void {
-    const additions = this.#spread(routes);
-    for (const [table, route] of additions) table.#checkNew(route);
-    for (const [table, route] of additions) {
-      table.routes.push(route);
-      if (route.host !== undefined && !table.#hosts.has(route.host)) {
-        table.#hosts.set(route.host, new Index());
-      }
-      table.#indexOf(route)!.add(route);
-    }
+  add(routes: readonly Route[], from?: MountPoint): void {
+    this.prepare(routes, from)();
   }
 
-  mount(child: Table, place: Place): void {
-    if (this.#isUnder(child)) throw new TypeError("Cannot mount a router inside itself");
-    this.add(child.routes.map((route) => route.lift(this.hooks, place)));
-    child.#parents.push({ table: this, place });
+  /** Checks routes, ours or those of the child at `from`. Gives the function that adds them. */
+  prepare(given: readonly Route[], from?: MountPoint): () => void {
+    const routes = from ? given.map((route) => Route.lift(route, this.hooks, from)) : given;
+    for (const route of routes) this.#checkNew(route);
+    const above = this.#parents().map(({ parent, at }) => parent.prepare(routes, at));
+    return () => {
+      for (const route of routes) {
+        this.routes.push(route);
+        if (route.host !== undefined && !this.#hosts.has(route.host)) {
+          this.#hosts.set(route.host, new Index());
+        }
+        this.#indexOf(route)!.add(route);
+      }
+      for (const add of above) add();
+    };
+  }
+
+  mount(child: Table, at: MountPoint): void {
+    if (this.isUnder(child)) throw new TypeError("Cannot mount a router inside itself");
+    this.add(child.routes, at);
+    this.#children.push(child);
+    child.addParent(this, at);
+  }
+
+  addParent(parent: Table, at: MountPoint): void {
+    if (this.#mounts.length >= this.#pruneAt) {
+      this.#mounts = this.#mounts.filter(({ parent }) => parent.deref());
+      this.#pruneAt = this.#mounts.length * 2 + 8;
+    }
+    this.#mounts.push({ parent: new WeakRef(parent), at });
+  }
+
+  #parents(): { parent: Table; at: MountPoint }[] {
+    return this.#mounts.flatMap(({ parent: weak, at }) => {
+      const parent = weak.deref();
+      return parent ? [{ parent, at }] : [];
+    });
+  }
+
+  /** Has every chain through this router composed again on its next use. */
+  hooksChanged(): void {
+    this.hooks.revision++;
+    for (const { parent } of this.#parents()) parent.hooksChanged();
   }
 
   /** The outermost table above this one. Where a router is mounted twice, the first mount counts. */
   get root(): Table {
-    return this.#parents[0]?.table.root ?? this;
+    return this.#parents()[0]?.parent.root ?? this;
   }
 
-  #isUnder(other: Table): boolean {
-    return this === other || this.#parents.some(({ table }) => table.#isUnder(other));
-  }
-
-  #spread(routes: readonly Route[]): [Table, Route][] {
-    return [
-      ...routes.map((route): [Table, Route] => [this, route]),
-      ...this.#parents.flatMap(({ table, place }) =>
-        table.#spread(routes.map((route) => route.lift(table.hooks, place)))
-      ),
-    ];
+  isUnder(other: Table): boolean {
+    return this === other || this.#parents().some(({ parent }) => parent.isUnder(other));
   }
 
   #indexOf({ host }: Route): Index | undefined {
@@ -177,9 +211,10 @@ export class Table {
   }
 
   /** The chain that answers a request: its route's, or one that ends in a 400, 404 or 405. */
-  chainFor(ctx: RequestContext): Step {
+  chainFor(ctx: Context): Step {
+    const { target } = partsOf(ctx);
     try {
-      if (!ctx.target.plain) void ctx.target.reading;
+      if (!target.plain) void target.reading;
     } catch (error) {
       // No prefix can be said to cover such a path, so it meets this router's plain middleware only.
       return this.routes[0]!.chainAround(() => {
@@ -187,7 +222,7 @@ export class Table {
       }, []);
     }
     if (this.#hosts.size > 0) {
-      for (const pattern of hostPatterns(parseHost(ctx.target.host) ?? "")) {
+      for (const pattern of hostPatterns(parseHost(target.host) ?? "")) {
         const chain = this.#hosts.get(pattern)?.chainFor(ctx);
         if (chain !== undefined) return chain;
       }

@@ -1,6 +1,5 @@
 import { escapeKey } from "../http/path.ts";
 import { isInt, isUuid, type Pattern } from "./pattern.ts";
-import { TextMap } from "./text_map.ts";
 
 /** Stands for every method. */
 export const ALL = "ALL";
@@ -37,7 +36,7 @@ const SLASH = 0x2f;
 /** The match tree: one level for each segment, tried from the most specific kind to the least. */
 export class Tree<T> {
   #methods: Methods<T> | undefined;
-  #literals: TextMap<Tree<T>> | undefined;
+  #literals: Map<string, Tree<T>> | undefined;
   #others: Partial<Record<"int" | "uuid" | "param" | "any" | "rest", Tree<T>>> | undefined;
 
   /** The routes of exactly this pattern, to read or add to. Parameters' names do not count. */
@@ -45,10 +44,10 @@ export class Tree<T> {
     if (depth === pattern.length) return this.#methods ??= new Methods();
     const { kind, text } = pattern[depth]!;
     if (kind === "literal") {
-      return (this.#literals ??= new TextMap()).ensure(escapeKey(text), new Tree()).at(
-        pattern,
-        depth + 1,
-      );
+      const literals = this.#literals ??= new Map<string, Tree<T>>();
+      const key = escapeKey(text);
+      if (!literals.has(key)) literals.set(key, new Tree());
+      return literals.get(key)!.at(pattern, depth + 1);
     }
     this.#others ??= {
       int: undefined,
@@ -69,7 +68,7 @@ export class Tree<T> {
     else {
       let next = start + 1;
       while (next < end && text.charCodeAt(next) !== SLASH) next++;
-      found = this.#literals?.get(text, start, next)?.find(text, next, end, wanted);
+      found = this.#literals?.get(text.slice(start, next))?.find(text, next, end, wanted);
       if (found !== undefined || others === undefined) return found;
       if (others.int && isInt(text.slice(start, next))) {
         found = others.int.find(text, next, end, wanted);

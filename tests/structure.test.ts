@@ -68,12 +68,12 @@ test("there is no import cycle, type imports included", () => {
   for (const file of sources) visit(file, []);
 });
 
-test("at most 8 files reach behind Context, and only routing/ knows its class", () => {
-  const users = sources.filter((file) => importsOf(file).includes("context.ts"));
-  const reaching = users.filter((file) => /\bpartsOf\b/.test(code(file)));
-  assert.ok(reaching.length > 0 && reaching.length <= 8, reaching.join(", "));
-  const knowing = users.filter((file) => /\bRequestContext\b/.test(code(file)));
-  assert.deepEqual(knowing.filter((file) => !file.startsWith("routing/")), []);
+test("few features reach behind Context, and only the dispatcher knows its class", () => {
+  const features = sources.filter((file) => !/^(context|routing)\b/.test(file));
+  const reaching = features.filter((file) => /\bpartsOf\b/.test(code(file)));
+  assert.ok(reaching.length > 0 && reaching.length <= 12, reaching.join(", "));
+  const knowing = sources.filter((file) => /\bRequestContext\b/.test(code(file)));
+  assert.deepEqual(knowing.sort(), ["context.ts", "routing/dispatch.ts"]);
 });
 
 test("deno.json and package.json have the same entry points", () => {
