@@ -69,7 +69,7 @@ export class RequestContext implements Context {
 
   get ip(): string | undefined {
     const { forwarded } = this[PARTS].target;
-    return forwarded ? forwarded.client : this[PARTS].connection.ip;
+    return forwarded ? forwarded.trace.client?.text : this[PARTS].connection.ip;
   }
 
   get signal(): AbortSignal {

@@ -1,5 +1,4 @@
 import type { Connection } from "../engines/connection.ts";
-import type { Trace } from "../http/address/client_address.ts";
 import type { RequestTarget } from "../http/request_target.ts";
 import { RequestBody } from "./body.ts";
 import { Reply } from "./reply.ts";
@@ -46,8 +45,6 @@ export interface RequestFacts {
   preflightRefusal?: Error;
   /** What the nearest sign-in middleware found. */
   signIn?: SignIn;
-  /** Whom the proxies that `serve` trusts name as the client. */
-  proxyTrace?: Trace;
   /** The latest response that was made from a file, and that file's `ServedFile`, for `compress`. */
   fileResponse?: { response: Response; file: object };
   /** Why a streamed body failed. Whoever read the stream may report that as an error of its own. */

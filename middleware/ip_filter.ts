@@ -1,7 +1,8 @@
 import { HttpError } from "../http/errors.ts";
 import { checkOptions } from "../util/options.ts";
+import { clientReader } from "../routing/client.ts";
 import type { Middleware } from "../routing/types.ts";
-import { clientReader, rangeTest, type TrustProxy } from "../http/address/client_address.ts";
+import { rangeTest, type TrustProxy } from "../http/address/client_address.ts";
 
 /**
  * Options of {@linkcode ipFilter}. Each list holds addresses and CIDR ranges, IPv4 or IPv6.

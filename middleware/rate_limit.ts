@@ -2,8 +2,9 @@ import type { Context } from "../context/types.ts";
 import { isV4 } from "../http/address/addresses.ts";
 import { HttpError } from "../http/errors.ts";
 import { checkLimit, checkOptions } from "../util/options.ts";
+import { clientReader } from "../routing/client.ts";
 import type { Middleware } from "../routing/types.ts";
-import { clientReader, type TrustProxy } from "../http/address/client_address.ts";
+import type { TrustProxy } from "../http/address/client_address.ts";
 
 /** Options of {@linkcode rateLimit}. */
 export interface RateLimitOptions {

@@ -58,14 +58,11 @@ export interface Trace {
   readonly proxies: number;
 }
 
-/** The traces that `serve` made, from which a middleware's own `trustProxy` goes on. */
-const traces = new WeakMap<Sender, Trace>();
-
 /** Makes the function that follows `X-Forwarded-For` back through the proxies that are trusted. */
-export function tracer(trust: TrustProxy): (request: Sender) => Trace {
+export function tracer(trust: TrustProxy): (request: Sender, earlier?: Trace) => Trace {
   const isProxy = proxyTest(trust);
-  return (request) => {
-    const start = traces.get(request) ?? { client: read(request.ip), proxies: 0 };
+  return (request, earlier) => {
+    const start = earlier ?? { client: read(request.ip), proxies: 0 };
     let { client, proxies } = start;
     if (!isProxy(client, proxies)) return start;
     // From the right: each proxy appends its peer, and the rest is whatever the client wrote.
@@ -76,11 +73,6 @@ export function tracer(trust: TrustProxy): (request: Sender) => Trace {
     // A proxy that names no client is trusted all the same.
     return { client, proxies: proxies || 1 };
   };
-}
-
-/** Has every later trace of a request go on from this one, so that no hop is counted twice. */
-export function keepTrace(request: Sender, trace: Trace): void {
-  traces.set(request, trace);
 }
 
 /** Makes the reader of a request's client. It gives undefined when there is no telling. */

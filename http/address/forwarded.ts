@@ -1,4 +1,4 @@
-import { keepTrace, type Sender, tracer, type TrustProxy } from "./client_address.ts";
+import { type Sender, tracer, type TrustProxy } from "./client_address.ts";
 import { HttpError, quote } from "../errors.ts";
 import { splitList } from "../fields.ts";
 import { encodePath, readPath } from "../path.ts";
@@ -13,14 +13,13 @@ export function forwardedReader(trust: TrustProxy): ForwardedReader {
   return (request) => {
     const trace = traceOf(request);
     if (trace.proxies === 0) return undefined;
-    keepTrace(request, trace);
     // Some proxies append to these lists too. What stands before their values is the client's own.
     const field = (name: string): string | undefined => {
       const values = splitList(request.header(`x-forwarded-${name}`));
       return values[Math.max(0, values.length - trace.proxies)];
     };
     return {
-      client: trace.client?.text,
+      trace,
       host: field("host"),
       secure: readScheme(field("proto")),
       prefix: readPrefix(field("prefix") ?? "/"),
