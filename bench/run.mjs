@@ -6,7 +6,7 @@ import { join, resolve } from "node:path";
 import process from "node:process";
 import { setTimeout as sleep } from "node:timers/promises";
 import { parseArgs } from "node:util";
-import { install, root } from "../scripts/tools.mjs";
+import { install, installFrom, root } from "../scripts/tools.mjs";
 import { WrongReply } from "./measure.mjs";
 import { startServer } from "./processes.mjs";
 import { formatTable, writeReport } from "./report.mjs";
@@ -59,7 +59,7 @@ if (missing.length > 0) {
   fail(`Cannot run the benchmark: it needs Linux, two cores, and ${missing.join(", ")} on PATH`);
 }
 install();
-install(join(root, "bench"));
+installFrom(join(root, "bench"));
 spawnSync("taskset", ["-acp", "1", String(process.pid)]);
 
 const median = (values) => values.toSorted((a, b) => a - b)[values.length >> 1];

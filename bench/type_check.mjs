@@ -5,7 +5,7 @@ import { mkdtempSync, rmSync, symlinkSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import process from "node:process";
-import { install, root } from "../scripts/tools.mjs";
+import { install, installFrom, root } from "../scripts/tools.mjs";
 
 const count = Number(process.argv[2] ?? 500);
 const GROUP = 25;
@@ -83,7 +83,7 @@ const PROGRAMS = {
 };
 
 install();
-install(join(root, "bench"));
+installFrom(join(root, "bench"));
 const folder = mkdtempSync(join(tmpdir(), "porch-types-"));
 process.on("exit", () => rmSync(folder, { recursive: true, force: true }));
 symlinkSync(join(root, "bench", "node_modules"), join(folder, "node_modules"));

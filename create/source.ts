@@ -14,31 +14,52 @@ export interface Source {
   readonly kind: "jsr" | "clone" | "git" | "tarball";
 }
 
+const GIT_URL = /^(git\+\w+:|git:|github:|https?:|ssh:|\w+@[\w.-]+:)/;
+const TARBALL = /\.(tgz|tar\.gz)$/;
+
 function isClone(folder: string): boolean {
   const config = join(folder, "deno.json");
   return existsSync(config) && /"name":\s*"@porch\/porch"/.test(readFileSync(config, "utf8"));
 }
 
 function fromClone(folder: string): Source {
-  // As a folder, it would bring Porch's development tools with it.
+  // As a folder, it would bring its tests and its node_modules with it.
   const isRepository = existsSync(join(folder, ".git"));
   const dependency = isRepository ? `git+${pathToFileURL(folder)}` : `file:${folder}`;
   return { kind: "clone", dependency, link: folder, needsInstall: false };
 }
 
-/** Reads `--from`. Without it, a command that runs from a clone uses that clone, and others JSR. */
-export function findSource(from: string | undefined, commandUrl: string): Source {
+/** The Git URL or tarball that the project in a folder installed Porch from, if it was one. */
+function installedFrom(project: string): string | undefined {
+  const path = join(project, "package.json");
+  if (!existsSync(path)) return undefined;
+  const { dependencies, devDependencies } = JSON.parse(readFileSync(path, "utf8"));
+  const from: string = { ...devDependencies, ...dependencies }["@porch/porch"] ?? "";
+  if (GIT_URL.test(from)) return from;
+  const tarball = resolve(project, from.replace(/^file:/, ""));
+  return TARBALL.test(tarball) && existsSync(tarball) ? tarball : undefined;
+}
+
+/** Where this command itself came from, in the form that `--from` takes, unless that is JSR. */
+function ownSource(commandUrl: string): string | undefined {
+  if (!commandUrl.startsWith("file:")) return undefined;
+  const modules = commandUrl.indexOf("/node_modules/");
+  if (modules >= 0) return installedFrom(fileURLToPath(commandUrl.slice(0, modules + 1)));
+  const home = resolve(fileURLToPath(commandUrl), "..");
+  return isClone(home) ? home : undefined;
+}
+
+/** Reads `--from`. Without it, a project gets Porch from where the command came from. */
+export function findSource(given: string | undefined, commandUrl: string): Source {
+  const from = given ?? ownSource(commandUrl);
   if (from === undefined) {
-    const isLocal = commandUrl.startsWith("file:") && !commandUrl.includes("/node_modules/");
-    const home = isLocal && resolve(fileURLToPath(commandUrl), "..");
-    if (home && isClone(home)) return fromClone(home);
     return { kind: "jsr", dependency: `npm:@jsr/porch__porch@^${VERSION}`, needsInstall: false };
   }
-  const isTarball = /\.(tgz|tar\.gz)$/.test(from);
+  const isTarball = TARBALL.test(from);
   if (isTarball && /^https?:\/\//.test(from)) {
     return { kind: "tarball", dependency: from, needsInstall: true };
   }
-  if (/^(git\+\w+:|git:|github:|https?:|ssh:|\w+@[\w.-]+:)/.test(from)) {
+  if (GIT_URL.test(from)) {
     const dependency = from.replace(/^(?=https?:|ssh:)/, "git+").replace(
       /^(\w+@[\w.-]+):/,
       "git+ssh://$1/",

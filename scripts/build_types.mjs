@@ -2,16 +2,16 @@
 //   node scripts/build_types.mjs [--check]
 // TypeScript checks a package's .ts files under its user's settings, and never its .d.ts files. A
 // page that imports its host's API type would otherwise need Node's types to compile Porch itself.
-// Only an install from Git needs these: JSR and `deno pack` make their own.
+// They are kept in Git because `bun add` runs no `prepare` script. JSR and `deno pack` make their own.
 import { existsSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { dirname, join, posix, relative } from "node:path";
 import process from "node:process";
-import { install, root } from "./tools.mjs";
+import { config, install, root } from "./tools.mjs";
 
 install();
 const { default: ts } = await import("typescript");
 const target = join(root, "types");
-const entries = Object.values(JSON.parse(readFileSync(join(root, "deno.json"), "utf8")).exports);
+const entries = Object.values(config.exports);
 
 const emitted = new Map();
 ts.createProgram(entries.map((entry) => join(root, entry)), {

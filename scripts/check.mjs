@@ -1,15 +1,14 @@
 // The static gates: format, lint, types, the examples in the docs, a dry run of publishing, and
 // whether the generated files are current.
 import { spawnSync } from "node:child_process";
-import { readdirSync, readFileSync } from "node:fs";
+import { readdirSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import process from "node:process";
-import { install, root, run } from "./tools.mjs";
+import { config, install, root, run } from "./tools.mjs";
 
 install();
 const inside = (folder) => readdirSync(join(root, folder)).map((name) => `${folder}/${name}`);
-const config = JSON.parse(readFileSync(join(root, "deno.json"), "utf8"));
 const entries = Object.values(config.exports);
 const library = config.publish.include.filter((item) => item.endsWith("/") || item.endsWith(".ts"));
 const examples = inside("examples").flatMap(inside).filter((name) => name.endsWith(".ts"));

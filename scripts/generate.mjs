@@ -4,8 +4,8 @@ import { join } from "node:path";
 import process from "node:process";
 import { root } from "./tools.mjs";
 
-// The declarations come last, because they are made from the other two as well.
-for (const script of ["build_client.mjs", "build_templates.mjs", "build_types.mjs"]) {
-  const args = [join(root, "scripts", script), ...process.argv.slice(2)];
+// The declarations come last, because they are made from the generated modules as well.
+for (const name of ["manifest", "client", "templates", "types"]) {
+  const args = [join(root, "scripts", `build_${name}.mjs`), ...process.argv.slice(2)];
   if (spawnSync(process.execPath, args, { stdio: "inherit" }).status !== 0) process.exitCode = 1;
 }

@@ -1,12 +1,11 @@
 // Rewrites tests/public_names.json from the source, after an export was added on purpose.
 import { execFileSync } from "node:child_process";
-import { readFileSync, writeFileSync } from "node:fs";
+import { writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { binaries, env, install, root, run } from "./tools.mjs";
+import { binaries, config, env, install, root, run } from "./tools.mjs";
 
 install();
-const { exports } = JSON.parse(readFileSync(join(root, "deno.json"), "utf8"));
-const names = Object.entries(exports).map(([entry, file]) => {
+const names = Object.entries(config.exports).map(([entry, file]) => {
   const options = { cwd: root, env, maxBuffer: Infinity };
   const json = execFileSync(binaries.deno, ["doc", "--json", "--quiet", file], options);
   const [{ symbols }] = Object.values(JSON.parse(json).nodes);

@@ -1,12 +1,15 @@
-// Runs the pinned Deno, Bun or Node: node scripts/run.mjs deno|bun|node [arguments]
+// Runs the pinned Deno, Bun or Node: node scripts/run.mjs deno|bun|node|node24 [arguments]
 import { spawn } from "node:child_process";
 import { join } from "node:path";
 import process from "node:process";
-import { binaries, env, install, installNode, root } from "./tools.mjs";
+import { binaries, env, install, installNode, NODE_OPTIONS, root } from "./tools.mjs";
 
 install();
 const [runtime, ...args] = process.argv.slice(2);
-if (runtime === "node") installNode();
+if (runtime.startsWith("node")) {
+  installNode(runtime);
+  args.unshift(NODE_OPTIONS);
+}
 
 // npm moves to the project's folder, but a path that the user typed is relative to where they were.
 const script = args.findIndex((arg) => arg.endsWith(".ts"));

@@ -1,15 +1,22 @@
 // Runs the one suite: npm test [-- [PLATFORM ... | --all] [--jobs=N] [NAME=value] [files or folders]]
 //
 // A platform is a runtime and an engine. "deno" and "bun" are the default, and use their own servers.
-// "deno+node" and "bun+node" use node:http, as "node" does. --all is all five.
+// "deno+node" and "bun+node" use node:http, as "node" (22) and "node24" do. --all is all six, with the
+// slow files. CONTRIBUTING.md describes the "// suite:" line, with which a file asks to run less often.
 import { spawn } from "node:child_process";
-import { statSync } from "node:fs";
+import { readFileSync, statSync } from "node:fs";
 import { availableParallelism } from "node:os";
-import { delimiter, dirname, relative } from "node:path";
+import { delimiter, dirname, relative, resolve } from "node:path";
 import process from "node:process";
 import { findTests } from "./find_tests.mjs";
-import { binaries, env, install, installNode, root } from "./tools.mjs";
+import { binaries, env, install, installNode, NODE_OPTIONS, root } from "./tools.mjs";
 
+const onNode = (binary) => ({
+  args: ["--test", "--test-force-exit", "--test-reporter=spec"],
+  // A test that runs `node` must get this one, since an older one fails on these options.
+  env: { NODE_OPTIONS, PATH: dirname(binary) + delimiter + env.PATH, PORCH_NODE: binary },
+  totals: /^ℹ pass (\d+)$[^]*?^ℹ fail (\d+)$/m,
+});
 const RUNTIMES = {
   deno: {
     args: ["test", "--allow-all", "--no-check"],
@@ -19,17 +26,10 @@ const RUNTIMES = {
     args: ["test", "--timeout", "600000"],
     totals: /^ *(\d+) pass$[^]*?^ *(\d+) fail$/m,
   },
-  node: {
-    args: ["--test", "--test-force-exit", "--test-reporter=spec"],
-    env: {
-      NODE_OPTIONS: `--import=${new URL("node/lower.mjs", import.meta.url)}`,
-      // A test that runs `node` must get this one, since an older one fails on that option.
-      PATH: dirname(binaries.node) + delimiter + env.PATH,
-    },
-    totals: /^ℹ pass (\d+)$[^]*?^ℹ fail (\d+)$/m,
-  },
+  node: onNode(binaries.node),
+  node24: onNode(binaries.node24),
 };
-const PLATFORMS = ["deno", "bun", "deno+node", "bun+node", "node"];
+const PLATFORMS = ["deno", "bun", "deno+node", "bun+node", "node", "node24"];
 /** A file that takes longer is stopped and counts as failed, unless settings ask for a long run. */
 const FILE_MS = 300_000;
 
@@ -91,8 +91,23 @@ const width = Number(
     Math.min(availableParallelism() * 2, 12),
 );
 
+/** Those of this run's platforms that a file runs on, by its "// suite:" line. */
+function platformsFor(file) {
+  const marks = /^\/\/ suite: (.+)/m.exec(readFileSync(file, "utf8"))?.[1].trim().split(/ +/) ?? [];
+  const wrong = marks.find((mark) => !["slow", "once", ...PLATFORMS].includes(mark));
+  if (wrong) {
+    console.error(`Cannot use "suite: ${wrong}" in ${file}: write slow, once or a platform`);
+    process.exit(1);
+  }
+  const isNamed = paths.some((path) => resolve(root, path) === file);
+  if (marks.includes("slow") && !flags.includes("--all") && !isNamed) return [];
+  const listed = marks.filter((mark) => PLATFORMS.includes(mark));
+  const fitting = platforms.filter((name) => listed.length === 0 || listed.includes(name));
+  return marks.includes("once") ? fitting.slice(0, 1) : fitting;
+}
+
 install();
-if (platforms.includes("node")) installNode();
+for (const name of platforms) if (name.startsWith("node")) installNode(name);
 
 const children = new Set();
 for (const signal of ["SIGINT", "SIGTERM"]) {
@@ -104,7 +119,10 @@ for (const signal of ["SIGINT", "SIGTERM"]) {
 
 // Long files first, so that none of them is left to run alone at the end.
 const jobs = files.toSorted((a, b) => statSync(b).size - statSync(a).size)
-  .flatMap((file) => platforms.map((platform) => ({ platform, file })));
+  .flatMap((file) => platformsFor(file).map((platform) => ({ platform, file })));
+for (const file of files.filter((file) => !jobs.some((job) => job.file === file))) {
+  console.log(`left out ${relative(root, file)} (by its "suite" line)`);
+}
 const isAlone = jobs.length === 1;
 const results = [];
 await Promise.all(Array.from({ length: width }, async () => {

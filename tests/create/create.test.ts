@@ -1,4 +1,5 @@
 // The command, and each template as a user gets it. Nothing here needs a network.
+// suite: deno bun
 import assert from "node:assert/strict";
 import * as fs from "node:fs";
 import { delimiter, join } from "node:path";
@@ -8,13 +9,13 @@ import { pathToFileURL } from "node:url";
 import { findSource } from "../../create/source.ts";
 import { openPage } from "../support/browser.ts";
 import { isBun, isDeno, runCommand, runProgram, sleep, tempDir, until } from "../support/mod.ts";
-import { BUN, copyLibrary, DENO, pack, ROOT, succeed } from "../support/packages.ts";
+import { BUN, DENO, newRepository, pack, ROOT, succeed } from "../support/packages.ts";
 
 const CREATE = join(ROOT, "create.ts");
 const read = (...path) => fs.readFileSync(join(...path), "utf8");
 /** Each runtime's suite runs that runtime's tasks. */
 const [RUNTIME, TASK] = isBun ? [BUN, "run"] : [DENO, "task"];
-const withTasks = { skip: process.platform !== "linux" || !(isBun || isDeno) };
+const withTasks = { skip: process.platform !== "linux" };
 
 async function create(t, cwd, ...args) {
   const program = runProgram(t, CREATE, args, { cwd });
@@ -126,14 +127,7 @@ test(
   "the desktop template's dev task keeps one window, which comes back by itself",
   withTasks,
   async (t) => {
-    const library = copyLibrary(tempDir(t));
-    await succeed(
-      t,
-      { cwd: library },
-      "sh",
-      "-c",
-      "git init -q && git add -A && git -c user.name=Test -c user.email=test@example.invalid -c commit.gpgsign=false commit -qm Copy",
-    );
+    const library = await newRepository(t);
     const cwd = await newProject(t, "desktop", `git+${pathToFileURL(library)}`);
     const system = desktop(t, join(tempDir(t, { a: "abc" }), "a"));
     const dev = runCommand(t, RUNTIME, [TASK, "dev"], { cwd, env: system.env });
@@ -178,7 +172,7 @@ test(
   "from a clone Deno needs no install, and checks the page against the host",
   { skip: !isDeno },
   async (t) => {
-    const cwd = await newProject(t, "desktop", copyLibrary(tempDir(t)), { install: false });
+    const cwd = await newProject(t, "desktop", await newRepository(t), { install: false });
     await succeed(t, { cwd }, DENO, "task", "test");
     fs.appendFileSync(join(cwd, "public/page.js"), "host.remote.checksum(7);\n");
     const check = runCommand(t, DENO, ["task", "test"], { cwd });
@@ -225,4 +219,16 @@ test("--from takes the usual forms of a Git URL, and JSR is the default away fro
   assert.equal(dependency("https://git.test/a/porch"), "git+https://git.test/a/porch");
   assert.equal(dependency("git@git.test:a/porch.git"), "git+ssh://git@git.test/a/porch.git");
   assert.equal(dependency("https://git.test/porch.tgz"), "https://git.test/porch.tgz");
+});
+
+test("a command that was installed from Git or a tarball gives new projects the same source", (t) => {
+  const sourceOf = (dependency) => {
+    const dependencies = { "@porch/porch": dependency };
+    const home = tempDir(t, { "package.json": JSON.stringify({ dependencies }), "p.tgz": "" });
+    const command = pathToFileURL(join(home, "node_modules/@porch/porch/dist/create.js")).href;
+    return findSource(undefined, command).dependency.replace(home, "HOME");
+  };
+  assert.equal(sourceOf("git+file:///src/porch"), "git+file:///src/porch");
+  assert.equal(sourceOf("file:p.tgz"), `file:${join("HOME", "p.tgz")}`);
+  assert.match(sourceOf("npm:@jsr/porch__porch@^0.3.0"), /^npm:@jsr\/porch__porch@/);
 });

@@ -1,3 +1,4 @@
+// suite: deno bun
 import assert from "node:assert/strict";
 import * as fs from "node:fs";
 import { join, relative } from "node:path";
@@ -30,7 +31,7 @@ const noDenort = !(DENORT_BIN || GITHUB_ACTIONS || PORCH_DOWNLOAD_DENORT) &&
 /** Builds the notes app from a copy of the sources with more files to serve, and deletes the copy. */
 async function build(t, command, extraFiles, env) {
   const sources = tempDir(t);
-  const unwanted = /^(\.|node_modules|tests|bench|docs|package|examples.(?!desktop))/;
+  const unwanted = /^(\.|node_modules|tests|bench|dist|docs|package|examples.(?!desktop))/;
   fs.cpSync(root, sources, { recursive: true, filter: (p) => !unwanted.test(relative(root, p)) });
   // Bun finds "@porch/porch" by this.
   if (isBun) fs.cpSync(join(root, "package.json"), join(sources, "package.json"));

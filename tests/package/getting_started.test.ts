@@ -1,4 +1,5 @@
 // Runs the programs of docs/getting-started.md as they are written there.
+// suite: deno bun
 import assert from "node:assert/strict";
 import { copyFileSync, mkdirSync, readFileSync, rmSync, symlinkSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
@@ -6,7 +7,7 @@ import process from "node:process";
 import { test } from "node:test";
 import { fileURLToPath } from "node:url";
 import { openPage } from "../support/browser.ts";
-import { assertProblem, isBun, isNode, runCommand, startProgram, tempDir } from "../support/mod.ts";
+import { assertProblem, isBun, runCommand, startProgram, tempDir } from "../support/mod.ts";
 
 const ROOT = fileURLToPath(new URL("../..", import.meta.url));
 const PAGE = readFileSync(join(ROOT, "docs/getting-started.md"), "utf8");
@@ -58,9 +59,7 @@ async function assertCommentsSpread(t, url) {
   await assertSeeks(second);
 }
 
-const options = { skip: isNode && "the page is written for Deno and Bun" };
-
-test("the first steps answer a request and check a body", options, async (t) => {
+test("the first steps answer a request and check a body", async (t) => {
   assert.equal(STEPS.length, 4);
   const hello = await startStep(t, 0);
   assert.equal(await (await fetch(`${hello.url}/hello/Ada`)).text(), "Hello, Ada");
@@ -74,7 +73,7 @@ test("the first steps answer a request and check a body", options, async (t) => 
   assert.deepEqual(await (await fetch(url)).json(), [{ text: "Lovely" }]);
 });
 
-test("the video seeks, and then a comment reaches another window", options, async (t) => {
+test("the video seeks, and then a comment reaches another window", async (t) => {
   await assertSeeks(await openPage(t, (await startStep(t, 2)).url));
   await assertCommentsSpread(t, (await startStep(t, 3)).url);
 });

@@ -1,3 +1,4 @@
+// suite: once
 import assert from "node:assert/strict";
 import { test } from "node:test";
 import { runProgram, start, tempDir } from "../support/mod.ts";

@@ -1,4 +1,5 @@
 // Publishing rewrites imports, so this runs the files that `deno publish` uploads, and not ours.
+// suite: once
 import assert from "node:assert/strict";
 import { Buffer } from "node:buffer";
 import { createHash } from "node:crypto";

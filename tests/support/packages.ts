@@ -1,6 +1,6 @@
 // Porch in the forms that users install it from.
 import assert from "node:assert/strict";
-import { cpSync, readdirSync, readFileSync } from "node:fs";
+import { cpSync, existsSync } from "node:fs";
 import { join } from "node:path";
 import process from "node:process";
 import { fileURLToPath } from "node:url";
@@ -33,15 +33,18 @@ export async function pack(t) {
   return path;
 }
 
-/** Copies the library's sources and settings into a folder. */
-export function copyLibrary(folder) {
-  const { publish } = JSON.parse(readFileSync(join(ROOT, "deno.json"), "utf8"));
-  const names = [
-    ...readdirSync(ROOT).filter((name) => name.endsWith(".ts")),
-    ...publish.include.filter((name) => name !== "*.ts"),
-    "package.json",
-    "types",
-  ];
-  for (const name of names) cpSync(join(ROOT, name), join(folder, name), { recursive: true });
-  return folder;
+/** A repository of the working tree as it stands, uncommitted changes included. */
+export async function newRepository(t) {
+  const cwd = tempDir(t);
+  const list = ["ls-files", "-z", "--cached", "--others", "--exclude-standard"];
+  for (const file of (await succeed(t, { cwd: ROOT }, "git", ...list)).split("\0")) {
+    if (file && existsSync(join(ROOT, file))) cpSync(join(ROOT, file), join(cwd, file));
+  }
+  const settings = ["user.name=Test", "user.email=test@example.invalid", "commit.gpgsign=false"];
+  const git = (...args) =>
+    succeed(t, { cwd }, "git", ...settings.flatMap((setting) => ["-c", setting]), ...args);
+  await git("init", "--quiet");
+  await git("add", "--all");
+  await git("commit", "--quiet", "-m", "Copy");
+  return cwd;
 }
