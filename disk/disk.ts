@@ -17,11 +17,6 @@ type Call = <Name extends CallName>(
 const UNMEASURED: CallName[] = ["fsync", "fdatasync", "ftruncate", "readdir", "rename", "unlink"];
 const MAX_DISKS = 1000;
 
-function ifMissing(error: unknown): undefined {
-  if (errorCode(error) !== "ENOENT") throw error;
-  return undefined;
-}
-
 /** Access to the files under one root. Errors have the `code` that `node:fs` gives them. */
 export class Disk {
   readonly #speed = new DiskSpeed();
@@ -48,19 +43,17 @@ export class Disk {
     return this.#speed.isQuick(name, performance.now());
   }
 
-  /** Follows links. Undefined when nothing is there. */
+  /** Follows links. For a missing file it gives undefined or fails with ENOENT, whichever is cheaper. */
   stat(path: string): MaybePromise<FileStat | undefined> {
-    try {
-      const stat = this.#call("stat", [path]);
-      return stat instanceof Promise ? stat.catch(ifMissing) : stat;
-    } catch (error) {
-      return ifMissing(error);
-    }
+    return this.#call("stat", [path]);
   }
 
   /** Does not follow a link. Undefined when nothing is there. */
   lstat(path: string): Promise<FileStat | undefined> {
-    return this.#promise("lstat", path).catch(ifMissing);
+    return this.#promise("lstat", path).catch((error) => {
+      if (errorCode(error) === "ENOENT") return undefined;
+      throw error;
+    });
   }
 
   realpath(path: string): Promise<string> {

@@ -16,6 +16,7 @@ import process from "node:process";
 import { test } from "node:test";
 import { pathToFileURL } from "node:url";
 import { contentType, Router, serveDir, serveFile } from "../../mod.ts";
+import { interceptDisk } from "../support/disk.ts";
 import {
   assertProblem,
   canListOpenFiles,
@@ -26,12 +27,12 @@ import {
   openFiles,
   rawRequest,
   seeded,
-  sleep,
   start,
   startProgram,
   tempDir,
   until,
 } from "../support/mod.ts";
+import { untilCached } from "./cached.ts";
 
 const SMALL = Buffer.from(seeded(1).bytes(800));
 const LARGE = Buffer.from(seeded(2).bytes(300_000));
@@ -210,8 +211,9 @@ test("an empty file is served, and has no range", async (t) => {
 
 test("a saved file is new on the very next request, at the same size and date too", async (t) => {
   const { dir, server } = await startFiles(t);
-  await sleep(2600); // Until then the cache does not trust these files at all.
+  const calls = interceptDisk(t, dir);
   for (const [name, size] of [["small.bin", SMALL.length], ["large.bin", LARGE.length]]) {
+    await untilCached(server, `/${name}`, calls);
     let etag = (await rawRequest(server, `GET /${name}`)).headers.get("etag");
     for (let round = 0; round < 20; round++) {
       writeFileSync(join(dir, name), Buffer.alloc(size, round));

@@ -5,7 +5,9 @@ import { symlinkSync, utimesSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { test } from "node:test";
 import { Router, serveDir } from "../../mod.ts";
-import { rawRequest, sleep, start, tempDir } from "../support/mod.ts";
+import { interceptDisk } from "../support/disk.ts";
+import { rawRequest, start, tempDir } from "../support/mod.ts";
+import { untilCached } from "./cached.ts";
 
 async function assertAnswers(server, expected) {
   const seen = {};
@@ -67,7 +69,8 @@ test("followLinks lets a link lead out of the root, and nothing else", async (t)
     .get("/on/*", serveDir(root, { followLinks: true, listing: true }))
     .get("/off/*", serveDir(root, { listing: true }));
   const server = await start(t, app);
-  await sleep(2600); // From then on files are cached, and one handler's must not reach the other.
+  // What one handler has cached must not reach the other.
+  await untilCached(server, "/on/nas/b.txt", interceptDisk(t, dir));
   await assertAnswers(server, {
     "/on/nas/b.txt": "b",
     "/off/nas/b.txt": 404,

@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import { mkdirSync, symlinkSync, utimesSync, writeFileSync } from "node:fs";
+import { mkdirSync, statSync, symlinkSync, utimesSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import process from "node:process";
 import { test } from "node:test";
@@ -11,9 +11,9 @@ import {
   assertProblem,
   captureConsole,
   rawRequest,
-  sleep,
   start,
   tempDir,
+  until,
 } from "../support/mod.ts";
 
 const PAGE = { accept: "text/html,*/*;q=0.8" };
@@ -300,7 +300,11 @@ test("a compressed copy is stale the moment that its file is saved", async (t) =
     (await get("/a.js", { "accept-encoding": "gzip" })).headers.get("content-encoding"),
     "gzip",
   );
-  await sleep(30);
-  writeFileSync(join(dir, "a.js"), "new");
+  // The file system's clock moves in ticks, so save until the file has a later time.
+  const askedAt = Date.now();
+  await until(() => {
+    writeFileSync(join(dir, "a.js"), "new");
+    return statSync(join(dir, "a.js")).mtimeMs >= askedAt + 1;
+  });
   assert.equal((await get("/a.js", { "accept-encoding": "gzip" })).text(), "new");
 });

@@ -72,8 +72,9 @@ test("a temporary file stays while a client is slow, and goes when the client le
   client.write("GET /40000000 HTTP/1.1\r\nHost: localhost\r\n\r\n");
   await started;
   client.socket.pause();
-  await sleep(700); // Longer than it takes to notice a request that has ended.
-  assert.equal(readdirSync(dir).length, 1);
+  await rawRequest(server, "GET /200000");
+  await until(() => !readdirSync(dir).includes("1.csv"));
+  assert.deepEqual(readdirSync(dir), ["0.csv"]);
   client.destroy();
   await cleaned();
 });

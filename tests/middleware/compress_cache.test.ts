@@ -7,8 +7,9 @@ import { test } from "node:test";
 import zlib from "node:zlib";
 import { BoundedMap } from "../../util/bounded_map.ts";
 import { compress, Router, serveDir, serveFile } from "../../mod.ts";
+import { untilCached } from "../files/cached.ts";
 import { interceptDisk } from "../support/disk.ts";
-import { rawRequest, sleep, start, tempDir } from "../support/mod.ts";
+import { rawRequest, start, tempDir } from "../support/mod.ts";
 
 const DECODE = { gzip: zlib.gunzipSync, br: zlib.brotliDecompressSync };
 const script = (word, size = 600_000) => Buffer.alloc(size, `console.log("${word}");\n`);
@@ -25,8 +26,9 @@ async function get(server, path, coding = "gzip", more = {}) {
 test("a file is read and compressed once for each coding, and an edit shows at once", async (t) => {
   const dir = tempDir(t, { "app.js": script("one"), "small.js": script("one", 9000) });
   const server = await start(t, new Router().use(compress()).get("/*", serveDir(dir)));
-  await sleep(2600); // Until then a large file is read for each request, to see if it has changed.
   const calls = interceptDisk(t, dir);
+  // Until then a large file is read for each request, to see if it has changed.
+  await untilCached(server, "/app.js", calls);
   for (const coding of ["gzip", "br", "gzip"]) {
     const all = await Promise.all(Array.from({ length: 8 }, () => get(server, "/app.js", coding)));
     for (const { headers, size, content } of all) {
