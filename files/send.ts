@@ -6,7 +6,6 @@ import { HttpError } from "../http/errors.ts";
 import { type ByteRange, byteRangeParts, contentRange, parseRange } from "../http/ranges.ts";
 import type { Connection } from "../engines/connection.ts";
 import { runtime } from "../runtime/mod.ts";
-import { noteFileResponse } from "./file_responses.ts";
 import { readStream, reportLoss } from "./read_stream.ts";
 import type { ServedFile } from "./served_file.ts";
 import { isEmbedded } from "./source.ts";
@@ -29,7 +28,12 @@ export const DEFAULT_CACHE_CONTROL = "no-cache";
 
 const SAMPLE_BYTES = 16 * 1024;
 
-type Parts = Pick<RequestParts, "connection" | "reply">;
+type Parts = Pick<RequestParts, "connection" | "reply" | "facts">;
+
+function noteFileResponse({ facts }: Parts, response: Response, file: ServedFile): Response {
+  facts.fileResponse = { response, file };
+  return response;
+}
 
 function headersOf(
   file: ServedFile,
@@ -105,7 +109,7 @@ export function sendFile(
   const init = { status: ranges ? 206 : presentation.status, headers };
   if (method === "HEAD") {
     const response = reply.empty(init.status, headers);
-    return onEnd ? response : noteFileResponse(response, file);
+    return onEnd ? response : noteFileResponse(parts, response, file);
   }
   if (file.bytes) return sendBytes(parts, file, file.bytes.subarray(start, end + 1), init);
   // Only a stream of our own says when it has ended.
@@ -135,23 +139,25 @@ function sendPlain(
 }
 
 function sendBytes(
-  { connection, reply }: Parts,
+  parts: Parts,
   file: ServedFile,
   bytes: Uint8Array<ArrayBuffer>,
   init: ResponseInit,
   make = (): Response => new Response(bytes, init),
 ): Response {
+  const { connection, reply } = parts;
   const response = connection.wholeResponse?.(bytes, init) ?? make();
-  return noteFileResponse(reply.own(response, bytes.length), file);
+  return noteFileResponse(parts, reply.own(response, bytes.length), file);
 }
 
 function sendLarge(
-  { connection, reply }: Parts,
+  parts: Parts,
   file: ServedFile,
   range: ByteRange,
   init: ResponseInit,
   { isNamedByApp }: Presentation,
 ): Response {
+  const { connection, reply } = parts;
   let isStreamed = false;
   const body = connection.fileBody({
     path: file.path,
@@ -171,7 +177,7 @@ function sendLarge(
       if (delivered === response) reportIfGone(file).catch(() => {});
     });
   }
-  return noteFileResponse(reply.own(response), file);
+  return noteFileResponse(parts, reply.own(response), file);
 }
 
 async function reportIfGone({ path, source }: ServedFile): Promise<void> {

@@ -1,9 +1,9 @@
-import { partsOf } from "../context.ts";
+import { partsOf } from "../context/parts.ts";
 import type { Context } from "../context/types.ts";
 import type { MaybePromise } from "../disk/types.ts";
 import { disposition } from "../http/disposition.ts";
 import { HttpError } from "../http/errors.ts";
-import { routeOnly } from "../routing/route_only.ts";
+import { describeStep } from "../routing/traits.ts";
 import type { Handler } from "../routing/types.ts";
 import { builtins } from "../runtime/builtins.ts";
 import { sleep } from "../runtime/mod.ts";
@@ -175,8 +175,7 @@ export function dirHandler(
   source?: FileSource,
 ): Handler {
   const dir = new Dir(root, options, listingHeader, source);
-  return routeOnly(
-    (ctx) => dir.answer(ctx, partsOf(ctx)),
-    'serveDir is a handler. Give it a route, as in get("/*", serveDir(root))',
-  );
+  return describeStep<Handler>((ctx) => dir.answer(ctx, partsOf(ctx)), {
+    routeOnly: 'serveDir is a handler. Give it a route, as in get("/*", serveDir(root))',
+  });
 }

@@ -1,8 +1,8 @@
+import { partsOf } from "../context/parts.ts";
 import type { Context } from "../context/types.ts";
 import { isCutOff } from "../engines/cut_off.ts";
 import { unsizedHeadBody } from "../engines/unsized_head.ts";
 import type { ServedFile } from "../files/served_file.ts";
-import { trackFileResponses } from "../files/file_responses.ts";
 import { chooseEncoding } from "../http/encodings.ts";
 import { listHas, mergeList } from "../http/fields.ts";
 import { checkLimit, checkOptions } from "../util/options.ts";
@@ -47,7 +47,6 @@ function mayTransform({ status, headers }: Response): boolean {
 export function compress(options: CompressOptions = {}): Middleware {
   checkOptions("compress", options, ["minBytes"]);
   const minBytes = checkLimit("minBytes", options.minBytes ?? 1024);
-  const fileOf = trackFileResponses();
   return async (ctx, next) => {
     const coding = ctx.header("range") === undefined
       ? chooseEncoding(ctx.header("accept-encoding"), CODINGS)
@@ -65,7 +64,7 @@ export function compress(options: CompressOptions = {}): Middleware {
       return;
     }
     if (coding === undefined || Number(headers.get("content-length") ?? NaN) < minBytes) return;
-    return await encode(ctx, response, { coding, minBytes, file: fileOf(response) });
+    return await encode(ctx, response, coding, minBytes);
   };
 }
 
@@ -84,7 +83,8 @@ function clientHas(ctx: Context, tag: string | undefined): boolean {
 async function encode(
   ctx: Context,
   response: Response,
-  { coding, minBytes, file }: { coding: string; minBytes: number; file: ServedFile | undefined },
+  coding: string,
+  minBytes: number,
 ): Promise<Response> {
   const { status, statusText } = response;
   const headers = new Headers(response.headers);
@@ -110,7 +110,10 @@ async function encode(
     if (tag) headers.set("etag", tag);
   };
 
-  if (file) {
+  // A response that middleware has rebuilt may have the file's headers and one user's content.
+  const { fileResponse } = partsOf(ctx).facts;
+  if (fileResponse?.response === response) {
+    const file = fileResponse.file as ServedFile;
     if ((file.bytes?.length ?? file.stat.size) < minBytes) return response;
     // The file's own body holds nothing until it is read, so it needs no cancelling.
     const encoded = await encodeFile(coding, file);
