@@ -1,7 +1,7 @@
 // Starts pinned servers and clients, and reads what they cost. Linux only.
-import { spawn } from "node:child_process";
+import { execFileSync, spawn } from "node:child_process";
 import { once } from "node:events";
-import { readdirSync, readFileSync, writeFileSync } from "node:fs";
+import { existsSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { connect, createServer } from "node:net";
 import { join } from "node:path";
 import { createInterface } from "node:readline";
@@ -79,13 +79,26 @@ function answers(port) {
   });
 }
 
-/** Starts "nginx" or "NAME [variant]" from a checkout's servers/, and waits for its first reply. */
+/** The path of a server as one file, which Bun bundles on first use and does not minify. */
+function bundled(runtime, source, folder) {
+  const path = join(folder, `${runtime}${source.replaceAll("/", "-")}.mjs`);
+  const args = ["build", source, `--target=${runtime === "bun" ? "bun" : "node"}`];
+  if (!existsSync(path)) execFileSync(binaries.bun, [...args, "--outfile", path]);
+  return path;
+}
+
+/**
+ * Starts "nginx" or "NAME [variant]" from a checkout's servers/, and waits for its first reply.
+ * Any server has the variant "bundled".
+ */
 export async function startServer(runtime, spec, folder, checkout = root) {
   const port = await freePort();
   const [name, variant = ""] = spec.split(" ");
+  const source = join(checkout, "bench", "servers", `${name}.ts`);
+  const path = variant === "bundled" ? bundled(runtime, source, folder) : source;
   const command = name === "nginx"
     ? nginx(port, folder)
-    : script(runtime, join(checkout, "bench", "servers", `${name}.ts`), port, folder, variant);
+    : script(runtime, path, port, folder, variant);
   const startedAt = performance.now();
   const { child, stop } = pinned(SERVER_CORE, command);
   while (!await answers(port)) {
@@ -96,6 +109,7 @@ export async function startServer(runtime, spec, folder, checkout = root) {
   const read = (file) => readFileSync(`/proc/${child.pid}/${file}`, "utf8");
   return {
     url: `http://127.0.0.1:${port}`,
+    path,
     startMs: performance.now() - startedAt,
     stop,
     async hasCrashed() {

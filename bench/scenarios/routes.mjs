@@ -1,4 +1,3 @@
-import assert from "node:assert/strict";
 import { http } from "../measure.mjs";
 
 const ORDER = JSON.stringify({
@@ -35,20 +34,5 @@ export const scenarios = {
       "5 async middleware": "porch async-middleware",
     },
     measure: params,
-  },
-  start: {
-    title: "Start",
-    unit: "ms",
-    rounds: 21,
-    servers: {
-      Hono: "hono_start",
-      bare: "bare",
-      "Porch, router and server": "porch_start_small",
-      "Porch, everything": "porch_start",
-    },
-    async measure({ server }) {
-      assert.equal(await (await fetch(`${server.url}/text`)).text(), "Hello, world");
-      return server.startMs;
-    },
   },
 };
