@@ -76,6 +76,17 @@ test("few features reach behind Context, and only the dispatcher knows its class
   assert.deepEqual(knowing.sort(), ["context.ts", "routing/dispatch.ts"]);
 });
 
+test("no source folder has over 20 files, and modules keep little hidden state", () => {
+  const folders = Map.groupBy(sources, (file) => posix.dirname(file));
+  assert.deepEqual([...folders].filter(([, files]) => files.length > 20).map(([name]) => name), []);
+  const matches = (pattern) =>
+    sources.flatMap((file) => code(file).match(pattern)?.map((text) => `${file}: ${text}`) ?? []);
+  const registries = matches(/^(export )?(const|let) .*\bWeak(Map|Set)\b/gm);
+  assert.ok(registries.length <= 6, registries.join("\n"));
+  const lateImports = matches(/\bimport\("\.[^"]*"\)/g);
+  assert.ok(lateImports.length <= 4, lateImports.join("\n"));
+});
+
 test("deno.json and package.json have the same entry points", () => {
   const expected = Object.entries(config.exports).map(([name, file]) => [name, {
     types: file.replace(/^\.\/(.*)\.ts$/, "./types/$1.d.ts"),
