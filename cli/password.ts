@@ -26,7 +26,7 @@ export function passwordFault(password: string): string | undefined {
 /** Admits any name with this password. */
 export function passwordGuard(password: string): Middleware {
   // Digests have one length, so the time that a comparison takes says nothing of the password.
-  const digest = (text: string): Promise<string> => sha256(text.normalize());
+  const digest = (text: string) => sha256(text.normalize());
   const expected = digest(password);
   return basicAuth({
     realm: "Porch",
