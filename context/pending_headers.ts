@@ -1,6 +1,6 @@
 import { isFieldValue, isToken, mergeList } from "../http/fields.ts";
 
-/** These describe one body, and would be lies on the error that replaces it. */
+/** These describe one body, and would be wrong on the error that replaces it. */
 const BODY_HEADERS = [
   "content-type",
   "content-length",
@@ -21,11 +21,8 @@ export class PendingHeaders {
 
   set(name: string, value: string): void {
     if (!isToken(name) || !isFieldValue(value)) {
-      throw new TypeError(
-        `Cannot set header ${
-          JSON.stringify(name)
-        }: it holds a character that HTTP does not allow. Percent-encode the value`,
-      );
+      const why = "it holds a character that HTTP does not allow. Percent-encode the value";
+      throw new TypeError(`Cannot set header ${JSON.stringify(name)}: ${why}`);
     }
     const key = name.toLowerCase();
     if (key === "set-cookie") this.#cookies.push(value);

@@ -1,27 +1,24 @@
 import { Html } from "../http/html.ts";
 import { escapeUrl } from "../http/path.ts";
-import { type Connection, LIGHT_BYTES } from "../engines/connection.ts";
-import type { BodyInit } from "../runtime/types.ts";
+import { type Connection, LARGE_BODY_BYTES } from "../engines/connection.ts";
 import { PendingHeaders } from "./pending_headers.ts";
 import {
   type BodyKind,
   BYTES,
   byteStream,
+  forbidsBody,
   fromFetch,
   HTML,
   JSON_BODY,
-  makeResponse,
+  templateOf,
   TEXT,
   toBytes,
   writable,
 } from "./responses.ts";
 
-/** From this size a body may take a slow client a while. */
-const LARGE_BYTES = 256 * 1024;
-
 type Init = number | ResponseInit | undefined;
 
-/** The making of one request's response: its pending headers, and how a value becomes a Response. */
+/** Makes one request's response: it turns a value into a Response, and adds the pending headers. */
 export class Reply {
   readonly #connection: Connection;
   #pending: PendingHeaders | undefined;
@@ -40,7 +37,7 @@ export class Reply {
     this.#seenByMiddleware = true;
   }
 
-  /** The handler is about to run. It answers only for the responses that it makes itself. */
+  /** The handler is about to run. Responses that middleware has made so far are not its to return. */
   enterHandler(): void {
     this.#unreturned = false;
   }
@@ -55,22 +52,29 @@ export class Reply {
   }
 
   /** Marks a response as made for this request alone, with the size of its body if that is known. */
-  own(response: Response, size = Infinity): Response {
-    this.#connection.weigh(response, size);
+  own(response: Response, size: number | "app-made" = Infinity): Response {
+    this.#connection.noteBody(response, size);
     this.#unreturned = true;
     return this.#own = response;
   }
 
-  /** A response whose whole body is at hand. */
+  /** A response whose whole body is in memory. */
   whole(body: string | Uint8Array, kind: BodyKind, init: Init): Response {
-    if (this.#connection.method !== "HEAD" && body.length < LARGE_BYTES) {
-      return this.own(makeResponse(body as BodyInit, kind, init, this.#connection), body.length);
+    const connection = this.#connection;
+    const given = typeof init === "object" ? init ?? undefined : undefined;
+    const status = typeof init === "number" ? init : given?.status;
+    if (forbidsBody(status)) {
+      const { statusText, headers } = given ?? {};
+      return this.own(new Response(null, { status, statusText, headers }), 0);
     }
+    const template = given ? templateOf(given, kind) : kind;
+    if (connection.method !== "HEAD" && body.length < LARGE_BODY_BYTES) {
+      return this.own(connection.makeResponse(body, template, status), body.length);
+    }
+    // The engine cannot measure a body that is dropped for HEAD, or that goes as a stream.
     const bytes = toBytes(body);
-    const response = makeResponse(this.#connection.largeBody(bytes), kind, init);
-    if (![204, 205, 304].includes(response.status)) {
-      response.headers.set("content-length", String(bytes.length));
-    }
+    const response = connection.makeResponse(bytes, template, status);
+    response.headers.set("content-length", String(bytes.length));
     return this.own(response);
   }
 
@@ -104,7 +108,7 @@ export class Reply {
 
   /** The response that a value stands for. The commonest kinds are tried first. */
   #convert(value: unknown, status: number | undefined): Response {
-    if (typeof value === "string") return this.#text(value, status);
+    if (typeof value === "string") return this.whole(value, TEXT, status);
     if (value === undefined) return this.empty(status ?? 204);
     if (typeof value === "function") {
       throw new TypeError(
@@ -123,7 +127,7 @@ export class Reply {
     }
     if (value instanceof Blob) {
       const headers = {
-        "content-type": value.type || BYTES.type,
+        "content-type": value.type || BYTES.onlyType,
         "content-length": String(value.size),
       };
       return this.own(new Response(value, { status, headers }));
@@ -134,29 +138,21 @@ export class Reply {
     return this.json(value, status);
   }
 
-  #text(text: string, status: number | undefined): Response {
-    const connection = this.#connection;
-    const goesUnseen = status === undefined && !this.#seenByMiddleware && connection.isDirect;
-    return goesUnseen && connection.quickText && text.length <= LIGHT_BYTES
-      ? this.own(connection.quickText(text), text.length)
-      : this.whole(text, TEXT, status);
-  }
-
-  /** Takes on a response that the app made. */
+  /** A response that the app made, in a form that we may change and send. */
   #adopt(response: Response): Response {
     if (response.bodyUsed) {
       throw new TypeError("Cannot send a response whose body was already read or sent");
     }
     const gainsHeaders = this.#seenByMiddleware || this.#pending !== undefined;
     const own = response.url ? fromFetch(response) : writable(response, gainsHeaders);
-    this.#connection.noteAppMade(own);
-    return this.own(own);
+    return this.own(own, "app-made");
   }
 
   #stream(source: AsyncIterable<unknown>, status: number | undefined): Response {
     const connection = this.#connection;
     const cancelled = (): void => void (connection.method !== "HEAD" && connection.abort());
     connection.retain();
-    return this.own(makeResponse(byteStream(source, cancelled), BYTES, status));
+    if (forbidsBody(status)) return this.empty(status);
+    return this.own(new Response(byteStream(source, cancelled), { status, headers: BYTES.headers }));
   }
 }

@@ -1,53 +1,29 @@
-import type { Connection } from "../engines/connection.ts";
+import type { ResponseTemplate } from "../engines/connection.ts";
 import { runtime } from "../runtime/mod.ts";
-import type { BodyInit, HeadersInit } from "../runtime/types.ts";
 
-/** A content type, with a ResponseInit that is made once and shared. */
-export interface BodyKind {
-  readonly type: string;
-  readonly init: ResponseInit;
-}
+/** The head that all responses of one content type share. */
+export type BodyKind = ResponseTemplate & { readonly onlyType: string };
 
 function kind(type: string): BodyKind {
-  return { type, init: { headers: runtime.sharedHeaders({ "content-type": type }) } };
+  return { headers: { "content-type": type }, onlyType: type, prepared: undefined };
 }
 
-// Written as Bun writes it, so that `quickText` changes nothing on the wire.
 export const TEXT: BodyKind = kind("text/plain;charset=utf-8");
 export const HTML: BodyKind = kind("text/html;charset=utf-8");
 export const JSON_BODY: BodyKind = kind("application/json");
 export const BYTES: BodyKind = kind("application/octet-stream");
 
-/**
- * A response with the kind's content type, unless `init` names another. Pass the connection with a
- * body of text or bytes: its engine may have a quicker way.
- */
-export function makeResponse(
-  body: BodyInit,
-  kind: BodyKind,
-  init?: number | ResponseInit,
-  connection?: Connection,
-): Response {
-  if (init === undefined && connection?.wholeResponse === undefined) {
-    const quick = typeof body === "string" ? runtime.typedText?.(body, kind.type) : undefined;
-    return quick ?? new Response(body, kind.init);
-  }
-  const { status, statusText, headers: given } = typeof init === "number"
-    ? { status: init } as ResponseInit
-    : init ?? {};
-  // Deno throws for a body with these statuses, and Bun does not.
-  if (status === 204 || status === 205 || status === 304) {
-    return new Response(null, { status, statusText, headers: given });
-  }
-  const headers = given === undefined ? kind.init.headers : withType(given, kind.type);
-  const full = { status, statusText, headers };
-  return connection?.wholeResponse?.(body as string | Uint8Array, full) ?? new Response(body, full);
+/** The head that `init` asks for, with the kind's content type unless it names another. */
+export function templateOf(init: ResponseInit, kind: BodyKind): ResponseTemplate {
+  if (init.headers === undefined && init.statusText === undefined) return kind;
+  const headers = new Headers(init.headers as Headers);
+  if (!headers.has("content-type")) headers.set("content-type", kind.onlyType);
+  return { headers, statusText: init.statusText, prepared: { headers } };
 }
 
-function withType(given: HeadersInit, type: string): Headers {
-  const headers = new Headers(given as Headers);
-  if (!headers.has("content-type")) headers.set("content-type", type);
-  return headers;
+/** Deno throws for a body with these statuses, and Bun does not. */
+export function forbidsBody(status: number | undefined): boolean {
+  return status === 204 || status === 205 || status === 304;
 }
 
 /**
@@ -93,7 +69,7 @@ export function toBytes(chunk: unknown): Uint8Array {
   return toBytes(`${JSON.stringify(chunk) ?? "null"}\n`);
 }
 
-/** A stream of bytes from a stream or iterable of any chunks. `cancelled` hears the client leave. */
+/** A stream of bytes from a stream or iterable of any chunks. `cancelled` is called if the client leaves. */
 export function byteStream(
   source: ReadableStream | AsyncIterable<unknown>,
   cancelled: () => void,
@@ -101,7 +77,7 @@ export function byteStream(
   // A reader can be cancelled while a read is pending; a stream's iterator would wait for the read.
   const reader = source instanceof ReadableStream ? source.getReader() : undefined;
   const iterator = reader ? undefined : (source as AsyncIterable<unknown>)[Symbol.asyncIterator]();
-  // Until it is read, a Node stream has nobody to hear its error, and its iterator would not close it.
+  // Until it is read, a Node stream has no error listener, and ending its iterator would not close it.
   const nodeStream = source as { on?(event: string, listener: () => void): void; destroy?(): void };
   nodeStream.on?.("error", () => {});
   let ended = false;

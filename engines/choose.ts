@@ -7,7 +7,7 @@ const { Bun, Deno } = globalThis as {
   Deno?: { version: { deno: string } };
 };
 
-/** Loaded only by those who use it, because every module adds to a program's start. */
+/** Loaded on first use, because most programs on Deno and Bun never need it. */
 const nodeEngine: Engine = {
   listen: async (options) => (await import("./node/engine.ts")).listen(options),
 };

@@ -1,16 +1,31 @@
 import { HttpError, problemResponse } from "../http/errors.ts";
 import type { RequestLine } from "../http/request_target.ts";
 import { runtime } from "../runtime/mod.ts";
+import type { BodyInit, FilePart } from "../runtime/types.ts";
 import { EndListeners, hasFailed, observeBody, type ResponseEnd } from "./response_end.ts";
 import type { ServerState, Stoppable } from "./server_state.ts";
 import type { SocketEvents, UpgradeOptions } from "./socket.ts";
-import type { BodyInit, FilePart } from "../runtime/types.ts";
 
 /** A response, now or later. */
 export type Answer = Response | Promise<Response>;
 
 /** A body up to this size fits in the socket's buffer, so no timeout or stop can cut it short. */
-export const LIGHT_BYTES = 32 * 1024;
+const SMALL_BODY_BYTES = 32 * 1024;
+/** From this size a body may take a slow client a while. */
+export const LARGE_BODY_BYTES = 256 * 1024;
+
+/** The head of a response, which must not change. Used many times, it is prepared only once. */
+export interface ResponseTemplate {
+  /** They include Content-Type. A record's names are in lower case. */
+  readonly headers: Record<string, string> | Headers;
+  readonly statusText?: string;
+  /** The Content-Type, if the head holds nothing else. */
+  readonly onlyType?: string;
+  /** Whether it is always used with the same bytes, as for a cached file. */
+  readonly hasFixedBody?: boolean;
+  /** Kept here by Bun's engine. */
+  prepared?: { headers: Headers; blob?: WeakRef<Blob> };
+}
 
 /** Reports a response's end. `status` is for an engine that sent another than the response's own. */
 export type Ended = (complete: boolean, status?: number) => void;
@@ -28,27 +43,26 @@ export interface PendingUpgrade {
  * The socket under one request. An engine makes one for each request, hands it to the dispatcher,
  * and sends what {@linkcode Connection.deliver} gives back.
  *
- * The public members are for the rest of Porch. The protected ones, and the quicker ways at the
- * end, are what an engine fills in.
+ * The public members are for the rest of Porch. The protected ones are for an engine to fill in.
  */
 export abstract class Connection implements RequestLine, Stoppable {
   /** Undefined when there is no socket, as under `router.fetch`. */
   readonly server: ServerState | undefined;
   #ip: string | undefined;
   #aborter: AbortController | undefined;
-  #light: Response | undefined;
+  #small: Response | undefined;
   #appMade: Response | undefined;
+  #delivered: Response | undefined;
   #upgrade: PendingUpgrade | undefined;
   #rewrite: ((response: Response) => Promise<Response>) | undefined;
-  #delivered: Response | undefined;
+  #onDelivery: ((response: Response) => void)[] | undefined;
   #endListeners: EndListeners | undefined;
-  #onDelivery: ((response: Response) => void) | undefined;
 
   constructor(server: ServerState | undefined) {
     this.server = server;
   }
 
-  // What arrived.
+  // The request.
 
   abstract readonly request: Request;
 
@@ -75,12 +89,12 @@ export abstract class Connection implements RequestLine, Stoppable {
     return this.header(name);
   }
 
-  /** The peer's address. */
+  /** The client's address. */
   get ip(): string | undefined {
     return this.#ip ??= this.address()?.replace(/^::ffff:(?=\d+\.)/, "");
   }
 
-  /** Copies what engines hide once a request has ended, for code that runs that late. */
+  /** Copies the headers and address, which engines hide once a request has ended. */
   retain(): void {
     this.header("host");
     void this.ip;
@@ -89,22 +103,31 @@ export abstract class Connection implements RequestLine, Stoppable {
   /** The request under another URL, for a web-standard handler. Its signal is ours. */
   passOn(url: string, body: BodyInit | null): Request {
     const { method, signal, request: { headers } } = this;
-    const request = new Request(
-      url,
-      { method, headers, body, signal, duplex: "half" } as RequestInit,
-    );
+    const init = { method, headers, body, signal, duplex: "half" };
+    const request = new Request(url, init as RequestInit);
     // The signal of a Request stops following ours once that Request has been collected.
     signal.addEventListener("abort", () => request);
     return Object.defineProperty(request, "signal", { value: signal });
   }
 
-  /** The peer's address while the request is open, and undefined after that. */
-  protected abstract address(): string | undefined;
+  /** Takes the request's body, if all of it is known to have arrived and is within `maxBytes`. */
+  takeArrivedBody?(maxBytes: number): Uint8Array<ArrayBuffer> | undefined;
 
-  // Departure.
+  /** Reads a small body of known length in one call. Check `bodyUsed` first. */
+  readSmallBody(): Promise<Uint8Array<ArrayBuffer>> {
+    return this.request.bytes() as Promise<Uint8Array<ArrayBuffer>>;
+  }
 
-  /** Calls `gone` if the client leaves before the response is complete. */
-  abstract onDeparture(gone: () => void): void;
+  get bodyUsed(): boolean {
+    return this.request.bodyUsed;
+  }
+
+  // The client leaving, and the server stopping.
+
+  /** Calls `listener` if the client leaves before the response is complete. */
+  onDeparture(listener: () => void): void {
+    whenAborted(this.request.signal, listener);
+  }
 
   /** Aborts when the client leaves or the server stops. */
   get signal(): AbortSignal {
@@ -134,21 +157,26 @@ export abstract class Connection implements RequestLine, Stoppable {
     this.abort("The server is stopping");
   }
 
-  // The way out.
+  // The response.
 
-  /** Whether `serve` started the server, so that what we deliver goes straight to the engine. */
-  get isDirect(): boolean {
-    return this.server?.secure !== undefined;
+  /** A response of text or bytes, in the form that the engine sends best. `status` must allow a body. */
+  makeResponse(body: string | Uint8Array, template: ResponseTemplate, status?: number): Response {
+    const { headers, statusText } = template;
+    return new Response(body as BodyInit, { status, statusText, headers });
   }
 
-  /** Notes the size of a response's body. A light one is sent with less bookkeeping. */
-  weigh(response: Response, size: number): void {
-    if (size <= LIGHT_BYTES) this.#light = response;
+  /** A response body of part of a file, which is sent with its Content-Length. */
+  fileBody(part: FilePart): BodyInit {
+    return runtime.fileBody(part);
   }
 
-  /** Notes a response that the app made. Unlike ours, its stream does not report a departure. */
-  noteAppMade(response: Response): void {
-    this.#appMade = response;
+  /**
+   * Notes the size of a response's body, or that the app made the response. A small body needs no
+   * `hold`. The app's own stream, unlike ours, does not abort `signal` when it is cancelled.
+   */
+  noteBody(response: Response, size: number | "app-made"): void {
+    if (size === "app-made") this.#appMade = response;
+    else if (size <= SMALL_BODY_BYTES) this.#small = response;
   }
 
   /** Has the response that comes out of all middleware replaced. `rewrite` must not reject. */
@@ -156,13 +184,9 @@ export abstract class Connection implements RequestLine, Stoppable {
     this.#rewrite = rewrite;
   }
 
-  /** Shows `listener` the response that is delivered, after all middleware. */
+  /** Shows `listener` the final response, just before the engine gets it. */
   onDelivery(listener: (response: Response) => void): void {
-    const earlier = this.#onDelivery;
-    this.#onDelivery = (response) => {
-      earlier?.(response);
-      listener(response);
-    };
+    (this.#onDelivery ??= []).push(listener);
   }
 
   /** Calls `listener` once, when the response has ended in any way. */
@@ -175,7 +199,7 @@ export abstract class Connection implements RequestLine, Stoppable {
   }
 
   get canUpgrade(): boolean {
-    return this.switchProtocol !== undefined && this.isDirect;
+    return this.server?.isOurs ?? false;
   }
 
   /** Has `deliver` switch to WebSocket if the response is a 101. Needs `canUpgrade`. */
@@ -183,12 +207,12 @@ export abstract class Connection implements RequestLine, Stoppable {
     this.#upgrade = upgrade;
   }
 
-  /** The one exit of a request: makes its answer ready for the engine to send. */
+  /** Makes a request's answer ready for the engine to send. Every answer passes through here. */
   deliver(answer: Answer): Answer {
     if (!(answer instanceof Promise)) return this.#makeReady(answer);
-    this.beginWait();
+    this.setWaiting?.(true);
     return answer.then((response) => {
-      this.endWait();
+      this.setWaiting?.(false);
       return this.#makeReady(response);
     });
   }
@@ -199,39 +223,22 @@ export abstract class Connection implements RequestLine, Stoppable {
       this.#rewrite = undefined;
       return this.deliver(rewrite(response));
     }
-    // An app that upgraded the request by itself has left nothing to hold.
-    if (response !== this.#light && (response.status !== 101 || this.#upgrade)) this.hold();
-    this.#onDelivery?.(response);
+    // If the app has upgraded the request by itself, the engine no longer knows the request.
+    if (response !== this.#small && (response.status !== 101 || this.#upgrade)) this.hold?.();
+    this.#onDelivery?.forEach((listener) => listener(response));
     if (this.#upgrade !== undefined) {
       if (response.status === 101) return this.#switch(this.#upgrade, response);
       this.#upgrade.abandon();
     }
-    if (this.method === "HEAD") return this.#send(this.headOf(response));
-    const mayLeaveUnseen = this.#aborter !== undefined && response === this.#appMade;
-    return this.#send(mayLeaveUnseen ? this.watchedForDeparture(response) : response);
-  }
-
-  #send(response: Response): Response {
-    this.#delivered = response;
-    return this.#endListeners ? this.#watchEnd(response, false) : response;
-  }
-
-  #watchEnd(response: Response, isLate: boolean): Response {
-    const ended = (complete: boolean, status = response.status): void =>
-      this.#endListeners!.notify({ status, complete });
-    if (response.status !== 101) return this.watchEnd(response, ended, isLate);
-    ended(true);
-    return response;
+    return this.#send(this.adapt(response, !!this.#aborter && response === this.#appMade));
   }
 
   async #switch(upgrade: PendingUpgrade, { headers }: Response): Promise<Response> {
     try {
       const upgraded = await this.switchProtocol!(upgrade.options(headers), upgrade.events);
       if (upgraded) return this.#send(upgraded);
-      throw new HttpError(
-        400,
-        "Cannot open a WebSocket: the client left, or its handshake is malformed",
-      );
+      const why = "the client left, or its handshake is malformed";
+      throw new HttpError(400, `Cannot open a WebSocket: ${why}`);
     } catch (error) {
       upgrade.abandon();
       const known = error instanceof HttpError;
@@ -245,14 +252,35 @@ export abstract class Connection implements RequestLine, Stoppable {
     }
   }
 
-  /** The answer to HEAD. Where only the engine knows a body's length, it drops the body itself. */
-  protected headOf(response: Response): Response {
-    return response.headers.has("content-length") ? withoutBody(response) : response;
+  #send(response: Response): Response {
+    this.#delivered = response;
+    return this.#endListeners ? this.#watchEnd(response, false) : response;
   }
 
-  /** For an engine whose `onDeparture` misses a client that leaves in the middle of a stream. */
-  protected watchedForDeparture(response: Response): Response {
+  #watchEnd(response: Response, isLate: boolean): Response {
+    const ended: Ended = (complete, status = response.status) =>
+      this.#endListeners!.notify({ status, complete });
+    if (response.status !== 101) return this.watchEnd(response, ended, isLate);
+    ended(true);
     return response;
+  }
+
+  // For an engine to fill in.
+
+  /** The client's address while the request is open, and undefined after that. */
+  protected abstract address(): string | undefined;
+
+  /**
+   * The response as the engine needs it. For HEAD, a body of unknown length stays, so that the
+   * engine can measure it. `mustAbort` says that cancelling its stream has to abort `signal`.
+   */
+  protected adapt(response: Response, _mustAbort: boolean): Response {
+    const dropsBody = this.method === "HEAD" &&
+      (!this.server || response.headers.has("content-length"));
+    if (!dropsBody || response.body === null) return response;
+    response.body.cancel().catch(() => {});
+    const { status, statusText, headers } = response;
+    return new Response(null, { status, statusText, headers });
   }
 
   /**
@@ -261,65 +289,17 @@ export abstract class Connection implements RequestLine, Stoppable {
    */
   protected abstract watchEnd(response: Response, ended: Ended, isLate: boolean): Response;
 
-  /** The handler has not answered yet: no idle timeout applies, and `stop` waits for it. */
-  protected beginWait(): void {}
+  /** While an async handler is awaited, no idle timeout applies, and the server's `stop` waits. */
+  protected setWaiting?(isWaiting: boolean): void;
 
-  /** The handler that was waited for has answered. */
-  protected endWait(): void {}
-
-  /** The response may take a while: no idle timeout applies, and `stop` waits until it is sent. */
-  protected hold(): void {}
+  /** The same from now until the response is sent, for one that may take a while. */
+  protected hold?(): void;
 
   /** Switches to WebSocket. Gives the response for the engine, or undefined if the client has left. */
   protected switchProtocol?(
     options: UpgradeOptions,
     events: SocketEvents,
   ): Promise<Response | undefined>;
-
-  // Bodies, in the forms that the engine is best at.
-
-  /** Takes the request's body, if all of it is known to have arrived and is within `maxBytes`. */
-  takeArrivedBody?(maxBytes: number): Uint8Array<ArrayBuffer> | undefined;
-
-  /** Reads a small body of known length in one call. Check `bodyUsed` first. */
-  readSmallBody(): Promise<Uint8Array<ArrayBuffer>> {
-    return this.request.bytes() as Promise<Uint8Array<ArrayBuffer>>;
-  }
-
-  get bodyUsed(): boolean {
-    return this.request.bodyUsed;
-  }
-
-  /** A quicker plain-text response, whose Content-Type only the client gets to see. */
-  quickText?(text: string): Response;
-
-  /**
-   * A quicker `new Response(body, init)`, for a status that allows a body. `init` has a Content-Type,
-   * as a Headers or under lower-case names, and does not change afterwards.
-   */
-  wholeResponse?(body: string | Uint8Array, init: ResponseInit): Response;
-
-  /** Whether the engine has finished with a stream's chunk by the time that it asks for the next. */
-  get releasesChunks(): boolean {
-    return false;
-  }
-
-  /** A response body of part of a file, which is sent with its Content-Length. */
-  fileBody(part: FilePart): BodyInit {
-    return runtime.fileBody(part);
-  }
-
-  /** A large body in the form in which the request counts as open until all of it is sent. */
-  largeBody(bytes: Uint8Array): BodyInit {
-    return bytes as BodyInit;
-  }
-}
-
-function withoutBody(response: Response): Response {
-  if (response.body === null) return response;
-  response.body.cancel().catch(() => {});
-  const { status, statusText, headers } = response;
-  return new Response(null, { status, statusText, headers });
 }
 
 /** A request that was handed to `router.fetch`, with no socket under it. */
@@ -337,22 +317,14 @@ export class NoSocket extends Connection {
 
   protected address(): undefined {}
 
-  onDeparture(gone: () => void): void {
-    whenAborted(this.request.signal, gone);
-  }
-
-  protected override headOf(response: Response): Response {
-    return withoutBody(response);
-  }
-
   protected watchEnd(response: Response, ended: Ended, isLate: boolean): Response {
     const { body } = response;
     if (body !== null && !isLate && !body.locked) {
       this.onDeparture(() => ended(false));
       return observeBody(response, (how) => ended(how === "read"));
     }
-    const end = (): void =>
-      ended(!this.request.signal.aborted && !this.aborted && !hasFailed(body));
+    const { signal } = this.request;
+    const end = (): void => ended(!signal.aborted && !this.aborted && !hasFailed(body));
     if (body === null || (response.bodyUsed && !body.locked)) end();
     else globalThis.process.getBuiltinModule("node:stream").finished(body as never, end);
     return response;

@@ -22,6 +22,11 @@ export class ServerState {
     this.secure = secure;
   }
 
+  /** Whether `serve` started it, so that a delivered response goes straight to the engine. */
+  get isOurs(): boolean {
+    return this.secure !== undefined;
+  }
+
   track(item: Stoppable): void {
     if (this.stopping) return item.stop();
     if (this.#live.size >= this.#sweepAt) this.#sweep();

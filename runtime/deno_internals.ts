@@ -67,7 +67,7 @@ export function unrefUpgrade(request: Request): void {
   };
 }
 
-/** So would the heartbeat's timer of a socket that ended with no close frame, until it fires. */
+/** After a socket ends with no close frame, its heartbeat's timer would keep the process alive. */
 export function cancelHeartbeat(socket: WebSocket): void {
   const key = Object.getOwnPropertySymbols(socket).find((key) =>
     key.description === "[[idleTimeoutTimeout]]"
@@ -117,7 +117,7 @@ type TypedText = (text: string, type: string) => Response | undefined;
 let makeTypedText: TypedText | undefined;
 
 /**
- * Passing a ResponseInit costs a twentieth of a small request. `Response.json` is spared that by
+ * Passing a ResponseInit slows a small request by 5% or more. `Response.json` is spared that by
  * noting its type in three slots, which take any other type as well.
  */
 export function typedText(text: string, type: string): Response | undefined {

@@ -1,14 +1,44 @@
-import { bunRuntime } from "./bun.ts";
-import { denoRuntime } from "./deno.ts";
+import { hasBody } from "./deno_internals.ts";
 import type { Runtime } from "./types.ts";
 
-const otherRuntime: Runtime = {
+const nodeRuntime: Runtime = {
   fileBody: (part) => part.stream(),
   fetchDecodes: (coding) => /^(gzip|x-gzip|deflate|br)$/.test(coding),
-  sharedHeaders: (headers) => headers,
-  responseMaker: (bytes, headers) => () => new Response(bytes, { headers }),
   threadPool: () => ({ size: 4, needsWorkers: true }),
   hasBody: (response) => response.body !== null,
+  quietReason: (error) => error,
+};
+
+const bunRuntime: Runtime = {
+  // Only a `Bun.file` keeps its Content-Length, but Bun reads it on this thread, so a slow disk does
+  // without. A whole file is given as a slice that ends far past its end. That stops Bun from
+  // applying a Range that we chose to ignore, and sends all of a longer file put in its place.
+  fileBody({ path, start, length, whole, slow, stream }) {
+    const { Bun } = globalThis as unknown as { Bun: { file(path: string): Blob } };
+    return slow ? stream() : Bun.file(path).slice(start, whole ? 2 ** 50 : start + length);
+  },
+  fetchDecodes: (coding) => /^(gzip|x-gzip|deflate|br|zstd)$/.test(coding),
+  threadPool: () => ({ size: Math.max(navigator.hardwareConcurrency, 2), needsWorkers: true }),
+  hasBody: (response) => response.body !== null,
+  quietReason: () => undefined,
+};
+
+const denoRuntime: Runtime = {
+  fileBody: (part) => part.stream(),
+  fetchDecodes: (coding, status) => (coding === "gzip" || coding === "br") && status !== 206,
+  // Up to 256 bytes, building a string costs less than the call into a native decoder.
+  quickAscii(bytes) {
+    if (bytes.length > 256) return undefined;
+    for (let i = 0; i < bytes.length; i++) if (bytes[i]! > 0x7f) return undefined;
+    return String.fromCharCode.apply(null, bytes as unknown as number[]);
+  },
+  // The collector lets some 250 MiB of chunks pile up. Small ones make enough garbage to start it.
+  freeChunk({ buffer, length }) {
+    if (length >= 4096 && length === buffer.byteLength) (buffer as ArrayBuffer).transfer(0);
+  },
+  threadPool: () => ({ size: 32, needsWorkers: false }),
+  zlibBlocks: true,
+  hasBody,
   quietReason: (error) => error,
 };
 
@@ -17,11 +47,16 @@ export const runtime: Runtime = "Bun" in globalThis
   ? bunRuntime
   : "Deno" in globalThis
   ? denoRuntime
-  : otherRuntime;
+  : nodeRuntime;
 
 /** Lets the process exit while a timer is pending. */
 export function unref(timer: unknown): void {
   (timer as { unref?(): void }).unref?.();
+}
+
+/** Resolves in the next turn of the event loop. */
+export function nextTurn(): Promise<undefined> {
+  return new Promise((resolve) => (globalThis.setImmediate ?? setTimeout)(() => resolve(undefined)));
 }
 
 export function sleep(ms: number): Promise<void> {

@@ -2,7 +2,8 @@
 export type BodyInit = NonNullable<ConstructorParameters<typeof Response>[0]>;
 export type HeadersInit = NonNullable<ResponseInit["headers"]>;
 export type ReadResult<T> = { done: false; value: T } | { done: true; value?: T };
-export type Reader<T> = { read(): Promise<ReadResult<T>>; cancel(reason?: unknown): Promise<void> };
+export type Reader<T> = StreamReader<T>;
+export type StreamReader<T> = { read(): Promise<ReadResult<T>>; cancel(reason?: unknown): Promise<void> };
 
 /** What differs between runtimes, whichever engine listens. */
 export interface Runtime {
@@ -10,15 +11,11 @@ export interface Runtime {
   fileBody(part: FilePart): BodyInit;
   /** Whether `fetch` has undone this coding of a response. It leaves the header in place. */
   fetchDecodes(coding: string, status: number): boolean;
-  /** Headers in the form that is quickest to make many responses from. */
-  sharedHeaders(headers: Record<string, string>): HeadersInit;
-  /** Makes 200s that all have these bytes and headers, in the way that is quickest for many. */
-  responseMaker(bytes: Uint8Array<ArrayBuffer>, headers: Record<string, string>): () => Response;
-  /** A quicker `new Response(text, { headers })`, for status 200 and no header but Content-Type. */
-  typedText?(text: string, type: string): Response | undefined;
   /** Decodes ASCII, where that is quicker than a TextDecoder. Gives undefined for anything else. */
   quickAscii?(bytes: Uint8Array): string | undefined;
-  /** The threads behind asynchronous disk calls, and whether they are too few to wait for shares. */
+  /** Frees a chunk that a socket gave us, and that nothing else holds, where the collector is late. */
+  freeChunk?(chunk: Uint8Array): void;
+  /** The threads behind asynchronous disk calls, and whether a slow disk needs workers besides. */
   threadPool(): { size: number; needsWorkers: boolean };
   /** Whether even the asynchronous calls of `node:zlib` do their work on this thread. */
   zlibBlocks?: boolean;
@@ -36,6 +33,9 @@ export interface FilePart {
   whole: boolean;
   /** Whether the disk has measured slow, so that the part must not be read on this thread. */
   slow: boolean;
-  /** Reads the part in JavaScript, for a runtime that has no better way. */
-  stream(): ReadableStream<Uint8Array>;
+  /**
+   * Reads the part in JavaScript, for a runtime that has no better way. `reusesBuffer` is for an
+   * engine that has sent each chunk by the time that it asks for the next.
+   */
+  stream(options?: { reusesBuffer: boolean }): ReadableStream<Uint8Array>;
 }

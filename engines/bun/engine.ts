@@ -1,9 +1,10 @@
-import { type SocketData, socketData, socketHandlers } from "./socket.ts";
-import { Connection, type Ended, whenAborted } from "../connection.ts";
+import { type SocketData, socketHandlers } from "./socket.ts";
+import { Connection, type Ended, type ResponseTemplate } from "../connection.ts";
 import type { Engine, Listener, ListenOptions } from "../engine.ts";
 import { hasFailed } from "../response_end.ts";
 import type { ServerState } from "../server_state.ts";
 import type { SocketEvents, UpgradeOptions } from "../socket.ts";
+import type { BodyInit } from "../../runtime/types.ts";
 
 interface BunServer {
   port: number;
@@ -44,8 +45,19 @@ class BunConnection extends Connection {
     return this.#bun.requestIP(this.request)?.address;
   }
 
-  onDeparture(gone: () => void): void {
-    whenAborted(this.request.signal, gone);
+  // Bun copies a Headers faster than it reads a record. Responses share a Blob, where each would
+  // copy bytes. The Blob is a second copy of a cached file, so it is held weakly.
+  override makeResponse(
+    body: string | Uint8Array,
+    template: ResponseTemplate,
+    status?: number,
+  ): Response {
+    const prepared = template.prepared ??= { headers: new Headers(template.headers) };
+    let blob = prepared.blob?.deref();
+    if (template.hasFixedBody && !blob) prepared.blob = new WeakRef(blob = new Blob([body as never]));
+    const { statusText } = template;
+    const init = status !== undefined || statusText ? { status, statusText, headers: prepared.headers } : prepared;
+    return new Response(blob ?? body as BodyInit, init);
   }
 
   // Bun does not say when a response has been sent, and a wrapped body would lose its length. So
@@ -65,7 +77,7 @@ class BunConnection extends Connection {
     return response;
   }
 
-  protected override beginWait(): void {
+  protected override setWaiting(): void {
     this.hold();
   }
 
@@ -79,13 +91,9 @@ class BunConnection extends Connection {
     events: SocketEvents,
   ): Promise<Response | undefined> {
     this.#allowMessages!(options.maxMessageBytes);
-    const data = socketData(options, events);
+    const data = { events, heartbeatMs: options.heartbeatMs };
     const upgraded = this.#bun.upgrade(this.request, { data, headers: options.headers });
     return Promise.resolve(upgraded ? new Response(null, { status: 101 }) : undefined);
-  }
-
-  override quickText(text: string): Response {
-    return new Response(text);
   }
 }
 
@@ -98,7 +106,7 @@ function listen({ hostname, port, tls, server, handle, fail }: ListenOptions): L
     error: fail,
     websocket: socketHandlers(maxPayloadLength),
   });
-  // The limit belongs to the server, so it follows the most generous hub.
+  // The limit belongs to the server, so it is the largest that any hub has asked for.
   const allowMessages: AllowMessages = (bytes) => {
     const wanted = Math.min(bytes, 2 ** 31 - 1);
     if (wanted <= maxPayloadLength) return;

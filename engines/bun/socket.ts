@@ -1,5 +1,5 @@
 import { Heartbeat } from "../heartbeat.ts";
-import type { Batch, RawSocket, SocketEvents, UpgradeOptions } from "../socket.ts";
+import type { Batch, RawSocket, SocketEvents } from "../socket.ts";
 
 interface BunSocket {
   data: SocketData;
@@ -11,6 +11,7 @@ interface BunSocket {
   terminate(): void;
 }
 
+/** What Bun keeps with a socket, and hands to its handlers. */
 export interface SocketData {
   events: SocketEvents;
   heartbeatMs: number;
@@ -54,11 +55,6 @@ class BunRawSocket implements RawSocket {
   terminate(): void {
     this.#socket.terminate();
   }
-}
-
-/** What Bun keeps with a socket, and hands to its handlers. */
-export function socketData({ heartbeatMs }: UpgradeOptions, events: SocketEvents): SocketData {
-  return { events, heartbeatMs };
 }
 
 /** The `websocket` option of `Bun.serve`. */

@@ -1,11 +1,12 @@
 import { listHas } from "../../http/fields.ts";
-import { type Answer, Connection, type Ended, whenAborted } from "../connection.ts";
+import { type Answer, Connection, type Ended, LARGE_BODY_BYTES, type ResponseTemplate, whenAborted } from "../connection.ts";
 import { checkedBody, withCheckedBody } from "./http2.ts";
 import {
   hasStreamBody,
   quietSignal,
   readHeader,
   takeArrivedBody,
+  typedText,
 } from "../../runtime/deno_internals.ts";
 import { upgrade } from "./socket.ts";
 import type { Engine, Listener, ListenOptions } from "../engine.ts";
@@ -101,16 +102,40 @@ class DenoConnection extends Connection {
     }
   }
 
-  onDeparture(gone: () => void): void {
+  override onDeparture(listener: () => void): void {
     // A request that succeeded is closed by the next microtask, and has no address. Asking for it
     // any sooner, in the middle of the closing, ends the process with a panic.
-    whenAborted(quietSignal(this.#native), () => queueMicrotask(() => this.isOpen() && gone()));
+    whenAborted(quietSignal(this.#native), () => queueMicrotask(() => this.isOpen() && listener()));
   }
 
-  // Once a response has begun, Deno reports a departure only by cancelling its stream.
-  protected override watchedForDeparture(response: Response): Response {
-    if (!hasStreamBody(response)) return response;
-    return observeBody(response, (how) => how === "cancelled" && this.abort());
+  override makeResponse(
+    body: string | Uint8Array,
+    template: ResponseTemplate,
+    status?: number,
+  ): Response {
+    const { headers, statusText, onlyType } = template;
+    if (typeof body === "string") {
+      const response = onlyType && status === undefined && typedText(body, onlyType);
+      if (response) return response;
+    } else if (body.length >= LARGE_BODY_BYTES) {
+      return new Response(inSlices(body), { status, statusText, headers });
+    }
+    return super.makeResponse(body, template, status);
+  }
+
+  protected override adapt(response: Response, mustAbort: boolean): Response {
+    if (this.method !== "HEAD") {
+      // Once a response has begun, Deno reports a departure only by cancelling its stream.
+      return mustAbort && hasStreamBody(response)
+        ? observeBody(response, (how) => how === "cancelled" && this.abort())
+        : response;
+    }
+    if (!this.#isHttp2 || response.headers.has("content-length") || response.body === null) {
+      return super.adapt(response, mustAbort);
+    }
+    // Over HTTP/2 Deno would go on to read the body, and the stream would stay open until that ends.
+    response.body.cancel().catch(() => {});
+    return new Response(unsizedHeadBody(), response);
   }
 
   // Deno tells of a departure in time only if it was asked before the client left.
@@ -136,13 +161,9 @@ class DenoConnection extends Connection {
     return response;
   }
 
-  // Asking for `completed` costs a twentieth of a small request, so these two only count.
-  protected override beginWait(): void {
-    this.#counts.requests++;
-  }
-
-  protected override endWait(): void {
-    this.#counts.requests--;
+  // Asking for `completed` slows a small request by 5%, so this only counts.
+  protected override setWaiting(isWaiting: boolean): void {
+    this.#counts.requests += isWaiting ? 1 : -1;
   }
 
   protected override hold(): void {
@@ -183,29 +204,22 @@ class DenoConnection extends Connection {
     const own = { url: { value: url, configurable: true }, signal: { value: this.signal } };
     return Object.defineProperties(this.#native, own);
   }
+}
 
-  // Over HTTP/2 Deno would go on to read the body, and the stream would stay open until that ends.
-  protected override headOf(response: Response): Response {
-    if (!this.#isHttp2 || response.headers.has("content-length") || response.body === null) {
-      return super.headOf(response);
-    }
-    response.body.cancel().catch(() => {});
-    return new Response(unsizedHeadBody(), response);
-  }
-
-  // Deno calls a plain body complete before it has sent a byte, and `stop` would then cut it short.
-  // It goes in slices, because Deno reads a stream one chunk ahead of the client.
-  override largeBody(bytes: Uint8Array): BodyInit {
-    const copy = new Uint8Array(bytes);
-    return new ReadableStream({
-      start(controller) {
-        for (let at = 0; at < copy.length; at += SLICE_BYTES) {
-          controller.enqueue(copy.subarray(at, at + SLICE_BYTES));
-        }
-        controller.close();
-      },
-    });
-  }
+/**
+ * Deno calls a plain body complete before it has sent a byte, and `stop` would then cut it short.
+ * It reads a stream one chunk ahead of the client, so a large body goes as a stream of slices.
+ */
+function inSlices(bytes: Uint8Array): ReadableStream<Uint8Array> {
+  const copy = new Uint8Array(bytes);
+  return new ReadableStream({
+    start(controller) {
+      for (let at = 0; at < copy.length; at += SLICE_BYTES) {
+        controller.enqueue(copy.subarray(at, at + SLICE_BYTES));
+      }
+      controller.close();
+    },
+  });
 }
 
 function listen({ hostname, port, tls, server, handle, fail }: ListenOptions): Listener {

@@ -1,8 +1,8 @@
 import { quietSignal } from "../../runtime/deno_internals.ts";
-import { sleep } from "../../runtime/mod.ts";
+import { nextTurn, sleep } from "../../runtime/mod.ts";
 
-// A cancel that has ended the body reaches `request.signal` once the event loop has rested, or, if it
-// never rests, after some turns (up to 18 were seen).
+// A cancel reaches `request.signal` later than it ends the body: once the event loop has been idle,
+// or on a busy loop after some turns (up to 18 were seen).
 const CANCEL_MS = 5;
 const CANCEL_TURNS = 64;
 
@@ -18,9 +18,7 @@ export function checkedBody(request: Request): ReadableStream<Uint8Array> {
   async function isWhole(): Promise<boolean> {
     if (length !== null) return received === Number(length);
     if (!signal.aborted) await sleep(CANCEL_MS);
-    for (let turn = 0; turn < CANCEL_TURNS && !signal.aborted; turn++) {
-      await new Promise((resolve) => (globalThis.setImmediate ?? setTimeout)(resolve));
-    }
+    for (let turn = 0; turn < CANCEL_TURNS && !signal.aborted; turn++) await nextTurn();
     return !signal.aborted;
   }
 

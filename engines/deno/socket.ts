@@ -1,4 +1,5 @@
 import { cancelHeartbeat, quietSignal, unrefUpgrade } from "../../runtime/deno_internals.ts";
+import { nextTurn } from "../../runtime/mod.ts";
 import type { SocketEvents, UpgradeOptions } from "../socket.ts";
 
 interface DenoApi {
@@ -18,9 +19,7 @@ export async function upgrade(
   // If Deno cannot write the 101, it keeps the connection's descriptor for ever. So give it
   // time to notice a client that has already left.
   const signal = quietSignal(request);
-  for (let turn = 0; turn < UPGRADE_TURNS && !signal.aborted; turn++) {
-    await new Promise((resolve) => (globalThis.setImmediate ?? setTimeout)(resolve));
-  }
+  for (let turn = 0; turn < UPGRADE_TURNS && !signal.aborted; turn++) await nextTurn();
   if (signal.aborted) return undefined;
   unrefUpgrade(request);
   // Deno pings at half of this time, and closes at the whole.

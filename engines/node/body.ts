@@ -1,5 +1,5 @@
 import type { IncomingMessage } from "node:http";
-import { release } from "./chunks.ts";
+import { runtime } from "../../runtime/mod.ts";
 
 type Bytes = Uint8Array<ArrayBuffer>;
 
@@ -10,17 +10,17 @@ const AHEAD_CHUNKS = 256;
 /** The body of a request to `node:http`. It is read only about as fast as it is asked for. */
 export class IncomingBody {
   readonly #incoming: IncomingMessage;
-  readonly #invite: () => void;
+  readonly #sendContinue: () => void;
   readonly #chunks: Uint8Array[] = [];
   #size = 0;
   #started = false;
   #discarded = false;
   #wake: (() => void) | undefined;
 
-  /** `invite` is called before the first read. */
-  constructor(incoming: IncomingMessage, invite: () => void) {
+  /** `sendContinue` is called before the first read. */
+  constructor(incoming: IncomingMessage, sendContinue: () => void) {
     this.#incoming = incoming;
-    this.#invite = invite;
+    this.#sendContinue = sendContinue;
   }
 
   get started(): boolean {
@@ -33,7 +33,7 @@ export class IncomingBody {
   }
 
   /** Whether all that has arrived was taken, and the body is not complete. */
-  get isStarved(): boolean {
+  get isWaitingForData(): boolean {
     const incoming = this.#incoming;
     return this.#started && !incoming.complete && !incoming.isPaused() && !this.hasUnread;
   }
@@ -42,7 +42,7 @@ export class IncomingBody {
   readonly wake = (): void => this.#wake?.();
 
   readonly #arrived = (chunk: Uint8Array): void => {
-    if (this.#discarded) return release(chunk);
+    if (this.#discarded) return runtime.freeChunk?.(chunk);
     this.#size += chunk.length;
     if (this.#chunks.push(chunk) >= AHEAD_CHUNKS || this.#size >= AHEAD_BYTES) {
       this.#incoming.pause();
@@ -59,7 +59,7 @@ export class IncomingBody {
   async #hasMore(): Promise<boolean> {
     const incoming = this.#incoming;
     if (!this.#started) {
-      this.#invite();
+      this.#sendContinue();
       this.#listen();
     }
     while (!this.#discarded) {
@@ -90,7 +90,7 @@ export class IncomingBody {
       target.set(count === chunk.length ? chunk : chunk.subarray(0, count), filled);
       filled += count;
       if (count < chunk.length) this.#chunks[0] = chunk.subarray(count);
-      else release(this.#chunks.shift()!);
+      else runtime.freeChunk?.(this.#chunks.shift()!);
     }
     this.#size -= filled;
     return filled;

@@ -1,11 +1,11 @@
 import type { IncomingMessage, ServerResponse } from "node:http";
 import { parseHost } from "../../http/address/host.ts";
-import { Connection, type Ended } from "../connection.ts";
+import { Connection, type Ended, type ResponseTemplate } from "../connection.ts";
 import type { ListenOptions } from "../engine.ts";
 import { unref } from "../../runtime/mod.ts";
 import { IncomingBody } from "./body.ts";
 import { LazyResponse } from "./lazy_response.ts";
-import type { Exchange, Peer } from "./peer.ts";
+import type { QueuedRequest, ClientSocket } from "./client_socket.ts";
 import { ResponseWriter } from "./response.ts";
 import { NodeSocket, switchingHead } from "./socket.ts";
 import type { SocketEvents, UpgradeOptions } from "../socket.ts";
@@ -30,9 +30,9 @@ function targetOf(sent: string): string {
 }
 
 /** One request to `node:http`. Its `Request` is made only if someone asks for it. */
-export class NodeConnection extends Connection implements Exchange {
+export class NodeConnection extends Connection implements QueuedRequest {
   readonly #options: ListenOptions;
-  readonly #peer: Peer;
+  readonly #client: ClientSocket;
   readonly #incoming: IncomingMessage;
   /** For a WebSocket handshake, the bytes that followed it. */
   readonly #early: Uint8Array | undefined;
@@ -50,22 +50,22 @@ export class NodeConnection extends Connection implements Exchange {
   #hasFailed = false;
   #onEnd: (() => void) | undefined;
 
-  /** `way` is the response to write to, or for a handshake the bytes that followed it. */
+  /** `output` is the response to write to, or for a handshake the bytes that followed it. */
   constructor(
     options: ListenOptions,
-    peer: Peer,
+    client: ClientSocket,
     incoming: IncomingMessage,
-    way: ServerResponse | Uint8Array,
+    output: ServerResponse | Uint8Array,
   ) {
     super(options.server);
     this.#options = options;
-    this.#peer = peer;
+    this.#client = client;
     this.#incoming = incoming;
-    if (way instanceof Uint8Array) this.#early = way;
-    else this.#outgoing = way;
+    if (output instanceof Uint8Array) this.#early = output;
+    else this.#outgoing = output;
   }
 
-  // What arrived.
+  // The request.
 
   override get method(): string {
     return this.#incoming.method!;
@@ -97,7 +97,7 @@ export class NodeConnection extends Connection implements Exchange {
   }
 
   protected address(): string | undefined {
-    return this.#peer.address;
+    return this.#client.address;
   }
 
   get request(): Request {
@@ -146,7 +146,7 @@ export class NodeConnection extends Connection implements Exchange {
 
   #openBody(): IncomingBody {
     this.#body ??= new IncomingBody(this.#incoming, () => {
-      if (this.#awaitsInvitation() && this.#state === "open" && !this.#outgoing?.headersSent) {
+      if (this.#expectsContinue() && this.#state === "open" && !this.#outgoing?.headersSent) {
         this.#outgoing?.writeContinue();
       }
     });
@@ -154,15 +154,15 @@ export class NodeConnection extends Connection implements Exchange {
     return this.#body;
   }
 
-  #awaitsInvitation(): boolean {
+  #expectsContinue(): boolean {
     return this.peek("expect") !== null && this.#incoming.httpVersion === "1.1";
   }
 
-  // Departure.
+  // The client leaving.
 
-  onDeparture(gone: () => void): void {
-    if (this.#state === "left") return gone();
-    (this.#onDeparture ??= []).push(gone);
+  override onDeparture(listener: () => void): void {
+    if (this.#state === "left") return listener();
+    (this.#onDeparture ??= []).push(listener);
   }
 
   override isOpen(): boolean {
@@ -174,7 +174,7 @@ export class NodeConnection extends Connection implements Exchange {
    * something: the first then resets the connection.
    */
   halfClosed(): void {
-    if (this.#early !== undefined) this.#peer.socket.destroy();
+    if (this.#early !== undefined) this.#client.socket.destroy();
     else if (!this.#probing) this.#probe(0, false);
   }
 
@@ -183,17 +183,17 @@ export class NodeConnection extends Connection implements Exchange {
     unref(setTimeout(() => {
       if (this.#state !== "open") return;
       // The rest will never come. Node's parser sees that by itself, and Deno's does not.
-      if (this.#body?.isStarved) return this.#peer.socket.destroy();
+      if (this.#body?.isWaitingForData) return this.#client.socket.destroy();
       const writer = this.#writerOf();
       // A response that is moving finds out by itself, and a body that has all arrived is still wanted.
       const isWaitedFor = this.#outgoing!.headersSent
-        ? writer.isStarved
+        ? writer.isWaitingForData
         : this.#onDeparture !== undefined && !this.#openBody().hasUnread;
       if (!isWaitedFor) return this.#probe(step, reached, RECHECK_MS);
       reached = writer.probe() || reached;
       if (step + 1 < PROBE_MS.length) this.#probe(step + 1, reached);
       // A response of known length will end, and its next write shows whether the client is there.
-      else if (!reached && !writer.isSized) this.#peer.socket.destroy();
+      else if (!reached && !writer.isSized) this.#client.socket.destroy();
     }, delayMs));
   }
 
@@ -202,7 +202,7 @@ export class NodeConnection extends Connection implements Exchange {
     this.#state = "left";
     this.#body?.wake();
     this.#writer?.stop();
-    for (const gone of this.#onDeparture ?? []) gone();
+    for (const listener of this.#onDeparture ?? []) listener();
     this.#onEnd?.();
   }
 
@@ -215,12 +215,16 @@ export class NodeConnection extends Connection implements Exchange {
     return response;
   }
 
-  // The way out.
+  // The response.
 
-  override wholeResponse(given: string | Uint8Array, init: ResponseInit): Response {
+  override makeResponse(
+    given: string | Uint8Array,
+    { headers, statusText }: ResponseTemplate,
+    status = 200,
+  ): Response {
     // Copied as a Response would, so that the app may reuse its bytes.
     const body = typeof given === "string" ? given : Buffer.from(given);
-    const { status = 200, statusText } = init;
+    const init = { status, statusText, headers };
     const isPlain = !statusText && Number.isInteger(status) && status >= 200 && status < 600;
     const response = SLOW_RESPONSES && isPlain
       ? new LazyResponse(body, init) as unknown as Response
@@ -231,20 +235,16 @@ export class NodeConnection extends Connection implements Exchange {
     return response;
   }
 
-  override get releasesChunks(): boolean {
-    return true;
-  }
-
   // A runtime's own kind of file is of use only to its own server.
   override fileBody(part: FilePart): BodyInit {
-    return part.stream();
+    return part.stream({ reusesBuffer: true });
   }
 
   begin(): void {
     const answer = this.#options.handle(this);
     if (answer instanceof Promise) answer.then((response) => this.#respond(response));
     else this.#respond(answer);
-    if (this.#peer.isHalfClosed) this.halfClosed();
+    if (this.#client.isHalfClosed) this.halfClosed();
   }
 
   #writerOf(): ResponseWriter {
@@ -254,7 +254,7 @@ export class NodeConnection extends Connection implements Exchange {
   /** `node:http` has let go of a handshake's socket, so answering it in HTTP takes a new response. */
   #refusal(): ServerResponse {
     const { ServerResponse } = globalThis.process.getBuiltinModule("node:http");
-    const socket = this.#peer.socket;
+    const socket = this.#client.socket;
     const outgoing = new ServerResponse(this.#incoming);
     outgoing.shouldKeepAlive = false;
     outgoing.assignSocket(socket);
@@ -262,13 +262,13 @@ export class NodeConnection extends Connection implements Exchange {
   }
 
   #respond(response: Response): void {
-    if (this.#peer.isUpgraded) return;
+    if (this.#client.isUpgraded) return;
     if (this.#state === "left") return void response.body?.cancel().catch(() => {});
     const writer = this.#writerOf();
-    // A client that was not invited may or may not send its body, so nothing can follow it.
-    writer.closing = !this.#body?.started && this.#awaitsInvitation();
+    // A client that got no 100 Continue may or may not send its body, so nothing can follow it.
+    writer.closing = !this.#body?.started && this.#expectsContinue();
     this.#outgoing!.on("finish", () => this.#sent());
-    // Unless a body has been asked for, node:http drops it by itself, and `release` never sees it.
+    // Unless a body has been asked for, node:http drops it by itself, and `freeChunk` never sees it.
     if (this.#body === undefined && this.#hasBody()) {
       this.#openBody();
       this.#incoming.read(0);
@@ -294,23 +294,23 @@ export class NodeConnection extends Connection implements Exchange {
 
   #sent(): void {
     // "finish" also comes when the last write has failed.
-    if (this.#state !== "open" || this.#peer.socket.destroyed) return;
+    if (this.#state !== "open" || this.#client.socket.destroyed) return;
     this.#state = "sent";
     this.#body?.discard();
     this.server!.forget(this);
     this.#onEnd?.();
-    this.#peer.next();
+    this.#client.next();
   }
 
   protected override switchProtocol(
     options: UpgradeOptions,
     events: SocketEvents,
   ): Promise<Response | undefined> {
-    const { socket } = this.#peer;
+    const { socket } = this.#client;
     if (this.#early === undefined || socket.destroyed) return Promise.resolve(undefined);
     socket.write(switchingHead(this.peek("sec-websocket-key")!, options.headers));
     this.#state = "sent";
-    this.#peer.upgraded();
+    this.#client.upgraded();
     new NodeSocket(socket, options, events).start(this.#early);
     return Promise.resolve(switchingResponse());
   }

@@ -4,7 +4,7 @@ import { listHas } from "../../http/fields.ts";
 import type { Listener, ListenOptions } from "../engine.ts";
 import { unref } from "../../runtime/mod.ts";
 import { NodeConnection } from "./connection.ts";
-import { Peer } from "./peer.ts";
+import { ClientSocket } from "./client_socket.ts";
 
 const SWEEP_MS = 2000;
 const HANDSHAKE_MS = 20_000;
@@ -16,7 +16,7 @@ function wantsSocket({ method, headers }: Http.IncomingMessage): boolean {
 }
 
 /** `wantsSocket` for a `node:http` that has no `shouldUpgradeCallback`, as before Node 22.21. */
-function choosyMessage(http: typeof Http): typeof Http.IncomingMessage {
+function messageWithUpgradeCheck(http: typeof Http): typeof Http.IncomingMessage {
   return class extends http.IncomingMessage {
     declare asked: boolean;
     get upgrade(): boolean {
@@ -31,7 +31,7 @@ function choosyMessage(http: typeof Http): typeof Http.IncomingMessage {
 function createServer(tls: ListenOptions["tls"]): Http.Server {
   const http = globalThis.process.getBuiltinModule("node:http");
   const options = {
-    // Peer does the timing: these would cut a long upload, and differ between runtimes.
+    // ClientSocket does the timing: these would cut a long upload, and differ between runtimes.
     requestTimeout: 0,
     headersTimeout: 0,
     keepAliveTimeout: 0,
@@ -39,7 +39,7 @@ function createServer(tls: ListenOptions["tls"]): Http.Server {
     noDelay: true,
     ..."shouldUpgradeCallback" in new http.Server()
       ? { shouldUpgradeCallback: wantsSocket }
-      : { IncomingMessage: choosyMessage(http) },
+      : { IncomingMessage: messageWithUpgradeCheck(http) },
   };
   const server = tls
     ? globalThis.process.getBuiltinModule("node:https")
@@ -52,45 +52,45 @@ function createServer(tls: ListenOptions["tls"]): Http.Server {
 /** Listens through `node:http`, on any runtime. */
 export async function listen(options: ListenOptions): Promise<Listener> {
   const server = createServer(options.tls);
-  const peers = new Map<Socket, Peer>();
+  const clients = new Map<Socket, ClientSocket>();
   /** TLS connections that have not finished their handshake, by their address and port. */
-  const greeting = new Map<string, { socket: Socket; since: number }>();
+  const tlsHandshakes = new Map<string, { socket: Socket; since: number }>();
   const nameOf = (socket: Socket): string => `${socket.remoteAddress} ${socket.remotePort}`;
 
-  function peerOf(socket: Socket): Peer {
-    let peer = peers.get(socket);
-    if (peer === undefined) {
-      peers.set(socket, peer = new Peer(socket));
-      socket.on("close", () => peers.delete(socket));
+  function clientOf(socket: Socket): ClientSocket {
+    let client = clients.get(socket);
+    if (client === undefined) {
+      clients.set(socket, client = new ClientSocket(socket));
+      socket.on("close", () => clients.delete(socket));
     }
-    return peer;
+    return client;
   }
 
   function sweep(): void {
     const now = performance.now();
-    for (const peer of peers.values()) peer.sweep(now);
-    for (const { socket, since } of greeting.values()) {
+    for (const client of clients.values()) client.sweep(now);
+    for (const { socket, since } of tlsHandshakes.values()) {
       if (now - since >= HANDSHAKE_MS) socket.destroy();
     }
   }
 
-  if (!options.tls) server.on("connection", peerOf);
+  if (!options.tls) server.on("connection", clientOf);
   else {
     server.on("connection", (socket: Socket) => {
       const name = nameOf(socket);
-      greeting.set(name, { socket, since: performance.now() });
-      socket.on("close", () => greeting.get(name)?.socket === socket && greeting.delete(name));
+      tlsHandshakes.set(name, { socket, since: performance.now() });
+      socket.on("close", () => tlsHandshakes.get(name)?.socket === socket && tlsHandshakes.delete(name));
     }).on("secureConnection", (socket: Socket) => {
-      greeting.delete(nameOf(socket));
-      peerOf(socket);
+      tlsHandshakes.delete(nameOf(socket));
+      clientOf(socket);
     });
   }
 
-  function take(incoming: Http.IncomingMessage, way: Http.ServerResponse | Uint8Array): void {
-    const peer = peerOf(incoming.socket);
-    peer.add(new NodeConnection(options, peer, incoming, way));
+  function take(incoming: Http.IncomingMessage, output: Http.ServerResponse | Uint8Array): void {
+    const client = clientOf(incoming.socket);
+    client.add(new NodeConnection(options, client, incoming, output));
   }
-  // With a listener for "checkContinue", the body is invited only when the app reads it.
+  // With a listener for "checkContinue", 100 Continue is sent only when the app reads the body.
   server.on("request", take).on("checkContinue", take)
     .on("upgrade", (incoming, _socket, early) => take(incoming, early));
 
@@ -102,12 +102,12 @@ export async function listen(options: ListenOptions): Promise<Listener> {
   unref(timer);
   return {
     port: (server.address() as AddressInfo).port,
-    isBusy: () => [...peers.values()].some((peer) => peer.isBusy),
-    hasSockets: () => [...peers.values()].some((peer) => peer.isUpgraded),
+    isBusy: () => [...clients.values()].some((client) => client.isBusy),
+    hasSockets: () => [...clients.values()].some((client) => client.isUpgraded),
     close() {
       clearInterval(timer);
       const closed = new Promise<void>((resolve) => server.close(() => resolve()));
-      for (const { socket } of [...peers.values(), ...greeting.values()]) socket.destroy();
+      for (const { socket } of [...clients.values(), ...tlsHandshakes.values()]) socket.destroy();
       server.closeAllConnections();
       return closed;
     },

@@ -1,7 +1,8 @@
 import type { ServerResponse } from "node:http";
+import { nextTurn } from "../../runtime/mod.ts";
 import { cutOff } from "../cut_off.ts";
 import { LazyResponse } from "./lazy_response.ts";
-import type { Reader, ReadResult } from "../../runtime/types.ts";
+import type { StreamReader, ReadResult } from "../../runtime/types.ts";
 
 /** Smaller chunks are copied, so that many of them can share one write. */
 const COPY_BYTES = 16 * 1024;
@@ -9,10 +10,6 @@ const COPY_BYTES = 16 * 1024;
 const TURN_MS = 4;
 
 function ignore(): void {}
-
-function nextTurn(): Promise<undefined> {
-  return new Promise((resolve) => setImmediate(resolve, undefined));
-}
 
 function checked(chunk: unknown): Uint8Array {
   if (chunk instanceof Uint8Array) return chunk;
@@ -23,7 +20,7 @@ function checked(chunk: unknown): Uint8Array {
 /** Writes one web-standard response to `node:http`. */
 export class ResponseWriter {
   readonly #outgoing: ServerResponse;
-  #reader: Reader<unknown> | undefined;
+  #reader: StreamReader<unknown> | undefined;
   #wake: (() => void) | undefined;
   #stopped = false;
   /** Whether the body is going out in chunks, and more of them may follow. */
@@ -38,7 +35,7 @@ export class ResponseWriter {
   }
 
   /** Whether it is waiting for a stream's next chunk, with nothing left to write. */
-  get isStarved(): boolean {
+  get isWaitingForData(): boolean {
     return this.#reader !== undefined && this.#outgoing.socket?.writableLength === 0;
   }
 
@@ -50,7 +47,7 @@ export class ResponseWriter {
     const outgoing = this.#outgoing;
     if (outgoing.req.httpVersion !== "1.1") return false;
     if (!outgoing.headersSent) outgoing.writeContinue();
-    else if (this.#chunking && this.isStarved) outgoing.socket!.write("0");
+    else if (this.#chunking && this.isWaitingForData) outgoing.socket!.write("0");
     else return false;
     return true;
   }
@@ -89,22 +86,22 @@ export class ResponseWriter {
     }
   }
 
-  async #sendStream(response: Response, reader: Reader<unknown>): Promise<void> {
+  async #sendStream(response: Response, reader: StreamReader<unknown>): Promise<void> {
     const outgoing = this.#outgoing;
     const length = declaredLength(response);
     const isHead = outgoing.req.method === "HEAD";
     let read = reader.read();
     const turn = nextTurn();
-    const soon = (): Promise<ReadResult<unknown> | undefined> =>
+    const readThisTurn = (): Promise<ReadResult<unknown> | undefined> =>
       Promise.race([read.catch(() => undefined), turn]);
 
     // A Response does not tell the size of its body. One that ends at once is sent with its length.
     let first: Uint8Array | undefined;
-    const result = await soon();
+    const result = await readThisTurn();
     if (length === undefined && result?.value instanceof Uint8Array) {
       first = new Uint8Array(result.value);
       read = reader.read();
-      if ((await soon())?.done && !this.#stopped) return this.sendWhole(response, first);
+      if ((await readThisTurn())?.done && !this.#stopped) return this.sendWhole(response, first);
     }
     if (this.#stopped) return;
     if (result?.done && length === undefined) return this.sendWhole(response);

@@ -7,7 +7,7 @@ import {
   FrameReader,
 } from "../../http/websocket_frames.ts";
 import { Heartbeat } from "../heartbeat.ts";
-import { release } from "./chunks.ts";
+import { runtime } from "../../runtime/mod.ts";
 import {
   type Batch,
   framesOf,
@@ -47,7 +47,7 @@ export class NodeSocket implements RawSocket {
   #nextPong: Uint8Array | undefined;
   /** Set once our close frame is queued. */
   #closing: ReturnType<typeof setTimeout> | undefined;
-  /** Whether to end the connection as soon as the queue is empty. */
+  /** Whether to end the connection as readThisTurn as the queue is empty. */
   #ending = false;
 
   constructor(socket: Socket, options: UpgradeOptions, events: SocketEvents) {
@@ -89,7 +89,7 @@ export class NodeSocket implements RawSocket {
     this.#read(early);
     socket.on("data", (bytes: Uint8Array) => {
       this.#read(bytes);
-      release(bytes);
+      runtime.freeChunk?.(bytes);
     }).resume();
   }
 

@@ -4,7 +4,7 @@ import { EventEmitter } from "node:events";
 import { test } from "node:test";
 import { connect } from "node:tls";
 import { chunked, Router, serveDir, WebSocketHub } from "../../mod.ts";
-import { Peer } from "../../engines/node/peer.ts";
+import { ClientSocket } from "../../engines/node/client_socket.ts";
 import { makeCertificate } from "../support/certificate.ts";
 import { connectRaw, sleep, start, tempDir } from "../support/mod.ts";
 import { openSocket } from "../support/sockets.ts";
@@ -88,13 +88,13 @@ test("a client that has shut its side is closed after two minutes in which nothi
     bytesWritten: 0,
     destroy: () => socket.destroyed = true,
   });
-  const peer = new Peer(socket);
-  peer.add({ begin() {}, halfClosed() {}, closed() {} });
+  const client = new ClientSocket(socket);
+  client.add({ begin() {}, halfClosed() {}, closed() {} });
   socket.emit("end");
-  peer.sweep(0);
+  client.sweep(0);
   socket.bytesWritten = 1;
-  for (const now of [100_000, 219_000]) peer.sweep(now);
+  for (const now of [100_000, 219_000]) client.sweep(now);
   assert.equal(socket.destroyed, undefined);
-  peer.sweep(220_000);
+  client.sweep(220_000);
   assert.equal(socket.destroyed, true);
 });

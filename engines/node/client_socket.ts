@@ -8,7 +8,7 @@ const HALF_CLOSED_MS = 120_000;
 const MAX_WAITING = 1024;
 
 /** A request on a connection. */
-export interface Exchange {
+export interface QueuedRequest {
   /** Its turn has come. */
   begin(): void;
   /** The client has shut its sending side. It may still be reading. */
@@ -18,16 +18,16 @@ export interface Exchange {
 }
 
 /** One client's connection. It answers requests one at a time, and knows when it is idle. */
-export class Peer {
+export class ClientSocket {
   readonly socket: Socket;
   /** Read at once, because a socket that has been reset no longer knows it. */
   readonly address: string | undefined;
-  #current: Exchange | undefined;
-  readonly #waiting: Exchange[] = [];
+  #current: QueuedRequest | undefined;
+  readonly #waiting: QueuedRequest[] = [];
   #upgraded = false;
   #halfClosed = false;
-  /** Set by the first sweep that finds it quiet, so that a request never looks at the clock. */
-  #quietSince: number | undefined;
+  /** Set by the first sweep that finds it idle, so that a request never looks at the clock. */
+  #idleSince: number | undefined;
   #bytesWritten = 0;
 
   constructor(socket: Socket) {
@@ -57,9 +57,9 @@ export class Peer {
     return this.#halfClosed;
   }
 
-  add(exchange: Exchange): void {
-    if (this.#current === undefined) this.#begin(exchange);
-    else if (this.#waiting.push(exchange) > MAX_WAITING) this.socket.destroy();
+  add(request: QueuedRequest): void {
+    if (this.#current === undefined) this.#begin(request);
+    else if (this.#waiting.push(request) > MAX_WAITING) this.socket.destroy();
   }
 
   /** The current request's response has been sent. */
@@ -73,20 +73,20 @@ export class Peer {
     this.#current = undefined;
   }
 
-  #begin(exchange: Exchange | undefined): void {
-    this.#quietSince = undefined;
-    this.#current = exchange;
-    exchange?.begin();
+  #begin(request: QueuedRequest | undefined): void {
+    this.#idleSince = undefined;
+    this.#current = request;
+    request?.begin();
   }
 
-  /** Closes the connection if it has been quiet for too long. Call it every few seconds. */
+  /** Closes the connection if it has been idle for too long. Call it every few seconds. */
   sweep(now: number): void {
     if (this.#upgraded || (this.isBusy && !this.#halfClosed)) return;
     if (this.isBusy && this.#bytesWritten !== this.socket.bytesWritten) {
       this.#bytesWritten = this.socket.bytesWritten;
-      this.#quietSince = now;
+      this.#idleSince = now;
     }
     const limit = this.isBusy ? HALF_CLOSED_MS : IDLE_MS;
-    if (now - (this.#quietSince ??= now) >= limit) this.socket.destroy();
+    if (now - (this.#idleSince ??= now) >= limit) this.socket.destroy();
   }
 }
