@@ -127,7 +127,7 @@ export class Reply {
     }
     if (value instanceof Blob) {
       const headers = {
-        "content-type": value.type || BYTES.onlyType,
+        "content-type": value.type || BYTES.type,
         "content-length": String(value.size),
       };
       return this.own(new Response(value, { status, headers }));
@@ -153,6 +153,8 @@ export class Reply {
     const cancelled = (): void => void (connection.method !== "HEAD" && connection.abort());
     connection.retain();
     if (forbidsBody(status)) return this.empty(status);
-    return this.own(new Response(byteStream(source, cancelled), { status, headers: BYTES.headers }));
+    return this.own(
+      new Response(byteStream(source, cancelled), { status, headers: BYTES.headers }),
+    );
   }
 }

@@ -2,10 +2,10 @@ import type { ResponseTemplate } from "../engines/connection.ts";
 import { runtime } from "../runtime/mod.ts";
 
 /** The head that all responses of one content type share. */
-export type BodyKind = ResponseTemplate & { readonly onlyType: string };
+export type BodyKind = ResponseTemplate & { readonly type: string };
 
 function kind(type: string): BodyKind {
-  return { headers: { "content-type": type }, onlyType: type, prepared: undefined };
+  return { headers: { "content-type": type }, type, onlyType: type, prepared: undefined };
 }
 
 export const TEXT: BodyKind = kind("text/plain;charset=utf-8");
@@ -17,7 +17,7 @@ export const BYTES: BodyKind = kind("application/octet-stream");
 export function templateOf(init: ResponseInit, kind: BodyKind): ResponseTemplate {
   if (init.headers === undefined && init.statusText === undefined) return kind;
   const headers = new Headers(init.headers as Headers);
-  if (!headers.has("content-type")) headers.set("content-type", kind.onlyType);
+  if (!headers.has("content-type")) headers.set("content-type", kind.type);
   return { headers, statusText: init.statusText, prepared: { headers } };
 }
 

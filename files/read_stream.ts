@@ -26,8 +26,6 @@ export interface ReadOptions {
   isTaken?(): boolean;
   /** Whether a chunk that is taken has also been sent, so that its buffer may be filled again. */
   reuses?: boolean;
-  /** Called once the stream has ended, failed or been cancelled, and the file is closed. */
-  onEnd?(): void;
 }
 
 /**
@@ -37,7 +35,7 @@ export interface ReadOptions {
 export function readStream(
   { path, stat, source: { disk } }: ServedFile,
   parts: readonly (Uint8Array | ByteRange)[],
-  { isTaken, reuses, onEnd }: ReadOptions = {},
+  { isTaken, reuses }: ReadOptions = {},
 ): ReadableStream<Uint8Array> {
   let controller: ReadableStreamDefaultController<Uint8Array>;
   let opening: Promise<DiskFile> | undefined;
@@ -50,7 +48,7 @@ export function readStream(
   function end(): void {
     if (ended) return;
     ended = true;
-    (opening?.then(closeQuietly, () => {}) ?? Promise.resolve()).then(onEnd);
+    opening?.then(closeQuietly, () => {});
   }
 
   function lose(loss: keyof typeof LOSSES): void {

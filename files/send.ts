@@ -4,7 +4,7 @@ import type { MaybePromise } from "../disk/types.ts";
 import { allowsRange, checkConditions } from "../http/conditions.ts";
 import { HttpError } from "../http/errors.ts";
 import { type ByteRange, byteRangeParts, contentRange, parseRange } from "../http/ranges.ts";
-import type { Connection } from "../engines/connection.ts";
+import type { Connection, ResponseTemplate } from "../engines/connection.ts";
 import { runtime } from "../runtime/mod.ts";
 import { readStream, reportLoss } from "./read_stream.ts";
 import type { ServedFile } from "./served_file.ts";
@@ -17,8 +17,8 @@ export interface Presentation {
   readonly status?: number;
   /** Headers that replace or add to the file's own. `etag` is the one that conditions are held to. */
   readonly headers?: Record<string, string>;
-  /** Called once the response has no more use for the file, unless sending throws. */
-  readonly onEnd?: () => void;
+  /** Whether the file is deleted after this response, so that nothing may come back to it. */
+  readonly isTemporary?: boolean;
   /** Whether the app named the file, and so may delete it too soon. Finding out costs a `stat`. */
   readonly isNamedByApp?: boolean;
 }
@@ -63,7 +63,6 @@ export function sendFile(
 ): MaybePromise<Response> {
   const { connection, reply } = parts;
   const { method } = connection;
-  const { onEnd } = presentation;
   const size = file.bytes?.length ?? file.stat.size;
   const etag = presentation.headers?.etag;
   const validators = etag === undefined ? file : { etag, modifiedMs: file.modifiedMs };
@@ -82,7 +81,6 @@ export function sendFile(
     const headers = all.filter(([name]) =>
       name === "etag" || name === "cache-control" || name === "vary"
     );
-    onEnd?.();
     return reply.empty(status, headers);
   }
 
@@ -90,17 +88,22 @@ export function sendFile(
   const ranges = range !== null && allowsRange(connection.peek("if-range"), validators)
     ? parseRange(range, size)
     : undefined;
-  if (file.bytes || method === "HEAD") onEnd?.();
   if (
-    ranges === undefined && file.bytes && isPlainGet && method === "GET" && connection.server &&
-    !presentation.headers
+    file.bytes && isPlainGet && method === "GET" && !ranges && !presentation.headers &&
+    connection.server
   ) {
-    return sendPlain(parts, file, file.bytes, presentation);
+    // The commonest answer, a whole small file, has its head made once. The engine adds the length.
+    const { cacheControl } = presentation;
+    if (file.template?.cacheControl !== cacheControl) {
+      const headers = headersOf(file, presentation);
+      file.template = { cacheControl, headers, hasFixedBody: true, prepared: undefined };
+    }
+    return sendBytes(parts, file, file.bytes, file.template);
   }
 
   const headers = headersOf(file, presentation);
   if (ranges !== undefined && ranges.length > 1) {
-    return reply.own(sendParts(connection, file, ranges, headers, onEnd));
+    return reply.own(sendParts(connection, file, ranges, headers));
   }
   const { start, end } = ranges?.[0] ?? { start: 0, end: size - 1 };
   const length = end + 1 - start;
@@ -109,12 +112,10 @@ export function sendFile(
   const init = { status: ranges ? 206 : presentation.status, headers };
   if (method === "HEAD") {
     const response = reply.empty(init.status, headers);
-    return onEnd ? response : noteFileResponse(parts, response, file);
+    return presentation.isTemporary ? response : noteFileResponse(parts, response, file);
   }
-  if (file.bytes) return sendBytes(parts, file, file.bytes.subarray(start, end + 1), init);
-  // Only a stream of our own says when it has ended.
-  if (onEnd) {
-    return reply.own(new Response(streamOf(connection, file, [{ start, end }], onEnd), init));
+  if (file.bytes) {
+    return sendBytes(parts, file, file.bytes.subarray(start, end + 1), { headers }, init.status);
   }
   const send = (): Response => sendLarge(parts, file, { start, end }, init, presentation);
   const { disk } = file.source;
@@ -123,31 +124,15 @@ export function sendFile(
   return file.source.sample(file.path, start, SAMPLE_BYTES).then(send);
 }
 
-/** The commonest answer, a whole small file. What it needs is made once for each file. */
-function sendPlain(
-  parts: Parts,
-  file: ServedFile,
-  bytes: Uint8Array<ArrayBuffer>,
-  presentation: Presentation,
-): Response {
-  const { cacheControl } = presentation;
-  if (file.plain?.cacheControl !== cacheControl) {
-    const headers = headersOf(file, presentation);
-    file.plain = { cacheControl, init: { headers }, make: runtime.responseMaker(bytes, headers) };
-  }
-  return sendBytes(parts, file, bytes, file.plain.init, file.plain.make);
-}
-
 function sendBytes(
   parts: Parts,
   file: ServedFile,
-  bytes: Uint8Array<ArrayBuffer>,
-  init: ResponseInit,
-  make = (): Response => new Response(bytes, init),
+  bytes: Uint8Array,
+  template: ResponseTemplate,
+  status?: number,
 ): Response {
-  const { connection, reply } = parts;
-  const response = connection.wholeResponse?.(bytes, init) ?? make();
-  return noteFileResponse(parts, reply.own(response, bytes.length), file);
+  const response = parts.connection.makeResponse(bytes, template, status);
+  return noteFileResponse(parts, parts.reply.own(response, bytes.length), file);
 }
 
 function sendLarge(
@@ -155,7 +140,7 @@ function sendLarge(
   file: ServedFile,
   range: ByteRange,
   init: ResponseInit,
-  { isNamedByApp }: Presentation,
+  { isNamedByApp, isTemporary }: Presentation,
 ): Response {
   const { connection, reply } = parts;
   let isStreamed = false;
@@ -165,19 +150,20 @@ function sendLarge(
     length: range.end + 1 - range.start,
     whole: init.status !== 206,
     slow: file.source.disk.isSlow && !isEmbedded(file.stat),
-    stream() {
+    stream(options) {
       isStreamed = true;
-      return streamOf(connection, file, [range]);
+      return streamOf(connection, file, [range], options?.reusesBuffer);
     },
   });
-  const response = new Response(body, init);
+  const response = reply.own(new Response(body, init));
+  if (isTemporary) return response;
   // An engine that opens the file by itself says nothing if it has gone by then.
   if (isNamedByApp && !isStreamed) {
     connection.onDelivery((delivered) => {
       if (delivered === response) reportIfGone(file).catch(() => {});
     });
   }
-  return noteFileResponse(parts, reply.own(response), file);
+  return noteFileResponse(parts, response, file);
 }
 
 async function reportIfGone({ path, source }: ServedFile): Promise<void> {
@@ -188,16 +174,12 @@ function streamOf(
   connection: Connection,
   file: ServedFile,
   parts: (Uint8Array | ByteRange)[],
-  onEnd?: () => void,
+  reuses = false,
 ): ReadableStream<Uint8Array> {
   let goesToSocket = false;
-  const stream = readStream(file, parts, {
-    isTaken: () => goesToSocket,
-    reuses: connection.releasesChunks,
-    onEnd,
-  });
+  const stream = readStream(file, parts, { isTaken: () => goesToSocket, reuses });
   // Middleware that reads or clones the body may keep its chunks, and so may whoever called `fetch`.
-  if (connection.isDirect) {
+  if (connection.server?.isOurs) {
     connection.onDelivery(({ body }) => goesToSocket = body === stream && !stream.locked);
   }
   return stream;
@@ -208,7 +190,6 @@ function sendParts(
   file: ServedFile,
   ranges: ByteRange[],
   headers: Record<string, string>,
-  onEnd: (() => void) | undefined,
 ): Response {
   const size = file.bytes?.length ?? file.stat.size;
   const boundary = crypto.randomUUID();
@@ -228,7 +209,7 @@ function sendParts(
     )
     : isEmbedded(file.stat)
     ? byteStream(embeddedParts(file, parts), () => {})
-    : streamOf(connection, file, parts, onEnd);
+    : streamOf(connection, file, parts);
   return new Response(body, { status: 206, headers });
 }
 

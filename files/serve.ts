@@ -1,6 +1,5 @@
 import { partsOf } from "../context/parts.ts";
 import type { Context } from "../context/types.ts";
-import type { MaybePromise } from "../disk/types.ts";
 import { disposition } from "../http/disposition.ts";
 import { HttpError } from "../http/errors.ts";
 import { describeStep } from "../routing/traits.ts";
@@ -22,7 +21,7 @@ import { Root } from "./root.ts";
 import { DEFAULT_CACHE_CONTROL, sendFile } from "./send.ts";
 import type { ServedFile } from "./served_file.ts";
 import { closeQuietly, type FileSource } from "./source.ts";
-import { sendTemporary } from "./temporary.ts";
+import { deleteAfterResponse } from "./temporary.ts";
 
 /** How often `followFile` looks for new bytes. Polling works on every file system, unlike watching. */
 const POLL_MS = 100;
@@ -78,16 +77,15 @@ export async function serveFile(
   const status = options.status === 200 ? undefined : options.status;
   const parts = partsOf(ctx);
   const file = await locate(path, options);
-  const send = (onEnd?: () => void): MaybePromise<Response> => {
-    let headers: Record<string, string> | undefined;
-    if (contentType) headers = { "content-type": contentType };
-    if (download) {
-      const name = download === true ? builtins.path.basename(file.path) : download;
-      headers = { ...headers, "content-disposition": disposition("attachment", name) };
-    }
-    return sendFile(parts, file, { cacheControl, headers, status, onEnd, isNamedByApp: true });
-  };
-  return options.temporary ? sendTemporary(parts.connection, file, send) : send();
+  const isTemporary = options.temporary;
+  if (isTemporary) await deleteAfterResponse(parts.connection, file);
+  let headers: Record<string, string> | undefined;
+  if (contentType) headers = { "content-type": contentType };
+  if (download) {
+    const name = download === true ? builtins.path.basename(file.path) : download;
+    headers = { ...headers, "content-disposition": disposition("attachment", name) };
+  }
+  return sendFile(parts, file, { cacheControl, headers, status, isTemporary, isNamedByApp: true });
 }
 
 /**

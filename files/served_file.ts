@@ -1,3 +1,4 @@
+import type { ResponseTemplate } from "../engines/connection.ts";
 import type { FileStat } from "../disk/types.ts";
 import { isUtf8Text } from "../http/body/charset_guess.ts";
 import type { Validators } from "../http/conditions.ts";
@@ -29,8 +30,8 @@ export interface ServedFile extends Found, Validators {
   readonly bytes: Uint8Array<ArrayBuffer> | undefined;
   /** Whether any later change is sure to show in `stat`. */
   readonly isSettled: boolean;
-  /** For `send.ts` to keep the makings of a plain 200 in. */
-  plain?: { cacheControl: string; init: ResponseInit; make(): Response };
+  /** The head of its plain 200, kept here by `send.ts`. */
+  template?: ResponseTemplate & { cacheControl: string };
 }
 
 /** A fast 64-bit hash. A tag must change with the content, but need not resist deliberate collisions. */
@@ -153,6 +154,6 @@ export async function loadFile(found: Found, source: FileSource): Promise<Served
     bytes: bytes && new Uint8Array(bytes),
     // Files under /proc say that they are empty, and change without a trace.
     isSettled: ageMs(stat, now) >= CLOCK_STEP_MS && (content?.length ?? stat.size) === stat.size,
-    plain: undefined,
+    template: undefined,
   };
 }

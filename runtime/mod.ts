@@ -56,24 +56,13 @@ export function unref(timer: unknown): void {
 
 /** Resolves in the next turn of the event loop. */
 export function nextTurn(): Promise<undefined> {
-  return new Promise((resolve) => (globalThis.setImmediate ?? setTimeout)(() => resolve(undefined)));
+  return new Promise((resolve) =>
+    (globalThis.setImmediate ?? setTimeout)(() => resolve(undefined))
+  );
 }
 
 export function sleep(ms: number): Promise<void> {
   return new Promise((resolve) => setTimeout(resolve, ms));
-}
-
-/**
- * Loads something on first use, and from then on gives it with no promise. Every module that is
- * imported adds to a program's start, also if the program never uses it.
- */
-export function lazy<T>(load: () => Promise<T>): () => T | Promise<T> {
-  let loaded: T | Promise<T> | undefined;
-  return () =>
-    loaded ??= load().then((value) => loaded = value, (error) => {
-      loaded = undefined;
-      throw error;
-    });
 }
 
 /**

@@ -54,9 +54,13 @@ class BunConnection extends Connection {
   ): Response {
     const prepared = template.prepared ??= { headers: new Headers(template.headers) };
     let blob = prepared.blob?.deref();
-    if (template.hasFixedBody && !blob) prepared.blob = new WeakRef(blob = new Blob([body as never]));
+    if (template.hasFixedBody && !blob) {
+      prepared.blob = new WeakRef(blob = new Blob([body as never]));
+    }
     const { statusText } = template;
-    const init = status !== undefined || statusText ? { status, statusText, headers: prepared.headers } : prepared;
+    const init = status !== undefined || statusText
+      ? { status, statusText, headers: prepared.headers }
+      : prepared;
     return new Response(blob ?? body as BodyInit, init);
   }
 

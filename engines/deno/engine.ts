@@ -1,5 +1,12 @@
 import { listHas } from "../../http/fields.ts";
-import { type Answer, Connection, type Ended, LARGE_BODY_BYTES, type ResponseTemplate, whenAborted } from "../connection.ts";
+import {
+  type Answer,
+  Connection,
+  type Ended,
+  LARGE_BODY_BYTES,
+  type ResponseTemplate,
+  whenAborted,
+} from "../connection.ts";
 import { checkedBody, withCheckedBody } from "./http2.ts";
 import {
   hasStreamBody,

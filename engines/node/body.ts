@@ -90,7 +90,10 @@ export class IncomingBody {
       target.set(count === chunk.length ? chunk : chunk.subarray(0, count), filled);
       filled += count;
       if (count < chunk.length) this.#chunks[0] = chunk.subarray(count);
-      else runtime.freeChunk?.(this.#chunks.shift()!);
+      else {
+        this.#chunks.shift();
+        runtime.freeChunk?.(chunk);
+      }
     }
     this.#size -= filled;
     return filled;

@@ -5,7 +5,7 @@ import type { ListenOptions } from "../engine.ts";
 import { unref } from "../../runtime/mod.ts";
 import { IncomingBody } from "./body.ts";
 import { LazyResponse } from "./lazy_response.ts";
-import type { QueuedRequest, ClientSocket } from "./client_socket.ts";
+import type { ClientSocket, QueuedRequest } from "./client_socket.ts";
 import { ResponseWriter } from "./response.ts";
 import { NodeSocket, switchingHead } from "./socket.ts";
 import type { SocketEvents, UpgradeOptions } from "../socket.ts";

@@ -79,7 +79,9 @@ export async function listen(options: ListenOptions): Promise<Listener> {
     server.on("connection", (socket: Socket) => {
       const name = nameOf(socket);
       tlsHandshakes.set(name, { socket, since: performance.now() });
-      socket.on("close", () => tlsHandshakes.get(name)?.socket === socket && tlsHandshakes.delete(name));
+      socket.on("close", () => {
+        if (tlsHandshakes.get(name)?.socket === socket) tlsHandshakes.delete(name);
+      });
     }).on("secureConnection", (socket: Socket) => {
       tlsHandshakes.delete(nameOf(socket));
       clientOf(socket);

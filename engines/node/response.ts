@@ -2,7 +2,7 @@ import type { ServerResponse } from "node:http";
 import { nextTurn } from "../../runtime/mod.ts";
 import { cutOff } from "../cut_off.ts";
 import { LazyResponse } from "./lazy_response.ts";
-import type { StreamReader, ReadResult } from "../../runtime/types.ts";
+import type { ReadResult, StreamReader } from "../../runtime/types.ts";
 
 /** Smaller chunks are copied, so that many of them can share one write. */
 const COPY_BYTES = 16 * 1024;

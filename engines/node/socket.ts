@@ -47,7 +47,7 @@ export class NodeSocket implements RawSocket {
   #nextPong: Uint8Array | undefined;
   /** Set once our close frame is queued. */
   #closing: ReturnType<typeof setTimeout> | undefined;
-  /** Whether to end the connection as readThisTurn as the queue is empty. */
+  /** Whether to end the connection as soon as the queue is empty. */
   #ending = false;
 
   constructor(socket: Socket, options: UpgradeOptions, events: SocketEvents) {

@@ -6,7 +6,7 @@ import { connect } from "node:tls";
 import { chunked, Router, serveDir, WebSocketHub } from "../../mod.ts";
 import { ClientSocket } from "../../engines/node/client_socket.ts";
 import { makeCertificate } from "../support/certificate.ts";
-import { connectRaw, sleep, start, tempDir } from "../support/mod.ts";
+import { connectRaw, start, tempDir } from "../support/mod.ts";
 import { openSocket } from "../support/sockets.ts";
 
 // One test, because it waits out the real timeout.
@@ -68,7 +68,6 @@ test("node:http closes idle connections within 30 s, and none that is at work", 
   clearTimeout(timer);
   assert.deepEqual([...stillOpen], []);
 
-  await sleep(100);
   release.resolve("done");
   upload.write("ne");
   for (const client of [poll, stream, upload]) {

@@ -2,7 +2,6 @@ import assert from "node:assert/strict";
 import { join } from "node:path";
 import { test } from "node:test";
 import { chunked, Router, serveFile, WebSocketHub } from "../../mod.ts";
-import { partsOf } from "../../context.ts";
 import {
   ask,
   captureConsole,
@@ -13,8 +12,6 @@ import {
   until,
 } from "../support/mod.ts";
 
-const onEnd = (ctx, listener) => partsOf(ctx).connection.onEnd(listener);
-
 /** More than the sockets' buffers hold. */
 const LARGE = 32 * 1024 * 1024;
 const bytes = (text) => new TextEncoder().encode(text);
@@ -24,7 +21,7 @@ function watched() {
   const ends = [];
   let seen = 0;
   const app = new Router().use((ctx, next) => {
-    onEnd(ctx, (end) => ends.push(end));
+    ctx.onEnd((end) => ends.push(end));
     return next();
   });
   const next = async () => {
@@ -181,11 +178,11 @@ test("a listener may be added while the response is being sent, or after it", as
   const server = await start(t, new Router().get("/", (ctx) => heldStream((held.ctx = ctx, held))));
   for (const complete of [true, false]) {
     const client = await begin(t, server, "/");
-    onEnd(held.ctx, (end) => ends.push(end));
+    held.ctx.onEnd((end) => ends.push(end));
     if (complete) held.controller.close();
     else client.destroy();
     await until(() => ends.length === 1);
-    onEnd(held.ctx, (end) => ends.push(end));
+    held.ctx.onEnd((end) => ends.push(end));
     await until(() => ends.length === 2);
     assert.deepEqual(ends.splice(0), [{ status: 200, complete }, { status: 200, complete }]);
   }
@@ -195,8 +192,8 @@ test("a listener that fails is logged, and the others run", async (t) => {
   const logged = captureConsole(t);
   const { app, next } = watched();
   app.get("/", (ctx) => {
-    onEnd(ctx, () => assert.fail("Thrown"));
-    onEnd(ctx, () => Promise.reject(new Error("Rejected")));
+    ctx.onEnd(() => assert.fail("Thrown"));
+    ctx.onEnd(() => Promise.reject(new Error("Rejected")));
     return "a";
   });
   assert.equal(await (await (await start(t, app)).fetch("/")).text(), "a");
