@@ -214,16 +214,17 @@ test("the framing is right whatever headers the app sets", async (t) => {
 });
 
 test("an HTTP/1.0 client can tell a failed stream from a complete one", async (t) => {
+  const started = Promise.withResolvers();
   captureConsole(t);
   const server = await startNode(
     t,
     new Router().get("/", async function* () {
       yield "a";
-      await sleep(50);
+      await started.promise;
       throw new Error("No more");
     }),
   );
-  const socket = connect(server.port, "127.0.0.1").resume();
+  const socket = connect(server.port, "127.0.0.1").on("data", started.resolve);
   socket.write("GET / HTTP/1.0\r\n\r\n");
   const end = await new Promise((resolve) => socket.on("error", resolve).on("end", resolve));
   assert.equal(end?.code, "ECONNRESET");

@@ -10,7 +10,6 @@ import {
   rawRequest,
   ROUNDS,
   seeded,
-  sleep,
   start,
   startProgram,
   until,
@@ -123,7 +122,9 @@ test("fragments, empty fragments and unread pongs do not grow the process", asyn
 });
 
 test("a client that never reads is owed few pongs, and the last ping is answered", async (t) => {
-  const server = await startHub(t, { maxBufferedBytes: 64 << 20 });
+  let hasReadAll = false;
+  const onMessage = () => void (hasReadAll = true);
+  const server = await startHub(t, { maxBufferedBytes: 64 << 20, onMessage });
   const client = await openSilentSocket(t, server, "/ws");
   client.socket.pause();
   const [member] = await until(() =>
@@ -132,7 +133,7 @@ test("a client that never reads is owed few pongs, and the last ping is answered
   member.send(new Uint8Array(24 << 20));
   const pings = Array(20_000).fill(frame("ping", "early"));
   await client.write(Buffer.concat([...pings, frame("ping", "last"), frame("text", "!")]));
-  await sleep(100);
+  await until(() => hasReadAll);
   let [size, tail] = [0, ""];
   client.socket.removeAllListeners("data").on("data", (bytes) => {
     size += bytes.length;
