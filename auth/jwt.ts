@@ -9,7 +9,8 @@ import {
   splitJwt,
 } from "../http/credentials/jwt.ts";
 import { checkDelay, checkLimit, checkOptions } from "../util/options.ts";
-import { isSameDigest, loadCrypto } from "./crypto.ts";
+import { builtins } from "../runtime/builtins.ts";
+import { isSameDigest } from "./crypto.ts";
 
 /** What a token says. Times are in seconds since 1970. Any other fields are the app's own. */
 export interface JwtClaims extends User {
@@ -94,6 +95,7 @@ export class Jwt {
    * Makes a token, and adds `iat`, `exp`, and the configured `iss` and `aud`. Anyone who holds it
    * can read the claims.
    */
+  // deno-lint-ignore require-await -- Its errors are rejections.
   async sign(claims: JwtClaims, options: JwtSignOptions = {}): Promise<string> {
     checkOptions("sign", options, ["ttlMs"]);
     const { ttlMs } = options;
@@ -110,17 +112,18 @@ export class Jwt {
       exp: ttlMs === undefined ? claims.exp ?? end : ttlMs === Infinity ? undefined : end,
     };
     const signed = `${encodePart({ alg: "HS256", typ: "JWT" })}.${encodePart(payload)}`;
-    return `${signed}.${await this.#mac(signed)}`;
+    return `${signed}.${this.#mac(signed)}`;
   }
 
   /**
    * The claims of a token that is ours and holds now, else null. No token makes it throw. `exp` and
    * `nbf` are checked where the token has them, and a header with `crit` is refused.
    */
+  // deno-lint-ignore require-await -- Its errors are rejections.
   async verify(token: string): Promise<JwtClaims | null> {
     const [head, payload, signature] = splitJwt(token) ?? ["", "", ""];
     // Compared as text, so that a token has one form, and before a stranger's JSON is parsed.
-    if (!signature || !await isSameDigest(signature, await this.#mac(`${head}.${payload}`))) {
+    if (!signature || !isSameDigest(signature, this.#mac(`${head}.${payload}`))) {
       return null;
     }
     const header = decodePart(head);
@@ -130,8 +133,8 @@ export class Jwt {
     return claims && claimsHold(claims, this.#rules, Date.now()) ? claims : null;
   }
 
-  async #mac(text: string): Promise<string> {
-    return (await loadCrypto()).createHmac("sha256", this.#key).update(text).digest("base64url");
+  #mac(text: string): string {
+    return builtins.crypto.createHmac("sha256", this.#key).update(text).digest("base64url");
   }
 }
 

@@ -1,5 +1,6 @@
 import { HttpError } from "../http/errors.ts";
-import { isSameDigest, loadCrypto, randomBytes } from "./crypto.ts";
+import { builtins } from "../runtime/builtins.ts";
+import { isSameDigest, randomBytes } from "./crypto.ts";
 
 /** scrypt's parameters, with N as its logarithm. */
 interface Cost {
@@ -43,8 +44,8 @@ function unpadded(bytes: Buffer): string {
 }
 
 function derive(password: string, salt: Buffer, { ln, r, p }: Cost): Promise<string> {
-  return inTurn(async () => {
-    const { scrypt } = await loadCrypto();
+  return inTurn(() => {
+    const { scrypt } = builtins.crypto;
     // Keyboards differ in how they compose "é", and an input method may give full-width letters.
     const bytes = Buffer.from(password.normalize("NFKC"));
     const options = { N: 2 ** ln, r, p, maxmem: 2 * MAX_MEMORY_BYTES };
@@ -112,5 +113,5 @@ export async function verifyPassword(
   const { cost, salt, key } = hash === undefined || hash === null
     ? { cost: COST, salt: randomBytes(16), key: "" }
     : readHash(hash);
-  return isPassword(password) && await isSameDigest(await derive(password, salt, cost), key);
+  return isPassword(password) && isSameDigest(await derive(password, salt, cost), key);
 }

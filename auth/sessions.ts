@@ -89,7 +89,7 @@ export class Sessions {
     if (!isJsonObject(user)) throw new TypeError("Cannot create a session: pass a user object");
     const token = `ps${VERSION}_${randomBytes(32).toString("base64url")}`;
     const record = JSON.stringify({ v: VERSION, expiresAt: Date.now() + this.ttlMs, user });
-    await this.#store.set(await sha256(token), record, this.ttlMs);
+    await this.#store.set(sha256(token), record, this.ttlMs);
     return token;
   }
 
@@ -97,7 +97,7 @@ export class Sessions {
   async verify(token: string): Promise<User | null> {
     if (!isToken(token)) return null;
     // Nothing is ever written back, so a request in flight cannot undo a logout.
-    const key = await sha256(token);
+    const key = sha256(token);
     const text = await this.#store.get(key);
     const record = text === undefined || text === null ? undefined : readRecord(text);
     if (record === undefined) return null;
@@ -108,6 +108,6 @@ export class Sessions {
 
   /** Ends a session. An unknown token, or none, is no error. */
   async revoke(token: string | undefined): Promise<void> {
-    if (isToken(token)) await this.#store.delete(await sha256(token));
+    if (isToken(token)) await this.#store.delete(sha256(token));
   }
 }

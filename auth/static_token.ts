@@ -25,11 +25,11 @@ export function staticToken(token: string, user: User = {}): Verifier {
   const template = structuredClone(user);
   let digest: string | undefined;
   return {
-    async verify(given) {
+    verify(given) {
       // Digests are compared, so that the time taken does not tell the token's length.
-      digest ??= await sha256(token);
-      const matches = typeof given === "string" && await isSameDigest(await sha256(given), digest);
-      return matches ? structuredClone(template) : null;
+      digest ??= sha256(token);
+      const matches = typeof given === "string" && isSameDigest(sha256(given), digest);
+      return Promise.resolve(matches ? structuredClone(template) : null);
     },
   };
 }

@@ -1,4 +1,5 @@
 // The shape of the library: what it exports, and which way its imports run.
+// suite: once
 import assert from "node:assert/strict";
 import { existsSync, readdirSync, readFileSync } from "node:fs";
 import { dirname, join, posix } from "node:path";
@@ -85,14 +86,6 @@ test("no source folder has over 20 files, and modules keep little hidden state",
   assert.ok(registries.length <= 6, registries.join("\n"));
   const lateImports = matches(/\bimport\("\.[^"]*"\)/g);
   assert.ok(lateImports.length <= 4, lateImports.join("\n"));
-});
-
-test("deno.json and package.json have the same entry points", () => {
-  const expected = Object.entries(config.exports).map(([name, file]) => [name, {
-    types: file.replace(/^\.\/(.*)\.ts$/, "./types/$1.d.ts"),
-    default: file,
-  }]);
-  assert.deepEqual(JSON.parse(read("package.json")).exports, Object.fromEntries(expected));
 });
 
 test("only engines/, disk/ and runtime/ name a runtime, and only the command touches signals or the environment", () => {

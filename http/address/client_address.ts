@@ -74,11 +74,3 @@ export function tracer(trust: TrustProxy): (request: Sender, earlier?: Trace) =>
     return { client, proxies: proxies || 1 };
   };
 }
-
-/** Makes the reader of a request's client. It gives undefined when there is no telling. */
-export function clientReader(
-  trust: TrustProxy = false,
-): (request: Sender) => ClientAddress | undefined {
-  const trace = tracer(trust);
-  return (request) => trace(request).client;
-}

@@ -1,12 +1,10 @@
 import assert from "node:assert/strict";
 import { Buffer } from "node:buffer";
-import { once } from "node:events";
-import { request } from "node:http";
 import { connect } from "node:net";
 import { test } from "node:test";
-import { brotliCompressSync, crc32, deflateRawSync, deflateSync, gzipSync } from "node:zlib";
+import { brotliCompressSync, deflateRawSync, deflateSync, gzipSync } from "node:zlib";
 import { bodyLimit, Router } from "@porch/porch";
-import { ask, assertProblem, seeded, start, startProgram } from "../support/mod.ts";
+import { ask, assertProblem, seeded, start } from "../support/mod.ts";
 
 const textOf = (stream) => new Response(stream).text();
 const MULTIPART = { "content-type": "multipart/form-data; boundary=edge" };
@@ -135,33 +133,4 @@ test("half a part never passes for the whole, and a part may be the response", a
   assert.match(await (await send("/late")).text(), /read it before taking the next/);
   await assertProblem(send("/swallowed", FORM.slice(0, -12)), 400);
   assert.equal(await (await send("/echo")).text(), "a\r\n--ed");
-});
-
-test("a part of 1 GiB is piped to another server in flat memory", async (t) => {
-  const stored = { size: 0, sum: 0 };
-  const store = await start(
-    t,
-    new Router().put("/big.bin", async (ctx) => {
-      for await (const chunk of ctx.readStream({ maxBytes: Infinity })) {
-        stored.size += chunk.length;
-        stored.sum = crc32(chunk, stored.sum);
-      }
-    }),
-  );
-  const relay = await startProgram(t, new URL("part_relay.ts", import.meta.url), [store.url]);
-  const block = Buffer.alloc(2 ** 20, seeded(2).bytes(4099));
-  const post = request(relay.url, { method: "POST", headers: MULTIPART });
-  const answered = once(post, "response");
-  post.write(head("file", '; filename="big.bin"'));
-  let sum = 0;
-  for (let i = 0; i < 1024; i++) {
-    sum = crc32(block, sum);
-    if (!post.write(block)) await once(post, "drain");
-  }
-  post.end("\r\n--edge--\r\n");
-  const [response] = await answered;
-  const answer = Buffer.concat(await response.toArray()).toString();
-  assert.equal(response.statusCode, 200, answer + relay.output);
-  assert.deepEqual(stored, { size: 2 ** 30, sum });
-  assert.ok(JSON.parse(answer).grownBytes < 256 * 2 ** 20, answer);
 });

@@ -1,4 +1,5 @@
 // A plug-in that brings its own copy of Porch.
+// suite: deno bun node
 import assert from "node:assert/strict";
 import { cpSync, readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
