@@ -30,7 +30,7 @@ import { Dispatcher } from "./routing/dispatch.ts";
 import { type Table, tableOf } from "./routing/table.ts";
 import type { FetchHandler } from "./routing/types.ts";
 import { whenAborted } from "./engines/connection.ts";
-import { isCutOff } from "./engines/cut_off.ts";
+import { isCutOff } from "./engines/special_responses.ts";
 import type { Listener, ListenOptions } from "./engines/engine.ts";
 import { listenThrough } from "./engines/choose.ts";
 import { sleep } from "./runtime/mod.ts";

@@ -6,7 +6,7 @@ import {
 } from "../http/body/content_encoding.ts";
 import { HttpError } from "../http/errors.ts";
 import type { Connection } from "../engines/connection.ts";
-import type { Reader, ReadResult } from "../runtime/types.ts";
+import type { ReadResult, StreamReader } from "../runtime/types.ts";
 import { inflate } from "./inflate.ts";
 import { awaitClient, handled } from "./stall.ts";
 
@@ -207,7 +207,9 @@ function checkUnread(connection: Connection): void {
 }
 
 /** Reads into one buffer of ours, if the stream can. On Deno that halves the cost of reading. */
-function bufferReusingReader(body: ReadableStream<Uint8Array>): Reader<Uint8Array> | undefined {
+function bufferReusingReader(
+  body: ReadableStream<Uint8Array>,
+): StreamReader<Uint8Array> | undefined {
   try {
     const reader = body.getReader({ mode: "byob" });
     let buffer = new ArrayBuffer(REUSED_BUFFER_BYTES);

@@ -1,5 +1,5 @@
 import type { ByteRange } from "../http/ranges.ts";
-import { cutOff } from "../engines/cut_off.ts";
+import { cutOff } from "../engines/special_responses.ts";
 import type { DiskFile } from "../disk/disk.ts";
 import type { MaybePromise } from "../disk/types.ts";
 import type { ServedFile } from "./served_file.ts";

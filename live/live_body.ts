@@ -3,7 +3,7 @@ import type { RequestParts } from "../context/parts.ts";
 import { toBytes } from "../context/responses.ts";
 import type { Context } from "../context/types.ts";
 import type { Connection } from "../engines/connection.ts";
-import { cutOff } from "../engines/cut_off.ts";
+import { cutOff } from "../engines/special_responses.ts";
 import { formatEvent, type ServerEvent } from "../http/sse.ts";
 import { unref } from "../runtime/mod.ts";
 

@@ -5,7 +5,7 @@ import { closeReason, isCloseCode } from "../http/websocket.ts";
 import { unref } from "../runtime/mod.ts";
 import type { ServerState, Stoppable } from "../engines/server_state.ts";
 import type { Batch, RawSocket, SharedMessage } from "../engines/socket.ts";
-import { switchingResponse } from "../engines/switching.ts";
+import { switchingResponse } from "../engines/special_responses.ts";
 import { MAX_HELD_BYTES } from "./burst.ts";
 import type { SocketLimits } from "./limits.ts";
 

@@ -1,7 +1,6 @@
 import { partsOf } from "../context/parts.ts";
 import type { Context } from "../context/types.ts";
-import { isCutOff } from "../engines/cut_off.ts";
-import { unsizedHeadBody } from "../engines/unsized_head.ts";
+import { isCutOff, unsizedHeadBody } from "../engines/special_responses.ts";
 import type { ServedFile } from "../files/served_file.ts";
 import { chooseEncoding } from "../http/encodings.ts";
 import { listHas, mergeList } from "../http/fields.ts";

@@ -2,7 +2,6 @@
 export type BodyInit = NonNullable<ConstructorParameters<typeof Response>[0]>;
 export type HeadersInit = NonNullable<ResponseInit["headers"]>;
 export type ReadResult<T> = { done: false; value: T } | { done: true; value?: T };
-export type Reader<T> = StreamReader<T>;
 export type StreamReader<T> = {
   read(): Promise<ReadResult<T>>;
   cancel(reason?: unknown): Promise<void>;

@@ -21,7 +21,7 @@ import { hasFailed, observeBody, type ResponseEnd } from "../response_end.ts";
 import type { ServerState } from "../server_state.ts";
 import type { SocketEvents, UpgradeOptions } from "../socket.ts";
 import type { BodyInit } from "../../runtime/types.ts";
-import { unsizedHeadBody } from "../unsized_head.ts";
+import { unsizedHeadBody } from "../special_responses.ts";
 
 const SLICE_BYTES = 1024 * 1024;
 

@@ -9,7 +9,7 @@ import type { ClientSocket, QueuedRequest } from "./client_socket.ts";
 import { ResponseWriter } from "./response.ts";
 import { NodeSocket, switchingHead } from "./socket.ts";
 import type { SocketEvents, UpgradeOptions } from "../socket.ts";
-import { switchingResponse } from "../switching.ts";
+import { switchingResponse } from "../special_responses.ts";
 import type { BodyInit, FilePart } from "../../runtime/types.ts";
 
 /** The pauses between probes of a client that has stopped sending. The later ones outlast a slow network. */

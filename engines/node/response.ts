@@ -1,6 +1,6 @@
 import type { ServerResponse } from "node:http";
 import { nextTurn } from "../../runtime/mod.ts";
-import { cutOff } from "../cut_off.ts";
+import { cutOff } from "../special_responses.ts";
 import { LazyResponse } from "./lazy_response.ts";
 import type { ReadResult, StreamReader } from "../../runtime/types.ts";
 

@@ -1,5 +1,5 @@
 import { toBytes } from "../../context/responses.ts";
-import type { Reader, ReadResult } from "../../runtime/types.ts";
+import type { ReadResult, StreamReader } from "../../runtime/types.ts";
 
 /** Enough to compress well, and little enough to compress without leaving this thread. */
 export const BATCH_BYTES = 64 * 1024;
@@ -8,7 +8,7 @@ const BATCH_READS = 4096;
 
 /** Reads a body in batches of what it has ready, so that none of it waits for what comes later. */
 export class Batches {
-  readonly #reader: Reader<unknown>;
+  readonly #reader: StreamReader<unknown>;
   /** A read that outlasted the previous batch. */
   #read: Promise<ReadResult<unknown>> | undefined;
   /** Whether the latest batch was the last. */

@@ -1,6 +1,5 @@
 import type { RequestParts } from "../../context/parts.ts";
-import { cutOff } from "../../engines/cut_off.ts";
-import { unsizedHeadBody } from "../../engines/unsized_head.ts";
+import { cutOff, unsizedHeadBody } from "../../engines/special_responses.ts";
 import { badGateway, type Forward, gatewayTimeout } from "./forward.ts";
 import { responseHeaders } from "../headers.ts";
 import { requestBody } from "./request_body.ts";
