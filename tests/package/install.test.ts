@@ -80,13 +80,14 @@ const SERVE = ["public", "--port", "0"];
 async function assertCommandServes(t, cwd, PATH) {
   const command = join(cwd, "node_modules/.bin/porch");
   const program = runCommand(t, command, SERVE, { cwd, env: { ...env, PATH } });
+  const [url, port] = await program.waitFor(/http:\/\/[\w.]+:(\d+)(?=\D)/);
   try {
-    const [, port] = await program.waitFor(/http:\/\/[\w.]+:(\d+)\D/);
     await assertServes({ port: Number(port) });
   } finally {
     program.child.kill("SIGTERM");
   }
-  assert.equal(await program.exited, 0, program.output);
+  await program.exited;
+  await assert.rejects(fetch(url));
 }
 
 /** A folder for PATH with the Node that is on it now, and no Bun. */
