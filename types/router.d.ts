@@ -16,7 +16,9 @@
 import type { Untyped, User } from "./context/types.ts";
 import type { ErrorHandler, FetchHandler, Handler, Middleware, RouteChain, RouteInfo } from "./routing/types.ts";
 export type { ErrorHandler, FetchHandler, Handler, Middleware, Next, ParamsOf, RouteChain, RouteInfo, } from "./routing/types.ts";
-export type { Context, Cookies, SchemaResult, StandardSchema, Untyped, User, } from "./context/types.ts";
+export type { Context, Cookies, FormPart, ReadStreamOptions, SchemaResult, StandardSchema, Untyped, User, } from "./context/types.ts";
+export { originRule, type OriginRuleOptions, wrapMiddleware } from "./routing/traits.ts";
+export type { ResponseEnd } from "./engines/response_end.ts";
 export type { CookieOptions } from "./http/cookies.ts";
 export { HttpError, type HttpErrorOptions } from "./http/errors.ts";
 export { type Html, html, type HtmlTag } from "./http/html.ts";

@@ -13,7 +13,7 @@
  * @module
  */
 import type { Context } from "./context/types.ts";
-import { type ServerEvent } from "./http/sse.ts";
+import type { ServerEvent } from "./http/sse.ts";
 export type { ServerEvent } from "./http/sse.ts";
 export type { ChannelLog, ChannelLogEntry } from "./live/channel/log.ts";
 export { Channel, type ChannelOptions } from "./live/channel/channel.ts";

@@ -3,8 +3,6 @@ import type { Handler } from "../routing/types.ts";
 import type { EndpointContext, EndpointSpec, KeepLiterals, Returned } from "./types.ts";
 /** The spec of a handler that {@linkcode checked} made. */
 export declare function specOf(handler: object): EndpointSpec | undefined;
-/** Binds a controller's member to its instance, and keeps its spec. */
-export declare function bindHandler(handler: Handler, target: object): Handler;
 /** Wraps a handler in the checks of a spec. `action` starts the message for a mistake. */
 export declare function checkedHandler(spec: EndpointSpec, handler: Handler, action: string): Handler;
 /**

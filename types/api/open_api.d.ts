@@ -3,10 +3,8 @@ import type { Router } from "../router.ts";
 import { type Pattern } from "../routing/pattern.ts";
 import { type Table } from "../routing/table.ts";
 import type { OpenApiDocument, OpenApiOptions } from "./types.ts";
-/** The handlers that are left out of every document. */
-export declare const unlisted: WeakSet<object>;
 /** The table behind a router. Throws for a mistake in the arguments of `owner`. */
-export declare function tableOf(owner: string, router: object, options: OpenApiOptions): Table;
+export declare function checkedTable(owner: string, router: object, options: OpenApiOptions): Table;
 /** The prefix that a router is mounted at in the whole app. */
 export declare function mountOf({ root, hooks }: Table): Pattern;
 /** Makes the document. `base` is the URL of the whole app's root, with no final slash. */
@@ -14,7 +12,7 @@ export declare function describe(table: Table, options: OpenApiOptions, base: st
 /**
  * An OpenAPI 3.1 document with every route of a router. Endpoints and `checked` handlers give their
  * schemas, and `auth`, `basicAuth` and `permit` give the security, also from the routers above. Use
- * `edit` for a guard that you wrote or wrapped, or a body that `onError` or middleware changes.
+ * `edit` for a guard that you wrote, or a body that `onError` or middleware changes.
  *
  * Named and recursive schemas go in `components`. In Zod, name one with `.meta({ id: "User" })`. A
  * schema with no JSON Schema still validates, but is listed as any value, with no query or header

@@ -29,6 +29,8 @@ export declare class RequestBody {
     check(limits: BodyLimits): number | undefined;
     /** The body as it arrives. It ends without an error only if all of it came. */
     chunks(limits: BodyLimits, { signal, reuseBuffer }?: ReadOptions): AsyncGenerator<Bytes>;
+    /** The body as it arrives, decompressed. What its headers show to be wrong is thrown at once. */
+    decodedChunks(limits: BodyLimits, signal?: AbortSignal): AsyncGenerator<Uint8Array>;
     /**
      * What `convert` makes of the whole body, decompressed. It also gets the charset, if the sender
      * put that in Content-Encoding.

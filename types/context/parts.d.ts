@@ -1,15 +1,48 @@
-import type { RequestTarget } from "../http/request_target.ts";
 import type { Connection } from "../engines/connection.ts";
-import type { RequestBody } from "./body.ts";
-import type { Reply } from "./reply.ts";
+import type { RequestTarget } from "../http/request_target.ts";
+import { RequestBody } from "./body.ts";
+import { Reply } from "./reply.ts";
 import type { Context, Untyped } from "./types.ts";
+/** Where a context keeps its parts. The key is the same in every copy of Porch. */
+export declare const PARTS: unique symbol;
+/** The parts behind a context that was handed to one of our features. */
+export declare function partsOf(ctx: Context): RequestParts;
 /** What stands behind a {@linkcode Context}. A feature hands its helpers only the parts they need. */
-export interface RequestParts {
+export declare class RequestParts {
+    #private;
     readonly target: RequestTarget;
     readonly connection: Connection;
-    readonly body: RequestBody;
     readonly reply: Reply;
-    readonly position: Position;
+    readonly facts: RequestFacts;
+    /** Each step of a chain sets this before it calls the app's code. */
+    position: Position;
+    constructor(connection: Connection, target: RequestTarget);
+    get body(): RequestBody;
+}
+/** What the steps of a chain have found out about a request, for the steps after them. */
+export interface RequestFacts {
+    /** A write from another origin was let in: after a check, or whatever later checks think. */
+    originAdmitted?: "checked" | "always";
+    /** A guard refused this preflight. The chain ends in this error, unless an origin rule answers. */
+    preflightRefusal?: Error;
+    /** What the nearest sign-in middleware found. */
+    signIn?: SignIn;
+    /** The latest response that was made from a file, and that file's `ServedFile`, for `compress`. */
+    fileResponse?: {
+        response: Response;
+        file: object;
+    };
+    /** Why a streamed body failed. Whoever read the stream may report that as an error of its own. */
+    bodyFailure?: unknown;
+}
+/** What a sign-in middleware found. */
+export interface SignIn {
+    /** The permissions of each role. */
+    readonly roles: ReadonlyMap<string, readonly string[]>;
+    /** The token that was accepted. */
+    readonly token: string | undefined;
+    /** Whether any token was sent. */
+    readonly offered: boolean;
 }
 /** Where in the app the running middleware or handler stands. */
 export interface Position {

@@ -1,3 +1,4 @@
+import type { ResponseEnd } from "../engines/response_end.ts";
 import type { CookieOptions } from "../http/cookies.ts";
 import type { Html } from "../http/html.ts";
 /** The type of `state` and `params` where nothing more is known of them. */
@@ -36,6 +37,22 @@ export interface Cookies {
     delete(name: string, options?: CookieOptions): void;
     /** Removes every cookie that the request brought, or that was set since. */
     clear(options?: CookieOptions): void;
+}
+/** Options of `ctx.readStream` and `ctx.readParts`. */
+export interface ReadStreamOptions {
+    /** The most that the whole body may hold, also once decompressed. Default: that of `bodyLimit`. */
+    maxBytes?: number;
+}
+/** One field or file of a multipart form, as `ctx.readParts` gives it. */
+export interface FormPart {
+    /** The name of the form's field. */
+    readonly name: string;
+    /** Undefined for a text field. It is the client's text, so never use it as a path. */
+    readonly fileName: string | undefined;
+    /** The Content-Type that the client gave the part, if any. */
+    readonly type: string | undefined;
+    /** Its bytes. The stream ends without an error only if the whole part came. */
+    readonly body: ReadableStream<Uint8Array<ArrayBuffer>>;
 }
 /**
  * One request, and the making of its response.
@@ -100,6 +117,31 @@ export interface Context<State = Untyped, Params = Untyped, AppUser = User> {
      * UTF-8, its `_charset_` field decides, or in a URL-encoded form its `charset` field.
      */
     readForm(): Promise<FormData>;
+    /**
+     * The body as it arrives, decompressed, in flat memory. The stream fails with a 413 past the
+     * limit, a 408 if the client stalls and a 400 if it is cut off. If the handler then throws, that
+     * is the answer, even where `fetch` has wrapped the error in one of its own.
+     */
+    readStream(options?: ReadStreamOptions): ReadableStream<Uint8Array<ArrayBuffer>>;
+    /**
+     * The fields and files of a multipart form as they arrive, with the checks of `readStream`. Read
+     * a part before you take the next, which skips what is left of it. Any other type is a 415.
+     */
+    readParts(options?: ReadStreamOptions): AsyncIterableIterator<FormPart>;
+    /**
+     * Lets this request write although another origin sent it, in place of the 403.
+     *
+     * With `check`, that has a condition. It is called at once, and only for such a write that no
+     * middleware has admitted without a condition. It refuses by throwing. Its argument says whether
+     * an earlier check has passed.
+     */
+    admitOrigin(check?: (admittedBefore: boolean) => void): void;
+    /**
+     * Calls `listener` once, when the response has ended: sent whole, cut short, or switched to a
+     * WebSocket. If the client leaves first, that is when the handler answers. An error in the listener
+     * is logged.
+     */
+    onEnd(listener: (end: ResponseEnd) => unknown): void;
     /** Makes a plain-text response. */
     text(body: string, init?: number | ResponseInit): Response;
     /** Makes a JSON response. */

@@ -1,20 +1,17 @@
-import { DiskQueue } from "./queue.ts";
-import type { CallName, FileStat, OpenFlags } from "../runtime/types.ts";
-/** A result that is there at once if the disk is quick. A failure is then thrown at once too. */
-export type Soon<T> = T | Promise<T>;
-type Call = <T>(name: CallName, ...args: unknown[]) => Soon<T>;
-/** The way to the files under one root. Errors have the `code` that `node:fs` gives them. */
+import type { CallArgs, CallName, CallResult, FileStat, MaybePromise, OpenFlags } from "./types.ts";
+type Call = <Name extends CallName>(name: Name, args: CallArgs<Name>) => MaybePromise<CallResult<Name>>;
+/** Access to the files under one root. Errors have the `code` that `node:fs` gives them. */
 export declare class Disk {
     #private;
-    /** A loose one is the folder of a file that came with no root. */
-    constructor(isLoose?: boolean);
-    /** Whether the disk has measured slow. One that is not known to be quick need not be. */
+    /** `isRootless` is for the folder of a file that was named without a root. */
+    constructor(isRootless?: boolean);
+    /** Whether the disk has measured slow. A disk that has not been measured is neither slow nor quick. */
     get isSlow(): boolean;
     get isIdle(): boolean;
     /** Whether such a call would be synchronous now. */
     isQuick(name: CallName): boolean;
-    /** Follows links. Undefined when nothing is there. */
-    stat(path: string): Soon<FileStat | undefined>;
+    /** Follows links. For a missing file it gives undefined or fails with ENOENT, whichever is cheaper. */
+    stat(path: string): MaybePromise<FileStat | undefined>;
     /** Does not follow a link. Undefined when nothing is there. */
     lstat(path: string): Promise<FileStat | undefined>;
     realpath(path: string): Promise<string>;
@@ -33,12 +30,12 @@ export declare class Disk {
 /** An open file. Wait for each read or write before the next, and leave its bytes alone until then. */
 export declare class DiskFile {
     #private;
-    constructor(handle: unknown, flags: OpenFlags, call: Call, queue: DiskQueue);
+    constructor(handle: unknown, call: Call, close: () => unknown);
     /** Gives the number of bytes read, which is 0 at the end of the file. */
-    read(buffer: Uint8Array, position: number): Soon<number>;
+    read(buffer: Uint8Array, position: number): MaybePromise<number>;
     /** Gives the number of bytes written. A disk that fills up takes only a part. */
-    write(bytes: Uint8Array, position: number): Soon<number>;
-    stat(): Soon<FileStat>;
+    write(bytes: Uint8Array, position: number): MaybePromise<number>;
+    stat(): MaybePromise<FileStat>;
     truncate(length: number): Promise<void>;
     sync(): Promise<void>;
     /** May run beside writes. */

@@ -1,11 +1,29 @@
 import type { RequestLine } from "../http/request_target.ts";
+import type { BodyInit, FilePart } from "../runtime/types.ts";
+import { type ResponseEnd } from "./response_end.ts";
 import type { ServerState, Stoppable } from "./server_state.ts";
 import type { SocketEvents, UpgradeOptions } from "./socket.ts";
-import type { BodyInit, FilePart } from "../runtime/types.ts";
 /** A response, now or later. */
 export type Answer = Response | Promise<Response>;
-/** A body up to this size fits in the socket's buffer, so no timeout or stop can cut it short. */
-export declare const LIGHT_BYTES: number;
+/** From this size a body may take a slow client a while. */
+export declare const LARGE_BODY_BYTES: number;
+/** The head of a response, which must not change. Used many times, it is prepared only once. */
+export interface ResponseTemplate {
+    /** They include Content-Type. A record's names are in lower case. */
+    readonly headers: Record<string, string> | Headers;
+    readonly statusText?: string;
+    /** The Content-Type, if the head holds nothing else. */
+    readonly onlyType?: string;
+    /** Whether it is always used with the same bytes, as for a cached file. */
+    readonly hasFixedBody?: boolean;
+    /** Kept here by Bun's engine. */
+    prepared?: {
+        headers: Headers;
+        blob?: WeakRef<Blob>;
+    };
+}
+/** Reports a response's end. `status` is for an engine that sent another than the response's own. */
+export type Ended = (complete: boolean, status?: number) => void;
 /** A WebSocket that a handler has accepted, and that waits for all middleware to agree. */
 export interface PendingUpgrade {
     /** How to upgrade, given the headers of the 101 that came out of the middleware. May throw. */
@@ -18,8 +36,7 @@ export interface PendingUpgrade {
  * The socket under one request. An engine makes one for each request, hands it to the dispatcher,
  * and sends what {@linkcode Connection.deliver} gives back.
  *
- * The public members are for the rest of Porch. The protected ones, and the quicker ways at the
- * end, are what an engine fills in.
+ * The public members are for the rest of Porch. The protected ones are for an engine to fill in.
  */
 export declare abstract class Connection implements RequestLine, Stoppable {
     #private;
@@ -34,16 +51,19 @@ export declare abstract class Connection implements RequestLine, Stoppable {
     header(name: string): string | null;
     /** A cheaper `header`, for a lower-case name and only until the response is delivered. */
     peek(name: string): string | null;
-    /** The peer's address. */
+    /** The client's address. */
     get ip(): string | undefined;
-    /** Copies what engines hide once a request has ended, for code that runs that late. */
+    /** Copies the headers and address, which engines hide once a request has ended. */
     retain(): void;
     /** The request under another URL, for a web-standard handler. Its signal is ours. */
     passOn(url: string, body: BodyInit | null): Request;
-    /** The peer's address while the request is open, and undefined after that. */
-    protected abstract address(): string | undefined;
-    /** Calls `gone` if the client leaves before the response is complete. */
-    abstract onDeparture(gone: () => void): void;
+    /** Takes the request's body, if all of it is known to have arrived and is within `maxBytes`. */
+    takeArrivedBody?(maxBytes: number): Uint8Array<ArrayBuffer> | undefined;
+    /** Reads a small body of known length in one call. Check `bodyUsed` first. */
+    readSmallBody(): Promise<Uint8Array<ArrayBuffer>>;
+    get bodyUsed(): boolean;
+    /** Calls `listener` if the client leaves before the response is complete. */
+    onDeparture(listener: () => void): void;
     /** Aborts when the client leaves or the server stops. */
     get signal(): AbortSignal;
     /** Whether `signal` was in use and has aborted. */
@@ -51,51 +71,44 @@ export declare abstract class Connection implements RequestLine, Stoppable {
     abort(why?: string): void;
     isOpen(): boolean;
     stop(): void;
-    /** Whether `serve` started the server, so that what we deliver goes straight to the engine. */
-    get isDirect(): boolean;
-    /** Notes the size of a response's body. A light one is sent with less bookkeeping. */
-    weigh(response: Response, size: number): void;
-    /** Notes a response that the app made. Unlike ours, its stream does not report a departure. */
-    noteAppMade(response: Response): void;
+    /** A response of text or bytes, in the form that the engine sends best. `status` must allow a body. */
+    makeResponse(body: string | Uint8Array, template: ResponseTemplate, status?: number): Response;
+    /** A response body of part of a file, which is sent with its Content-Length. */
+    fileBody(part: FilePart): BodyInit;
+    /**
+     * Notes the size of a response's body, or that the app made the response. A small body needs no
+     * `hold`. The app's own stream, unlike ours, does not abort `signal` when it is cancelled.
+     */
+    noteBody(response: Response, size: number | "app-made"): void;
     /** Has the response that comes out of all middleware replaced. `rewrite` must not reject. */
     rewriteOnDelivery(rewrite: (response: Response) => Promise<Response>): void;
-    /** Shows `listener` the response that is delivered, after all middleware. */
+    /** Shows `listener` the final response, just before the engine gets it. */
     onDelivery(listener: (response: Response) => void): void;
+    /** Calls `listener` once, when the response has ended in any way. */
+    onEnd(listener: (end: ResponseEnd) => void): void;
     get canUpgrade(): boolean;
     /** Has `deliver` switch to WebSocket if the response is a 101. Needs `canUpgrade`. */
     upgradeOnDelivery(upgrade: PendingUpgrade): void;
-    /** The one exit of a request: makes its answer ready for the engine to send. */
+    /** Makes a request's answer ready for the engine to send. Every answer passes through here. */
     deliver(answer: Answer): Answer;
-    /** The answer to HEAD. Where only the engine knows a body's length, it drops the body itself. */
-    protected headOf(response: Response): Response;
-    /** For an engine whose `onDeparture` misses a client that leaves in the middle of a stream. */
-    protected watchedForDeparture(response: Response): Response;
-    /** The handler has not answered yet: no idle timeout applies, and `stop` waits for it. */
-    protected beginWait(): void;
-    /** The handler that was waited for has answered. */
-    protected endWait(): void;
-    /** The response may take a while: no idle timeout applies, and `stop` waits until it is sent. */
-    protected hold(): void;
+    /** The client's address while the request is open, and undefined after that. */
+    protected abstract address(): string | undefined;
+    /**
+     * The response as the engine needs it. For HEAD, a body of unknown length stays, so that the
+     * engine can measure it. `mustAbort` says that cancelling its stream has to abort `signal`.
+     */
+    protected adapt(response: Response, _mustAbort: boolean): Response;
+    /**
+     * Calls `ended` once the response has been sent or cut off, and gives the response to send. If
+     * `isLate`, the engine already has the response, and it cannot be replaced.
+     */
+    protected abstract watchEnd(response: Response, ended: Ended, isLate: boolean): Response;
+    /** While an async handler is awaited, no idle timeout applies, and the server's `stop` waits. */
+    protected setWaiting?(isWaiting: boolean): void;
+    /** The same from now until the response is sent, for one that may take a while. */
+    protected hold?(): void;
     /** Switches to WebSocket. Gives the response for the engine, or undefined if the client has left. */
     protected switchProtocol?(options: UpgradeOptions, events: SocketEvents): Promise<Response | undefined>;
-    /** Takes the request's body, if all of it is known to have arrived and is within `maxBytes`. */
-    takeArrivedBody?(maxBytes: number): Uint8Array<ArrayBuffer> | undefined;
-    /** Reads a small body of known length in one call. Check `bodyUsed` first. */
-    readSmallBody(): Promise<Uint8Array<ArrayBuffer>>;
-    get bodyUsed(): boolean;
-    /** A quicker plain-text response, whose Content-Type only the client gets to see. */
-    quickText?(text: string): Response;
-    /**
-     * A quicker `new Response(body, init)`, for a status that allows a body. `init` has a Content-Type,
-     * as a Headers or under lower-case names, and does not change afterwards.
-     */
-    wholeResponse?(body: string | Uint8Array, init: ResponseInit): Response;
-    /** Whether the engine has finished with a stream's chunk by the time that it asks for the next. */
-    get releasesChunks(): boolean;
-    /** A response body of part of a file, which is sent with its Content-Length. */
-    fileBody(part: FilePart): BodyInit;
-    /** A large body in the form in which the request counts as open until all of it is sent. */
-    largeBody(bytes: Uint8Array): BodyInit;
 }
 /** A request that was handed to `router.fetch`, with no socket under it. */
 export declare class NoSocket extends Connection {
@@ -103,8 +116,7 @@ export declare class NoSocket extends Connection {
     constructor(request: Request);
     host(authority: string): string | null;
     protected address(): undefined;
-    onDeparture(gone: () => void): void;
-    protected headOf(response: Response): Response;
+    protected watchEnd(response: Response, ended: Ended, isLate: boolean): Response;
 }
 /** Calls `listener` when a signal aborts, or now if it has. */
 export declare function whenAborted(signal: AbortSignal, listener: () => void): void;

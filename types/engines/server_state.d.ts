@@ -11,6 +11,8 @@ export declare class ServerState {
     readonly secure: boolean | undefined;
     stopping: boolean;
     constructor(secure?: boolean);
+    /** Whether `serve` started it, so that a delivered response goes straight to the engine. */
+    get isOurs(): boolean;
     track(item: Stoppable): void;
     forget(item: Stoppable): void;
     stop(): void;

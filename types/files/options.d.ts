@@ -1,4 +1,3 @@
-import { type Pattern } from "../routing/pattern.ts";
 /** Where a single file may come from, and what it is sent as. */
 export interface FileOptions {
     /** With a root, the path may be a user's text: it cannot leave this folder, even by a link. */
@@ -60,15 +59,3 @@ export interface ServeDirOptions {
     /** Default: "no-cache". A function gets the file's path under the root, such as "/assets/a.js". */
     cacheControl?: string | ((path: string) => string | undefined);
 }
-/** The checked arguments of `serveDir`. */
-export interface DirSettings {
-    readonly path: string;
-    readonly options: ServeDirOptions;
-    readonly index: string | false;
-    readonly spaPage: string[] | undefined;
-    readonly excluded: Pattern[];
-    readonly extensions: string[];
-    readonly madeAt: number;
-}
-/** Throws for an argument that makes no sense. */
-export declare function dirSettings(root: string | URL, options: ServeDirOptions): DirSettings;

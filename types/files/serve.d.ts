@@ -1,7 +1,7 @@
 import type { Context } from "../context/types.ts";
 import type { Handler } from "../routing/types.ts";
-import { type FollowFileOptions, type ServeDirOptions, type ServeFileOptions } from "./options.ts";
-import type { FileSource } from "./source.ts";
+import type { FollowFileOptions, ServeDirOptions, ServeFileOptions } from "./options.ts";
+import { type FileSource } from "./source.ts";
 /**
  * Answers with one file, with ranges and conditions. A missing file is a 404.
  *
@@ -39,5 +39,5 @@ export declare function followFile(ctx: Context, path: string | URL, options?: F
  * ```
  */
 export declare function serveDir(root: string | URL, options?: ServeDirOptions): Handler;
-/** `serveDir`, with two seams: HTML for the top of listings, and the file system. */
+/** `serveDir`, with HTML for the top of listings, and another file system for tests. */
 export declare function dirHandler(root: string | URL, options: ServeDirOptions, listingHeader?: string, source?: FileSource): Handler;

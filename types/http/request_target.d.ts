@@ -1,3 +1,4 @@
+import type { Trace } from "./address/client_address.ts";
 import { type PathReading } from "./path.ts";
 /** What a request says of where it is going. */
 export interface RequestLine {
@@ -10,8 +11,8 @@ export interface RequestLine {
 }
 /** What trusted proxies say of a request as the client made it. */
 export interface Forwarded {
-    /** The client's address, or undefined if the proxy gave something else. */
-    readonly client: string | undefined;
+    /** Whom they name as the client. */
+    readonly trace: Trace;
     readonly host: string | undefined;
     readonly secure: boolean | undefined;
     /** The path that they took off the front, percent-encoded and with no final slash. May be "". */

@@ -1,11 +1,7 @@
 import type { Context } from "../context/types.ts";
 import type { ServerState, Stoppable } from "../engines/server_state.ts";
 import type { Batch, RawSocket, SharedMessage } from "../engines/socket.ts";
-export interface SocketLimits {
-    readonly heartbeatMs: number;
-    readonly maxMessageBytes: number;
-    readonly maxBufferedBytes: number;
-}
+import type { SocketLimits } from "./limits.ts";
 /** Either `abandon` is called, or `open` and in the end `close`, each of them once. */
 export interface SocketHandlers {
     open(socket: Socket): void;
@@ -20,7 +16,7 @@ export interface SocketHandlers {
  */
 export declare class Broadcasts implements Batch {
     #private;
-    /** The most that they take on the wire. */
+    /** Their largest possible size on the wire. */
     readonly bytes: number;
     frames: Uint8Array | undefined;
     constructor(last: SharedMessage, earlier?: Broadcasts);

@@ -5,7 +5,7 @@ export interface BodyLimitOptions {
     stallMs?: number;
 }
 /**
- * Sets how much `readJson`, `readText`, `readBytes` and `readForm` take before they answer 413, in
+ * Sets how much the context's `read…` methods take before they answer 413, in
  * place of 16 MiB. The one nearest to the handler wins. A compressed body must also fit once it is
  * decompressed.
  */

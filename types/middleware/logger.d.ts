@@ -1,3 +1,4 @@
+import type { Context } from "../context/types.ts";
 import type { Middleware } from "../routing/types.ts";
 /** One answered request, as {@linkcode logger} reports it. Every text is printable ASCII. */
 export interface LogEntry {
@@ -19,10 +20,10 @@ export interface LogEntry {
 /** Options of {@linkcode logger}. */
 export interface LoggerOptions {
     /**
-     * Takes each line, and the facts behind it for a format of your own. Default: `console.log`. If
-     * it fails, the request is still answered.
+     * Takes each line, the facts behind it for a format of your own, and the context, for a request
+     * id or a user. Default: `console.log`. If it fails, the request is still answered.
      */
-    write?(line: string, entry: LogEntry): unknown;
+    write?(line: string, entry: LogEntry, ctx: Context): unknown;
 }
 /**
  * Logs a line such as `GET /api/users 200 1.2 ms` for each request. Queries, headers and bodies are

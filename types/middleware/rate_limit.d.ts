@@ -1,6 +1,6 @@
 import type { Context } from "../context/types.ts";
 import type { Middleware } from "../routing/types.ts";
-import { type TrustProxy } from "../http/address/client_address.ts";
+import type { TrustProxy } from "../http/address/client_address.ts";
 /** Options of {@linkcode rateLimit}. */
 export interface RateLimitOptions {
     /** How many requests a client may make in one window. */

@@ -1,5 +1,5 @@
 import type { Context } from "../context/types.ts";
-import { type TrustProxy } from "../http/address/client_address.ts";
+import type { TrustProxy } from "../http/address/client_address.ts";
 /** Options of {@linkcode proxy}. */
 export interface ProxyOptions {
     /**

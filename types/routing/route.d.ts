@@ -1,4 +1,4 @@
-import type { MatchedRoute } from "../context/parts.ts";
+import { type MatchedRoute } from "../context/parts.ts";
 import type { Context, Untyped } from "../context/types.ts";
 import type { RequestTarget } from "../http/request_target.ts";
 import { type Step } from "./chain.ts";
@@ -12,6 +12,8 @@ export interface Hooks {
     }[];
     onError?: ErrorHandler;
     notFound?: Handler;
+    /** Goes up when these hooks or a mounted router's change, so that chains are composed again. */
+    revision: number;
 }
 /** A router on the way to a route, and the prefix that it is mounted at. */
 interface Link {
@@ -25,7 +27,7 @@ export interface PlacedLayer {
     readonly mount: Pattern;
 }
 /** Where a router is mounted in its parent. */
-export interface Place {
+export interface MountPoint {
     readonly prefix: Pattern;
     readonly host?: string;
 }
@@ -35,8 +37,6 @@ interface Action {
     readonly middleware: readonly Middleware[];
     readonly handler: Handler;
 }
-/** Has every chain composed again on its next use, because some router's hooks changed. */
-export declare function outdateChains(): void;
 /**
  * A route as one router sees it, with every mount between them written out. Without an action it
  * stands for a router itself, and answers the misses under its prefix.
@@ -49,13 +49,15 @@ export declare class Route implements MatchedRoute {
     readonly restAt: number;
     /** The only clean path that matches, when the pattern is plain literals. */
     readonly fixedPath: string | undefined;
+    /** From the router that holds this object down to the one that the route was added to. */
+    readonly links: readonly Link[];
     /** Finds the router mounted deepest over a path. Set by the table that holds this route. */
     scopeOver: ((keys: readonly string[]) => Route | undefined) | undefined;
     /** Finds the route and the router that a path names. Set by the table that holds this route. */
     ownersOf: ((keys: readonly string[], method: string) => (Route | undefined)[]) | undefined;
     constructor(pattern: Pattern, links: readonly Link[], action?: Action, host?: string);
-    /** The same route as the parent sees it. */
-    lift(parent: Hooks, { prefix, host }: Place): Route;
+    /** A mounted router's route as its parent sees it. Another copy of Porch may have made it. */
+    static lift(route: Route, parent: Hooks, { prefix, host }: MountPoint): Route;
     get source(): string | undefined;
     get hasOwnNotFound(): boolean;
     /** The prefix that a router is mounted at on the way to this route, if it is on the way. */
@@ -67,7 +69,7 @@ export declare class Route implements MatchedRoute {
     missesGuardAt(other: readonly string[], method: string, { reading }: RequestTarget): boolean;
     params(target: RequestTarget): Untyped;
     describe(target: RequestTarget): string;
-    notFound(context: Context): unknown;
+    notFound(ctx: Context): unknown;
     /** The route's own chain, composed on first use. */
     get chain(): Step;
     /** Another handler under the middleware of this route's routers, for a 400, 405 or OPTIONS. */

@@ -7,7 +7,7 @@ export type ReadResult<T> = {
     done: true;
     value?: T;
 };
-export type Reader<T> = {
+export type StreamReader<T> = {
     read(): Promise<ReadResult<T>>;
     cancel(reason?: unknown): Promise<void>;
 };
@@ -17,15 +17,11 @@ export interface Runtime {
     fileBody(part: FilePart): BodyInit;
     /** Whether `fetch` has undone this coding of a response. It leaves the header in place. */
     fetchDecodes(coding: string, status: number): boolean;
-    /** Headers in the form that is quickest to make many responses from. */
-    sharedHeaders(headers: Record<string, string>): HeadersInit;
-    /** Makes 200s that all have these bytes and headers, in the way that is quickest for many. */
-    responseMaker(bytes: Uint8Array<ArrayBuffer>, headers: Record<string, string>): () => Response;
-    /** A quicker `new Response(text, { headers })`, for status 200 and no header but Content-Type. */
-    typedText?(text: string, type: string): Response | undefined;
     /** Decodes ASCII, where that is quicker than a TextDecoder. Gives undefined for anything else. */
     quickAscii?(bytes: Uint8Array): string | undefined;
-    /** The threads behind asynchronous disk calls, and whether they are too few to wait for shares. */
+    /** Frees a chunk that a socket gave us, and that nothing else holds, where the collector is late. */
+    freeChunk?(chunk: Uint8Array): void;
+    /** The threads behind asynchronous disk calls, and whether a slow disk needs workers besides. */
     threadPool(): {
         size: number;
         needsWorkers: boolean;
@@ -45,20 +41,11 @@ export interface FilePart {
     whole: boolean;
     /** Whether the disk has measured slow, so that the part must not be read on this thread. */
     slow: boolean;
-    /** Reads the part in JavaScript, for a runtime that has no better way. */
-    stream(): ReadableStream<Uint8Array>;
+    /**
+     * Reads the part in JavaScript, for a runtime that has no better way. `reusesBuffer` is for an
+     * engine that has sent each chunk by the time that it asks for the next.
+     */
+    stream(options?: {
+        reusesBuffer: boolean;
+    }): ReadableStream<Uint8Array>;
 }
-/** What tells one state of a file from another. Times are whole milliseconds, or 0 if unknown. */
-export interface FileStat {
-    readonly kind: "file" | "folder" | "link" | "other";
-    readonly size: number;
-    readonly mtimeMs: number;
-    readonly ctimeMs: number;
-    /** 0 where there is none. */
-    readonly ino: number;
-    /** The permission bits. */
-    readonly mode: number;
-}
-export type OpenFlags = "r" | "r+" | "w" | "wx";
-/** The calls that Porch makes to a disk, by their names in `node:fs`. */
-export type CallName = "stat" | "lstat" | "realpath" | "readdir" | "readFile" | "mkdir" | "rmdir" | "unlink" | "link" | "rename" | "chmod" | "open" | "read" | "write" | "fstat" | "ftruncate" | "fsync" | "fdatasync" | "close";

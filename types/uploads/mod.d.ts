@@ -13,4 +13,5 @@
  */
 export type { SavedForm, SavedFormFile, SavedUpload, SaveFormOptions, SaveOptions, SaveUploadOptions, UploadLimits, } from "./options.ts";
 export { type CompletedUpload, type ResumableOptions, resumableUploads } from "./tus/resumable.ts";
-export { saveFormFiles, saveUpload } from "./save.ts";
+export { saveUpload } from "./save.ts";
+export { saveFormFiles } from "./save_form.ts";

@@ -75,6 +75,7 @@ export interface SavedFormFile {
     /** Its size in bytes. */
     size: number;
 }
+export declare const SAVE_OPTIONS: readonly ["maxBytes", "stallMs", "overwrite", "keepBoth", "onProgress"];
 /** The limits with their defaults. Throws for one that makes no sense. */
 export declare function checkUploadLimits({ maxBytes, stallMs }: UploadLimits): UploadLimits & {
     maxBytes: number;

@@ -23,8 +23,4 @@ export interface Trace {
     readonly proxies: number;
 }
 /** Makes the function that follows `X-Forwarded-For` back through the proxies that are trusted. */
-export declare function tracer(trust: TrustProxy): (request: Sender) => Trace;
-/** Has every later trace of a request go on from this one, so that no hop is counted twice. */
-export declare function keepTrace(request: Sender, trace: Trace): void;
-/** Makes the reader of a request's client. It gives undefined when there is no telling. */
-export declare function clientReader(trust?: TrustProxy): (request: Sender) => ClientAddress | undefined;
+export declare function tracer(trust: TrustProxy): (request: Sender, earlier?: Trace) => Trace;

@@ -34,7 +34,7 @@ export interface LoggedEvent {
 }
 /** What one process appends at once. */
 export interface LogRecord {
-    /** The cursor of the place before its events. The part before the "-" names the writer. */
+    /** The cursor of the position before its events. The part before the "-" names the writer. */
     readonly id: string;
     /** How many of the writer's earlier records the log has said are stored. */
     readonly stored: number;

@@ -46,7 +46,7 @@ export declare class Client implements HubClient {
     readonly params: Untyped;
     readonly ip: string | undefined;
     readonly protocol: string | undefined;
-    constructor(socket: Socket, rooms: Rooms, who: Handshake, inbox: Inbox | undefined);
+    constructor(socket: Socket, rooms: Rooms, handshake: Handshake, inbox: Inbox | undefined);
     /** Static, so that it is no part of what handlers are given. */
     static socketOf(client: Client): Socket;
     get bufferedBytes(): number;
