@@ -28,4 +28,5 @@ export * from "./middleware/mod.ts";
 export * from "./api/mod.ts";
 export * from "./bridge/mod.ts";
 export * from "./desktop/mod.ts";
+export * from "./share/mod.ts";
 export * from "./controller.ts";

@@ -14,7 +14,7 @@
 
 import type { Untyped } from "./context/types.ts";
 import type { TrustProxy } from "./http/address/client_address.ts";
-import { forwardedReader } from "./http/address/forwarded.ts";
+import { type ForwardedHeader, forwardedReader } from "./http/address/forwarded.ts";
 import { errorCode, HttpError, problemResponse, quote } from "./http/errors.ts";
 import {
   bracket,
@@ -23,7 +23,7 @@ import {
   isLoopback,
   parseHostPattern,
 } from "./http/address/host.ts";
-import { checkDelay, checkOptions, show } from "./util/options.ts";
+import { checkDelay, checkOptions, checkTypes, show } from "./util/options.ts";
 import { isBlockedPort } from "./http/address/ports.ts";
 import { Router } from "./router.ts";
 import { Dispatcher } from "./routing/dispatch.ts";
@@ -36,7 +36,7 @@ import { listenThrough } from "./engines/choose.ts";
 import { sleep } from "./runtime/mod.ts";
 import { ServerState } from "./engines/server_state.ts";
 
-export type { TrustProxy };
+export type { ForwardedHeader, TrustProxy };
 
 /** Options of {@linkcode serve}. */
 export interface ServeOptions {
@@ -55,6 +55,11 @@ export interface ServeOptions {
    * `ctx.ip` and `ctx.url`. Default: none, so those headers are ignored.
    */
   trustProxy?: TrustProxy;
+  /**
+   * The `X-Forwarded-…` headers that those proxies really set. Most pass on a client's own value for
+   * the others. Default: all four.
+   */
+  forwardedHeaders?: readonly ForwardedHeader[];
   /** "node" listens through `node:http`, in place of the runtime's own server. */
   engine?: "node";
   /** Stops the server when it aborts. */
@@ -113,9 +118,11 @@ export async function serve<State extends Untyped>(
     "allowedHosts",
     "tls",
     "trustProxy",
+    "forwardedHeaders",
     "engine",
     "signal",
   ]);
+  checkTypes(options, { findPort: "boolean", tls: "object", signal: "object" });
   const { port = 8080, hostname = "127.0.0.1", findPort = false, allowedHosts, tls, signal } =
     options;
   const table = tableOf(typeof app === "function" ? new Router().mount("/", app) : app);
@@ -143,7 +150,7 @@ export async function serve<State extends Untyped>(
   const checkHost = isLoopback(hostname) || allowedHosts
     ? hostCheck(table, allowedHosts ?? [])
     : undefined;
-  const readForwarded = options.trustProxy ? forwardedReader(options.trustProxy) : undefined;
+  const readForwarded = forwardedReader(options);
 
   const state = new ServerState(tls !== undefined);
   const listener = await listen(

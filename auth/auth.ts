@@ -3,24 +3,14 @@ import type { Context, User } from "../context/types.ts";
 import { challenge, parseBearer } from "../http/credentials/bearer.ts";
 import { HttpError } from "../http/errors.ts";
 import { isToken } from "../http/fields.ts";
-import { checkOptions } from "../util/options.ts";
+import { checkDelay, checkLimit, checkOptions } from "../util/options.ts";
 import { describeStep } from "../routing/traits.ts";
 import { publicPaths } from "../routing/public_paths.ts";
-import type { Middleware } from "../routing/types.ts";
+import type { Middleware, Next } from "../routing/types.ts";
 import { refuse } from "./refuse.ts";
 import { isPermitted, readRoles } from "./roles.ts";
-
-/**
- * Says who holds a token: {@linkcode Sessions}, {@linkcode Jwt}, {@linkcode Jwks},
- * {@linkcode staticToken} or your own.
- */
-export interface Verifier {
-  /**
-   * The user, or null for a token that is not good. Throw only when you cannot tell: the answer is
-   * 500, or the `HttpError` that you threw, on public paths too.
-   */
-  verify(token: string): User | null | undefined | Promise<User | null | undefined>;
-}
+import { TokenWatch } from "./token_watch.ts";
+import type { Verifier } from "./verifier.ts";
 
 /** Options of {@linkcode auth}. */
 export interface AuthOptions {
@@ -34,6 +24,12 @@ export interface AuthOptions {
   cookie?: string;
   /** The permissions of each role. "product.*" is all that start with "product.", and "*" is all. */
   roles?: Record<string, readonly string[]>;
+  /**
+   * Ends sockets, streams and held polls when their token ends: at once if this process revoked it,
+   * and otherwise within this time. A socket closes with 4401, and `ctx.signal` aborts. An outage of
+   * the verifier ends nothing. Default: off, so they outlive their token.
+   */
+  recheckMs?: number;
 }
 
 function tokensOf(ctx: Context, cookie: string | undefined): string[] {
@@ -51,6 +47,26 @@ async function identify(verifier: Verifier, token: string): Promise<User | undef
   throw new TypeError(`Cannot use a ${typeof user} as the user: verify() gives an object or null`);
 }
 
+/** Runs the rest of a chain, and has whatever it leaves open end when the token does. */
+async function endWithToken(
+  ctx: Context,
+  next: Next,
+  watch: (ended: () => void) => () => void,
+): Promise<Response> {
+  const { facts, connection } = partsOf(ctx);
+  const outer = facts.watchSignIn;
+  facts.watchSignIn = (ended) => {
+    const stops = [outer?.(ended), watch(ended)];
+    return () => stops.forEach((stop) => stop?.());
+  };
+  const abort = (): void => connection.abort("The sign-in has ended");
+  // A write is left to finish, since it may be the sign-out itself. Only its response is ended.
+  if (ctx.method === "GET") ctx.onEnd(watch(abort));
+  const response = await next();
+  if (ctx.method !== "GET" && !response.headers.has("content-length")) ctx.onEnd(watch(abort));
+  return response;
+}
+
 /**
  * Closes every path under it that is not listed in `public`, and sets `ctx.user`. A request with no
  * good token is 401, even where no route matches. It has `WWW-Authenticate: Bearer realm="api"`,
@@ -64,18 +80,18 @@ async function identify(verifier: Verifier, token: string): Promise<User | undef
  *
  * const roles = { admin: ["*"], viewer: ["product.view"] };
  * new Router()
- *   .use(auth(new Sessions(), { public: ["/api/login"], cookie: "sid", roles }))
+ *   .use(auth(new Sessions(), { public: ["/api/login"], cookie: "sid", roles, recheckMs: 30_000 }))
  *   .get("/api/products", permit("product.view"), (ctx) => ({ for: ctx.user?.name }));
  * ```
  */
 export function auth(verifier: Verifier, options: AuthOptions = {}): Middleware {
-  checkOptions("auth", options, ["public", "cookie", "roles"]);
+  checkOptions("auth", options, ["public", "cookie", "roles", "recheckMs"]);
   if (typeof verifier?.verify !== "function") {
     throw new TypeError(
       "Cannot set up auth: pass Sessions, a Jwt, a Jwks, staticToken(token), or an object with verify(token)",
     );
   }
-  const { cookie, public: paths = [] } = options;
+  const { cookie, public: paths = [], recheckMs } = options;
   if (cookie !== undefined && (typeof cookie !== "string" || !isToken(cookie))) {
     throw new TypeError('Cannot set up auth: cookie is the name of a cookie, such as "sid"');
   }
@@ -84,9 +100,13 @@ export function auth(verifier: Verifier, options: AuthOptions = {}): Middleware 
   }
   const isPublic = publicPaths(paths);
   const roles = readRoles(options.roles ?? {});
+  const watch = recheckMs === undefined
+    ? undefined
+    : new TokenWatch(verifier, checkDelay("recheckMs", checkLimit("recheckMs", recheckMs, 1)));
 
   return describeStep<Middleware>(async (ctx, next) => {
     const tokens = tokensOf(ctx, cookie);
+    const revocations = watch?.revocations ?? 0;
     let user: User | undefined;
     let token: string | undefined;
     for (const offered of tokens) {
@@ -97,7 +117,10 @@ export function auth(verifier: Verifier, options: AuthOptions = {}): Middleware 
     }
     // Whoever an outer `auth` found is a stranger here, and their role means nothing in our table.
     ctx.user = user;
-    partsOf(ctx).facts.signIn = { roles, token, offered: tokens.length > 0 };
+    partsOf(ctx).facts.signIn = { roles, token, offered: tokens.length > 0, passed: !!user };
+    if (user && watch) {
+      return endWithToken(ctx, next, (ended) => watch.watch(token!, user, revocations, ended));
+    }
     if (user || isPublic(ctx)) return next();
     return refuse(ctx, next, tokens.length > 0);
   }, { guard: { kind: "bearer", cookie, public: paths } });
@@ -105,7 +128,7 @@ export function auth(verifier: Verifier, options: AuthOptions = {}): Middleware 
 
 /**
  * Lets through the users whose roles have every one of these permissions, by the `roles` of the
- * nearest {@linkcode auth} above. Each may come from any of the user's roles, and an unknown role
+ * nearest {@linkcode auth} or `basicAuth` above. Each may come from any of the user's roles, and an unknown role
  * has none. Other users get 403 with `error="insufficient_scope"`, and a request with no user 401.
  */
 export function permit(...permissions: string[]): Middleware {
@@ -116,16 +139,20 @@ export function permit(...permissions: string[]): Middleware {
   return describeStep<Middleware>((ctx, next) => {
     const { signIn } = partsOf(ctx).facts;
     if (!signIn) {
-      throw new HttpError(401, "Cannot check a permission: add auth() above permit()", {
-        headers: challenge(),
-      });
+      throw new HttpError(
+        401,
+        "Cannot check a permission: add auth() or basicAuth() above permit()",
+        {
+          headers: challenge(),
+        },
+      );
     }
     const { user } = ctx;
     if (!user) return refuse(ctx, next, signIn.offered);
     const missing = permissions.find((name) => !isPermitted(user, signIn.roles, name));
     if (missing === undefined) return next();
     throw new HttpError(403, `Cannot accept the request: it needs the permission "${missing}"`, {
-      headers: challenge("insufficient_scope"),
+      headers: signIn.token === undefined ? {} : challenge("insufficient_scope"),
     });
   }, { guard: { kind: "permit", permissions } });
 }
@@ -133,7 +160,7 @@ export function permit(...permissions: string[]): Middleware {
 /** Whether the nearest `auth` let a request in only because its path is public. */
 export function isExempt(ctx: Context): boolean {
   const { signIn } = partsOf(ctx).facts;
-  return signIn !== undefined && signIn.token === undefined;
+  return signIn !== undefined && !signIn.passed;
 }
 
 /** The token that {@linkcode auth} accepted, from the header or the cookie: the one to revoke. */

@@ -1,9 +1,11 @@
+import { partsOf } from "../context/parts.ts";
 import type { User } from "../context/types.ts";
 import { basicChallenge, parseBasic } from "../http/credentials/basic.ts";
 import { checkOptions, show } from "../util/options.ts";
 import { describeStep } from "../routing/traits.ts";
 import type { Middleware } from "../routing/types.ts";
 import { unauthorized } from "./refuse.ts";
+import { readRoles } from "./roles.ts";
 
 /** Options of {@linkcode basicAuth}. */
 export interface BasicAuthOptions {
@@ -14,6 +16,8 @@ export interface BasicAuthOptions {
   ): User | boolean | null | undefined | Promise<User | boolean | null | undefined>;
   /** Names what is protected, in ASCII. Browsers remember one password for each. Default: "Restricted". */
   realm?: string;
+  /** The permissions of each role, for `permit`, as `auth` takes them. */
+  roles?: Record<string, readonly string[]>;
 }
 
 /**
@@ -31,7 +35,7 @@ export interface BasicAuthOptions {
  * ```
  */
 export function basicAuth(options: BasicAuthOptions): Middleware {
-  checkOptions("basicAuth", options, ["verify", "realm"]);
+  checkOptions("basicAuth", options, ["verify", "realm", "roles"]);
   const { realm = "Restricted" } = options;
   if (typeof options.verify !== "function") {
     throw new TypeError("Cannot set up basicAuth: pass a function verify(name, password)");
@@ -40,6 +44,7 @@ export function basicAuth(options: BasicAuthOptions): Middleware {
     throw new TypeError(`Cannot use ${show(realm)} as realm: pass ASCII text, such as "Files"`);
   }
   const challenge = basicChallenge(realm);
+  const roles = options.roles === undefined ? undefined : readRoles(options.roles);
 
   async function identify(name: string, password: string): Promise<User | undefined> {
     const result = await options.verify(name, password);
@@ -53,7 +58,14 @@ export function basicAuth(options: BasicAuthOptions): Middleware {
   return describeStep<Middleware>(async (ctx, next) => {
     const given = parseBasic(ctx.header("authorization"));
     ctx.user = given && await identify(given.name, given.password);
-    if (ctx.user) return next();
+    if (ctx.user) {
+      const { facts } = partsOf(ctx);
+      // With no roles of its own, it leaves `permit` and `tokenOf` to an `auth` above it.
+      if (roles || !facts.signIn) {
+        facts.signIn = { roles: roles ?? new Map(), token: undefined, offered: true, passed: true };
+      }
+      return next();
+    }
     const why = given ? "its name or password is wrong" : "it needs a name and a password";
     return unauthorized(ctx, next, why, challenge);
   }, { guard: { kind: "basic" } });

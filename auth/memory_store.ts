@@ -14,6 +14,7 @@ export class MemoryStore {
   set(key: string, record: string, ttlMs: number): void {
     // Swept here and not by a timer, which would have to be stopped.
     const now = Date.now();
+    this.#entries.delete(key); // A record that is set again is the newest.
     for (const [oldest, { expiresAt }] of this.#entries) {
       if (expiresAt > now && this.#entries.size < this.#maxEntries) break;
       this.#entries.delete(oldest);

@@ -1,10 +1,10 @@
 import type { User } from "../context/types.ts";
 import { isJsonObject } from "../http/credentials/jwt.ts";
-import { checkLimit, checkOptions } from "../util/options.ts";
+import { checkLimit, checkOptions, checkTypes } from "../util/options.ts";
 import { randomBytes, sha256 } from "./crypto.ts";
 import { MemoryStore } from "./memory_store.ts";
 
-/** Keeps text by key. Each method may be async. A key is the SHA-256 of a token, in hexadecimal. */
+/** Keeps text by key. Each method may be async. A key is a SHA-256, in hexadecimal. */
 export interface SessionStore {
   /** The record under a key, or nothing. */
   get(key: string): string | null | undefined | Promise<string | null | undefined>;
@@ -15,13 +15,18 @@ export interface SessionStore {
 }
 
 /** Options of {@linkcode Sessions}. */
-export interface SessionsOptions {
+export interface SessionsOptions<AppUser extends User = User> {
   /** How long a session lasts from its creation. Default: 24 hours. */
   ttlMs?: number;
   /** Default: this process's memory. */
   store?: SessionStore;
   /** How many sessions the default store holds. One more ends the oldest. Default: 100 000. */
   maxSessions?: number;
+  /**
+   * Names a session's user, for `revokeUser`. `7` and `"7"` are one user. Pass it in every process
+   * that shares the store. Each check of a token then reads the store twice.
+   */
+  userId?(user: AppUser): string | number;
 }
 
 const VERSION = 1;
@@ -31,20 +36,39 @@ function isToken(token: unknown): token is string {
   return typeof token === "string" && TOKEN.test(token);
 }
 
-/** Gives undefined for a record of another version, which a newer process may have stored. */
-function readRecord(text: unknown): { expiresAt: number; user: User } | undefined {
+/** A revocation must outlast the sessions that it ends, also those from before `ttlMs` was lowered. */
+const STORED_REVOCATION_MS = 400 * 24 * 3_600_000;
+
+interface SessionRecord {
+  readonly expiresAt: number;
+  readonly user: User;
+  /** The user's latest revocation when the session began. Any other ends it, whatever the clocks say. */
+  readonly revocation?: string;
+}
+
+/** Gives undefined for no record, or one of another version, which a newer process may have stored. */
+function readRecord<T>(text: unknown, isWhole: (record: Partial<T>) => boolean): T | undefined {
+  if (text === undefined || text === null) return undefined;
   try {
-    const { v, expiresAt, user } = JSON.parse(text as string);
-    if (typeof v === "number" && v !== VERSION) return undefined;
-    if (v === VERSION && typeof expiresAt === "number" && isJsonObject(user)) {
-      return { expiresAt, user };
-    }
+    const record = JSON.parse(text as string);
+    if (typeof record.v === "number" && record.v !== VERSION) return undefined;
+    if (record.v === VERSION && isWhole(record)) return record;
   } catch {
     // The parser's message would put a piece of the record in the log.
   }
   throw new TypeError(
     "Cannot read a session's record: the store's get() must give back the text that set() was given",
   );
+}
+
+function isSession({ expiresAt, user }: Partial<SessionRecord>): boolean {
+  return typeof expiresAt === "number" && isJsonObject(user);
+}
+
+/** The store's key for a user's revocation. No token has this form. */
+function userKey(id: unknown): string | undefined {
+  const isId = (typeof id === "string" && id !== "") || Number.isFinite(id);
+  return isId ? sha256(`user:${id}`) : undefined;
 }
 
 /**
@@ -60,14 +84,18 @@ function readRecord(text: unknown): { expiresAt: number; user: User } | undefine
  * await sessions.revoke(token);
  * ```
  */
-export class Sessions {
+export class Sessions<AppUser extends User = User> {
   /** How long a session lasts, and so the `maxAgeMs` for its cookie. */
   readonly ttlMs: number;
   readonly #store: SessionStore;
+  readonly #userId: ((user: AppUser) => string | number) | undefined;
+  readonly #listeners: ((isRevoked: (token: string, user: User) => boolean) => void)[] = [];
 
   /** Starts no timer, so there is nothing to close. */
-  constructor(options: SessionsOptions = {}) {
-    checkOptions("Sessions", options, ["ttlMs", "store", "maxSessions"]);
+  constructor(options: SessionsOptions<AppUser> = {}) {
+    checkOptions("Sessions", options, ["ttlMs", "store", "maxSessions", "userId"]);
+    checkTypes(options, { userId: "function" });
+    this.#userId = options.userId;
     const { ttlMs = 24 * 3_600_000, maxSessions } = options;
     let { store } = options;
     if (!Number.isSafeInteger(ttlMs) || ttlMs < 1) {
@@ -85,29 +113,79 @@ export class Sessions {
   }
 
   /** Starts a session, and gives its token. The user is stored as JSON. */
-  async create(user: User): Promise<string> {
+  async create(user: AppUser): Promise<string> {
     if (!isJsonObject(user)) throw new TypeError("Cannot create a session: pass a user object");
     const token = `ps${VERSION}_${randomBytes(32).toString("base64url")}`;
-    const record = JSON.stringify({ v: VERSION, expiresAt: Date.now() + this.ttlMs, user });
+    const key = this.#keyOf(user);
+    if (this.#userId && key === undefined) {
+      throw new TypeError(
+        "Cannot create a session: userId must give this user's id, as text or a number",
+      );
+    }
+    const revocation = key && await this.#revocationAt(key);
+    const expiresAt = Date.now() + this.ttlMs;
+    const record = JSON.stringify({ v: VERSION, expiresAt, user, revocation });
     await this.#store.set(sha256(token), record, this.ttlMs);
     return token;
   }
 
   /** A copy of the session's user, or null for a token that is unknown, expired or revoked. */
-  async verify(token: string): Promise<User | null> {
+  async verify(token: string): Promise<AppUser | null> {
     if (!isToken(token)) return null;
     // Nothing is ever written back, so a request in flight cannot undo a logout.
     const key = sha256(token);
-    const text = await this.#store.get(key);
-    const record = text === undefined || text === null ? undefined : readRecord(text);
+    const record = readRecord<SessionRecord>(await this.#store.get(key), isSession);
     if (record === undefined) return null;
-    if (Date.now() < record.expiresAt) return record.user;
+    const user = record.user as AppUser;
+    const ownKey = this.#keyOf(user);
+    const latest = ownKey && await this.#revocationAt(ownKey);
+    const isRevoked = latest !== undefined && latest !== record.revocation;
+    if (Date.now() < record.expiresAt && !isRevoked) return user;
     await this.#store.delete(key);
     return null;
   }
 
   /** Ends a session. An unknown token, or none, is no error. */
   async revoke(token: string | undefined): Promise<void> {
-    if (isToken(token)) await this.#store.delete(sha256(token));
+    if (!isToken(token)) return;
+    await this.#store.delete(sha256(token));
+    for (const listener of this.#listeners) listener((other) => other === token);
+  }
+
+  /** Ends every session that a user has now, in every process. It needs the option `userId`. */
+  async revokeUser(id: string | number): Promise<void> {
+    const key = userKey(id);
+    if (!this.#userId) {
+      throw new TypeError(
+        "Cannot revoke a user: pass userId, as in new Sessions({ userId: (user) => user.id })",
+      );
+    }
+    if (key === undefined) {
+      throw new TypeError("Cannot revoke this user: pass an id, as text or a number");
+    }
+    const record = JSON.stringify({
+      v: VERSION,
+      revocation: randomBytes(12).toString("base64url"),
+    });
+    const leastMs = this.#store instanceof MemoryStore ? 0 : STORED_REVOCATION_MS;
+    await this.#store.set(key, record, Math.max(this.ttlMs, leastMs));
+    for (const listener of this.#listeners) {
+      listener((_token, user) => this.#keyOf(user as AppUser) === key);
+    }
+  }
+
+  /** How `auth` hears of what this object revokes. See {@linkcode Verifier}. */
+  onRevoke(listener: (isRevoked: (token: string, user: User) => boolean) => void): void {
+    this.#listeners.push(listener);
+  }
+
+  #keyOf(user: AppUser): string | undefined {
+    return userKey(this.#userId?.(user));
+  }
+
+  async #revocationAt(key: string): Promise<string | undefined> {
+    const text = await this.#store.get(key);
+    return readRecord<SessionRecord>(text, ({ revocation }) => typeof revocation === "string")
+      ?.revocation;
   }
 }

@@ -1,7 +1,7 @@
 import type { User } from "../context/types.ts";
 import { parseBearer } from "../http/credentials/bearer.ts";
 import { isJsonObject } from "../http/credentials/jwt.ts";
-import type { Verifier } from "./auth.ts";
+import type { Verifier } from "./verifier.ts";
 import { isSameDigest, sha256 } from "./crypto.ts";
 
 /**

@@ -135,7 +135,8 @@ export class LiveBody {
   #aborted(): void {
     const { stopGraceMs } = this.#producer;
     if (!this.#open) return;
-    if (!this.#connection.server?.stopping || stopGraceMs === 0) this.#end();
+    if (stopGraceMs === 0) this.#end();
+    else if (!this.#connection.server?.stopping) this.#cut("The request was aborted");
     else this.#graceTimer = setTimeout(() => this.#cut("The server is stopping"), stopGraceMs);
   }
 

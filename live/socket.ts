@@ -1,4 +1,4 @@
-import { partsOf } from "../context.ts";
+import { partsOf, type RequestFacts } from "../context/parts.ts";
 import type { Context } from "../context/types.ts";
 import { HttpError } from "../http/errors.ts";
 import { closeReason, isCloseCode } from "../http/websocket.ts";
@@ -80,6 +80,7 @@ export class Socket implements Stoppable {
   readonly #limits: SocketLimits;
   readonly #handlers: SocketHandlers;
   #open = true;
+  #stopWatching: (() => void) | undefined;
   /** An upper bound on the backlog. Asking the runtime for each message slows a broadcast by a tenth. */
   #backlogBound = 0;
   #held: Broadcasts | undefined;
@@ -155,6 +156,11 @@ export class Socket implements Stoppable {
     this.close(1001, "The server is stopping");
   }
 
+  /** Has it close with 4401 when the token that let it in ends. */
+  closeAtSignOut({ watchSignIn }: RequestFacts): void {
+    this.#stopWatching = watchSignIn?.(() => this.close(4401, "The sign-in has ended"));
+  }
+
   received(data: string | Uint8Array): void {
     if (!this.#open) return;
     const limit = this.#limits.maxMessageBytes;
@@ -170,6 +176,7 @@ export class Socket implements Stoppable {
 
   #notifyClosed(code: number, reason: string): void {
     this.#server.forget(this);
+    this.#stopWatching?.();
     this.#handlers.close(code, reason);
   }
 }
@@ -184,7 +191,7 @@ export function acceptSocket(
   handlers: SocketHandlers,
   protocol?: string,
 ): Response {
-  const { connection, reply } = partsOf(ctx);
+  const { connection, reply, facts } = partsOf(ctx);
   if (!connection.canUpgrade) {
     handlers.abandon();
     throw new HttpError(
@@ -219,7 +226,9 @@ export function acceptSocket(
         if (!waiting) return raw.close(1001, "The socket took too long to open");
         waiting = false;
         clearTimeout(timer);
-        handlers.open(socket = new Socket(raw, server, limits, handlers));
+        socket = new Socket(raw, server, limits, handlers);
+        socket.closeAtSignOut(facts);
+        handlers.open(socket);
         if (socket.isOpen()) server.track(socket);
       },
       message: (data) => socket?.received(data),

@@ -13,9 +13,10 @@
  */
 import type { Untyped } from "./context/types.ts";
 import type { TrustProxy } from "./http/address/client_address.ts";
+import { type ForwardedHeader } from "./http/address/forwarded.ts";
 import { Router } from "./router.ts";
 import type { FetchHandler } from "./routing/types.ts";
-export type { TrustProxy };
+export type { ForwardedHeader, TrustProxy };
 /** Options of {@linkcode serve}. */
 export interface ServeOptions {
     /** Default: 8080. 0 takes any free port. */
@@ -36,6 +37,11 @@ export interface ServeOptions {
      * `ctx.ip` and `ctx.url`. Default: none, so those headers are ignored.
      */
     trustProxy?: TrustProxy;
+    /**
+     * The `X-Forwarded-…` headers that those proxies really set. Most pass on a client's own value for
+     * the others. Default: all four.
+     */
+    forwardedHeaders?: readonly ForwardedHeader[];
     /** "node" listens through `node:http`, in place of the runtime's own server. */
     engine?: "node";
     /** Stops the server when it aborts. */

@@ -45,3 +45,32 @@ export function checkDelay(name: string, value: number): number {
   if (typeof value === "number" && value >= 0) return Math.min(value, MAX_DELAY_MS);
   throw new RangeError(`Cannot use ${show(value)} as ${name}: pass milliseconds, from 0 up`);
 }
+
+type TypeName = "boolean" | "string" | "number" | "function" | "object";
+
+const WANTED: Record<TypeName, string> = {
+  boolean: "true or false",
+  string: "text",
+  number: "a number",
+  function: "a function",
+  object: "an object",
+};
+
+/**
+ * Throws for an option of the wrong type, such as the text "false" from an environment variable,
+ * which would count as true. An option that is undefined or null has its default.
+ */
+export function checkTypes<Options extends object>(
+  options: Options,
+  types: { [Name in keyof Options]?: TypeName | readonly TypeName[] },
+): void {
+  for (const name in types) {
+    const value = options[name];
+    const allowed = [types[name]].flat() as TypeName[];
+    if (value === undefined || value === null || allowed.includes(typeof value as TypeName)) {
+      continue;
+    }
+    const wanted = allowed.map((type) => WANTED[type]).join(", or ");
+    throw new TypeError(`Cannot use ${show(value)} as ${name}: pass ${wanted}`);
+  }
+}

@@ -7,10 +7,32 @@ import type { Forwarded } from "../request_target.ts";
 /** Gives undefined for a request from a peer that is not trusted. A malformed header is a 400. */
 export type ForwardedReader = (request: Sender) => Forwarded | undefined;
 
-/** Makes the reader of the `X-Forwarded-…` headers that trusted proxies set. */
-export function forwardedReader(trust: TrustProxy): ForwardedReader {
-  const traceOf = tracer(trust);
-  return (request) => {
+/** The last word of an `X-Forwarded-…` header. */
+export type ForwardedHeader = "for" | "proto" | "host" | "prefix";
+
+const ALL: readonly ForwardedHeader[] = ["for", "proto", "host", "prefix"];
+
+/** Makes the reader of the headers that trusted proxies set. Gives undefined if none is trusted. */
+export function forwardedReader(
+  options: { trustProxy?: TrustProxy; forwardedHeaders?: readonly ForwardedHeader[] },
+): ForwardedReader | undefined {
+  const { trustProxy, forwardedHeaders: names } = { forwardedHeaders: ALL, ...options };
+  // Undefined too, since a missing setting would have every header believed.
+  if (!Array.isArray(names) || !names.every((name) => ALL.includes(name))) {
+    throw new TypeError(
+      `Cannot use ${JSON.stringify(names)} as forwardedHeaders: list some of ${
+        JSON.stringify(ALL)
+      }`,
+    );
+  }
+  if (!trustProxy) return undefined;
+  const traceOf = tracer(trustProxy);
+  const believed = new Set(names.map((name) => `x-forwarded-${name}`));
+  return (sender) => {
+    const request: Sender = {
+      ip: sender.ip,
+      header: (name) => believed.has(name) ? sender.header(name) : undefined,
+    };
     const trace = traceOf(request);
     if (trace.proxies === 0) return undefined;
     // Some proxies append to these lists too. What stands before their values is the client's own.

@@ -1,16 +1,6 @@
-import type { Context, User } from "../context/types.ts";
+import type { Context } from "../context/types.ts";
 import type { Middleware } from "../routing/types.ts";
-/**
- * Says who holds a token: {@linkcode Sessions}, {@linkcode Jwt}, {@linkcode Jwks},
- * {@linkcode staticToken} or your own.
- */
-export interface Verifier {
-    /**
-     * The user, or null for a token that is not good. Throw only when you cannot tell: the answer is
-     * 500, or the `HttpError` that you threw, on public paths too.
-     */
-    verify(token: string): User | null | undefined | Promise<User | null | undefined>;
-}
+import type { Verifier } from "./verifier.ts";
 /** Options of {@linkcode auth}. */
 export interface AuthOptions {
     /**
@@ -23,6 +13,12 @@ export interface AuthOptions {
     cookie?: string;
     /** The permissions of each role. "product.*" is all that start with "product.", and "*" is all. */
     roles?: Record<string, readonly string[]>;
+    /**
+     * Ends sockets, streams and held polls when their token ends: at once if this process revoked it,
+     * and otherwise within this time. A socket closes with 4401, and `ctx.signal` aborts. An outage of
+     * the verifier ends nothing. Default: off, so they outlive their token.
+     */
+    recheckMs?: number;
 }
 /**
  * Closes every path under it that is not listed in `public`, and sets `ctx.user`. A request with no
@@ -37,14 +33,14 @@ export interface AuthOptions {
  *
  * const roles = { admin: ["*"], viewer: ["product.view"] };
  * new Router()
- *   .use(auth(new Sessions(), { public: ["/api/login"], cookie: "sid", roles }))
+ *   .use(auth(new Sessions(), { public: ["/api/login"], cookie: "sid", roles, recheckMs: 30_000 }))
  *   .get("/api/products", permit("product.view"), (ctx) => ({ for: ctx.user?.name }));
  * ```
  */
 export declare function auth(verifier: Verifier, options?: AuthOptions): Middleware;
 /**
  * Lets through the users whose roles have every one of these permissions, by the `roles` of the
- * nearest {@linkcode auth} above. Each may come from any of the user's roles, and an unknown role
+ * nearest {@linkcode auth} or `basicAuth` above. Each may come from any of the user's roles, and an unknown role
  * has none. Other users get 403 with `error="insufficient_scope"`, and a request with no user 401.
  */
 export declare function permit(...permissions: string[]): Middleware;

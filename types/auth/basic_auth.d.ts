@@ -6,6 +6,8 @@ export interface BasicAuthOptions {
     verify(name: string, password: string): User | boolean | null | undefined | Promise<User | boolean | null | undefined>;
     /** Names what is protected, in ASCII. Browsers remember one password for each. Default: "Restricted". */
     realm?: string;
+    /** The permissions of each role, for `permit`, as `auth` takes them. */
+    roles?: Record<string, readonly string[]>;
 }
 /**
  * Asks for a name and a password with the browser's own sign-in box, and sets `ctx.user`. The

@@ -12,10 +12,11 @@
  *
  * @module
  */
-export { auth, type AuthOptions, permit, tokenOf, type Verifier } from "./auth.ts";
+export { auth, type AuthOptions, permit, tokenOf } from "./auth.ts";
 export { basicAuth, type BasicAuthOptions } from "./basic_auth.ts";
 export { Jwks, type JwksOptions } from "./jwks.ts";
 export { decodeJwt, Jwt, type JwtClaims, type JwtOptions, type JwtSignOptions } from "./jwt.ts";
 export { hashPassword, verifyPassword } from "./passwords.ts";
 export { Sessions, type SessionsOptions, type SessionStore } from "./sessions.ts";
 export { staticToken } from "./static_token.ts";
+export type { Verifier } from "./verifier.ts";

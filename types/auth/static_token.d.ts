@@ -1,5 +1,5 @@
 import type { User } from "../context/types.ts";
-import type { Verifier } from "./auth.ts";
+import type { Verifier } from "./verifier.ts";
 /**
  * Accepts one fixed token, as `user`. Each request gets its own copy of the user.
  *

@@ -27,6 +27,11 @@ export interface RequestFacts {
     preflightRefusal?: Error;
     /** What the nearest sign-in middleware found. */
     signIn?: SignIn;
+    /**
+     * Calls `ended` if a token that let the request in ends, and gives the function that stops that.
+     * Only `auth` with `recheckMs` sets it.
+     */
+    watchSignIn?: (ended: () => void) => () => void;
     /** The latest response that was made from a file, and that file's `ServedFile`, for `compress`. */
     fileResponse?: {
         response: Response;
@@ -43,6 +48,8 @@ export interface SignIn {
     readonly token: string | undefined;
     /** Whether any token was sent. */
     readonly offered: boolean;
+    /** Whether it found a user. If not, the request goes on only because its path is public. */
+    readonly passed: boolean;
 }
 /** Where in the app the running middleware or handler stands. */
 export interface Position {

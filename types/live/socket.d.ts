@@ -1,3 +1,4 @@
+import { type RequestFacts } from "../context/parts.ts";
 import type { Context } from "../context/types.ts";
 import type { ServerState, Stoppable } from "../engines/server_state.ts";
 import type { Batch, RawSocket, SharedMessage } from "../engines/socket.ts";
@@ -38,6 +39,8 @@ export declare class Socket implements Stoppable {
     flush(): void;
     close(code?: number, reason?: string): void;
     stop(): void;
+    /** Has it close with 4401 when the token that let it in ends. */
+    closeAtSignOut({ watchSignIn }: RequestFacts): void;
     received(data: string | Uint8Array): void;
     closed(code: number, reason: string): void;
 }
