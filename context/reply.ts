@@ -6,6 +6,7 @@ import {
   type BodyKind,
   BYTES,
   byteStream,
+  FINAL_TEXT,
   forbidsBody,
   fromFetch,
   HTML,
@@ -108,7 +109,9 @@ export class Reply {
 
   /** The response that a value stands for. The commonest kinds are tried first. */
   #convert(value: unknown, status: number | undefined): Response {
-    if (typeof value === "string") return this.whole(value, TEXT, status);
+    if (typeof value === "string") {
+      return this.whole(value, this.#seenByMiddleware ? TEXT : FINAL_TEXT, status);
+    }
     if (value === undefined) return this.empty(status ?? 204);
     if (typeof value === "function") {
       throw new TypeError(

@@ -8,7 +8,9 @@ function kind(type: string): BodyKind {
   return { headers: { "content-type": type }, type, onlyType: type, prepared: undefined };
 }
 
+// Spelled as Bun spells it, so that FINAL_TEXT is the same on the wire.
 export const TEXT: BodyKind = kind("text/plain;charset=utf-8");
+export const FINAL_TEXT: BodyKind = { ...TEXT, isFinalText: true };
 export const HTML: BodyKind = kind("text/html;charset=utf-8");
 export const JSON_BODY: BodyKind = kind("application/json");
 export const BYTES: BodyKind = kind("application/octet-stream");

@@ -23,6 +23,8 @@ export interface ResponseTemplate {
   readonly onlyType?: string;
   /** Whether it is always used with the same bytes, as for a cached file. */
   readonly hasFixedBody?: boolean;
+  /** Whether it is for plain text whose headers no middleware will read. */
+  readonly isFinalText?: boolean;
   /** Kept here by Bun's engine. */
   prepared?: { headers: Headers; blob?: WeakRef<Blob> };
 }
