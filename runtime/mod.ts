@@ -3,7 +3,14 @@ import type { Runtime } from "./types.ts";
 
 const nodeRuntime: Runtime = {
   fileBody: (part) => part.stream(),
-  fetchDecodes: (coding) => /^(gzip|x-gzip|deflate|br)$/.test(coding),
+  fetchDecodes(coding) {
+    if (coding !== "zstd") return /^(gzip|x-gzip|deflate|br)$/.test(coding);
+    // Node's `fetch` is undici, which decodes zstd from 7.11.
+    const [major = 0, minor = 0] = (globalThis.process?.versions.undici ?? "").split(".").map(
+      Number,
+    );
+    return major > 7 || (major === 7 && minor >= 11);
+  },
   threadPool: () => ({ size: 4, needsWorkers: true }),
   hasBody: (response) => response.body !== null,
   quietReason: (error) => error,

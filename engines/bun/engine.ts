@@ -4,6 +4,7 @@ import type { Engine, Listener, ListenOptions } from "../engine.ts";
 import { hasFailed } from "../response_end.ts";
 import type { ServerState } from "../server_state.ts";
 import type { SocketEvents, UpgradeOptions } from "../socket.ts";
+import { nextTurn } from "../../runtime/mod.ts";
 import type { BodyInit } from "../../runtime/types.ts";
 
 interface BunServer {
@@ -74,10 +75,12 @@ class BunConnection extends Connection {
     const body = this.method === "HEAD" ? null : response.body;
     const startedAt = performance.now();
     let timer: ReturnType<typeof setTimeout> | undefined;
+    const end = (): void => ended(!signal.aborted && !hasFailed(body));
     const poll = (): void => {
       clearTimeout(timer);
-      if (signal.aborted || !this.isOpen()) return ended(!signal.aborted && !hasFailed(body));
-      timer = setTimeout(poll, Math.min((performance.now() - startedAt) / 20, MAX_POLL_MS));
+      // A reset socket has no address at once, but the signal aborts only after Bun has polled it.
+      if (signal.aborted || !this.isOpen()) nextTurn().then(nextTurn).then(nextTurn).then(end);
+      else timer = setTimeout(poll, Math.min((performance.now() - startedAt) / 20, MAX_POLL_MS));
     };
     signal.addEventListener("abort", poll);
     setImmediate(poll);
