@@ -93,7 +93,10 @@ test("zbarimg reads codes in any script", (t) => {
     for (const text of [...texts, ...[14, 122, 213, 412].map(sample)]) {
       const { side, pixels } = toPixels(modulesOfSvg(qrCode(text).svg), 1);
       const file = join(folder, "code.pgm");
-      writeFileSync(file, Buffer.concat([Buffer.from(`P5 ${side} ${side} 255\n`), pixels]));
+      writeFileSync(
+        file,
+        Buffer.concat([`P5 ${side} ${side} 255\n`, pixels].map((part) => Buffer.from(part))),
+      );
       const flags = ["--quiet", "--raw", "--nodbus", "-Sdisable", "-Sqrcode.enable"];
       assert.equal(execFileSync("zbarimg", [...flags, file], { encoding: "utf8" }), text + "\n");
     }
