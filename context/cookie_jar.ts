@@ -1,6 +1,6 @@
 import { type CookieOptions, formatCookie, parseCookies } from "../http/cookies.ts";
 import { isToken } from "../http/fields.ts";
-import { checkOptions } from "../util/options.ts";
+import { checkOptions, checkTypes } from "../util/options.ts";
 import type { Connection } from "../engines/connection.ts";
 import type { Reply } from "./reply.ts";
 import type { Cookies } from "./types.ts";
@@ -37,6 +37,13 @@ export class CookieJar implements Cookies {
       "sameSite",
       "partitioned",
     ]);
+    checkTypes(options, {
+      path: "string",
+      domain: "string",
+      httpOnly: "boolean",
+      secure: "boolean",
+      partitioned: "boolean",
+    });
     this.#reply.setHeader("set-cookie", formatCookie(name, value, options, this.#secure));
     this.#set.set(name, options);
   }
