@@ -69,6 +69,14 @@ function checkFunctions(values: readonly unknown[], action: string): void {
   throw new TypeError(`Cannot ${action}: pass a function${hint}`);
 }
 
+function requestFor(path: string, init: RequestInit | undefined): Request {
+  const url = URL.parse(path.startsWith("/") ? `http://localhost${path}` : path);
+  if (url?.host) return new Request(url, init);
+  throw new TypeError(
+    `Cannot fetch "${path}": pass a path that starts with "/", a URL or a Request`,
+  );
+}
+
 function refuseRouteOnly(value: unknown, action: string): void {
   const advice = stepTraits(value).routeOnly;
   if (advice) throw new TypeError(`Cannot ${action}: ${advice}`);
@@ -89,8 +97,13 @@ function refuseRouteOnly(value: unknown, action: string): void {
  *
  * @typeParam State The type of `ctx.state`.
  * @typeParam AppUser The type of `ctx.user`.
+ * @typeParam MountParams The parameters of the prefix that it is mounted at, as `ParamsOf` gives them.
  */
-export class Router<State extends Untyped = Untyped, AppUser extends User = User> {
+export class Router<
+  State extends Untyped = Untyped,
+  AppUser extends User = User,
+  MountParams = unknown,
+> {
   readonly #table = new Table();
   readonly #dispatcher = new Dispatcher(this.#table);
   /** Stands for the server that the runtime starts by itself for `export default app`. */
@@ -106,9 +119,17 @@ export class Router<State extends Untyped = Untyped, AppUser extends User = User
     withTraits(this, { table: this.#table });
   }
 
-  /** Answers a request with no socket. It is bound, so `export default app` serves the router. */
-  readonly fetch: (request: Request) => Promise<Response> = (request: Request, info?: unknown) => {
-    const connection = nativeEngine.adopt?.(request, info, this.#adopted) ?? new NoSocket(request);
+  /**
+   * Answers a Request with no socket, or a path such as "/users/7" with the options of `fetch`. It is
+   * bound, so `export default app` serves the router.
+   */
+  readonly fetch: {
+    (path: string | URL, init?: RequestInit): Promise<Response>;
+    (request: Request): Promise<Response>;
+  } = (input: Request | string | URL, info?: unknown) => {
+    const connection = typeof input === "string" || input instanceof URL
+      ? new NoSocket(requestFor(String(input), info as RequestInit))
+      : nativeEngine.adopt?.(input, info, this.#adopted) ?? new NoSocket(input);
     return Promise.resolve(this.#dispatcher.handle(connection));
   };
 
@@ -124,32 +145,32 @@ export class Router<State extends Untyped = Untyped, AppUser extends User = User
   }
 
   /** Adds a route for GET, which answers HEAD too. */
-  get<P extends string>(pattern: P, ...chain: RouteChain<State, P, AppUser>): this {
+  get<P extends string>(pattern: P, ...chain: RouteChain<State, P, AppUser, MountParams>): this {
     return this.on("GET", pattern, ...chain);
   }
 
   /** Adds a route for POST. */
-  post<P extends string>(pattern: P, ...chain: RouteChain<State, P, AppUser>): this {
+  post<P extends string>(pattern: P, ...chain: RouteChain<State, P, AppUser, MountParams>): this {
     return this.on("POST", pattern, ...chain);
   }
 
   /** Adds a route for PUT. */
-  put<P extends string>(pattern: P, ...chain: RouteChain<State, P, AppUser>): this {
+  put<P extends string>(pattern: P, ...chain: RouteChain<State, P, AppUser, MountParams>): this {
     return this.on("PUT", pattern, ...chain);
   }
 
   /** Adds a route for PATCH. */
-  patch<P extends string>(pattern: P, ...chain: RouteChain<State, P, AppUser>): this {
+  patch<P extends string>(pattern: P, ...chain: RouteChain<State, P, AppUser, MountParams>): this {
     return this.on("PATCH", pattern, ...chain);
   }
 
   /** Adds a route for DELETE. */
-  delete<P extends string>(pattern: P, ...chain: RouteChain<State, P, AppUser>): this {
+  delete<P extends string>(pattern: P, ...chain: RouteChain<State, P, AppUser, MountParams>): this {
     return this.on("DELETE", pattern, ...chain);
   }
 
   /** Adds a route for every method that has none of its own on this pattern. */
-  all<P extends string>(pattern: P, ...chain: RouteChain<State, P, AppUser>): this {
+  all<P extends string>(pattern: P, ...chain: RouteChain<State, P, AppUser, MountParams>): this {
     return this.on(ALL, pattern, ...chain);
   }
 
@@ -157,7 +178,7 @@ export class Router<State extends Untyped = Untyped, AppUser extends User = User
   on<P extends string>(
     methods: string | readonly string[],
     pattern: P,
-    ...chain: RouteChain<State, P, AppUser>
+    ...chain: RouteChain<State, P, AppUser, MountParams>
   ): this {
     const segments = parsePattern(pattern, "add route");
     const names = [methods].flat();
@@ -215,14 +236,14 @@ export class Router<State extends Untyped = Untyped, AppUser extends User = User
    * gets every request under the prefix, with the prefix taken off its URL, so it must add the
    * prefix to its own redirects.
    *
-   * The prefix may have parameters. The child's patterns do not name them, so type its handler as
-   * `(ctx: Context) => …`. A parent's wildcard route still matches under the prefix, but if its
+   * The prefix may have parameters, which the child types as its `MountParams`.
+   * A parent's wildcard route still matches under the prefix, but if its
    * `serveDir` finds no file there, the child answers. Of several routers at one prefix, a miss goes
    * to the first that has a `notFound`, or else to the first.
    */
-  mount<Own extends Untyped, OwnUser extends User = User>(
+  mount<Own extends Untyped, OwnUser extends User = User, OwnParams = unknown>(
     prefix: string,
-    target: Router<Own, OwnUser> | FetchHandler,
+    target: Router<Own, OwnUser, OwnParams> | FetchHandler,
   ): this {
     const segments = parsePrefix(prefix, "mount at");
     const child = tableOf(target);

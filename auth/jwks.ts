@@ -1,4 +1,10 @@
-import { type ClaimRules, claimsHold, decodePart, splitJwt } from "../http/credentials/jwt.ts";
+import {
+  type ClaimRules,
+  claimsHold,
+  decodePart,
+  isSignInToken,
+  splitJwt,
+} from "../http/credentials/jwt.ts";
 import { checkDelay, checkOptions } from "../util/options.ts";
 import type { JwtClaims } from "./jwt.ts";
 import { KeyCache } from "./key_cache.ts";
@@ -7,17 +13,20 @@ import { KeyCache } from "./key_cache.ts";
 export interface JwksOptions {
   /** Where the provider lists its public keys: the `jwks_uri` of its OpenID configuration. */
   url: string | URL;
-  /** The `iss` that every token must have, exactly. */
-  issuer: string;
-  /** The `aud` that every token must have or list. Without it, a token for any app would do. */
-  audience: string;
+  /** The `iss` that every token must have, exactly. With a list, any of them. */
+  issuer: string | readonly string[];
+  /** The audience that every token must name, or a list to name one of. Else any app's token would do. */
+  audience: string | readonly string[];
+  /** The claim that names the audience. Default: "aud". Cognito's access tokens use "client_id". */
+  audienceClaim?: string;
   /** How far the provider's clock may be from ours. Default: 0. */
   leewayMs?: number;
 }
 
 /**
- * Verifies the JSON Web Tokens of an identity provider, which are signed with RS256, PS256, ES256
- * or EdDSA with Ed25519. RSA keys need 2048 bits or more. Under `auth`, the claims are the user.
+ * Verifies the JSON Web Tokens of an identity provider, which are signed with RS, PS or ES of any
+ * size, or EdDSA with Ed25519. RSA keys need 2048 bits or more. Under `auth`, the claims are the
+ * user. A logout token is refused, and so is an `at+jwt` access token with no `exp`.
  *
  * It fetches the keys on first use, and when they are 10 minutes old. A token that names an unknown
  * key causes a fetch at most once in 5 seconds, and is refused if the key is still unknown.
@@ -43,8 +52,8 @@ export class Jwks {
 
   /** Throws unless `url`, `issuer` and `audience` are all given. */
   constructor(options: JwksOptions) {
-    checkOptions("Jwks", options, ["url", "issuer", "audience", "leewayMs"]);
-    const { issuer, audience, leewayMs = 0 } = options;
+    checkOptions("Jwks", options, ["url", "issuer", "audience", "audienceClaim", "leewayMs"]);
+    const { issuer, audience, audienceClaim = "aud", leewayMs = 0 } = options;
     const url = URL.parse(String(options.url));
     if (!url || !/^https?:$/.test(url.protocol) || url.username || url.password) {
       throw new TypeError(
@@ -53,11 +62,21 @@ export class Jwks {
       );
     }
     for (const [name, value] of Object.entries({ issuer, audience })) {
-      if (typeof value === "string" && value !== "") continue;
-      throw new TypeError(`Cannot set up Jwks: pass the ${name} that tokens must have, as text`);
+      const texts = [value].flat();
+      if (texts.length > 0 && texts.every((text) => typeof text === "string" && text !== "")) {
+        continue;
+      }
+      throw new TypeError(
+        `Cannot set up Jwks: pass the ${name} that tokens must have, as text or a list`,
+      );
+    }
+    if (typeof audienceClaim !== "string" || audienceClaim === "") {
+      throw new TypeError(
+        'Cannot set up Jwks: audienceClaim is the name of a claim, such as "client_id"',
+      );
     }
     this.#keys = new KeyCache(url.href);
-    this.#rules = { leewayMs: checkDelay("leewayMs", leewayMs), issuer, audience };
+    this.#rules = { leewayMs: checkDelay("leewayMs", leewayMs), issuer, audience, audienceClaim };
   }
 
   /**
@@ -68,10 +87,9 @@ export class Jwks {
     const [head, payload, encoded] = splitJwt(token) ?? ["", "", ""];
     const header = decodePart(head);
     const claims = decodePart(payload);
-    // "crit" lists extensions that a reader must understand, and we know none.
-    if (!header || header.crit !== undefined) return null;
+    if (!header || !claims || !isSignInToken(header, claims)) return null;
     // Before the signature, so that an expired token or another app's never causes a fetch.
-    if (!claims || !claimsHold(claims, this.#rules, Date.now())) return null;
+    if (!claimsHold(claims, this.#rules, Date.now())) return null;
     const signature = Buffer.from(encoded, "base64url");
     // A token has one form, so that an app can keep a list of revoked ones.
     if (!encoded || signature.toString("base64url") !== encoded) return null;

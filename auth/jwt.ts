@@ -6,6 +6,7 @@ import {
   encodePart,
   findBadDate,
   isJsonObject,
+  isSignInToken,
   splitJwt,
 } from "../http/credentials/jwt.ts";
 import { checkDelay, checkLimit, checkOptions } from "../util/options.ts";
@@ -117,7 +118,7 @@ export class Jwt {
 
   /**
    * The claims of a token that is ours and holds now, else null. No token makes it throw. `exp` and
-   * `nbf` are checked where the token has them, and a header with `crit` is refused.
+   * `nbf` are checked where the token has them, and a logout token or a header with `crit` is refused.
    */
   // deno-lint-ignore require-await -- Its errors are rejections.
   async verify(token: string): Promise<JwtClaims | null> {
@@ -127,10 +128,9 @@ export class Jwt {
       return null;
     }
     const header = decodePart(head);
-    // "crit" lists extensions that a reader must understand, and we know none.
-    if (header?.alg !== "HS256" || header.crit !== undefined) return null;
     const claims = decodePart(payload);
-    return claims && claimsHold(claims, this.#rules, Date.now()) ? claims : null;
+    if (header?.alg !== "HS256" || !claims || !isSignInToken(header, claims)) return null;
+    return claimsHold(claims, this.#rules, Date.now()) ? claims : null;
   }
 
   #mac(text: string): string {

@@ -10,18 +10,25 @@ interface Algorithm {
 
 const ED25519: Algorithm = { kty: "OKP", crv: "Ed25519", params: { name: "Ed25519" } };
 
+/** RS, PS and ES with one size of hash. */
+function algorithmsOf(bits: number, crv: string): [string, Algorithm][] {
+  const hash = `SHA-${bits}`;
+  return [
+    [`RS${bits}`, { kty: "RSA", params: { name: "RSASSA-PKCS1-v1_5", hash } }],
+    [`PS${bits}`, { kty: "RSA", params: { name: "RSA-PSS", hash, saltLength: bits / 8 } }],
+    [`ES${bits}`, { kty: "EC", crv, params: { name: "ECDSA", hash, namedCurve: crv } }],
+  ];
+}
+
 // No HMAC: a public key must never serve as a shared secret.
-const ALGORITHMS = new Map<unknown, Algorithm>([
-  ["RS256", { kty: "RSA", params: { name: "RSASSA-PKCS1-v1_5", hash: "SHA-256" } }],
-  ["PS256", { kty: "RSA", params: { name: "RSA-PSS", hash: "SHA-256", saltLength: 32 } }],
-  ["ES256", {
-    kty: "EC",
-    crv: "P-256",
-    params: { name: "ECDSA", hash: "SHA-256", namedCurve: "P-256" },
-  }],
-  ["EdDSA", ED25519],
-  ["Ed25519", ED25519],
-]);
+const ALGORITHMS = /* @__PURE__ */ (() =>
+  new Map<unknown, Algorithm>([
+    ...algorithmsOf(256, "P-256"),
+    ...algorithmsOf(384, "P-384"),
+    ...algorithmsOf(512, "P-521"),
+    ["EdDSA", ED25519],
+    ["Ed25519", ED25519],
+  ]))();
 
 /** RFC 7518, section 3.3. */
 const MIN_RSA_BITS = 2048;

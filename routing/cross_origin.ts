@@ -70,16 +70,20 @@ function whyNoWrite(ctx: Context): string {
 /** Makes the check of who may open a WebSocket: our own pages, and those of `origins`. */
 export function socketOriginCheck(origins: readonly string[] | "*" = []): (ctx: Context) => void {
   const listed = new Set([origins].flat().map((origin) => parseOrigin(origin, false)));
+  let logged = false;
   return (ctx) => {
     const origin = ctx.header("origin") ?? "";
     if (listed.has("*") || listed.has(readOrigin(origin, false)!) || !isCrossOrigin(ctx)) return;
     const remedy = readOrigin(origin, false) === undefined
       ? 'Have the client send no Origin, or pass origins: "*"'
       : "Add it to origins";
-    throw new HttpError(
-      403,
-      `Cannot open a WebSocket from ${senderOf(ctx)}: it is not this server's origin. ${remedy}`,
-    );
+    const message = `Cannot open a WebSocket from ${
+      senderOf(ctx)
+    }: it is not this server's origin. ${remedy}`;
+    // A browser hides the answer from the page. Only once, or any site could fill the log.
+    if (!logged) console.warn("%s. Later refusals are not logged", message);
+    logged = true;
+    throw new HttpError(403, message);
   };
 }
 

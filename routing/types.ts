@@ -29,9 +29,9 @@ export type ErrorHandler<State = Untyped, AppUser = User> = (
 export type FetchHandler = (request: Request) => Response | Promise<Response>;
 
 /** A route's own middleware, then its handler. */
-export type RouteChain<State, Pattern extends string, AppUser = User> = [
-  ...middleware: Middleware<State, ParamsOf<Pattern>, AppUser>[],
-  handler: Handler<State, ParamsOf<Pattern>, AppUser>,
+export type RouteChain<State, Pattern extends string, AppUser = User, MountParams = unknown> = [
+  ...middleware: Middleware<State, ParamsOf<Pattern> & MountParams, AppUser>[],
+  handler: Handler<State, ParamsOf<Pattern> & MountParams, AppUser>,
 ];
 
 /** The type of `ctx.params` for a pattern. */

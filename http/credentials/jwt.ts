@@ -3,8 +3,10 @@ type JsonObject = Record<string, unknown>;
 /** What the claims of a token must meet. */
 export interface ClaimRules {
   readonly leewayMs: number;
-  readonly issuer?: string;
-  readonly audience?: string;
+  readonly issuer?: string | readonly string[];
+  readonly audience?: string | readonly string[];
+  /** Default: "aud". */
+  readonly audienceClaim?: string;
 }
 
 const COMPACT = /^([\w-]+)\.([\w-]+)\.([\w-]*)$/;
@@ -50,6 +52,26 @@ export function claimsHold(claims: JsonObject, rules: ClaimRules, nowMs: number)
   if (findBadDate(claims) !== undefined) return false;
   const { exp = Infinity, nbf = -Infinity } = claims as { exp?: number; nbf?: number };
   if (nowMs - rules.leewayMs >= exp * 1000 || nowMs + rules.leewayMs < nbf * 1000) return false;
-  if (rules.issuer !== undefined && claims.iss !== rules.issuer) return false;
-  return rules.audience === undefined || [claims.aud].flat().includes(rules.audience);
+  const { issuer, audience, audienceClaim = "aud" } = rules;
+  if (issuer !== undefined && ![issuer].flat().includes(claims.iss as string)) return false;
+  const named = [claims[audienceClaim]].flat();
+  return audience === undefined || [audience].flat().some((ours) => named.includes(ours));
+}
+
+const LOGOUT_EVENT = "http://schemas.openid.net/event/backchannel-logout";
+
+/**
+ * Whether a token may stand for a user. A provider signs other things with the same key, issuer and
+ * audience, such as the notice that a user has logged out (RFC 8725, section 3.11).
+ */
+export function isSignInToken(header: JsonObject, claims: JsonObject): boolean {
+  // "crit" lists extensions that a reader must understand, and we know none.
+  if (header.crit !== undefined) return false;
+  const kind = /^(?:application\/)?(.*)\+jwt$/i.exec(
+    typeof header.typ === "string" ? header.typ : "",
+  )?.[1]?.toLowerCase();
+  if (kind !== undefined && !["at", "id", "id_token"].includes(kind)) return false;
+  // RFC 9068 demands an expiry of these. For other tokens it is optional.
+  if (kind === "at" && claims.exp === undefined) return false;
+  return !(isJsonObject(claims.events) && LOGOUT_EVENT in claims.events);
 }

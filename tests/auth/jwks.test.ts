@@ -243,9 +243,60 @@ test("Jwks needs a URL, an issuer and an audience", async () => {
     assert.throws(() => new Jwks({ ...good, url }), /"jwks_uri" as url/);
   }
   for (const name of ["issuer", "audience"]) {
-    for (const value of [undefined, "", ["a"]]) {
+    for (const value of [undefined, "", [], [1]]) {
       assert.throws(() => new Jwks({ ...good, [name]: value }), new RegExp(`pass the ${name}`));
     }
   }
   assert.throws(() => new Jwks({ ...good, leewayMs: -1 }), RangeError);
+});
+
+test("Jwks accepts every size of RS, PS and ES, each only as itself", async (t) => {
+  const { privateKey, jwk } = await rsa;
+  const secret = { ...await exportJWK(privateKey), alg: undefined };
+  const curves = await Promise.all(["ES384", "ES512"].map((alg) => makeKey(alg, alg)));
+  const pinned = { jwk: { ...jwk, kid: "pinned", alg: "RS256" } };
+  const { status } = await setUp(t, [{ jwk: { ...jwk, alg: undefined } }, pinned, ...curves]);
+  for (const key of curves) assert.equal(await status(key.sign()), 200, key.jwk.kid);
+  for (const alg of ["RS384", "RS512", "PS384", "PS512"]) {
+    const signed = async (kid) =>
+      new SignJWT(CLAIMS).setProtectedHeader({ alg, kid }).sign(await importJWK(secret, alg));
+    assert.deepEqual(
+      [await status(signed("rsa")), await status(signed("pinned"))],
+      [200, 401],
+      alg,
+    );
+  }
+});
+
+test("Jwks takes lists of issuers and audiences, and another claim for the audience", async (t) => {
+  const key = await rsa;
+  const issuer = ["https://accounts.test", "accounts.test"];
+  const { status } = await setUp(t, [key], {
+    issuer,
+    audience: ["a", "b"],
+    audienceClaim: "client_id",
+  });
+  for (const iss of issuer) {
+    assert.equal(await status(key.sign({ iss, aud: undefined, client_id: "b" })), 200);
+    assert.equal(await status(key.sign({ iss, aud: "a", client_id: "c" })), 401);
+    assert.equal(await status(key.sign({ iss, aud: "a" })), 401);
+  }
+  assert.equal(await status(key.sign({ client_id: "a" })), 401);
+  for (const wrong of [{ issuer: [] }, { audience: ["a", undefined] }, { audienceClaim: "" }]) {
+    assert.throws(() => new Jwks({ url: "https://login.test/", ...EXPECTED, ...wrong }), TypeError);
+  }
+});
+
+test("a provider's other tokens sign nobody in", async (t) => {
+  const key = await rsa;
+  const { status } = await setUp(t, [key]);
+  for (const typ of ["logout+jwt", "application/Logout+JWT", "secevent+jwt", "dpop+jwt"]) {
+    assert.equal(await status(key.sign({}, { typ })), 401, typ);
+  }
+  const events = { "http://schemas.openid.net/event/backchannel-logout": {} };
+  assert.equal(await status(key.sign({ events }, { typ: "JWT" })), 401);
+  for (const typ of ["JWT", "at+jwt", "application/at+jwt"]) {
+    assert.equal(await status(key.sign({}, { typ })), 200, typ);
+    assert.equal(await status(key.sign({ exp: undefined }, { typ })), typ === "JWT" ? 200 : 401);
+  }
 });

@@ -1,4 +1,5 @@
 // Checked by `npm run check`, never run. Each @ts-expect-error fails the check if its line compiles.
+import { auth, type ParamsOf, Sessions, type Untyped, type User } from "@porch/porch";
 import {
   type Context,
   type Handler,
@@ -56,3 +57,20 @@ const app = new Router<State>()
 // @ts-expect-error A route needs a handler.
 app.get("/e");
 await serve(app);
+
+const members = new Router<Untyped, User, ParamsOf<"/teams/:team<int>">>().get("/:name", (ctx) => {
+  ctx.params.team satisfies number;
+  ctx.params.name satisfies string;
+  // @ts-expect-error Neither the prefix nor the pattern has it.
+  ctx.params.other;
+});
+app.mount("/teams/:team<int>", members);
+
+const sessions = new Sessions<{ id: number }>({ userId: (user) => user.id });
+(await sessions.verify("token"))?.id satisfies number | undefined;
+// @ts-expect-error The user needs an id.
+await sessions.create({ name: "ada" });
+new Router().use(auth(sessions));
+
+app.fetch satisfies (request: Request, info: { remoteAddr: unknown }) => Promise<Response>;
+await app.fetch("/d", { method: "PATCH" });
