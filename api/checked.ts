@@ -1,19 +1,17 @@
-import { partsOf } from "../context/parts.ts";
 import type { Context, SchemaResult, StandardSchema, Untyped, User } from "../context/types.ts";
-import { describeIssue, issuesOf, unprocessable } from "../context/validate.ts";
-import { disposition } from "../http/disposition.ts";
+import { issuesOf, runSchema, unprocessable } from "../context/validate.ts";
 import { describeStep, stepTraits } from "../routing/traits.ts";
 import type { Handler } from "../routing/types.ts";
-import { bodyReader, type PartReader, TEXT_READERS } from "./request_parts.ts";
+import { bodyReader, type PartReader, TEXT_READERS } from "./input/request_parts.ts";
+import { TextFields } from "./input/text_fields.ts";
+import { responder } from "./respond.ts";
 import { checkRoute, checkSpec, PARTS } from "./spec.ts";
-import { TextFields } from "./text_fields.ts";
 import type { EndpointContext, EndpointSpec, KeepLiterals, Part, Returned } from "./types.ts";
-import { stripping } from "./vendors.ts";
 
 interface Check {
   readonly part: Part;
   readonly read: PartReader;
-  readonly schema: StandardSchema["~standard"];
+  readonly schema: StandardSchema;
 }
 
 /** The spec of a handler that {@linkcode checked} made. */
@@ -30,12 +28,11 @@ function after<T>(value: T | PromiseLike<T>, next: (value: T) => unknown): unkno
 
 function checksOf(spec: EndpointSpec, action: string): Check[] {
   return PARTS.flatMap((part): Check[] => {
-    const given = spec[part];
-    if (!given) return [];
-    const schema = given["~standard"];
-    if (part === "body") return [{ part, schema, read: bodyReader(given) }];
-    const fields = new TextFields(given, part);
-    if (fields.isObject) return [{ part, schema, read: TEXT_READERS[part](fields) }];
+    const schema = spec[part];
+    if (!schema) return [];
+    if (part === "body") return [{ part, schema, read: bodyReader(schema) }];
+    const fields = new TextFields(schema, part);
+    if (fields.shape.isObject) return [{ part, schema, read: TEXT_READERS[part](fields) }];
     throw new TypeError(`Cannot ${action}: ${part} must be an object schema, like z.object({ … })`);
   });
 }
@@ -55,35 +52,6 @@ function inputOf(checks: readonly Check[], results: readonly SchemaResult<unknow
   return input;
 }
 
-/** Content-Disposition tells the client to keep it as a Blob, even if its type is text or JSON. */
-function blobResponse(ctx: Context, blob: Blob, status: number | undefined): Response {
-  const name = (blob as Partial<File>).name?.replace(/^.*[/\\]/s, "");
-  const response = partsOf(ctx).reply.finish(blob, status);
-  if (!response.headers.has("content-disposition")) {
-    response.headers.set("content-disposition", name ? disposition("inline", name) : "inline");
-  }
-  return response;
-}
-
-/** Makes the step from what a handler returned to what is sent. */
-function responder({ response, status }: EndpointSpec): (ctx: Context, value: unknown) => unknown {
-  const schema = response && stripping(response)["~standard"];
-  return (ctx, value) => {
-    if (value instanceof Response || value instanceof Error) return value;
-    if (!schema && value instanceof Blob) return blobResponse(ctx, value, status);
-    if (!schema) return (status ?? 200) === 200 ? value : partsOf(ctx).reply.finish(value, status);
-    return after(schema.validate(value), (result) => {
-      if (result.issues) {
-        const why = issuesOf(result).slice(0, 5).map(describeIssue).join("; ");
-        throw new TypeError(`Cannot send a value that does not fit the response schema: ${why}`);
-      }
-      return result.value === undefined
-        ? ctx.status(status ?? 204)
-        : ctx.json(result.value, status);
-    });
-  };
-}
-
 /** Wraps a handler in the checks of a spec. `action` starts the message for a mistake. */
 export function checkedHandler(spec: EndpointSpec, handler: Handler, action: string): Handler {
   checkSpec(spec, action);
@@ -98,7 +66,7 @@ export function checkedHandler(spec: EndpointSpec, handler: Handler, action: str
     return after(content?.read(ctx), (body) => {
       // All is read first: a 400 from a reader must leave no schema's promise behind.
       const values = checks.map((check) => check === content ? body : check.read(ctx));
-      const results = checks.map(({ schema }, index) => schema.validate(values[index]));
+      const results = checks.map(({ schema }, index) => runSchema(schema, values[index]));
       const waits = results.some((result) => result instanceof Promise);
       return after(waits ? Promise.all(results) : results as SchemaResult<unknown>[], (all) => {
         (ctx as Untyped).input = inputOf(checks, all);

@@ -1,13 +1,13 @@
 import type { StandardSchema, Untyped } from "../context/types.ts";
 import { type JsonSchema, resolve } from "./json_schema.ts";
-import { type Direction, toJsonSchema } from "./vendors.ts";
+import { CONVERTS_ITSELF, type Direction, NATIVE_TYPE, toJsonSchema } from "./vendors.ts";
 
 /** Keywords that hold data, where "$ref" is only a name. */
 const DATA = new Set(["default", "const", "enum", "example", "examples", "dependentRequired"]);
 /** Keywords that hold schemas by name, where "default" is only a name. */
 const MAPS = new Set(["properties", "patternProperties", "dependentSchemas"]);
 const UNNAMED = "Schema";
-const DROPPED = new Set(["$schema", "$defs", "$id", "id"]);
+const DROPPED = new Set(["$schema", "$defs", "$id", "id", NATIVE_TYPE, CONVERTS_ITSELF]);
 
 function mapValues(object: object, change: (value: unknown, key: string) => unknown): Untyped {
   return Object.fromEntries(
@@ -27,6 +27,11 @@ function relink(schema: unknown, change: (reference: string) => string): JsonSch
   });
 }
 
+/** JSON for a schema, whose default may be a BigInt. */
+export function stringify(schema: unknown): string {
+  return JSON.stringify(schema, (_, value) => typeof value === "bigint" ? String(value) : value);
+}
+
 /** Text that is equal for two definitions if they and all that they refer to are the same. */
 function fingerprint(start: string, root: JsonSchema): string {
   const reached = [start];
@@ -34,7 +39,7 @@ function fingerprint(start: string, root: JsonSchema): string {
     `${reached.includes(reference) ? reached.indexOf(reference) : reached.push(reference) - 1}`;
   let text = "";
   for (const reference of reached) {
-    text += JSON.stringify(relink(resolve(reference, root), number) ?? reference);
+    text += stringify(relink(resolve(reference, root), number) ?? reference);
   }
   return text;
 }

@@ -5,6 +5,7 @@ import { Router } from "../router.ts";
 import { formatPattern, parsePattern, parsePrefix, type Pattern } from "../routing/pattern.ts";
 import type { Handler, Middleware } from "../routing/types.ts";
 import { checkedHandler } from "./checked.ts";
+import { withKey } from "./operation_ids.ts";
 import { checkRoute } from "./spec.ts";
 import type { Endpoint, EndpointFunction, EndpointSpec } from "./types.ts";
 
@@ -78,7 +79,9 @@ export function addEndpoints(
     if (isEndpoint(value)) {
       const own = parsePattern(value.pattern, "add route");
       checkRoute(value.spec, [value.method], own, [...mount, ...under]);
-      router.on(value.method, formatPattern([...under, ...own]), ...chainOf(value)!);
+      const chain = [...chainOf(value)!] as Chain;
+      if (key[0] !== "/") chain[chain.length - 1] = withKey(chain.at(-1) as Handler, key);
+      router.on(value.method, formatPattern([...under, ...own]), ...chain);
     } else if (isGroup(value)) addEndpoints(router, value, mount, under);
     else {
       throw new TypeError(

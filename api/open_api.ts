@@ -1,5 +1,5 @@
 import type { Untyped, User } from "../context/types.ts";
-import { checkOptions } from "../util/options.ts";
+import { checkOptions, checkTypes } from "../util/options.ts";
 import type { Router } from "../router.ts";
 import { formatPattern, type Pattern } from "../routing/pattern.ts";
 import type { Route } from "../routing/route.ts";
@@ -7,8 +7,9 @@ import { type Table, tableOf } from "../routing/table.ts";
 import { stepTraits } from "../routing/traits.ts";
 import { ALL } from "../routing/tree.ts";
 import { specOf } from "./checked.ts";
-import { Components } from "./components.ts";
+import { Components, stringify } from "./components.ts";
 import { operationOf, type PathParameter, PROBLEM } from "./operation.ts";
+import { keyOf, nameOperations, type Unnamed } from "./operation_ids.ts";
 import { securityOf } from "./security.ts";
 import type { OpenApiDocument, OpenApiOptions } from "./types.ts";
 
@@ -47,6 +48,12 @@ export function checkedTable(owner: string, router: object, options: OpenApiOpti
     throw new TypeError(`Cannot use ${owner} on this value: pass a Router, such as endpoints(api)`);
   }
   checkOptions(owner, options, ["title", "version", "description", "servers", "edit"]);
+  checkTypes(options, {
+    title: "string",
+    version: ["string", "number"],
+    description: "string",
+    edit: "function",
+  });
   if (!Array.isArray(options.servers ?? [])) {
     throw new TypeError('Cannot use these servers: pass a list, like ["https://example.com/api"]');
   }
@@ -85,6 +92,7 @@ export function describe(table: Table, options: OpenApiOptions, base: string): O
   const paths: OpenApiDocument["paths"] = {};
   // OpenAPI takes paths that differ only in their parameters' names and types for one path.
   const templates = new Map<string, Template>();
+  const operations: Unnamed[] = [];
 
   for (const route of routesOf(table, mount)) {
     const { method, handler } = route.action!;
@@ -102,6 +110,7 @@ export function describe(table: Table, options: OpenApiOptions, base: string): O
       if (!first) {
         const security = securityOf(route, securitySchemes);
         item[name] = operationOf(specOf(handler) ?? {}, parameters, security, components);
+        operations.push({ operation: item[name], method: name, path: text, key: keyOf(handler) });
         if (route.host) item[name].servers = [hostServer(route.host, mount)];
       } else if (method !== ALL) {
         const note = `Another route shares this path: ${route.host ?? ""}${formatPattern(pattern)}`;
@@ -110,8 +119,10 @@ export function describe(table: Table, options: OpenApiOptions, base: string): O
     }
   }
 
+  nameOperations(operations);
+
   // Through JSON, to drop what is undefined and to share nothing with the next document.
-  const document: OpenApiDocument = JSON.parse(JSON.stringify({
+  const document: OpenApiDocument = JSON.parse(stringify({
     openapi: "3.1.0",
     info: { title, version: String(version), description },
     servers: servers?.map((url) => typeof url === "string" ? { url } : url) ??

@@ -1,19 +1,14 @@
 // One route as an OpenAPI operation.
 import type { Untyped } from "../context/types.ts";
 import type { Segment } from "../routing/pattern.ts";
+import { sentSide } from "./codecs.ts";
 import type { Components } from "./components.ts";
-import {
-  type Field,
-  fieldsOf,
-  itemsOf,
-  type JsonSchema,
-  takesFiles,
-  typesOf,
-} from "./json_schema.ts";
-import { isOptional } from "./request_parts.ts";
+import { type Shape, Shapes } from "./input/shape.ts";
+import { branchesOf, type Field, fieldsOf, type JsonSchema } from "./json_schema.ts";
 import type { Security } from "./security.ts";
 import { PARTS } from "./spec.ts";
 import type { EndpointSpec } from "./types.ts";
+import { expectedOfNothing, isVoid } from "./vendors.ts";
 
 /** The body of every error. */
 export const PROBLEM: JsonSchema = {
@@ -50,50 +45,100 @@ export interface PathParameter {
   readonly name: string;
 }
 
+/** OpenAPI ignores header parameters of these names. It has other places for them. */
+const RESERVED_HEADER = /^(accept|authorization|content-type)$/i;
+
+/** Whether a value travels as JSON, because no `style` says how to write its inner parts. */
+function travelsAsJson(shape: Shape): boolean {
+  if (!shape.isList) return shape.isObject && !shape.takesText;
+  const items = Array.from({ length: Math.max(shape.tupleLength, 1) }, (_, at) => shape.item(at));
+  return items.some((item) => item.isNested && !item.takesText);
+}
+
 function parametersOf(
   spec: EndpointSpec,
   path: readonly PathParameter[],
   components: Components,
 ): Untyped[] {
   const root = { components };
-  const fields = (part: "params" | "query" | "headers"): Map<string, Field> =>
-    spec[part] ? fieldsOf(components.add(spec[part], "input"), root) : new Map();
-  const params = fields("params");
+  const shapes = new Shapes(root);
+  const [params, query, headers] = [spec.params, spec.query, spec.headers]
+    .map((schema) => schema ? components.add(schema, "input") : {});
+  const parameter = (place: string, name: string, { schema, required }: Field): Untyped => {
+    const isJson = travelsAsJson(shapes.of(schema));
+    const form = isJson ? { content: { "application/json": { schema } } } : { schema };
+    return { name, in: place, required, description: schema.description, ...form };
+  };
   const inPath = path.map(({ segment: { kind, text }, name }) => {
-    const schema = params.get(text)?.schema ?? SEGMENT_SCHEMAS[kind] ?? { type: "string" };
+    const schema = fieldsOf(params!, root).get(text)?.schema ?? SEGMENT_SCHEMAS[kind] ??
+      { type: "string" };
     const rest = kind === "rest" ? "The rest of the path, which may hold slashes" : undefined;
-    return { name, in: "path", required: true, description: schema.description ?? rest, schema };
+    const description = schema.description ?? rest;
+    return { ...parameter("path", name, { schema, required: true }), description };
   });
-  const named = (place: string, all: Map<string, Field>): Untyped[] =>
-    [...all].map(([name, { schema, required }]) => {
-      const isJson = typesOf({ anyOf: [schema, itemsOf(schema, root)] }, root).has("object");
-      const isList = typesOf(schema, root).has("array");
-      const form = isJson && !isList ? { content: { "application/json": { schema } } } : { schema };
-      return { name, in: place, required, description: schema.description, ...form };
-    });
-  return [...inPath, ...named("query", fields("query")), ...named("header", fields("headers"))];
+  const inQuery = [...fieldsOf(query!, root)].map(([name, one]) => parameter("query", name, one));
+  const values = shapes.of(query!).other;
+  if (inQuery.length === 0 && !values.isAny && !values.isNested) {
+    // A record. With this style its keys are the names, and the parameter's own name is not sent.
+    inQuery.push({ name: "query", in: "query", style: "form", explode: true, schema: query });
+  }
+  const inHeaders = [...fieldsOf(headers!, root)].filter(([name]) => !RESERVED_HEADER.test(name))
+    .map(([name, one]) => parameter("header", name, one));
+  return [...inPath, ...inQuery, ...inHeaders];
+}
+
+/** How a form's field is written, where the default would leave a client to guess. */
+function encodingOf(shape: Shape): Untyped | undefined {
+  if (!travelsAsJson(shape)) return undefined;
+  return shape.contains(["file"])
+    ? { style: "deepObject", explode: true }
+    : { contentType: "application/json" };
 }
 
 function requestBodyOf({ body, form }: EndpointSpec, components: Components): Untyped | undefined {
   if (body) {
     const schema = components.add(body, "input");
-    return { required: !isOptional(body), content: { "application/json": { schema } } };
+    return { required: !expectedOfNothing(body), content: { "application/json": { schema } } };
   }
   if (!form) return undefined;
   const schema = components.add(form, "input");
-  const root = { components };
-  const hasFiles = [...fieldsOf(schema, root).values()].some((one) => takesFiles(one.schema, root));
-  const plain = hasFiles ? {} : { "application/x-www-form-urlencoded": { schema } };
-  return { required: true, content: { ...plain, "multipart/form-data": { schema } } };
+  const shape = new Shapes({ components }).of(schema);
+  const encodings = [...shape.fields].map(([name, field]) => [name, encodingOf(field.shape)])
+    .filter(([, encoding]) => encoding);
+  const media = { schema, ...encodings.length > 0 && { encoding: Object.fromEntries(encodings) } };
+  const plain = shape.contains(["file"]) ? {} : { "application/x-www-form-urlencoded": media };
+  return { required: true, content: { ...plain, "multipart/form-data": media } };
+}
+
+/** The media types of a response: a file's own, and JSON for any other value. */
+function contentOf(schema: JsonSchema, root: Untyped): Untyped {
+  const { types } = new Shapes(root).of(schema);
+  if (!types.has("file")) return { "application/json": { schema } };
+  const named = branchesOf(schema, root).flatMap(({ contentMediaType }) => contentMediaType ?? []);
+  const file = { schema: { type: "string", format: "binary" } };
+  const files = (named.length > 0 ? named : ["application/octet-stream"]).map((
+    type,
+  ) => [type, file]);
+  const others = (schema.anyOf ?? schema.oneOf)?.filter((one: Untyped) => one.format !== "binary");
+  const json = types.size > 1 && { "application/json": { schema: { anyOf: others ?? [schema] } } };
+  return { ...Object.fromEntries(files), ...json };
+}
+
+function successesOf({ response, status }: EndpointSpec, components: Components): Untyped {
+  const description = "Success";
+  if (status === 204 || status === 205 || (response && isVoid(response))) {
+    return { [status ?? 204]: { description } };
+  }
+  // With no schema, the status depends on what the handler returns.
+  if (!response) return { [status ?? "2XX"]: { description, content: { "*/*": { schema: {} } } } };
+  const content = contentOf(components.add(...sentSide(response)), { components });
+  const nothing = expectedOfNothing(response);
+  if (!nothing || nothing.value !== undefined) return { [status ?? 200]: { description, content } };
+  if (status) return { [status]: { description: "Success. The body may be empty", content } };
+  return { 200: { description, content }, 204: { description: "Success, with no body" } };
 }
 
 function responsesOf(spec: EndpointSpec, security: Security, components: Components): Untyped {
-  const { response } = spec;
-  // With no schema, the status depends on what the handler returns.
-  const status = spec.status ?? (response ? 200 : "2XX");
-  const content = response
-    ? { "application/json": { schema: components.add(response, "output") } }
-    : { "*/*": { schema: {} } };
   const errors = {
     ...(spec.body ?? spec.form) && { 400: "The body cannot be read" },
     ...security.requirements && { 401: "The credentials are missing or wrong" },
@@ -106,10 +151,7 @@ function responsesOf(spec: EndpointSpec, security: Security, components: Compone
     "application/problem+json": { schema: { $ref: "#/components/schemas/Problem" } },
   };
   return {
-    [status]: {
-      description: "Success",
-      content: status === 204 || status === 205 ? undefined : content,
-    },
+    ...successesOf(spec, components),
     ...Object.fromEntries(
       Object.entries(errors).map((
         [code, description],
@@ -129,6 +171,7 @@ export function operationOf(
   const responses = responsesOf(spec, security, components);
   const parameters = parametersOf(spec, path, components);
   return {
+    operationId: spec.operationId,
     summary,
     description,
     tags,

@@ -3,6 +3,9 @@ import type { Untyped } from "../context/types.ts";
 import { type Guard, stepTraits } from "../routing/traits.ts";
 import { parsePattern, type Pattern, type Segment, startsWith } from "../routing/pattern.ts";
 import type { Route } from "../routing/route.ts";
+import { specOf } from "./checked.ts";
+import { fieldsOf } from "./json_schema.ts";
+import { toJsonSchema } from "./vendors.ts";
 
 /** How many of a route's paths a pattern covers. The weakest of several is their minimum. */
 const NONE = 0;
@@ -47,6 +50,16 @@ export interface Security {
   readonly permissions: string[];
 }
 
+/** A `headers` schema may ask for Authorization, which OpenAPI can list only as a scheme. */
+function headerRequirements(route: Route, schemes: Untyped): Security["requirements"] {
+  const headers = specOf(route.action!.handler)?.headers;
+  const root = headers ? toJsonSchema(headers, "input") : {};
+  const field = [...fieldsOf(root, root)].find(([name]) => /^authorization$/i.test(name))?.[1];
+  if (!field) return undefined;
+  schemes.authorization = { type: "apiKey", in: "header", name: "Authorization" };
+  return field.required ? [{ authorization: [] }] : [{ authorization: [] }, {}];
+}
+
 export function securityOf(route: Route, schemes: Untyped): Security {
   const demands: { guard: Guard; share: number; permissions: string[] }[] = [];
   for (const { middleware, prefix, mount } of route.layers) {
@@ -74,7 +87,7 @@ export function securityOf(route: Route, schemes: Untyped): Security {
     requirements = requirements.flatMap((outer) => ways.map((way) => ({ ...outer, ...way })));
   }
   return {
-    requirements: needed.length > 0 ? requirements : undefined,
+    requirements: needed.length > 0 ? requirements : headerRequirements(route, schemes),
     permissions: [...new Set(needed.flatMap(({ permissions }) => permissions))],
   };
 }

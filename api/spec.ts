@@ -1,8 +1,8 @@
 // The checks of a declaration, so that a mistake throws at set-up and not in a request.
 import { isSchema } from "../context/validate.ts";
-import { checkOptions, show } from "../util/options.ts";
+import { checkOptions, checkTypes, show } from "../util/options.ts";
 import { formatPattern, isCaptured, type Pattern } from "../routing/pattern.ts";
-import { TextFields } from "./text_fields.ts";
+import { TextFields } from "./input/text_fields.ts";
 import type { EndpointSpec, Part } from "./types.ts";
 
 export const PARTS: readonly Part[] = ["params", "query", "headers", "body", "form"];
@@ -27,7 +27,10 @@ function findFault(spec: EndpointSpec): string | undefined {
   if (!Object.entries(errors).every(isError)) {
     return 'errors gives a text for statuses from 400 to 599, like { 404: "No such user" }';
   }
-  if (!Array.isArray(tags)) return 'tags is a list, like ["Users"]';
+  if (!Array.isArray(tags) || tags.some((tag) => typeof tag !== "string")) {
+    return 'tags is a list, like ["Users"]';
+  }
+  if (spec.operationId === "") return 'operationId is empty. Give a name, like "listUsers"';
 }
 
 /** Throws for a mistake in a spec. `action` starts the message. */
@@ -48,7 +51,15 @@ export function checkSpec(spec: EndpointSpec, action: string): void {
     "description",
     "tags",
     "deprecated",
+    "operationId",
   ]);
+  checkTypes(spec, {
+    summary: "string",
+    description: "string",
+    deprecated: "boolean",
+    operationId: "string",
+    errors: "object",
+  });
   const fault = findFault(spec);
   if (fault) throw new TypeError(`Cannot ${action}: ${fault}`);
 }
@@ -73,12 +84,12 @@ export function checkRoute(
   const all = [...above ?? [], ...pattern].filter(isCaptured);
   for (const segment of all) {
     const { kind, text: name } = segment;
-    const types = fields.get(name)?.types;
-    if (!types && pattern.includes(segment)) {
+    const shape = fields.get(name)?.shape;
+    if (!shape && pattern.includes(segment)) {
       const has = [...fields.keys()].map(show).join(", ");
       throw refuse(`its params schema has ${has} but not "${name}". Give both the same names`);
     }
-    if (kind === "int" && types?.size && !types.has("number")) {
+    if (kind === "int" && shape?.isNumeric === false) {
       throw refuse(`":${name}<int>" is a number. Write ":${name}", or make the field a number`);
     }
   }

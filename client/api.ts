@@ -1,3 +1,4 @@
+import { fillPath, formBody, headersOf, pairsOf, toJson } from "./api_request.ts";
 import type { ApiClient, ApiClientOptions, ApiProblem, ApiReply } from "./api_types.ts";
 
 interface Arguments {
@@ -9,64 +10,16 @@ interface Arguments {
   signal?: AbortSignal;
 }
 
-function toText(value: unknown): string {
-  if (value instanceof Date) return value.toISOString();
-  return typeof value === "object" ? JSON.stringify(value) : String(value);
-}
-
-/** Names and values, with one pair for each item of a list, and none for null or undefined. */
-function pairsOf(fields: object = {}): [string, string | Blob][] {
-  return Object.entries(fields).flatMap(([name, values]) =>
-    [values].flat().filter((value) => value !== undefined && value !== null)
-      .map((
-        value,
-      ): [string, string | Blob] => [name, value instanceof Blob ? value : toText(value)])
-  );
-}
-
-function headersOf(fields?: object): Headers {
-  return new Headers(pairsOf(fields) as [string, string][]);
-}
-
-function fillPath(pattern: string, params: Arguments["params"] = {}): string {
-  return pattern.replace(/\/([:*])([\w$]*)(?:<\w+>)?(?=(\/?))/g, (_, kind, name, more) => {
-    if (!name && more) return "/-"; // A wildcard inside a pattern takes any segment.
-    const value = params[name || "*"];
-    const text = toText(value);
-    const segments = kind === "*" ? text.split("/") : [text];
-    // A URL drops such segments, so the request would reach another route.
-    if (
-      value === undefined || value === null || (kind === ":" && !text) ||
-      segments.some((s) => /^\.\.?$/.test(s))
-    ) {
-      throw new TypeError(
-        `Cannot call ${pattern}: params.${name || "*"} is ${JSON.stringify(value)}`,
-      );
-    }
-    return `/${segments.map(encodeURIComponent).join("/")}`;
-  });
-}
-
-function formBody(form: object): FormData | URLSearchParams {
-  const pairs = pairsOf(form);
-  // Multipart turns each line break into CRLF, so it is used only for files.
-  if (pairs.every(([, value]) => typeof value === "string")) {
-    return new URLSearchParams(pairs as [string, string][]);
-  }
-  const body = new FormData();
-  for (const [name, value] of pairs) body.append(name, value);
-  return body;
-}
-
 async function readReply(response: Response): Promise<ApiReply<unknown>> {
   const { ok, status, statusText: title, headers } = response;
-  const type = headers.has("content-disposition") ? "" : headers.get("content-type") ?? "";
+  const isFile = headers.has("content-disposition");
+  const type = isFile ? "" : headers.get("content-type") ?? "";
   const success = (data: unknown): ApiReply<unknown> => ({ ok: true, status, headers, data });
   if (ok && type.startsWith("text/event-stream")) return success(response.body);
   const isJson = /^[^;]*[/+]json\b(?!-)/.test(type);
   const blob = await response.blob();
   if (ok && !isJson && !type.startsWith("text/")) {
-    return success(blob.size > 0 || headers.has("content-type") ? blob : undefined);
+    return success(blob.size > 0 || headers.has("content-type") || isFile ? blob : undefined);
   }
   let text;
   try {
@@ -89,7 +42,7 @@ async function readReply(response: Response): Promise<ApiReply<unknown>> {
 
 /**
  * Makes a typed client for an API that `endpoints` serves at `base`. A call rejects only when no
- * answer came.
+ * answer came, or when a value cannot be sent as it is.
  *
  * ```ts no-run
  * import { endpoint } from "@porch/porch/api";
@@ -117,11 +70,14 @@ export function client<Api>(base: string | URL, options: ApiClientOptions = {}):
     const [, method, pattern] = /^(\w+) (.*)/.exec(name)!;
     const url = new URL(base, here);
     url.pathname = url.pathname.replace(/\/$/, "") + fillPath(pattern!, given.params);
-    for (const [key, value] of pairsOf(given.query)) url.searchParams.append(key, value as string);
+    for (const [key, value] of pairsOf(given.query)) {
+      if (typeof value !== "string") throw new TypeError(`Cannot send the file ${key} in a query`);
+      url.searchParams.append(key, value);
+    }
     const headers = headersOf(typeof shared === "function" ? await shared() : shared);
     if (given.body !== undefined) headers.set("content-type", "application/json");
     headersOf(given.headers).forEach((value, key) => headers.set(key, value));
-    const body = given.form ? formBody(given.form) : JSON.stringify(given.body);
+    const body = given.form ? formBody(given.form, headers) : toJson(given.body);
     const request = new Request(url.href, { method, headers, body, signal: given.signal });
     return readReply(await (send ?? fetch)(request));
   }

@@ -49,25 +49,40 @@ export function findInQuery(
 const INTEGER = /^[-+]?\d+$/;
 const DECIMAL = /^[-+]?(\d+(\.\d*)?|\.\d+)(e[-+]?\d+)?$/i;
 
+/** Undefined unless the text is a whole number that a number holds exactly. */
+export function parseInteger(text: string): number | undefined {
+  return INTEGER.test(text) && Number.isSafeInteger(Number(text)) ? Number(text) || 0 : undefined;
+}
+
+export function parseNumber(text: string): number | undefined {
+  return DECIMAL.test(text) && Number.isFinite(Number(text)) ? Number(text) : undefined;
+}
+
+/** A checkbox sends "on". */
+export function parseBoolean(text: string): boolean | undefined {
+  return /^(true|1|on)$/i.test(text) ? true : /^(false|0|off)$/i.test(text) ? false : undefined;
+}
+
+/** Whether the first parameter of this name in a URL's `search` has no "=", as in "?verbose". */
+export function isBareInQuery(search: string, name: string): boolean {
+  const pairs = search.slice(1).split("&");
+  return !pairs.find((pair) => unescapeQuery(pair.split("=", 1)[0]!) === name)?.includes("=");
+}
+
 /** Converts a parameter's text, or throws a 400 that names it. */
 export function convertQuery(name: string, text: string, type: string): number | boolean {
+  let value: number | boolean | undefined;
   let expected: string;
-  if (type === "int") {
-    if (INTEGER.test(text) && Number.isSafeInteger(Number(text))) return Number(text) || 0;
-    expected = "a whole number";
-  } else if (type === "number") {
-    if (DECIMAL.test(text) && Number.isFinite(Number(text))) return Number(text);
-    expected = "a number";
-  } else if (type === "boolean") {
-    // A bare "?flag" is true, and a checkbox sends "on".
-    if (/^(true|1|on|)$/i.test(text)) return true;
-    if (/^(false|0|off)$/i.test(text)) return false;
-    expected = "true or false";
-  } else {
+  if (type === "int") [value, expected] = [parseInteger(text), "a whole number"];
+  else if (type === "number") [value, expected] = [parseNumber(text), "a number"];
+  // A bare "?flag" is true.
+  else if (type === "boolean") [value, expected] = [!text || parseBoolean(text), "true or false"];
+  else {
     throw new TypeError(
       `Cannot read a query parameter as "${type}": use "int", "number" or "boolean"`,
     );
   }
+  if (value !== undefined) return value;
   throw new HttpError(
     400,
     `Cannot read query parameter "${name}": ${quote(text)} is not ${expected}`,

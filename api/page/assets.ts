@@ -20,6 +20,9 @@ function credentials() {
 function requestOf(form, signal) {
   let { method, server, path } = form.dataset;
   const headers = new Headers(credentials());
+  for (const { dataset, value } of document.querySelectorAll("[data-key]")) {
+    if (value) headers.set(dataset.key, value);
+  }
   const query = new URLSearchParams();
   let body;
   for (const input of form.querySelectorAll("[data-in]")) {
@@ -27,7 +30,9 @@ function requestOf(form, signal) {
     const texts = "list" in dataset ? input.value.split("\n") : [input.value];
     if (dataset.in === "form") body ??= new FormData();
     for (const value of input.files ?? texts.filter(Boolean)) {
-      const fill = (text) => text.replace("{" + name + "}", () => encodeURIComponent(value));
+      // A comma stays, because it separates the items of a list.
+      const escape = () => encodeURIComponent(value).replaceAll("%2C", ",");
+      const fill = (text) => text.replace("{" + name + "}", escape);
       if (dataset.in === "path" && /^\.\.?$/.test(value)) throw new Error(name + " cannot be " + value);
       if (dataset.in === "server") server = fill(server);
       else if (dataset.in === "path") path = fill(path);

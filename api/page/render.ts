@@ -28,7 +28,7 @@ function control(entry: Entry, schema: JsonSchema, document: OpenApiDocument): H
   if (takesFiles(schema, document)) {
     return html`<input type="file" ${place} ${isList && "multiple"}>`;
   }
-  if (isList) {
+  if (isList && !entry.content && entry.in !== "path") {
     return html`<textarea ${place} rows="2" placeholder="One on each line" data-list></textarea>`;
   }
   const choices: unknown[] | undefined = schema.type === "boolean" ? [true, false] : schema.enum;
@@ -134,6 +134,9 @@ function credentials({ components }: OpenApiDocument): Html | false {
     schemes.includes("bearer") && field("Bearer token", "token", "password"),
     schemes.includes("basic") &&
     [field("User name", "user", "text"), field("Password", "password", "password")],
+    Object.values(components.securitySchemes).filter((one) => one.in === "header").map(({ name }) =>
+      html`<label>${name} header<input data-key="${name}" type="password" autocomplete="off"></label>`
+    ),
     schemes.includes("cookie") &&
     html`<small>If this browser has a sign-in cookie, that is sent too.</small>`,
   ]}</section>`;
