@@ -1,7 +1,7 @@
-import type { Stats } from "node:fs";
+import type { Dirent, Stats } from "node:fs";
 import { builtins } from "../runtime/builtins.ts";
-import { denoCalls } from "./deno.ts";
-import type { CallName, FileStat } from "./types.ts";
+import { addErrorCode, denoCalls } from "./deno.ts";
+import type { CallName, FileStat, FolderEntry } from "./types.ts";
 
 type Untyped = (...args: unknown[]) => unknown;
 
@@ -9,7 +9,8 @@ type Untyped = (...args: unknown[]) => unknown;
 export type ThreadCall = (name: CallName, args: unknown[]) => Promise<unknown>;
 
 // Not a member of `Runtime`, so that a program without files does not bundle them.
-const ownCalls = /* @__PURE__ */ Reflect.has(globalThis, "Deno") ? denoCalls : {};
+const isDeno = /* @__PURE__ */ Reflect.has(globalThis, "Deno");
+const ownCalls = isDeno ? denoCalls : {};
 
 const KINDS: Record<number, FileStat["kind"]> = { 8: "file", 4: "folder", 10: "link" };
 
@@ -25,7 +26,15 @@ function toFileStat({ mode, size, mtimeMs, ctimeMs, ino }: Stats): FileStat {
   };
 }
 
+/** A worker thread gives names alone, since a `Dirent` loses its kind in a message. */
+function toFolderEntry(entry: Dirent | string): FolderEntry {
+  if (typeof entry === "string") return { name: entry, kind: "other" };
+  const kind = entry.isFile() ? "file" : entry.isDirectory() ? "folder" : undefined;
+  return { name: entry.name, kind: kind ?? (entry.isSymbolicLink() ? "link" : "other") };
+}
+
 function toResult(name: CallName, value: unknown): unknown {
+  if (name === "readdir") return (value as Dirent[]).map(toFolderEntry);
   return name === "stat" || name === "lstat" || name === "fstat"
     ? value && toFileStat(value as Stats)
     : value;
@@ -44,6 +53,7 @@ function nodeNow(name: CallName, args: unknown[]): unknown {
 
 function nodeLater(name: CallName, args: unknown[]): Promise<unknown> {
   const call = (name === "realpath" ? builtins.fs.realpath.native : builtins.fs[name]) as Untyped;
+  if (name === "readdir") args = [...args, { withFileTypes: true }];
   return new Promise((resolve, reject) =>
     call(...args, (error: unknown, value: unknown) => error ? reject(error) : resolve(value))
   );
@@ -54,11 +64,19 @@ export const system = {
   /** Blocks this thread. */
   now(name: CallName, args: unknown[]): unknown {
     const own = ownCalls[name]?.now as Untyped | undefined;
-    return own ? own(...args) : toResult(name, nodeNow(name, args));
+    try {
+      return own ? own(...args) : toResult(name, nodeNow(name, args));
+    } catch (error) {
+      throw isDeno ? addErrorCode(error) : error;
+    }
   },
   /** Blocks a thread of the runtime's pool, or the one given. */
   async later(name: CallName, args: unknown[], thread: ThreadCall = nodeLater): Promise<unknown> {
     const own = ownCalls[name]?.later as Untyped | undefined;
-    return own ? await own(...args) : toResult(name, await thread(name, args));
+    try {
+      return own ? await own(...args) : toResult(name, await thread(name, args));
+    } catch (error) {
+      throw isDeno ? addErrorCode(error) : error;
+    }
   },
 };

@@ -1,6 +1,16 @@
 // On Deno, the `write` of node:fs blocks even in its asynchronous form, and so do parts of
 // `mkdir` and `readFile`. Deno's own calls do not, and its `stat` is faster.
-import type { CallArgs, CallName, CallResult, FileStat, MaybePromise, OpenFlags } from "./types.ts";
+import { builtins } from "../runtime/builtins.ts";
+import { giveWay } from "./turns.ts";
+import type {
+  CallArgs,
+  CallName,
+  CallResult,
+  FileStat,
+  FolderEntry,
+  MaybePromise,
+  OpenFlags,
+} from "./types.ts";
 
 // Described here, so that the package type-checks in projects that lack Deno's types.
 interface DenoApi {
@@ -9,15 +19,22 @@ interface DenoApi {
   lstatSync(path: string): FileInfo;
   lstat(path: string): Promise<FileInfo>;
   readFile(path: string): Promise<Uint8Array<ArrayBuffer>>;
+  readDir(path: string): AsyncIterable<Kind & { name: string }>;
+  rename(from: string, to: string): Promise<void>;
+  link(from: string, to: string): Promise<void>;
+  utime(path: string, accessed: Date, modified: Date): Promise<void>;
   mkdir(path: string, options?: object): Promise<void>;
   openSync(path: string, options: object): FsFile;
   open(path: string, options: object): Promise<FsFile>;
 }
 
-interface FileInfo {
+interface Kind {
   isFile: boolean;
   isDirectory: boolean;
   isSymlink: boolean;
+}
+
+interface FileInfo extends Kind {
   size: number;
   mtime: Date | null;
   ctime: Date | null;
@@ -43,10 +60,50 @@ function deno(): DenoApi {
   return (globalThis as unknown as { Deno: DenoApi }).Deno;
 }
 
+function kindOf({ isFile, isDirectory, isSymlink }: Kind): FileStat["kind"] {
+  return isSymlink ? "link" : isFile ? "file" : isDirectory ? "folder" : "other";
+}
+
+/** The `readdir` of node:fs holds this thread for half a second on 100,000 names. */
+async function readDir(path: string): Promise<FolderEntry[]> {
+  const entries: FolderEntry[] = [];
+  for await (const entry of deno().readDir(path)) {
+    if (entries.push({ name: entry.name, kind: kindOf(entry) }) % 256 === 0) await giveWay();
+  }
+  return entries;
+}
+
+/** Windows numbers its errors in its own way. */
+const WINDOWS_CODES: Record<number, string> = {
+  1: "EINVAL",
+  4: "EMFILE",
+  17: "EXDEV",
+  19: "EROFS",
+  32: "EBUSY",
+  33: "EBUSY",
+  39: "ENOSPC",
+  50: "ENOTSUP",
+  112: "ENOSPC",
+  145: "ENOTEMPTY",
+  223: "EFBIG",
+  1295: "EDQUOT",
+};
+
+/** Deno gives a `code` only to the commoner errors. The others have their number in the message. */
+export function addErrorCode(error: unknown): unknown {
+  if (!(error instanceof Error) || "code" in error && error.code) return error;
+  const number = Number(/\(os error (\d+)\)/.exec(error.message)?.[1]);
+  if (!number) return error;
+  const code = builtins.path.sep === "\\"
+    ? WINDOWS_CODES[number]
+    : Object.entries(builtins.os.constants.errno).find(([, value]) => value === number)?.[0];
+  return Object.assign(error, { code });
+}
+
 function toFileStat(info: FileInfo): FileStat {
-  const { isFile, isDirectory, isSymlink, size, mtime, ctime, ino, mode } = info;
+  const { size, mtime, ctime, ino, mode } = info;
   return {
-    kind: isSymlink ? "link" : isFile ? "file" : isDirectory ? "folder" : "other",
+    kind: kindOf(info),
     size,
     mtimeMs: mtime?.getTime() ?? 0,
     ctimeMs: Math.floor((ctime?.getTime() ?? 0) / 1000) * 1000,
@@ -98,6 +155,10 @@ export const denoCalls: {
     later: (path) => deno().lstat(path).then(toFileStat),
   },
   readFile: { later: (path) => deno().readFile(path) },
+  readdir: { later: readDir },
+  rename: { later: (from, to) => deno().rename(from, to) },
+  link: { later: (from, to) => deno().link(from, to) },
+  utimes: { later: (path, accessed, modified) => deno().utime(path, accessed, modified) },
   mkdir: { later: (path, options) => deno().mkdir(path, options) },
   open: {
     now: (path, flags, mode) => new Cursor(deno().openSync(path, { ...OPEN[flags], mode })),

@@ -6,7 +6,15 @@ import { builtins } from "../runtime/builtins.ts";
 import { system } from "./calls.ts";
 import { DiskSpeed } from "./speed.ts";
 import { DiskQueue } from "./queue.ts";
-import type { CallArgs, CallName, CallResult, FileStat, MaybePromise, OpenFlags } from "./types.ts";
+import type {
+  CallArgs,
+  CallName,
+  CallResult,
+  FileStat,
+  FolderEntry,
+  MaybePromise,
+  OpenFlags,
+} from "./types.ts";
 
 type Call = <Name extends CallName>(
   name: Name,
@@ -60,7 +68,13 @@ export class Disk {
     return this.#promise("realpath", path);
   }
 
-  readdir(path: string): Promise<string[]> {
+  /** The names in a folder, in no order. */
+  async readdir(path: string): Promise<string[]> {
+    return (await this.entries(path)).map(({ name }) => name);
+  }
+
+  /** The same, with their kinds. */
+  entries(path: string): Promise<FolderEntry[]> {
     return this.#promise("readdir", path);
   }
 
@@ -98,6 +112,11 @@ export class Disk {
 
   chmod(path: string, mode: number): Promise<void> {
     return this.#promise("chmod", path, mode);
+  }
+
+  /** Sets the modification time. Follows links. */
+  utimes(path: string, mtimeMs: number): Promise<void> {
+    return this.#promise("utimes", path, new Date(), new Date(mtimeMs));
   }
 
   async #promise<Name extends CallName>(

@@ -1,15 +1,13 @@
 import type { Context } from "../context/types.ts";
+import { mapInTurns } from "../disk/turns.ts";
 import type { FileStat } from "../disk/types.ts";
-import { errorCode } from "../http/errors.ts";
+import { HttpError, quote } from "../http/errors.ts";
 import { escapeHtml } from "../http/html.ts";
-import { sleep } from "../runtime/mod.ts";
-import { child, type Root } from "./root.ts";
+import { describeFaults, inspectAll, readFolder } from "./folder.ts";
+import type { Root } from "./root.ts";
 
 /** A longer page would not be usable, and each row costs a `stat`. */
-const MAX_ROWS = 10_000;
-
-/** How many entries are looked at together. Other requests get their turn between batches. */
-const BATCH = 256;
+const PAGE_ROWS = 10_000;
 
 const STYLE = `
 :root { color-scheme: light dark; font: 15px/1.5 system-ui, sans-serif }
@@ -30,10 +28,11 @@ a:hover { text-decoration: underline }
 }`;
 
 function formatSize(bytes: number): string {
-  const power = Math.min(Math.floor(Math.log2(bytes || 1) / 10), 4);
-  return power === 0
-    ? `${bytes} B`
-    : `${(bytes / 1024 ** power).toFixed(1)} ${"KMGT"[power - 1]}iB`;
+  if (bytes < 1024) return `${bytes} B`;
+  let power = 1;
+  // By the rounded figure, so that none reads "1024.0".
+  while (power < 5 && bytes / 1024 ** power >= 1023.95) power++;
+  return `${(bytes / 1024 ** power).toFixed(1)} ${"KMGTP"[power - 1]}iB`;
 }
 
 function row(name: string, { kind, size, mtimeMs }: FileStat): string {
@@ -45,60 +44,19 @@ function row(name: string, { kind, size, mtimeMs }: FileStat): string {
   return `<tr><td>${link}<td>${slash ? "" : formatSize(size)}<td>${date ?? ""}`;
 }
 
-/** Why an entry is left out of the page, as the end of a sentence. */
-const FAULTS = {
-  notUtf8: "the name is not valid UTF-8",
-  unsafe: "the name has a backslash, or could stand for another file",
-  unreadable: "the server cannot read it",
-};
-
-type Row = { name: string; stat: FileStat };
-
-/** An entry's row or its fault. Undefined if it is hidden from clients, or was just deleted. */
-async function inspect(
-  root: Root,
-  folder: string,
-  name: string,
-): Promise<Row | string | undefined> {
-  if (!root.allows(name)) return FAULTS.unsafe;
-  const path = child(folder, name);
-  try {
-    let stat = await root.source.lstat(path);
-    // Runtimes put U+FFFD in place of bytes that they cannot decode, and no file has that name.
-    if (stat === undefined) return name.includes("\ufffd") ? FAULTS.notUtf8 : undefined;
-    if (stat.kind === "link") stat = await root.follow(path);
-    return stat && stat.kind !== "other" ? { name, stat } : undefined;
-  } catch (error) {
-    // One entry that we cannot read must not hide the others.
-    const code = errorCode(error) ?? errorCode((error as Error).cause);
-    return code ? `${FAULTS.unreadable} (${code})` : FAULTS.unreadable;
-  }
+/** The page that `?page=` asks for. One past the end, as after a deletion, gives the last. */
+function pageNumber(ctx: Context, count: number): number {
+  const text = ctx.query("page") || "1";
+  if (/^[1-9]\d*$/.test(text)) return Math.min(Number(text), Math.ceil(count / PAGE_ROWS) || 1);
+  throw new HttpError(400, `Cannot list page ${quote(text)}: pass a whole number from 1 up`);
 }
 
-async function inspectAll(
-  root: Root,
-  folder: string,
-  names: string[],
-): Promise<{ entries: Row[]; faults: string[] }> {
-  const entries = new Map<string, Row>();
-  const faults: string[] = [];
-  for (let at = 0; at < names.length; at += BATCH) {
-    if (at > 0) await sleep(0);
-    const batch = names.slice(at, at + BATCH).map((name) => inspect(root, folder, name));
-    for (const result of await Promise.all(batch)) {
-      if (typeof result === "string") faults.push(result);
-      else if (result && entries.has(result.name)) faults.push(FAULTS.notUtf8);
-      else if (result) entries.set(result.name, result);
-    }
-  }
-  return { entries: [...entries.values()], faults };
-}
-
-function describeFaults(faults: string[]): string[] {
-  return [...new Set(faults)].map((fault) => {
-    const count = faults.filter((other) => other === fault).length;
-    return `${count === 1 ? "1 entry is" : `${count} entries are`} not shown: ${fault}.`;
-  });
+function pageLinks(page: number, count: number): string {
+  if (count <= PAGE_ROWS) return "";
+  const last = Math.min(page * PAGE_ROWS, count);
+  const previous = page > 1 ? ` <a rel="prev" href="?page=${page - 1}">Previous</a>` : "";
+  const next = last < count ? ` <a rel="next" href="?page=${page + 1}">Next</a>` : "";
+  return `<p>Entries ${(page - 1) * PAGE_ROWS + 1} to ${last} of ${count}.${previous}${next}</p>`;
 }
 
 export interface Listing {
@@ -116,17 +74,23 @@ export async function sendListing(
   { root, names, hides, header }: Listing,
 ): Promise<Response> {
   const folder = (await root.find(names))?.path;
-  const all = folder === undefined
-    ? []
-    : (await root.source.list(folder)).filter((name) => !root.hides(name) && !hides(name));
-  all.sort(new Intl.Collator("en", { numeric: true }).compare);
-  const { entries, faults } = await inspectAll(root, folder!, all.slice(0, MAX_ROWS));
-  const rows = ["folder", "file"].flatMap((kind) =>
-    entries.filter(({ stat }) => stat.kind === kind).map(({ name, stat }) => row(name, stat))
+  const folders: string[] = [];
+  const others: string[] = [];
+  await mapInTurns(folder ? await readFolder(root.source, folder) : [], ({ name, kind }) => {
+    if (!root.hides(name) && !hides(name)) (kind === "folder" ? folders : others).push(name);
+  });
+  const all = folders.concat(others);
+  const number = pageNumber(ctx, all.length);
+  const shown = all.slice((number - 1) * PAGE_ROWS, number * PAGE_ROWS);
+  const { entries, faults } = await inspectAll(root, folder!, shown);
+  // Only now is it known which links lead to folders.
+  const ordered = ["folder", "file"].flatMap((kind) =>
+    entries.filter(({ stat }) => stat.kind === kind)
   );
+  const rows = await mapInTurns(ordered, ({ name, stat }) => row(name, stat));
   if (names.length > 0) rows.unshift('<tr><td><a href="../">../</a><td><td>');
   const notes = describeFaults(faults);
-  if (all.length > MAX_ROWS) notes.push(`The first ${MAX_ROWS} of ${all.length} entries.`);
+  const links = pageLinks(number, all.length);
   if (entries.length + notes.length === 0) notes.push("This folder is empty.");
   const title = escapeHtml(ctx.path);
   const page = `<!doctype html>
@@ -137,12 +101,12 @@ export async function sendListing(
 <title>${title}</title>
 <style>${STYLE}
 </style>
-<h1>${title}</h1>${header ?? ""}
+<h1>${title}</h1>${header ?? ""}${links}
 <table>
 <thead><tr><th>Name<th>Size<th>Modified (UTC)
 <tbody>
 ${rows.join("\n")}
-</table>
+</table>${links}
 ${notes.map((note) => `<p>${escapeHtml(note)}</p>`).join("")}
 `;
   const scripts = header === undefined ? "" : "; script-src 'unsafe-inline'; connect-src 'self'";

@@ -11,6 +11,12 @@ export function toPath(location: string | URL): string {
   throw new TypeError(`Cannot use ${String(location)} as a path: pass a string or a file: URL`);
 }
 
+/** The absolute path of a folder option. An empty one, as an unset variable gives, is refused. */
+export function checkFolder(name: string, folder: string | URL | undefined): string {
+  if (folder instanceof URL || (typeof folder === "string" && folder !== "")) return toPath(folder);
+  throw new TypeError(`Cannot use "${String(folder)}" as ${name}: pass a path or a file: URL`);
+}
+
 /** The names that Windows keeps for devices, with any extension. */
 export const WINDOWS_DEVICE = /^(con|prn|aux|nul|conin\$|conout\$|(com|lpt)[\d¹²³]) *(\.|$)/i;
 
@@ -19,10 +25,20 @@ export function isSpecialOnWindows(name: string): boolean {
   return /[<>:"|?*\x00-\x1f]|[. ]$/.test(name) || WINDOWS_DEVICE.test(name);
 }
 
+/** Whether a name is one that Porch keeps for itself, such as that of an unfinished upload. */
+export function isReserved(name: string): boolean {
+  return /^\.porch-/i.test(name);
+}
+
 /** Whether a name is one of the dotfiles that are not served. */
 export function isHidden(name: string, dotfiles: boolean): boolean {
   return name[0] === "." &&
-    (name === "." || name === ".." || !(dotfiles || name === ".well-known"));
+    (name === "." || name === ".." || isReserved(name) || !(dotfiles || name === ".well-known"));
+}
+
+/** A name and its other Unicode forms. macOS writes "é" as two code points, and a keyboard as one. */
+export function formsOf(name: string): Set<string> {
+  return new Set([name, name.normalize("NFC"), name.normalize("NFD")]);
 }
 
 /** Whether a name may be served. */

@@ -3,7 +3,7 @@ import type { FileStat } from "../disk/types.ts";
 import { errorCode } from "../http/errors.ts";
 import { builtins } from "../runtime/builtins.ts";
 import { BoundedMap } from "../util/bounded_map.ts";
-import { isAllowed, isHidden, toPath } from "./names.ts";
+import { checkFolder, formsOf, isAllowed, isHidden } from "./names.ts";
 import { FileSource, isSameState } from "./source.ts";
 
 function swapCase(name: string): string {
@@ -38,7 +38,7 @@ export class Root {
   readonly #followLinks: boolean;
 
   constructor(location: string | URL, { dotfiles, followLinks, source }: RootOptions = {}) {
-    this.path = toPath(location);
+    this.path = checkFolder("root", location);
     this.source = source ?? new FileSource(diskAt(this.path));
     this.scope = followLinks ? `${this.path}\0links` : this.path;
     this.#dotfiles = Boolean(dotfiles);
@@ -93,15 +93,15 @@ export class Root {
       throw new Error(
         `Cannot tell whether a link leaves "${this.path}": realpath fails on this drive (${
           errorCode(cause) ?? cause
-        }). Put the file in the link's place, or pass followLinks: true to serveDir`,
+        }). Put the file in the link's place, or pass followLinks: true`,
         { cause },
       );
     });
   }
 
   async #step(folder: string, name: string): Promise<Found | undefined> {
-    // macOS writes "é" as two code points, and a keyboard as one. Guards see both as the same.
-    for (const form of new Set([name, name.normalize("NFC"), name.normalize("NFD")])) {
+    // Guards see all forms as the same.
+    for (const form of formsOf(name)) {
       const path = child(folder, form);
       const stat = await this.source.lstat(path);
       if (stat) return await this.#isExactName(folder, form, stat) ? { path, stat } : undefined;

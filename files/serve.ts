@@ -7,10 +7,10 @@ import type { Handler } from "../routing/types.ts";
 import { builtins } from "../runtime/builtins.ts";
 import { sleep } from "../runtime/mod.ts";
 import { chunked, type ChunkWriter } from "../stream.ts";
-import { checkDelay, checkLimit, checkOptions } from "../util/options.ts";
+import { checkDelay, checkLimit, checkOptions, checkTypes } from "../util/options.ts";
 import { type LookUp, lookUp, lookUpTrusted } from "./cache.ts";
 import { Dir } from "./dir.ts";
-import { splitNames, toPath } from "./names.ts";
+import { checkFolder, splitNames, toPath } from "./names.ts";
 import type {
   FileOptions,
   FollowFileOptions,
@@ -28,7 +28,10 @@ const POLL_MS = 100;
 
 /** Finds the file for `serveFile` or `followFile`, or throws a 404 that does not tell its path. */
 async function locate(path: string | URL, options: FileOptions): Promise<ServedFile> {
-  const { root, dotfiles } = options;
+  checkTypes(options, { dotfiles: "boolean", followLinks: "boolean", contentType: "string" });
+  const { dotfiles, followLinks } = options;
+  // A root that is there but undefined is a setting that was never made, and must not open the disk.
+  const root = "root" in options ? checkFolder("root", options.root) : undefined;
   let file: LookUp;
   if (root === undefined) file = await lookUpTrusted(toPath(path));
   else {
@@ -37,7 +40,7 @@ async function locate(path: string | URL, options: FileOptions): Promise<ServedF
     }
     // `ctx.query("name")` is undefined when the client sent none.
     const names = splitNames(String(path ?? ""));
-    file = names && await lookUp(new Root(root, { dotfiles }), names);
+    file = names && await lookUp(new Root(root, { dotfiles, followLinks }), names);
   }
   if (typeof file !== "object") throw new HttpError(404, "Cannot find the file");
   return file;
@@ -67,12 +70,19 @@ export async function serveFile(
   checkOptions("serveFile", options, [
     "root",
     "dotfiles",
+    "followLinks",
     "contentType",
     "download",
     "status",
     "cacheControl",
     "temporary",
   ]);
+  checkTypes(options, {
+    download: ["boolean", "string"],
+    status: "number",
+    cacheControl: "string",
+    temporary: "boolean",
+  });
   const { contentType, download, cacheControl = DEFAULT_CACHE_CONTROL } = options;
   const status = options.status === 200 ? undefined : options.status;
   const parts = partsOf(ctx);
@@ -97,7 +107,14 @@ export async function followFile(
   path: string | URL,
   options: FollowFileOptions = {},
 ): Promise<Response> {
-  checkOptions("followFile", options, ["root", "dotfiles", "contentType", "idleMs", "tailBytes"]);
+  checkOptions("followFile", options, [
+    "root",
+    "dotfiles",
+    "followLinks",
+    "contentType",
+    "idleMs",
+    "tailBytes",
+  ]);
   const idleMs = checkDelay("idleMs", options.idleMs ?? 0) || Infinity;
   const file = await locate(path, options);
   const tailBytes = checkLimit("tailBytes", options.tailBytes ?? Infinity);
@@ -162,6 +179,15 @@ export function serveDir(root: string | URL, options: ServeDirOptions = {}): Han
     "followLinks",
     "cacheControl",
   ]);
+  checkTypes(options, {
+    index: ["string", "boolean"],
+    spa: ["boolean", "string"],
+    listing: "boolean",
+    precompressed: "boolean",
+    dotfiles: "boolean",
+    followLinks: "boolean",
+    cacheControl: ["string", "function"],
+  });
   return dirHandler(root, options);
 }
 

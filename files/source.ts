@@ -1,7 +1,7 @@
 import { errorCode, HttpError } from "../http/errors.ts";
 import { builtins } from "../runtime/builtins.ts";
 import type { Disk, DiskFile } from "../disk/disk.ts";
-import type { FileStat, MaybePromise } from "../disk/types.ts";
+import type { FileStat, FolderEntry, MaybePromise } from "../disk/types.ts";
 
 /** A file inside an executable has no inode and no change time, and it never changes. */
 export function isEmbedded(stat: FileStat): boolean {
@@ -29,7 +29,7 @@ export function isMissing(error: unknown): boolean {
 }
 
 /** Throws a system error as an HttpError, or unchanged if it is a fault of the server. */
-function rethrow(cause: unknown): never {
+export function rethrow(cause: unknown): never {
   const code = errorCode(cause) ?? "";
   if (isMissing(cause)) throw new HttpError(404, "Cannot find the file", { cause });
   if (code === "EACCES" || code === "EPERM") {
@@ -76,8 +76,12 @@ export class FileSource {
     return this.disk.lstat(path).catch(ifMissing);
   }
 
-  list(path: string): Promise<string[]> {
-    return this.disk.readdir(path).catch(rethrow);
+  entries(path: string): Promise<FolderEntry[]> {
+    return this.disk.entries(path).catch(rethrow);
+  }
+
+  async list(path: string): Promise<string[]> {
+    return (await this.entries(path)).map(({ name }) => name);
   }
 
   read(path: string): Promise<Uint8Array<ArrayBuffer>> {

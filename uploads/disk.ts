@@ -100,6 +100,12 @@ export function explain(cause: unknown): unknown {
       return refuse(507, "the disk is full");
     case "EFBIG":
       return refuse(507, "the disk cannot hold a file this large");
+    case "EMFILE":
+    case "ENFILE":
+      return new HttpError(503, "Cannot save the upload now: the system is busy", {
+        cause,
+        headers: { "retry-after": "1" },
+      });
     case "ENAMETOOLONG":
       return refuse(400, "its name is too long");
     default:

@@ -1,6 +1,5 @@
 // What the upload functions take and give.
-import { toPath } from "../files/names.ts";
-import { checkDelay, checkLimit } from "../util/options.ts";
+import { checkDelay, checkLimit, checkTypes } from "../util/options.ts";
 
 /** What every kind of upload lets you limit. */
 export interface UploadLimits {
@@ -43,6 +42,8 @@ export interface SaveUploadOptions extends SaveOptions {
    * that reaches an existing name in another case gets 403.
    */
   root?: string | URL;
+  /** Allows names under `root` that start with a dot, except Porch's own, which start with ".porch-". */
+  dotfiles?: boolean;
 }
 
 /** A file that is whole on the disk. */
@@ -88,6 +89,11 @@ export interface SavedFormFile {
 
 export const SAVE_OPTIONS = ["maxBytes", "stallMs", "overwrite", "keepBoth", "onProgress"] as const;
 
+/** Throws for an option of the wrong type. */
+export function checkSaveTypes(options: SaveOptions): void {
+  checkTypes(options, { overwrite: "boolean", keepBoth: "boolean", onProgress: "function" });
+}
+
 /** The limits with their defaults. Throws for one that makes no sense. */
 export function checkUploadLimits(
   { maxBytes = 16 * 1024 ** 3, stallMs }: UploadLimits,
@@ -96,10 +102,4 @@ export function checkUploadLimits(
     maxBytes: checkLimit("maxBytes", maxBytes),
     stallMs: stallMs === undefined ? undefined : checkDelay("stallMs", stallMs),
   };
-}
-
-/** The absolute path of a folder option. An empty one, as an unset variable gives, is refused. */
-export function checkFolder(name: string, folder: string | URL): string {
-  if (folder instanceof URL || (typeof folder === "string" && folder !== "")) return toPath(folder);
-  throw new TypeError(`Cannot use "${String(folder)}" as ${name}: pass a path or a file: URL`);
 }

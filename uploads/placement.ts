@@ -2,6 +2,7 @@ import type { Context } from "../context/types.ts";
 import { validatorsOf } from "../files/cache.ts";
 import { builtins } from "../runtime/builtins.ts";
 import type { Disk } from "../disk/disk.ts";
+import { existingForm } from "./destination.ts";
 import { list, syncFolder } from "./disk.ts";
 import { withFolderLock, withLocks } from "./locks.ts";
 import type { SaveOptions } from "./options.ts";
@@ -28,16 +29,19 @@ export class Placement {
   readonly #disk: Disk;
   readonly #overwrite: boolean;
   readonly #keepBoth: boolean;
+  readonly #isExact: boolean;
   readonly #preconditions: Preconditions | undefined;
   /** For each name, the last number that was tried. */
   readonly #numbers = new Map<string, number>();
   #listed: Set<string> | undefined;
 
-  constructor(ctx: Context, disk: Disk, { overwrite, keepBoth }: SaveOptions) {
+  /** `isExact` is for a path that the app chose, and will look for in just that Unicode form. */
+  constructor(ctx: Context, disk: Disk, { overwrite, keepBoth }: SaveOptions, isExact = false) {
     if (overwrite && keepBoth) {
       throw new TypeError("Cannot use both overwrite and keepBoth: pass one of them");
     }
     this.#disk = disk;
+    this.#isExact = isExact;
     this.#overwrite = Boolean(overwrite);
     this.#keepBoth = Boolean(keepBoth);
     // Without overwrite no file can be lost, and the headers may be about something of the app's.
@@ -48,6 +52,7 @@ export class Placement {
   /** Throws if saving to a path would fail, so that the client is told before it sends the body. */
   async check(path: string): Promise<void> {
     if (this.#keepBoth) return;
+    path = await this.#resolve(path);
     const entry = await this.#disk.lstat(path);
     if (entry?.kind === "folder") throw taken(path, "folder");
     if (entry && !this.#overwrite) throw taken(path);
@@ -61,6 +66,7 @@ export class Placement {
     const unnamed = new Set(files);
     await withLocks(firsts.map(({ path }) => nameKey(path)), async () => {
       try {
+        for (const file of firsts) file.path = await this.#resolve(file.path);
         if (this.#overwrite) await this.#replace(folder, firsts, files.length > 1);
         for (const file of firsts) {
           if (this.#overwrite || await file.staged.claim(file.path)) unnamed.delete(file);
@@ -73,6 +79,10 @@ export class Placement {
       }
     });
     if (files.length > 0) await syncFolder(this.#disk, folder);
+  }
+
+  #resolve(path: string): Promise<string> | string {
+    return this.#isExact ? path : existingForm(this.#disk, path);
   }
 
   async #replace(folder: string, files: Arrival[], undoable: boolean): Promise<void> {

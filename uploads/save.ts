@@ -1,13 +1,19 @@
 import type { Context } from "../context/types.ts";
+import { checkFolder } from "../files/names.ts";
 import { HttpError } from "../http/errors.ts";
 import { parseParameters } from "../http/fields.ts";
 import { builtins } from "../runtime/builtins.ts";
-import { checkOptions } from "../util/options.ts";
+import { checkOptions, checkTypes } from "../util/options.ts";
 import { diskAt, diskOfFile } from "../disk/disk.ts";
 import { destinationIn, makeFolderFor, trustedDestination } from "./destination.ts";
 import { explain } from "./disk.ts";
 import { Incoming } from "./incoming.ts";
-import { checkFolder, SAVE_OPTIONS, type SavedUpload, type SaveUploadOptions } from "./options.ts";
+import {
+  checkSaveTypes,
+  SAVE_OPTIONS,
+  type SavedUpload,
+  type SaveUploadOptions,
+} from "./options.ts";
 import { type Arrival, Placement } from "./placement.ts";
 import { StagedFile } from "./staged_file.ts";
 
@@ -32,13 +38,15 @@ export async function saveUpload(
   path: string,
   options: SaveUploadOptions = {},
 ): Promise<SavedUpload> {
-  checkOptions("saveUpload", options, ["root", ...SAVE_OPTIONS]);
-  const root = options.root === undefined ? undefined : checkFolder("root", options.root);
+  checkOptions("saveUpload", options, ["root", "dotfiles", ...SAVE_OPTIONS]);
+  checkSaveTypes(options);
+  checkTypes(options, { dotfiles: "boolean" });
+  const root = "root" in options ? checkFolder("root", options.root) : undefined;
   if (typeof path !== "string" || (path === "" && !root)) {
     throw new TypeError(`Cannot save an upload to "${String(path)}": pass a file's path`);
   }
   const disk = root ? diskAt(root) : diskOfFile(builtins.path.resolve(path));
-  const placement = new Placement(ctx, disk, options);
+  const placement = new Placement(ctx, disk, options, !root);
   refuseFormOrRange(ctx);
   const body = new Incoming(ctx, options);
   let staged: StagedFile | undefined;
@@ -51,7 +59,10 @@ export async function saveUpload(
     await body.drain((chunk) => writer.write(chunk));
     await writer.finish();
     const folder = await makeFolderFor(disk, to, path);
-    const file: Arrival = { staged, path: to.path };
+    const file: Arrival = {
+      staged,
+      path: builtins.path.join(folder, builtins.path.basename(to.path)),
+    };
     await placement.place(folder, [file]);
     // A client that asked for the tag afterwards might get that of someone else's newer file.
     if (file.etag) ctx.setHeader("etag", file.etag);

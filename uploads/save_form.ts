@@ -1,6 +1,7 @@
 import { DEFAULT_BODY_LIMITS } from "../context/body.ts";
 import type { Context } from "../context/types.ts";
 import { diskAt } from "../disk/disk.ts";
+import { checkFolder } from "../files/names.ts";
 import { MAX_FORM_FIELDS } from "../http/body/form.ts";
 import { type FormField, FormParser } from "../http/body/multipart_form.ts";
 import { HttpError, quote } from "../http/errors.ts";
@@ -10,7 +11,7 @@ import { checkLimit, checkOptions } from "../util/options.ts";
 import { explain, makeFolder } from "./disk.ts";
 import { Incoming } from "./incoming.ts";
 import { nameKey, safeName } from "./names.ts";
-import { checkFolder, SAVE_OPTIONS, type SavedForm, type SaveFormOptions } from "./options.ts";
+import { checkSaveTypes, SAVE_OPTIONS, type SavedForm, type SaveFormOptions } from "./options.ts";
 import { type Arrival, Placement } from "./placement.ts";
 import { StagedFile } from "./staged_file.ts";
 
@@ -43,6 +44,7 @@ export async function saveFormFiles(
   options: SaveFormOptions = {},
 ): Promise<SavedForm> {
   checkOptions("saveFormFiles", options, [...SAVE_OPTIONS, "maxParts", "maxFieldBytes"]);
+  checkSaveTypes(options);
   const folder = checkFolder("the folder for uploads", dir);
   const { maxParts = MAX_FORM_FIELDS, maxFieldBytes = DEFAULT_BODY_LIMITS.maxBytes } = options;
   const limits = {

@@ -18,6 +18,7 @@ export interface TusSettings {
   maxBytes: number;
   stallMs?: number;
   ttlMs: number;
+  admit(state: State, ctx: Context): unknown;
   complete(path: string, upload: Upload, ctx: Context): unknown;
 }
 
@@ -85,6 +86,7 @@ export class TusEndpoint {
   async #begin(ctx: Context, initial: InitialState): Promise<string> {
     const length = announcedLength(ctx);
     this.#checkSize(length ?? 0);
+    await this.#settings.admit({ ...initial, length }, ctx);
     const upload = await this.#store.create(randomId(), { ...initial, length });
     await withLock(upload.id, (signal) =>
       this.#removeOnFailure(upload, async () => {
@@ -105,6 +107,7 @@ export class TusEndpoint {
       const parts: Upload[] = [];
       for (const partId of partIds) parts.push(await this.#findPart(partId));
       const length = this.#checkSize(parts.reduce((sum, { offset }) => sum + offset, 0));
+      await this.#settings.admit({ ...initial, length }, ctx);
       const upload = await this.#store.create(id, { ...initial, length }, parts);
       await this.#removeOnFailure(upload, () => this.#conclude(ctx, upload));
       // The file is delivered, and the sweep removes any part that stays.
@@ -188,6 +191,7 @@ export class TusEndpoint {
       throw new HttpError(400, `Cannot give the upload a length of ${length}: ${why}`);
     }
     upload.length = this.#checkSize(length);
+    await this.#settings.admit(upload, ctx);
     await this.#store.save(upload);
   }
 

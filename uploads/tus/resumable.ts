@@ -1,12 +1,25 @@
 import type { Context } from "../../context/types.ts";
+import { checkFolder } from "../../files/names.ts";
 import { HttpError, quote } from "../../http/errors.ts";
 import { mergeList } from "../../http/fields.ts";
-import { checkLimit, checkOptions } from "../../util/options.ts";
+import { checkLimit, checkOptions, checkTypes } from "../../util/options.ts";
 import { parseMetadata, textValues, TUS_VERSION } from "../../http/tus.ts";
 import { Router } from "../../router.ts";
 import type { Handler, Middleware } from "../../routing/types.ts";
-import { checkFolder, checkUploadLimits, type SavedUpload, type UploadLimits } from "../options.ts";
+import { checkUploadLimits, type SavedUpload, type UploadLimits } from "../options.ts";
 import { type Action, TusEndpoint, type TusSettings } from "./endpoint.ts";
+
+/** A resumable upload that a client asks to start. */
+export interface NewUpload {
+  /** Its size in bytes, or undefined if the client will say later. */
+  size: number | undefined;
+  /** What the client said of it, such as `filename`. It is the client's text, and unchecked. */
+  metadata: Record<string, string>;
+  /** The same values as bytes, and those that are not UTF-8 text, which `metadata` leaves out. */
+  metadataBytes: Record<string, Uint8Array>;
+  /** Whether it is one part of a parallel upload. Most clients send no metadata with a part. */
+  isPartial: boolean;
+}
 
 /** A resumable upload that has come in full. */
 export interface CompletedUpload extends SavedUpload {
@@ -26,6 +39,12 @@ export interface ResumableOptions extends UploadLimits {
    */
   ttlMs?: number;
   /**
+   * Called before any byte is stored. It refuses the upload by throwing, such as an `HttpError`.
+   * A parallel upload calls it for each part, and then for the whole file. An upload that starts
+   * without a size calls it again when the client gives one.
+   */
+  onCreate?(upload: NewUpload, ctx: Context): unknown;
+  /**
    * Called when a file is whole, before the client hears so. It may move or delete the file. If it
    * throws, the client gets the error, and its retry calls this again, or gets 404 if the file is
    * no longer at `path`. A file that one POST made whole is deleted then, because that retry makes
@@ -39,6 +58,11 @@ const EXPOSED = "Location, Tus-Resumable, Tus-Version, Tus-Extension, Tus-Max-Si
   "Upload-Offset, Upload-Length, Upload-Metadata, Upload-Expires, Upload-Defer-Length, Upload-Concat";
 const EXTENSIONS = "creation,creation-with-upload,expiration,termination," +
   "creation-defer-length,concatenation";
+
+function readMetadata(header: string): Pick<NewUpload, "metadata" | "metadataBytes"> {
+  const metadataBytes = parseMetadata(header);
+  return { metadata: textValues(metadataBytes), metadataBytes };
+}
 
 function setTusHeaders(ctx: Context): void {
   ctx.setHeader("tus-resumable", TUS_VERSION);
@@ -91,20 +115,31 @@ function actionOf(ctx: Context, isUpload: boolean): Action | "options" {
  * ```
  */
 export function resumableUploads(options: ResumableOptions): Router {
-  checkOptions("resumableUploads", options, ["dir", "maxBytes", "stallMs", "ttlMs", "onComplete"]);
+  checkOptions("resumableUploads", options, [
+    "dir",
+    "maxBytes",
+    "stallMs",
+    "ttlMs",
+    "onCreate",
+    "onComplete",
+  ]);
+  checkTypes(options, { onCreate: "function" });
   const dir = checkFolder("dir", options.dir);
-  const { ttlMs = DAY_MS, onComplete } = options;
+  const { ttlMs = DAY_MS, onCreate, onComplete } = options;
   if (onComplete !== undefined && typeof onComplete !== "function") {
     throw new TypeError("Cannot use this value as onComplete: pass a function");
   }
   const settings: TusSettings = {
     ...checkUploadLimits(options),
     ttlMs: checkLimit("ttlMs", ttlMs, 1),
-    complete(path, { offset, metadata }, ctx) {
-      const metadataBytes = parseMetadata(metadata);
-      const upload = { path, size: offset, metadata: textValues(metadataBytes), metadataBytes };
-      return onComplete?.(upload, ctx);
-    },
+    admit: ({ length, metadata, concat }, ctx) =>
+      onCreate?.({
+        size: length ?? undefined,
+        isPartial: concat === "partial",
+        ...readMetadata(metadata),
+      }, ctx),
+    complete: (path, { offset, metadata }, ctx) =>
+      onComplete?.({ path, size: offset, ...readMetadata(metadata) }, ctx),
   };
   const endpoint = new TusEndpoint(dir, settings);
 
