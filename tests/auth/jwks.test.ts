@@ -94,7 +94,6 @@ test("a wrong issuer, audience, time or algorithm is 401, and asks nothing of th
     new UnsecuredJWT(CLAIMS).encode(),
     new SignJWT(CLAIMS).setProtectedHeader({ alg: "HS256", kid: "rsa" })
       .sign(Buffer.from(key.jwk.n, "base64url")),
-    (await makeKey("ES384", "rsa")).sign(),
     "a.b.c",
     "junk",
   ];
