@@ -10,7 +10,12 @@ import { config, install, root, run } from "./tools.mjs";
 install();
 const inside = (folder) => readdirSync(join(root, folder)).map((name) => `${folder}/${name}`);
 const entries = Object.values(config.exports);
-const library = config.publish.include.filter((item) => item.endsWith("/") || item.endsWith(".ts"));
+// The share's page brings the DOM's types, which would hide a use of them in the library.
+const browser = "share/page/browser";
+const library = config.publish.include.filter((item) => item.endsWith("/") || item.endsWith(".ts"))
+  .flatMap((item) => item === "share/" ? inside("share") : item)
+  .flatMap((item) => item === "share/page" ? inside(item) : item)
+  .filter((item) => item !== browser);
 const examples = inside("examples").flatMap(inside).filter((name) => name.endsWith(".ts"));
 const templates = readdirSync(join(root, "templates"), { recursive: true })
   .filter((name) => /\.[jt]s$/.test(name)).map((name) => join("templates", name));
@@ -19,6 +24,7 @@ const pages = ["README.md", ...inside("docs").filter((name) => name.endsWith(".m
 run("deno", ["fmt", "--check", "--quiet"]);
 run("deno", ["lint", "--quiet"]);
 run("deno", ["check", "--quiet", "--doc", ...library]);
+run("deno", ["check", "--quiet", `${browser}/main.ts`]);
 run("deno", ["check", "--quiet", "--doc-only", ...pages]);
 run("deno", ["check", "--quiet", ...examples, ...templates, "tests/types/"]);
 // An install from Git is checked under its user's settings, so pass those that `bun init` writes.
