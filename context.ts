@@ -1,5 +1,5 @@
 import { readParts, readStream } from "./context/body_stream.ts";
-import { charsetOf, formOf, textOf } from "./context/body_text.ts";
+import { charsetOf, formOf, jsonOf, textOf } from "./context/body_text.ts";
 import { CookieJar } from "./context/cookie_jar.ts";
 import { isCrossOriginWrite } from "./context/origin.ts";
 import { PARTS, type RequestParts } from "./context/parts.ts";
@@ -15,7 +15,6 @@ import type {
 } from "./context/types.ts";
 import { validate } from "./context/validate.ts";
 import type { ResponseEnd } from "./engines/response_end.ts";
-import { parseJson } from "./http/body/json.ts";
 import { convertQuery } from "./http/query.ts";
 
 export { partsOf } from "./context/parts.ts";
@@ -109,9 +108,13 @@ export class RequestContext implements Context {
 
   readJson<T>(schema?: StandardSchema<T>): Promise<T> {
     const charset = charsetOf(this[PARTS].connection.peek("content-type"));
-    return this[PARTS].body.whole((bytes, other) => {
-      const value = parseJson(textOf(bytes, charset ?? other));
-      return schema === undefined ? value as T : validate(schema, value);
+    const { body } = this[PARTS];
+    return body.whole((bytes, other) => {
+      const value = jsonOf(body, bytes, charset ?? other);
+      if (schema === undefined) return value as T;
+      return value instanceof Promise
+        ? value.then((parsed) => validate(schema, parsed))
+        : validate(schema, value);
     });
   }
 

@@ -7,7 +7,9 @@ import {
 import { HttpError } from "../http/errors.ts";
 import type { Connection } from "../engines/connection.ts";
 import type { ReadResult, StreamReader } from "../runtime/types.ts";
-import { inflate } from "./inflate.ts";
+import { gather, keepClaim, type Keeping, sharedBudget, withinPool } from "./body_memory.ts";
+import { type BodyBudget, FREE_BYTES } from "./budget.ts";
+import { inflate, workingBytes } from "./inflate.ts";
 import { awaitClient, handled } from "./stall.ts";
 
 /** How much of a body may be read, and how long its sender may pause. */
@@ -15,6 +17,10 @@ export interface BodyLimits {
   readonly maxBytes: number;
   /** 0 is no limit. */
   readonly stallMs: number;
+  /** How many objects and arrays its JSON may hold. */
+  readonly maxObjects?: number;
+  /** Default: the one that the whole process shares. */
+  readonly budget?: BodyBudget;
 }
 
 export const DEFAULT_BODY_LIMITS: BodyLimits = { maxBytes: 16 * 1024 * 1024, stallMs: 60_000 };
@@ -30,6 +36,8 @@ interface ReadOptions {
   signal?: AbortSignal;
   /** Allows reading into one buffer, so that a chunk may last only until the next. */
   reuseBuffer?: boolean;
+  /** For a reader that keeps some of it in memory, which then counts against the budget. */
+  keeping?: Keeping;
 }
 
 /** The body of one request, read within limits: as it arrives, or whole and as often as asked. */
@@ -41,6 +49,7 @@ export class RequestBody {
   #oneCallLength: number | undefined;
   #encoding: ContentEncoding | undefined;
   #decoded: Promise<Bytes> | undefined;
+  #wasParsed = false;
 
   constructor(connection: Connection) {
     this.#connection = connection;
@@ -73,10 +82,22 @@ export class RequestBody {
   }
 
   /** The body as it arrives. It ends without an error only if all of it came. */
-  async *chunks(
-    limits: BodyLimits,
-    { signal, reuseBuffer }: ReadOptions = {},
-  ): AsyncGenerator<Bytes> {
+  chunks(limits: BodyLimits, options: ReadOptions = {}): AsyncGenerator<Bytes> {
+    const { signal, keeping } = options;
+    if (!keeping) return this.#receive(limits, options);
+    return withinPool(
+      this.#connection,
+      this.#budget.sent,
+      keeping,
+      (evicted) => this.#receive(limits, { ...options, signal: either(evicted, signal) }),
+    );
+  }
+
+  get #budget(): BodyBudget {
+    return this.limits.budget ?? sharedBudget();
+  }
+
+  async *#receive(limits: BodyLimits, { signal, reuseBuffer }: ReadOptions): AsyncGenerator<Bytes> {
     const { request, server } = this.#connection;
     checkUnread(this.#connection);
     if (!request.body) return;
@@ -110,9 +131,19 @@ export class RequestBody {
   decodedChunks(limits: BodyLimits, signal?: AbortSignal): AsyncGenerator<Uint8Array> {
     const { codings } = this.#contentEncoding;
     this.#checkLength(limits);
-    if (this.isKept) return decode(this.#keptChunks(), codings, limits);
-    checkUnread(this.#connection);
-    return decode(this.chunks(limits, { signal }), codings, limits);
+    const { isKept } = this;
+    if (!isKept) checkUnread(this.#connection);
+    const open = (signal?: AbortSignal): AsyncGenerator<Uint8Array> =>
+      decode(isKept ? this.#keptChunks() : this.chunks(limits, { signal }), codings, limits);
+    const ceiling = workingBytes(codings);
+    if (ceiling === 0) return open(signal);
+    const keeping = { ceiling, bytesAfter: () => ceiling, bytesAtEnd: () => 0 };
+    return withinPool(
+      this.#connection,
+      this.#budget.decoded,
+      keeping,
+      (evicted) => open(either(evicted, signal)),
+    );
   }
 
   async *#keptChunks(): AsyncGenerator<Bytes> {
@@ -132,12 +163,38 @@ export class RequestBody {
     try {
       const { codings, charset } = this.#contentEncoding;
       if (codings.length === 0) return this.#read((bytes) => convert(bytes, charset));
-      this.#decoded ??= this.#read((bytes) =>
-        gather(decode([bytes], codings, this.limits), this.limits)
-      );
+      this.#decoded ??= this.#read((bytes) => this.#decodeWhole(bytes, codings));
       return handled(this.#decoded.then((bytes) => convert(bytes, charset)));
     } catch (error) {
       return handled(Promise.reject(error));
+    }
+  }
+
+  #decodeWhole(sent: Bytes, codings: readonly Coding[]): Promise<Bytes> {
+    const { limits } = this;
+    const working = workingBytes(codings);
+    const chunks = withinPool(this.#connection, this.#budget.decoded, {
+      ceiling: working + limits.maxBytes,
+      bytesAfter: (taken) => working + taken,
+      bytesAtEnd: (taken) => taken,
+    }, () => decode([sent], codings, limits));
+    return gather(chunks, limits.maxBytes);
+  }
+
+  /**
+   * Counts what parsing the body will take against the budget, until the request has ended. `parse`
+   * runs once there is room.
+   */
+  async whenRoomFor<T>(bytes: number, parse: () => Promise<T>): Promise<T> {
+    const pool = this.#budget.parsed;
+    // A second parse must not wait for the memory of the first.
+    const claim = pool.claim(this.#wasParsed ? 0 : bytes);
+    this.#wasParsed = true;
+    try {
+      await pool.grow(claim, bytes);
+      return await parse();
+    } finally {
+      keepClaim(this.#connection, pool, claim, bytes);
     }
   }
 
@@ -163,13 +220,18 @@ export class RequestBody {
   #startReading(): Bytes | Promise<Bytes> {
     const { limits } = this;
     const connection = this.#connection;
-    const arrived = connection.takeArrivedBody?.(limits.maxBytes);
+    const arrived = connection.takeArrivedBody?.(Math.min(limits.maxBytes, FREE_BYTES));
     if (arrived) return arrived;
     const length = this.#checkLength(limits) ?? Infinity;
     // Only an engine's HTTP parser holds a body to its Content-Length.
-    if (
-      !connection.server || length > SMALL_BYTES || connection.peek("transfer-encoding") !== null
-    ) return gather(this.chunks(limits), limits);
+    const isFramed = connection.server && connection.peek("transfer-encoding") === null;
+    if (!isFramed || length > SMALL_BYTES) {
+      const ceiling = Math.min(isFramed ? length : Infinity, limits.maxBytes);
+      const keeping = ceiling > FREE_BYTES
+        ? { ceiling, bytesAfter: (taken: number) => taken }
+        : undefined;
+      return gather(this.chunks(limits, { keeping }), ceiling);
+    }
     checkUnread(connection);
     this.#oneCallLength = length;
     return connection.readSmallBody();
@@ -188,6 +250,10 @@ async function* decode(
     if ((length += chunk.length) > limits.maxBytes) throw tooLarge(limits);
     yield chunk;
   }
+}
+
+function either(signal: AbortSignal, other: AbortSignal | undefined): AbortSignal {
+  return other ? AbortSignal.any([signal, other]) : signal;
 }
 
 /** An engine may end a body early in silence. */
@@ -224,22 +290,4 @@ function bufferReusingReader(
   } catch {
     return undefined;
   }
-}
-
-async function gather(chunks: AsyncIterable<Uint8Array>, limits: BodyLimits): Promise<Bytes> {
-  // One buffer that doubles: a list of chunks would let one-byte chunks cost a hundred bytes each.
-  let buffer = new Uint8Array(0);
-  let length = 0;
-  for await (const chunk of chunks) {
-    if (length + chunk.length > buffer.length) {
-      const larger = new Uint8Array(
-        Math.min(Math.max(length * 2, length + chunk.length), limits.maxBytes),
-      );
-      larger.set(buffer.subarray(0, length));
-      buffer = larger;
-    }
-    buffer.set(chunk, length);
-    length += chunk.length;
-  }
-  return length === buffer.length ? buffer : buffer.slice(0, length);
 }

@@ -4,8 +4,9 @@ import { parsePartHead } from "../http/body/multipart_head.ts";
 import { HttpError, quote } from "../http/errors.ts";
 import { parseParameters } from "../http/fields.ts";
 import { checkLimit, checkOptions } from "../util/options.ts";
-import { charsetOf } from "./body_text.ts";
+import { charsetOf, MULTIPART_SLICE_BYTES } from "./body_text.ts";
 import type { RequestParts } from "./parts.ts";
+import { inTurns, takeTurn } from "./turns.ts";
 import type { FormPart, ReadStreamOptions } from "./types.ts";
 
 type Bytes = Uint8Array<ArrayBuffer>;
@@ -74,7 +75,7 @@ async function* piecesOf(
   splitter: MultipartSplitter,
   chunks: AsyncIterable<Uint8Array>,
 ): AsyncGenerator<Piece> {
-  for await (const chunk of chunks) yield* splitter.push(chunk);
+  for await (const chunk of inTurns(chunks, MULTIPART_SLICE_BYTES)) yield* splitter.push(chunk);
   splitter.end();
 }
 
@@ -97,6 +98,8 @@ async function* formParts(
 
   for (let piece; (piece = await nextPiece()).kind === "head";) {
     const { name, filename, type } = parsePartHead(piece.bytes, charset);
+    // A part costs far more than its few bytes, and a chunk may hold a thousand.
+    await takeTurn();
     const chunks = content();
     const stop = new AbortController();
     yield { name, fileName: filename, type, body: streamOf(chunks, parts, stop) };

@@ -3,7 +3,16 @@ import { parseMultipart } from "../http/body/multipart_form.ts";
 import { HttpError, quote } from "../http/errors.ts";
 import { parseParameters } from "../http/fields.ts";
 import { decodeText } from "../http/body/text.ts";
+import { measureJson, parseJson, parseMeasuredJson } from "../http/body/json.ts";
 import { runtime } from "../runtime/mod.ts";
+import type { RequestBody } from "./body.ts";
+import { inTurns, takeTurn } from "./turns.ts";
+
+// Up to these sizes a body is parsed at once, because even the worst of them is quick.
+const SMALL_JSON_BYTES = 32 * 1024;
+const SMALL_FORM_BYTES = 2 * 1024;
+/** How much of a multipart form is split in one go. */
+export const MULTIPART_SLICE_BYTES = 64 * 1024;
 
 /** The charset that a Content-Type declares. */
 export function charsetOf(type: string | null): string | undefined {
@@ -19,11 +28,43 @@ export function textOf(body: Uint8Array, charset = "utf-8"): string {
     decodeText(body, charset);
 }
 
+/** A body's JSON. A large one waits for room in the budget, and for a turn of its own. */
+export function jsonOf(body: RequestBody, bytes: Uint8Array, charset?: string): unknown {
+  if (bytes.length > SMALL_JSON_BYTES) return largeJsonOf(body, bytes, charset);
+  return parseJson(textOf(bytes, charset), body.limits.maxObjects);
+}
+
+async function largeJsonOf(
+  body: RequestBody,
+  bytes: Uint8Array,
+  charset: string | undefined,
+): Promise<unknown> {
+  await takeTurn();
+  const text = textOf(bytes, charset);
+  return await body.whenRoomFor(measureJson(text, body.limits.maxObjects), async () => {
+    await takeTurn();
+    const value = parseMeasuredJson(text);
+    // A schema's run comes next.
+    await takeTurn();
+    return value;
+  });
+}
+
 /** A body that was sent as a form of either kind. */
-export function formOf(body: Uint8Array, type: string | null, charset?: string): FormData {
+export function formOf(
+  body: Uint8Array,
+  type: string | null,
+  charset?: string,
+): FormData | Promise<FormData> {
+  const isSmall = body.length <= SMALL_FORM_BYTES;
   const { value } = parseParameters(type ?? "");
-  if (value === "application/x-www-form-urlencoded") return parseUrlEncoded(body, charset);
-  if (value === "multipart/form-data") return parseMultipart(body, type!);
+  if (value === "application/x-www-form-urlencoded") {
+    const turn = isSmall ? undefined : takeTurn();
+    return turn ? turn.then(() => parseUrlEncoded(body, charset)) : parseUrlEncoded(body, charset);
+  }
+  if (value === "multipart/form-data") {
+    return parseMultipart(isSmall ? [body] : inTurns([body], MULTIPART_SLICE_BYTES), type!);
+  }
   throw new HttpError(
     415,
     `Cannot read the body as a form: its Content-Type is ${value ? quote(value) : "missing"}. ` +

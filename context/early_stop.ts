@@ -111,6 +111,8 @@ function stopValibot(schema: Untyped, wrap: Wrap): void {
 /** ArkType goes over a wrong value a second time to list its issues. Throwing ends that. */
 function stopArkType(schema: Untyped, wrap: Wrap): void {
   const enough = new Error("Enough issues were found");
+  // ArkType compiles a type on its second use, which would replace the wrapper in mid-call.
+  if (schema.c?.preJit) schema.$?.jit?.(schema);
   wrap(schema, "tApply", (apply) =>
     function (data, traversal) {
       let pathChars = 0;

@@ -3,8 +3,18 @@ import type { Zlib } from "node:zlib";
 import type { Coding } from "../http/body/content_encoding.ts";
 import { HttpError } from "../http/errors.ts";
 import { builtins } from "../runtime/builtins.ts";
+import { inTurns } from "./turns.ts";
 
 const OPTIONS = { chunkSize: 64 * 1024 };
+/** Input that gives no output still takes time, and Deno decodes on this thread. */
+const INPUT_BYTES = 64 * 1024;
+/** A few bytes of Brotli can make its decoder fill a window of this size. */
+const BROTLI_WINDOW_BYTES = 16 * 1024 * 1024;
+
+/** The memory that decoders may take for themselves, where that is worth counting. */
+export function workingBytes(codings: readonly Coding[]): number {
+  return codings.filter((coding) => coding === "br").length * BROTLI_WINDOW_BYTES;
+}
 
 type Chunks = AsyncIterable<Uint8Array> | Iterable<Uint8Array>;
 
@@ -43,7 +53,7 @@ function write(decoder: Transform, chunk: Uint8Array): Promise<void> {
 
 /** Decompresses piece by piece, so that a reader who has had enough stops the work. */
 export async function* inflate(source: Chunks, coding: Coding): AsyncGenerator<Uint8Array> {
-  const chunks = withWholeHeader(source);
+  const chunks = withWholeHeader(inTurns(source, INPUT_BYTES));
   const first = await chunks.next();
   if (first.done) return;
   const decoder = decoderFor(coding, first.value);
@@ -63,7 +73,7 @@ export async function* inflate(source: Chunks, coding: Coding): AsyncGenerator<U
   const feeding = feed().catch((error) => decoder.destroy(sourceFailure = error));
 
   try {
-    yield* decoder;
+    yield* inTurns(decoder, OPTIONS.chunkSize);
     await feeding;
     if (sourceFailure) throw sourceFailure;
     if (decoder.bytesWritten > sentBytes) throw new Error("The data ends too soon");

@@ -1,5 +1,7 @@
 import { partsOf } from "../context.ts";
 import { DEFAULT_BODY_LIMITS } from "../context/body.ts";
+import { BodyBudget, DEFAULT_BUDGET } from "../context/budget.ts";
+import { MAX_JSON_OBJECTS } from "../http/body/json.ts";
 import { checkDelay, checkLimit, checkOptions } from "../util/options.ts";
 import type { Middleware } from "../routing/types.ts";
 
@@ -7,6 +9,24 @@ import type { Middleware } from "../routing/types.ts";
 export interface BodyLimitOptions {
   /** How long the client may send nothing before it gets a 408. Default: 60 000. 0 is no limit. */
   stallMs?: number;
+  /**
+   * JSON with more objects and arrays than this gets 413. Default: 3 000 000, and that many for each
+   * 16 MiB of a higher limit.
+   */
+  maxObjects?: number;
+  /**
+   * The memory for all bodies that pass this middleware: a third for them as sent, a third once
+   * decompressed, and a third as parsed JSON. When it is used up, large bodies wait.
+   *
+   * Default: 768 MiB, which the whole process shares. With a limit over 16 MiB, or with this option
+   * or one of the next two, the middleware has a budget of its own, by default of that much for each
+   * 16 MiB.
+   */
+  maxTotalBytes?: number;
+  /** How long a body may wait for memory before it gets 503. Default: 60 000. 0 is no waiting. */
+  maxWaitMs?: number;
+  /** When this many bodies wait for memory, the next gets 503 at once. Default: 1000. */
+  maxWaiting?: number;
 }
 
 /**
@@ -15,13 +35,36 @@ export interface BodyLimitOptions {
  * decompressed.
  */
 export function bodyLimit(bytes: number, options: BodyLimitOptions = {}): Middleware {
-  checkOptions("bodyLimit", options, ["stallMs"]);
+  checkOptions("bodyLimit", options, [
+    "stallMs",
+    "maxObjects",
+    "maxTotalBytes",
+    "maxWaitMs",
+    "maxWaiting",
+  ]);
+  const scale = Math.max(checkLimit("a body limit", bytes) / DEFAULT_BODY_LIMITS.maxBytes, 1);
   const limits = {
-    maxBytes: checkLimit("a body limit", bytes),
+    maxBytes: bytes,
     stallMs: checkDelay("stallMs", options.stallMs ?? DEFAULT_BODY_LIMITS.stallMs),
+    maxObjects: checkLimit("maxObjects", options.maxObjects ?? Math.ceil(MAX_JSON_OBJECTS * scale)),
+    budget: ownBudget(options, scale),
   };
   return (ctx, next) => {
     partsOf(ctx).body.limits = limits;
     return next();
   };
+}
+
+function ownBudget(options: BodyLimitOptions, scale: number): BodyBudget | undefined {
+  const { maxTotalBytes, maxWaitMs, maxWaiting } = options;
+  if (scale === 1 && (maxTotalBytes ?? maxWaitMs ?? maxWaiting) === undefined) return undefined;
+  return new BodyBudget({
+    maxTotalBytes: checkLimit(
+      "maxTotalBytes",
+      maxTotalBytes ?? Math.ceil(DEFAULT_BUDGET.maxTotalBytes * scale),
+      1024 * 1024,
+    ),
+    maxWaitMs: checkDelay("maxWaitMs", maxWaitMs ?? DEFAULT_BUDGET.maxWaitMs),
+    maxWaiting: checkLimit("maxWaiting", maxWaiting ?? DEFAULT_BUDGET.maxWaiting),
+  });
 }

@@ -1,4 +1,14 @@
+import { inflate } from "../context/inflate.ts";
+import { parseContentEncoding } from "../http/body/content_encoding.ts";
 import { escapeHtml } from "../http/html.ts";
+
+/** Middleware may have compressed the document on its way out. */
+async function readProblem(response: Response): Promise<unknown> {
+  const [coding] = parseContentEncoding(response.headers.get("content-encoding")).codings;
+  if (coding === undefined) return await response.json();
+  const chunks = await Array.fromAsync(inflate([await response.bytes()], coding));
+  return JSON.parse(Buffer.concat(chunks).toString());
+}
 
 /**
  * A page that says what a problem document says, for a person. Any other response, such as one that
@@ -10,9 +20,9 @@ export async function toErrorPage(response: Response): Promise<Response> {
   if (headers.get("content-type") !== "application/problem+json") return response;
   let problem: { title?: unknown; detail?: unknown };
   try {
-    problem = Object(await response.clone().json());
+    problem = Object(await readProblem(response.clone()));
   } catch {
-    return response; // It is compressed, or was altered.
+    return response; // It was altered.
   }
   const title = escapeHtml(`${status} ${problem.title ?? ""}`);
   const detail = problem.detail === problem.title ? "" : escapeHtml(`${problem.detail ?? ""}`);
@@ -26,6 +36,7 @@ export async function toErrorPage(response: Response): Promise<Response> {
 <h1>${title}</h1>
 <p>${detail}</p>
 `);
+  headers.delete("content-encoding");
   headers.set("content-type", "text/html;charset=utf-8");
   headers.set("content-length", String(page.length));
   // Or a cache could hand this page to a program.

@@ -7,16 +7,19 @@ export const MAX_FORM_FIELDS = 10_000;
 const AMPERSAND = 0x26;
 const EQUALS = 0x3d;
 
-function hexValue(byte: number | undefined): number {
-  return byte === undefined ? NaN : parseInt(String.fromCharCode(byte), 16);
+/** Negative for any other byte, by so much that a pair with it is negative too. */
+function hexValue(byte = 0): number {
+  if (byte >= 0x30 && byte <= 0x39) return byte - 0x30;
+  const letter = byte | 0x20;
+  return letter >= 0x61 && letter <= 0x66 ? letter - 0x57 : -256;
 }
 
 function unescape(bytes: Uint8Array): Uint8Array {
   const out = new Uint8Array(bytes.length);
   let length = 0;
   for (let i = 0; i < bytes.length; i++) {
-    const escaped = bytes[i] === 0x25 ? hexValue(bytes[i + 1]) * 16 + hexValue(bytes[i + 2]) : NaN;
-    if (Number.isNaN(escaped)) out[length++] = bytes[i] === 0x2b ? 0x20 : bytes[i]!;
+    const escaped = bytes[i] === 0x25 ? hexValue(bytes[i + 1]) * 16 + hexValue(bytes[i + 2]) : -1;
+    if (escaped < 0) out[length++] = bytes[i] === 0x2b ? 0x20 : bytes[i]!;
     else {
       out[length++] = escaped;
       i += 2;
@@ -30,7 +33,7 @@ type Pair = readonly [name: Uint8Array, value: Uint8Array];
 function splitPairs(body: Uint8Array): Pair[] {
   const pairs: Pair[] = [];
   for (let start = 0; start < body.length;) {
-    let end = body.indexOf(AMPERSAND, start);
+    let end = body[start] === AMPERSAND ? start : body.indexOf(AMPERSAND, start);
     if (end < 0) end = body.length;
     if (end > start) {
       if (pairs.length === MAX_FORM_FIELDS) {

@@ -65,6 +65,11 @@ export class FormParser {
     this.#limits = limits;
   }
 
+  /** How much text it has taken, which stays in memory. */
+  get heldBytes(): number {
+    return this.#held;
+  }
+
   /** The events that one more chunk completes. */
   *push(chunk: Uint8Array): Generator<FormEvent> {
     for (const piece of this.#splitter.push(chunk)) {
@@ -144,8 +149,11 @@ export class FormParser {
   }
 }
 
-/** Parses a multipart form that is in memory already. */
-export function parseMultipart(body: Uint8Array, contentType: string): FormData {
+/** Parses a multipart form into memory. Its files keep the chunks, which must not change. */
+export async function parseMultipart(
+  chunks: AsyncIterable<Uint8Array> | Iterable<Uint8Array>,
+  contentType: string,
+): Promise<FormData> {
   const parser = new FormParser(contentType, {
     maxParts: MAX_FORM_FIELDS,
     maxFieldBytes: Infinity,
@@ -153,13 +161,15 @@ export function parseMultipart(body: Uint8Array, contentType: string): FormData 
   const entries: { name: string; value: string | File }[] = [];
   let file!: FormEvent & { kind: "file" };
   let content: Uint8Array<ArrayBuffer>[] = [];
-  for (const event of parser.push(body)) {
-    if (event.kind === "field") entries.push(event);
-    else if (event.kind === "file") [file, content] = [event, []];
-    else if (event.kind === "data") content.push(event.bytes as Uint8Array<ArrayBuffer>);
-    else {
-      const { name, filename, type = "text/plain" } = file;
-      entries.push({ name, value: new File(content, filename, { type }) });
+  for await (const chunk of chunks) {
+    for (const event of parser.push(chunk)) {
+      if (event.kind === "field") entries.push(event);
+      else if (event.kind === "file") [file, content] = [event, []];
+      else if (event.kind === "data") content.push(event.bytes as Uint8Array<ArrayBuffer>);
+      else {
+        const { name, filename, type = "text/plain" } = file;
+        entries.push({ name, value: new File(content, filename, { type }) });
+      }
     }
   }
   parser.end();

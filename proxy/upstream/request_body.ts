@@ -8,16 +8,6 @@ const WHOLE_BYTES = 1024 * 1024;
 
 type Chunks = AsyncGenerator<Uint8Array>;
 
-async function gather(chunks: Chunks, length: number): Promise<Uint8Array> {
-  const whole = new Uint8Array(length);
-  let at = 0;
-  for await (const chunk of chunks) {
-    whole.set(chunk, at);
-    at += chunk.length;
-  }
-  return whole;
-}
-
 /** Calls `ended` at the body's end, with the error if it was cut short. */
 function streamOf(
   chunks: Chunks,
@@ -80,8 +70,7 @@ export async function requestBody(
       `Cannot forward the body: it is over the limit of ${limits.maxBytes} bytes`,
     );
   }
-  // `chunks` fails unless it has given this many bytes.
-  if (length <= WHOLE_BYTES) return await gather(chunks, length);
+  if (length <= WHOLE_BYTES) return await body.asSent();
   headers.set("content-length", String(length));
   return streamOf(chunks, ended);
 }

@@ -1,0 +1,57 @@
+// The server that large bodies are sent to. /stats tells what they have cost since it was last asked.
+import { readFileSync } from "node:fs";
+import process from "node:process";
+import { toStandardJsonSchema } from "@valibot/to-json-schema";
+import { type } from "arktype";
+import * as v from "valibot";
+import { z } from "zod";
+import { checked, Router, serve } from "../../mod.ts";
+
+const sleep = (ms) => new Promise((resolve) => setTimeout(resolve, ms));
+const lists = {
+  zod: z.array(z.object({ id: z.number(), name: z.string(), paid: z.boolean() })),
+  valibot: toStandardJsonSchema(
+    v.array(v.object({ id: v.number(), name: v.string(), paid: v.boolean() })),
+  ),
+  arktype: type({ id: "number", name: "string", paid: "boolean" }).array(),
+};
+
+let stallMs = 0;
+let last = performance.now();
+setInterval(() => {
+  stallMs = Math.max(stallMs, performance.now() - last);
+  last = performance.now();
+}, 5);
+
+const mebibytes = (name) =>
+  RegExp(`${name}:\\s*(\\d+)`).exec(readFileSync("/proc/self/status", "utf8"))[1] >> 10;
+
+/** A handler keeps what it has read for a while, as one that awaits a database does. */
+const keep = async (read) => (await Promise.all([read, read.then(() => sleep(50))]), "ok");
+
+const app = new Router()
+  .post("/bytes", (ctx) => keep(ctx.readBytes()))
+  .post("/json", (ctx) => keep(ctx.readJson()))
+  .post("/form", (ctx) => keep(ctx.readForm()))
+  .post("/parts", async (ctx) => {
+    for await (const _ of ctx.readParts());
+    return "ok";
+  })
+  .post("/stream", (ctx) => keep(ctx.readStream().pipeTo(new WritableStream())))
+  .get("/stats", async () => {
+    const longestStallMs = Math.round(stallMs);
+    for (let pass = 0; pass < 3; pass++) {
+      await sleep(20);
+      globalThis.Bun ? Bun.gc(true) : globalThis.gc?.();
+    }
+    await sleep(20);
+    stallMs = 0;
+    return { peakMiB: mebibytes("VmHWM"), rssMiB: mebibytes("VmRSS"), longestStallMs };
+  })
+  .get("/text", () => "ok");
+for (const [name, body] of Object.entries(lists)) {
+  app.post(`/${name}`, (ctx) => keep(ctx.readJson(body)));
+  app.post(`/checked/${name}`, checked({ body }, () => "ok"));
+}
+const port = Number(process.argv[2] ?? 0);
+console.log((await serve(app, { port, engine: process.env.PORCH_ENGINE || undefined })).url);
