@@ -1,11 +1,21 @@
 import { errorCode } from "../http/errors.ts";
 import { builtins } from "../runtime/builtins.ts";
+import { environment, homeFolder } from "./environment.ts";
 
 const CHROME = "Google\\Chrome\\Application\\chrome.exe";
 const EDGE = "Microsoft\\Edge\\Application\\msedge.exe";
+const FLATPAKS = ["com.google.Chrome", "com.microsoft.Edge", "org.chromium.Chromium"];
+
+function knownHome(): string {
+  try {
+    return homeFolder();
+  } catch {
+    return ""; // Deno may lack the permission, and the other places need none.
+  }
+}
 
 /** The browsers that have app windows, best first: names for the system to find, and usual places. */
-export function appBrowsers(platform: string, home: () => string): string[] {
+export function appBrowsers(platform: string, home: () => string = knownHome): string[] {
   if (platform === "darwin") {
     return ["Google Chrome", "Microsoft Edge", "Chromium"].map((name) =>
       `/Applications/${name}.app/Contents/MacOS/${name}`
@@ -28,6 +38,9 @@ export function appBrowsers(platform: string, home: () => string): string[] {
     "/opt/google/chrome/chrome",
     "/opt/microsoft/msedge/msedge",
     "/snap/bin/chromium",
+    ...["/var/lib", `${home()}/.local/share`].flatMap((root) =>
+      FLATPAKS.map((id) => `${root}/flatpak/exports/bin/${id}`)
+    ),
   ];
 }
 
@@ -39,10 +52,33 @@ export function systemFlags(platform: string, isRoot: boolean): string[] {
   return isRoot ? ["--no-sandbox"] : [];
 }
 
-/** The command that shows a URL in the default browser. None is a shell, so "&" needs no quoting. */
-export function defaultOpener(platform: string, url: string): [command: string, args: string[]] {
-  if (platform === "win32") return ["rundll32", ["url.dll,FileProtocolHandler", url]];
-  return [platform === "darwin" ? "open" : "xdg-open", [url]];
+/**
+ * Where a browser from Snap or Flatpak can keep a profile. Each has a /tmp of its own, and cannot
+ * write to the hidden folders of the home folder. Undefined for any other browser.
+ */
+export async function sandboxFolder(command: string): Promise<string | undefined> {
+  // Deno may lack the permission to look.
+  return process.platform === "linux"
+    ? await findSandbox(command).catch(() => undefined)
+    : undefined;
+}
+
+async function findSandbox(command: string): Promise<string | undefined> {
+  const { fs: { promises: fs }, path: { basename, join } } = builtins;
+  const folders = command.includes("/") ? [""] : environment().PATH?.split(":") ?? [];
+  for (const path of folders.map((folder) => join(folder, command))) {
+    const stats = await fs.stat(path).catch(() => undefined);
+    if (!stats?.isFile()) continue;
+    if (basename(await fs.realpath(path)) === "snap") {
+      return join(homeFolder(), "snap", basename(path), "common");
+    }
+    // Ubuntu's chromium-browser is a short script that runs the snap, and so are Flatpak's commands.
+    const script = stats.size < 16_384 ? await fs.readFile(path, "latin1") : "";
+    const snap = /^\s*exec \/snap\/bin\/([\w-]+)/m.exec(script)?.[1];
+    if (snap) return join(homeFolder(), "snap", snap, "common");
+    const flatpak = /^\s*exec \S*flatpak run (?:-\S+ )*'?([\w.-]+)/m.exec(script)?.[1];
+    return flatpak && join(homeFolder(), ".var/app", flatpak, "data");
+  }
 }
 
 /** Whether a browser is running on a profile, going by the lock that Chromium keeps in it. */

@@ -15,6 +15,8 @@ export interface DialogCommand {
   readonly command: string;
   readonly args: string[];
   readonly input?: string;
+  /** Whether the locale decides the encoding of its arguments and its output. */
+  readonly followsLocale?: boolean;
   /** The exit code for Cancel, if it is not 0 with no paths. */
   readonly cancelled?: number;
   paths(output: string): string[];
@@ -64,6 +66,7 @@ function zenity(request: DialogRequest): DialogCommand {
         `--file-filter=${label(name)} | ${patterns(extensions.map(inAnyCase), " ")}`
       ),
     ],
+    followsLocale: true,
     cancelled: 1,
     paths: (output) => output.replace(/\n$/, "").split(SEPARATOR),
   };
@@ -88,6 +91,7 @@ function kdialog(request: DialogRequest): DialogCommand {
       startPath(request),
       ...filter.length > 0 ? [filter.join("\n")] : [],
     ],
+    followsLocale: true,
     cancelled: 1,
     paths(output) {
       const text = output.replace(/\n$/, "");

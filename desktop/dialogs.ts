@@ -1,6 +1,7 @@
 import { checkOptions, show } from "../util/options.ts";
 import { builtins } from "../runtime/builtins.ts";
 import { type DialogCommand, dialogCommands, type DialogRequest } from "./dialog_commands.ts";
+import { environment, withUtf8Locale } from "./environment.ts";
 import { describeExit, lacksDisplay, launch, NO_DISPLAY, type Started } from "./programs.ts";
 
 /** Options of the {@linkcode dialogs}. */
@@ -122,7 +123,10 @@ async function ask(
   openCount++;
   try {
     for (const dialog of commands) {
-      const started = await launch(dialog.command, dialog.args, { windowsHide: true });
+      const started = await launch(dialog.command, dialog.args, {
+        windowsHide: true,
+        env: dialog.followsLocale ? withUtf8Locale(environment()) : undefined,
+      });
       if (started) return await answerOf(dialog, started, options.signal);
     }
   } finally {

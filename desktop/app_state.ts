@@ -1,0 +1,54 @@
+// What an app remembers between runs, beside what its browser does. docs/desktop.md has the format.
+import { errorCode } from "../http/errors.ts";
+import { builtins } from "../runtime/builtins.ts";
+
+/** The contents of app.json. Fields that a later release added are kept as they are. */
+export interface AppState {
+  version: number;
+  /** The port of the app's origin, which its pages' storage belongs to. */
+  port?: number;
+  /** The browser that made the profile. Another might not read it, or not reach it. */
+  browser?: string;
+  /** The paths whose windows have had their first size, newest last. */
+  sized: string[];
+}
+
+const MAX_SIZED = 200;
+
+/**
+ * The port to try on an app's first run. It follows from the id, so the storage is found again even
+ * if app.json is lost. Systems hand out the ports from 32768 up to outgoing connections.
+ */
+export function usualPort(id: string): number {
+  return 20_000 + builtins.crypto.createHash("sha256").update(id).digest().readUInt32BE() % 12_000;
+}
+
+export async function readState(path: string): Promise<AppState> {
+  let stored: Partial<AppState> | null = null;
+  try {
+    stored = JSON.parse(await builtins.fs.promises.readFile(path, "utf8"));
+  } catch (error) {
+    if (!(error instanceof SyntaxError) && errorCode(error) !== "ENOENT") throw error;
+  }
+  const { port = 0, browser, sized } = stored ?? {};
+  return {
+    version: 1,
+    ...stored,
+    port: Number.isInteger(port) && port > 0 && port < 65_536 ? port : undefined,
+    browser: typeof browser === "string" ? browser : undefined,
+    sized: Array.isArray(sized) ? sized : [],
+  };
+}
+
+/** Gives a function that writes the state as it is then, whole or not at all, one write at a time. */
+export function stateWriter(path: string, state: AppState): () => Promise<void> {
+  const { rename, writeFile } = builtins.fs.promises;
+  let last = Promise.resolve();
+  return () =>
+    last = last.then(async () => {
+      state.sized = state.sized.slice(-MAX_SIZED);
+      await writeFile(`${path}.tmp`, `${JSON.stringify(state)}\n`, { mode: 0o600, flush: true });
+      await rename(`${path}.tmp`, path);
+      // A full disk should not keep the user from the app.
+    }).catch((error) => console.error(`Cannot write ${path}:`, error));
+}
