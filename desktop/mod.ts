@@ -18,6 +18,14 @@ export { type DesktopApp, desktopApp, type DesktopAppOptions, type OpenOptions }
 export { type DialogOptions, type Dialogs, dialogs } from "./dialogs.ts";
 export { type AppDirs, appDirs } from "./dirs.ts";
 export { LaunchGuard, type LaunchGuardOptions } from "./launch_guard.ts";
+export { networkUrls } from "./network.ts";
+export {
+  type Invitation,
+  type PairedDevice,
+  Pairing,
+  type PairingOptions,
+} from "./pairing/pairing.ts";
 export { type Shell, shell } from "./shell.ts";
 export { openWindow } from "./window.ts";
 export type { AppWindow, WindowBounds, WindowOptions } from "./window_types.ts";
+export { type QrCode, qrCode } from "../util/qr_code.ts";
