@@ -1,0 +1,61 @@
+import { partsOf } from "../context/parts.ts";
+import type { Context } from "../context/types.ts";
+import { HttpError, quote } from "../http/errors.ts";
+import type { SharePermission } from "./listing_types.ts";
+import { checkPermissions, type Share } from "./options.ts";
+import { namesOf } from "./paths.ts";
+
+export type Permissions = readonly SharePermission[];
+
+/** The 403 for a permission that a client lacks. Signing in may help, unlike with other refusals. */
+export class Denied extends HttpError {
+  constructor(action: string, path: string, why: string) {
+    super(403, `Cannot ${action} ${quote(path)}: ${why}`);
+  }
+}
+
+/** Throws unless a client has one of the permissions that an action needs. */
+export function demand(
+  { path, allow }: { path: string; allow: Permissions },
+  action: string,
+  ...anyOf: SharePermission[]
+): void {
+  if (anyOf.some((permission) => allow.includes(permission))) return;
+  const needed = anyOf.map((permission) => `"${permission}"`).join(" or ");
+  throw new Denied(action, path, `that needs the permission ${needed}`);
+}
+
+/** What one request may do with each path of a share. */
+export class Access {
+  readonly #ctx: Context;
+  readonly #allow: Share["allow"];
+  readonly #isBehindGuard: (path: string) => boolean;
+
+  /** `mountKeys` are the segments of the URL that lead to the share's root. */
+  constructor(ctx: Context, { allow }: Share, mountKeys: readonly string[]) {
+    const { target, position: { route } } = partsOf(ctx);
+    this.#ctx = ctx;
+    this.#allow = allow;
+    // A zip of "/files" must not get around the app's own middleware on "/files/private".
+    this.#isBehindGuard = (path) =>
+      route.missesGuardAt([...mountKeys, ...namesOf(path)], ctx.method, target);
+  }
+
+  /** With a link on the way, a client has only what both the path and the real path allow. */
+  async to(path: string, realPath = path): Promise<Permissions> {
+    const [key, realKey] = [path.normalize(), realPath.normalize()];
+    const own = await this.#ask(key);
+    if (realKey === key) return own;
+    const real = await this.#ask(realKey);
+    return own.filter((permission) => real.includes(permission));
+  }
+
+  #ask(path: string): Permissions | Promise<Permissions> {
+    const allow = this.#allow;
+    if (this.#isBehindGuard(path)) return [];
+    if (typeof allow !== "function") return allow;
+    const check = (value: unknown): Permissions => checkPermissions(value, "the result of allow");
+    const result = allow(this.#ctx, path);
+    return Array.isArray(result) ? check(result) : Promise.resolve(result).then(check);
+  }
+}
