@@ -1,5 +1,6 @@
 /**
- * Responses that are written over time: chunked bodies, server-sent events and long-polling.
+ * Responses that are written over time: chunked bodies, server-sent events and long-polling, and the
+ * feeds that they and a bridge carry.
  *
  * ```ts
  * import { Router } from "@porch/porch/router";
@@ -15,7 +16,7 @@
 
 import { byteStream, TEXT, toBytes } from "./context/responses.ts";
 import type { Context } from "./context/types.ts";
-import { checkDelay, checkOptions } from "./util/options.ts";
+import { checkDelay, checkOptions, checkTypes } from "./util/options.ts";
 import type { ServerEvent } from "./http/sse.ts";
 import {
   DEFAULT_KEEP_ALIVE_MS,
@@ -26,7 +27,16 @@ import {
 
 export type { ServerEvent } from "./http/sse.ts";
 export type { ChannelLog, ChannelLogEntry } from "./live/channel/log.ts";
-export { Channel, type ChannelOptions } from "./live/channel/channel.ts";
+export { Channel, type ChannelOptions, type FeedOptions } from "./live/channel/channel.ts";
+export type { ChannelLimits } from "./live/channel/state.ts";
+export { Topics, type TopicsOptions } from "./live/channel/topics.ts";
+export type { FeedTypes } from "./client/feeds/types.ts";
+export type { Feed } from "./live/feed/feed.ts";
+export {
+  LiveValue,
+  type LiveValueOptions,
+  type ReadonlyLiveValue,
+} from "./live/feed/live_value.ts";
 
 /** Writes the body of a {@linkcode chunked} response. */
 export interface ChunkWriter {
@@ -94,6 +104,7 @@ export function chunked(
   options: ChunkedOptions = {},
 ): Response {
   checkOptions("chunked", options, ["contentType", "status"]);
+  checkTypes(options, { contentType: "string", status: "number" });
   if (typeof source !== "function" && !(Symbol.asyncIterator in Object(source))) {
     throw new TypeError(
       "Cannot stream this value: pass a function, a ReadableStream or an async iterable",

@@ -1,10 +1,11 @@
 // deno-lint-ignore-file no-explicit-any -- An alias in a public signature would be public too.
 import { checkLimits, Endpoint } from "../client/rpc/endpoint.ts";
-import { DISMISSED, EVALUATE, EXTENDED_PROTOCOL, PING, PROTOCOL } from "../client/rpc/frames.ts";
+import { DISMISSED, EVALUATE, PING, PROTOCOLS } from "../client/rpc/frames.ts";
 import type { Peer, PeerLimits } from "../client/rpc/types.ts";
 import type { User } from "../context/types.ts";
-import { checkOptions } from "../util/options.ts";
-import type { HubClient } from "../live/hub/client.ts";
+import { checkOptions, checkTypes } from "../util/options.ts";
+import { Client, type HubClient } from "../live/hub/client.ts";
+import { Broadcasts } from "../live/socket.ts";
 import { Router } from "../router.ts";
 import { type HubOptions, WebSocketHub } from "../ws.ts";
 import { CLIENT_SCRIPT } from "./client_script.ts";
@@ -90,12 +91,19 @@ export class Bridge<PageApi = any> {
       "onError",
       "timeoutMs",
       "maxCallsInFlight",
+      "maxSubscriptions",
       "maxMessageBytes",
       "maxBufferedBytes",
       "maxConnections",
       "heartbeatMs",
       "origins",
     ], "may have more fields");
+    checkTypes(options, {
+      onConnect: "function",
+      onMessage: "function",
+      onDisconnect: "function",
+      onError: "function",
+    });
     const { expose = {}, maxConnections, heartbeatMs, origins } = options;
     if (Object(expose) !== expose) {
       throw new TypeError("Cannot expose this value: pass an object, or a function that makes one");
@@ -110,7 +118,7 @@ export class Bridge<PageApi = any> {
       maxMessageBytes,
       maxBufferedBytes: options.maxBufferedBytes ?? Math.max(BUFFERED_BYTES, 4 * maxMessageBytes),
       pingText: PING,
-      protocols: [EXTENDED_PROTOCOL, PROTOCOL],
+      protocols: PROTOCOLS,
       onOpen: (client) => this.#connect(client),
       onMessage: (client, data) => this.#endpoints.get(client)?.received(data),
       onClose: (client, code, reason) =>
@@ -154,11 +162,14 @@ export class Bridge<PageApi = any> {
       },
       onError: options.onError && ((error: unknown) => options.onError!(error, page)),
     };
-    const endpoint = new Endpoint(
-      settings,
-      (data) => client.send(data),
-      (fault) => client.close(fault ? 1007 : DISMISSED, fault ?? "The host closed the connection"),
-    );
+    const socket = Client.socketOf(client as Client);
+    const endpoint = new Endpoint(settings, {
+      write: (data) => client.send(data),
+      writeShared: (frame) =>
+        socket.broadcast((frame.wire ??= new Broadcasts({ data: frame.text })) as Broadcasts),
+      hangUp: (fault) =>
+        client.close(fault ? 1007 : DISMISSED, fault ?? "The host closed the connection"),
+    });
     const page: BridgePage<PageApi> = Object.assign(endpoint.peer as Peer<PageApi>, {
       id: client.id,
       user: client.user,
@@ -172,6 +183,6 @@ export class Bridge<PageApi = any> {
       settings.expose.catch(() => {});
       throw new TypeError("Cannot expose a promise: make the expose function synchronous");
     }
-    endpoint.opened(client.protocol === EXTENDED_PROTOCOL);
+    endpoint.opened(client.protocol);
   }
 }

@@ -21,4 +21,6 @@ export type {
   Remote,
   ValueAt,
 } from "../client/rpc/types.ts";
+export type { FeedHandlers, Live, RemoteFeed } from "../client/feeds/types.ts";
+export { checkedCall } from "./checked_call.ts";
 export { Bridge, type BridgeOptions, type BridgePage } from "./bridge.ts";

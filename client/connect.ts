@@ -1,6 +1,7 @@
 // deno-lint-ignore-file no-explicit-any -- An alias in a public signature would be public too.
+import { checkKinds } from "./options.ts";
 import { Endpoint } from "./rpc/endpoint.ts";
-import { DISMISSED, EXTENDED_PROTOCOL, PING, PROTOCOL } from "./rpc/frames.ts";
+import { DISMISSED, PING, PROTOCOLS } from "./rpc/frames.ts";
 import { ReconnectingSocket, type ReconnectingSocketOptions } from "./reconnecting_socket.ts";
 import type { Peer, PeerOptions } from "./rpc/types.ts";
 
@@ -18,6 +19,25 @@ export interface ConnectOptions extends PeerOptions {
     ReconnectingSocketOptions,
     "connectTimeoutMs" | "minDelayMs" | "maxDelayMs" | "heartbeatMs"
   >;
+  /**
+   * The host answered 401 or 403, or closed the socket because the sign-in has ended, which counts
+   * as 401. The page then waits for `reconnect()`, and calls reject meanwhile. Without this option,
+   * it goes on trying.
+   */
+  onRefused?(status: number): unknown;
+}
+
+/**
+ * A page's end of a bridge.
+ *
+ * @typeParam HostApi What the host exposes.
+ */
+export interface HostPeer<HostApi = any> extends Peer<HostApi> {
+  /**
+   * Connects now, as after signing in. An open connection is replaced, so its pending calls reject.
+   * Subscriptions resume. It does nothing after `close()`.
+   */
+  reconnect(): void;
 }
 
 /**
@@ -32,20 +52,28 @@ export interface ConnectOptions extends PeerOptions {
  *
  * @typeParam HostApi What the host exposes.
  */
-export function connect<HostApi = any>(options: ConnectOptions = {}): Peer<HostApi> {
+export function connect<HostApi = any>(options: ConnectOptions = {}): HostPeer<HostApi> {
+  checkKinds(options, "function", ["onRefused"]);
+  checkKinds(options, "boolean", ["allowEvaluate"]);
   const endpoint = new Endpoint(
     // By way of the global object, so that the code sees none of this module's names.
     { ...options, evaluate: options.allowEvaluate === true ? globalThis.eval : undefined },
-    // Never into the socket's own queue: a frame belongs to one connection.
-    (data) => socket.readyState === 1 && socket.send(data),
-    () => socket.close(),
+    {
+      // Never into the socket's own queue: a frame belongs to one connection.
+      write: (data) => socket.readyState === 1 && socket.send(data),
+      hangUp: () => socket.close(),
+    },
   );
   const socket: ReconnectingSocket = new ReconnectingSocket(options.url ?? "/_bridge", {
     ...options.reconnect,
-    protocols: [EXTENDED_PROTOCOL, PROTOCOL],
+    protocols: PROTOCOLS,
     pingText: PING,
+    onRefused: options.onRefused && ((status) => {
+      endpoint.setRefusal(`the host refused it with ${status}`);
+      return options.onRefused!(status);
+    }),
   });
-  socket.onopen = () => endpoint.opened(socket.protocol === EXTENDED_PROTOCOL);
+  socket.onopen = () => endpoint.opened(socket.protocol);
   socket.onmessage = ({ data }) =>
     endpoint.received(typeof data === "string" ? data : new Uint8Array(data));
   socket.onclose = ({ code, reason }) => {
@@ -53,5 +81,10 @@ export function connect<HostApi = any>(options: ConnectOptions = {}): Peer<HostA
     if (code === DISMISSED) endpoint.close(reason);
     else endpoint.lost(reason);
   };
-  return endpoint.peer as Peer<HostApi>;
+  return Object.assign(endpoint.peer as Peer<HostApi>, {
+    reconnect(): void {
+      endpoint.setRefusal(undefined);
+      socket.reconnect();
+    },
+  });
 }

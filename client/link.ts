@@ -1,6 +1,6 @@
 // deno-lint-ignore-file no-explicit-any -- An alias in a public signature would be public too.
 import { Endpoint } from "./rpc/endpoint.ts";
-import { EXTENDED_PROTOCOL, PROTOCOL } from "./rpc/frames.ts";
+import { EXTENDED_PROTOCOL, FEED_PROTOCOL, PROTOCOL, PROTOCOLS } from "./rpc/frames.ts";
 import type { Peer, PeerOptions } from "./rpc/types.ts";
 
 /** What {@linkcode link} needs of a Worker, a worker's `self` or a MessagePort. */
@@ -17,7 +17,7 @@ export interface LinkPort {
 
 // A worker drops what arrives before it listens, so nothing is sent until one end hears the other.
 // Each message is `{ [PROTOCOL]: frame }`, or has one of these numbers in place of the frame. A
-// greeting also has the key `EXTENDED_PROTOCOL` if its sender knows that version.
+// greeting also has a key for each later version that its sender knows.
 const HELLO = 0;
 const WELCOME = 1;
 const GOODBYE = 2;
@@ -28,7 +28,7 @@ const GOODBYE = 2;
  *
  * It works in Deno, Bun and browsers. When the far end reloads and calls `link` again on the same
  * channel, pending calls reject and streams stop. `onDisconnect` and then `onConnect` run, and the
- * same peer serves the new end.
+ * same peer serves the new end, where its subscriptions resume.
  *
  * ```ts
  * import { link } from "@porch/porch/client";
@@ -46,7 +46,7 @@ const GOODBYE = 2;
 export function link<Api = any>(port: LinkPort, options: PeerOptions = {}): Peer<Api> {
   const post = (data: unknown): void => port.postMessage({ [PROTOCOL]: data });
   const greet = (word: number): void =>
-    port.postMessage({ [PROTOCOL]: word, [EXTENDED_PROTOCOL]: true });
+    port.postMessage({ [PROTOCOL]: word, [EXTENDED_PROTOCOL]: true, [FEED_PROTOCOL]: true });
   const onClose = (): void => endpoint.close("The far end has gone");
   const onMessage = (event: MessageEvent): void => {
     const data = event.data?.[PROTOCOL];
@@ -55,11 +55,12 @@ export function link<Api = any>(port: LinkPort, options: PeerOptions = {}): Peer
       endpoint.lost("The far end started again");
       greet(WELCOME);
     }
-    if (data === HELLO || data === WELCOME) endpoint.opened(EXTENDED_PROTOCOL in event.data);
-    else if (data === GOODBYE) onClose();
+    if (data === HELLO || data === WELCOME) {
+      endpoint.opened(PROTOCOLS.find((name) => name in event.data));
+    } else if (data === GOODBYE) onClose();
     else if (data !== undefined) endpoint.received(data);
   };
-  const endpoint: Endpoint = new Endpoint(options, post, () => {
+  const hangUp = (): void => {
     port.removeEventListener("message", onMessage);
     port.removeEventListener("close", onClose);
     try {
@@ -67,7 +68,8 @@ export function link<Api = any>(port: LinkPort, options: PeerOptions = {}): Peer
     } catch {
       // A worker that has ended needs no goodbye.
     }
-  });
+  };
+  const endpoint: Endpoint = new Endpoint(options, { write: post, hangUp });
   port.addEventListener("message", onMessage);
   port.addEventListener("close", onClose);
   port.start?.();

@@ -12,7 +12,8 @@
  * @module
  */
 
-export { connect, type ConnectOptions } from "./connect.ts";
+export { connect, type ConnectOptions, type HostPeer } from "./connect.ts";
+export type { FeedHandlers, FeedTypes, Live, RemoteFeed } from "./feeds/types.ts";
 export { link, type LinkPort } from "./link.ts";
 export {
   ReconnectingSocket,

@@ -3,3 +3,17 @@ export function checkAmount(name: string, value: number, min = 0): number {
   if (typeof value === "number" && value >= min) return Math.min(value, 2 ** 31 - 1);
   throw new RangeError(`Cannot use ${value} as ${name}: pass a number from ${min} up`);
 }
+
+/** Throws if one of the named options is given, and is not of this type. */
+export function checkKinds<Options extends object>(
+  options: Options,
+  type: "function" | "boolean" | "string",
+  names: (keyof Options & string)[],
+): void {
+  for (const name of names) {
+    const found = typeof (options[name] ?? undefined);
+    if (found !== "undefined" && found !== type) {
+      throw new TypeError(`Cannot use this ${found} as ${name}: pass a ${type}`);
+    }
+  }
+}

@@ -1,4 +1,6 @@
-import { checkAmount } from "./options.ts";
+import { checkAmount, checkKinds } from "./options.ts";
+import { watchPage } from "./page_lifecycle.ts";
+import { reportError } from "./report.ts";
 
 /** Options of {@linkcode ReconnectingSocket}. */
 export interface ReconnectingSocketOptions {
@@ -23,6 +25,12 @@ export interface ReconnectingSocketOptions {
   pingText?: string;
   /** How often to send `pingText`, and how long to wait for any answer. Default: 30 000. 0 is off. */
   heartbeatMs?: number;
+  /**
+   * The server answered 401 or 403, or closed with 4401, which counts as 401. The socket then waits
+   * for `reconnect()`. With this option, each failed attempt is followed by a plain GET of the URL,
+   * because a browser hides a handshake's status.
+   */
+  onRefused?(status: number): unknown;
 }
 
 /** The events of a {@linkcode ReconnectingSocket}, by type. */
@@ -40,8 +48,14 @@ export interface ReconnectingSocketEvents {
 /** A connection must last this long to count as a success, or one that closes at once would spin. */
 const STABLE_MS = 5000;
 
-/** What a page has and a worker or a server lacks. */
-const page = globalThis as { location?: { href: string }; document?: EventTarget };
+/** How long a connection that is in doubt has to answer, before a second one is tried. */
+const PROBE_MS = 2000;
+
+/** The close code for a socket whose sign-in has ended. */
+const SIGNED_OUT = 4401;
+
+/** What a page has and a server lacks. */
+const page = globalThis as { location?: { href: string } };
 
 function toSocketUrl(url: string | URL): string {
   return new URL(url, page.location?.href).href.replace(/^http/, "ws");
@@ -49,7 +63,9 @@ function toSocketUrl(url: string | URL): string {
 
 /**
  * A WebSocket that connects again until it is closed, and holds what is sent in the meantime.
- * When Back restores a page, it connects again, and queues what the page sends from `pageshow`.
+ * A page that is kept for the Back button disconnects. When Back restores it, it connects again, and
+ * queues what the page sends from `pageshow`. A page that wakes, comes online or becomes visible
+ * checks its connection.
  *
  * ```ts no-run
  * import { ReconnectingSocket } from "@porch/porch/client";
@@ -80,11 +96,16 @@ export class ReconnectingSocket extends EventTarget {
   readonly #protocols: string | string[];
   readonly #queue: Parameters<WebSocket["send"]>[0][] = [];
   readonly #makeUrl: (() => string | URL | Promise<string | URL>) | undefined;
+  readonly #onRefused: ((status: number) => unknown) | undefined;
   readonly #closing = new AbortController();
   #url = "";
   #socket: WebSocket | undefined;
   /** Ends the present connection or attempt at once. */
   #abandon: ((reason: string) => void) | undefined;
+  /** Finds out whether the present connection still works, and replaces it if not. */
+  #probe: (() => void) | undefined;
+  /** Counts the calls of `reconnect()`, each of which outdates a refusal that is on its way. */
+  #reconnects = 0;
   /** For whichever comes next: the attempt's deadline, a heartbeat, or another attempt. */
   #timer: ReturnType<typeof setTimeout> | undefined;
   #backoffMs = 0;
@@ -101,6 +122,9 @@ export class ReconnectingSocket extends EventTarget {
     options: ReconnectingSocketOptions = {},
   ) {
     super();
+    checkKinds(options, "function", ["onRefused"]);
+    checkKinds(options, "string", ["pingText"]);
+    this.#onRefused = options.onRefused?.bind(options);
     if (typeof url === "function") this.#makeUrl = url;
     else this.#url = toSocketUrl(url);
     this.#connectTimeoutMs = checkAmount("connectTimeoutMs", options.connectTimeoutMs ?? 5000);
@@ -114,7 +138,12 @@ export class ReconnectingSocket extends EventTarget {
       this.addEventListener(type, (event) => this[`on${type}`]?.(event as never));
     }
     this.#attempt();
-    this.#watchPage();
+    watchPage(this.#closing.signal, {
+      left: () => this.#abandon?.("The page was left"),
+      // It may not have heard yet that its connection is lost, and what it sent would be lost too.
+      returned: () => this.#abandon ? this.reconnect() : this.#check(),
+      woke: () => this.#check(),
+    });
   }
 
   /** The absolute `ws:` or `wss:` URL. With a function, it is the latest one, and "" at first. */
@@ -165,6 +194,17 @@ export class ReconnectingSocket extends EventTarget {
     else throw new RangeError("Cannot send: the queue is full. Raise maxQueuedMessages");
   }
 
+  /** Connects now, in place of the present connection, attempt or wait. Does nothing after `close()`. */
+  reconnect(): void {
+    if (!this.#closed) this.#abandon?.("The connection is being replaced");
+    // A `close` listener may have closed it, or have called this too.
+    if (this.#closed || this.#abandon) return;
+    this.#reconnects++;
+    this.#backoffMs = 0;
+    clearTimeout(this.#timer);
+    this.#attempt();
+  }
+
   /** Closes for good, and drops the queue. During a wait, it fires no further event. */
   close(code = 1000, reason = ""): void {
     // First, because it throws for a bad code or reason.
@@ -181,26 +221,32 @@ export class ReconnectingSocket extends EventTarget {
     this.#timer = setTimeout(action, ms);
   }
 
-  /**
-   * A page that Back restores has lost its connection, but hears of that only after `pageshow`.
-   * Whatever it sent from there would be lost.
-   */
-  #watchPage(): void {
-    const { document } = page;
-    if (!document || !globalThis.addEventListener) return;
-    const options = { capture: true, signal: this.#closing.signal };
-    let wasHidden = false;
-    const onReturn = (): void => {
-      if (!wasHidden) return;
-      wasHidden = false;
-      this.#backoffMs = 0;
-      this.#abandon?.("The page was left");
-    };
-    // Not dropped here, because the page's own `pagehide` listeners may still send.
-    globalThis.addEventListener("pagehide", () => wasHidden = true, options);
-    globalThis.addEventListener("pageshow", onReturn, options);
-    // Where there is this event, it comes before every `pageshow` listener.
-    document.addEventListener("resume", onReturn, options);
+  /** The network may have changed, or the device has slept, so the connection is in doubt. */
+  #check(): void {
+    if (this.#retryDelayMs !== undefined) this.reconnect();
+    else this.#probe?.();
+  }
+
+  /** Stops trying until `reconnect()`. */
+  #refused(status: number): void {
+    clearTimeout(this.#timer);
+    this.#retryDelayMs = undefined;
+    (async () => await this.#onRefused!(status))()
+      .catch((error) => reportError("onRefused failed:", {}, error));
+  }
+
+  /** A browser hides the status of a failed handshake, so ask for the same URL without one. */
+  async #askWhy(): Promise<void> {
+    const reconnects = this.#reconnects;
+    const status = await fetch(this.#url.replace(/^ws/, "http"), {
+      cache: "no-store",
+      credentials: "include",
+      redirect: "manual",
+      signal: this.#connectTimeoutMs ? AbortSignal.timeout(this.#connectTimeoutMs) : undefined,
+    }).then((response) => (response.body?.cancel().catch(() => {}), response.status), () => 0);
+    if (this.#closed || reconnects !== this.#reconnects) return;
+    if (status === 401 || status === 403) this.#refused(status);
+    else this.#after(this.#retryDelayMs!, () => this.#attempt());
   }
 
   #attempt(): void {
@@ -227,13 +273,22 @@ export class ReconnectingSocket extends EventTarget {
     }
   }
 
-  #ended({ code, reason, wasClean }: Partial<CloseEvent>, lastedMs: number): void {
-    this.#socket = this.#abandon = undefined;
-    if (!this.#closed) {
+  /** `wasTurnedAway` says that the handshake failed, which may be a refusal. */
+  #ended(
+    { code, reason, wasClean }: Partial<CloseEvent>,
+    lastedMs: number,
+    wasTurnedAway = false,
+  ): void {
+    this.#socket = this.#abandon = this.#probe = undefined;
+    clearTimeout(this.#timer);
+    const reconnects = this.#reconnects;
+    const isRefused = code === SIGNED_OUT && !!this.#onRefused;
+    if (!this.#closed && !isRefused) {
       const backoffMs = lastedMs > STABLE_MS ? 0 : this.#backoffMs * 2;
       this.#backoffMs = Math.min(backoffMs || this.#minDelayMs || 1, this.#maxDelayMs);
       this.#retryDelayMs = this.#backoffMs * (1 - Math.random() / 2);
-      this.#after(this.#retryDelayMs, () => this.#attempt());
+      if (wasTurnedAway && this.#onRefused) this.#askWhy();
+      else this.#after(this.#retryDelayMs, () => this.#attempt());
     }
     // Node has no CloseEvent before version 23.
     const details = { code: code || 1006, reason: reason ?? "", wasClean: !!wasClean };
@@ -242,6 +297,7 @@ export class ReconnectingSocket extends EventTarget {
         ? new CloseEvent("close", details)
         : Object.assign(new Event("close"), details),
     );
+    if (isRefused && !this.#closed && reconnects === this.#reconnects) this.#refused(401);
   }
 
   #connect(): void {
@@ -249,14 +305,22 @@ export class ReconnectingSocket extends EventTarget {
     const pingText = this.#pingText;
     let openedAt = Infinity;
     let heard = true;
+    let spare: WebSocket | undefined;
 
-    const end = (how: Partial<CloseEvent>): void => {
+    const dropSpare = (): void => {
+      if (!spare) return;
+      spare.onopen = spare.onclose = null;
+      spare.close();
+      spare = undefined;
+    };
+    const end = (how: Partial<CloseEvent>, wasTurnedAway?: boolean): void => {
+      dropSpare();
       socket.onopen =
         socket.onmessage =
         socket.onclose =
         socket.onerror =
           null;
-      this.#ended(how, performance.now() - openedAt);
+      this.#ended(how, performance.now() - openedAt, wasTurnedAway);
     };
     // Without waiting for the closing handshake, which a silent server would never finish.
     const abandon = this.#abandon = (reason: string): void => {
@@ -270,23 +334,43 @@ export class ReconnectingSocket extends EventTarget {
       if (socket.readyState === 1) socket.send(pingText!);
       this.#after(this.#heartbeatMs, beat);
     };
+    // Silence alone proves nothing, since the server may be busy. One that answers a second
+    // connection, and still not this one, is not.
+    const trySpare = (): void => {
+      this.#after(this.#heartbeatMs, beat);
+      if (heard || spare || socket.bufferedAmount > 0) return;
+      spare = new WebSocket(this.#url, this.#protocols);
+      spare.onopen = spare.onclose = () => {
+        dropSpare();
+        this.#after(PROBE_MS / 4, () => heard ? beat() : this.reconnect());
+      };
+    };
+    const probe = (): void => {
+      heard = true;
+      beat();
+      this.#after(Math.min(PROBE_MS, this.#heartbeatMs), trySpare);
+    };
 
     if (this.#connectTimeoutMs) this.#after(this.#connectTimeoutMs, giveUp);
     socket.binaryType = "arraybuffer";
     socket.onopen = () => {
       openedAt = performance.now();
       clearTimeout(this.#timer);
-      if (pingText && this.#heartbeatMs) this.#after(this.#heartbeatMs, beat);
+      if (pingText && this.#heartbeatMs) {
+        this.#probe = probe;
+        this.#after(this.#heartbeatMs, beat);
+      }
       for (const data of this.#queue.splice(0)) socket.send(data);
       this.dispatchEvent(new Event("open"));
     };
     socket.onmessage = ({ data }) => {
       heard = true;
+      dropSpare();
       if (this.#closed || (pingText && data === "pong")) return;
       if (this.binaryType === "blob" && typeof data !== "string") data = new Blob([data]);
       this.dispatchEvent(new MessageEvent("message", { data }));
     };
     socket.onerror = () => this.#closed || this.dispatchEvent(new Event("error"));
-    socket.onclose = end;
+    socket.onclose = (event) => end(event, openedAt === Infinity);
   }
 }

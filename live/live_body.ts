@@ -87,8 +87,13 @@ export class LiveBody {
         ? Promise.resolve(false)
         : new Promise((resolve) => unref(setTimeout(resolve, 1, false)));
     }
-    if (this.#backlog > WAIT_BYTES) return (this.#drained ??= Promise.withResolvers()).promise;
-    if (performance.now() < this.#turnEndsAt) return Promise.resolve(true);
+    return this.room(WAIT_BYTES) ?? Promise.resolve(true);
+  }
+
+  /** Undefined if a writer may go on at once. It waits for a longer backlog, and for its next turn. */
+  room(maxBacklogBytes: number): Promise<boolean> | undefined {
+    if (this.#backlog > maxBacklogBytes) return (this.#drained ??= Promise.withResolvers()).promise;
+    if (performance.now() < this.#turnEndsAt) return undefined;
     return new Promise((resolve) =>
       setTimeout(() => {
         this.#turnEndsAt = performance.now() + TURN_MS;
@@ -180,6 +185,11 @@ export function liveResponse(
   return parts.reply.own(new Response(new LiveBody(parts, producer).stream, { status, headers }));
 }
 
+/** Whether a request's server is stopping, which is one reason for its signal to abort. */
+export function isStopping(ctx: Context): boolean {
+  return !!partsOf(ctx).connection.server?.stopping;
+}
+
 /** A comment line, which clients ignore. */
 const KEEP_ALIVE = ":\n\n";
 
@@ -191,7 +201,7 @@ export function eventBytes(event: ServerEvent): Uint8Array {
 export function eventResponse(
   ctx: Context,
   keepAliveMs: number,
-  { start, flush }: Pick<Producer, "start" | "flush">,
+  { start, flush, release }: Omit<Producer, "stopGraceMs">,
 ): Response {
   let timer: ReturnType<typeof setInterval> | undefined;
   return liveResponse(ctx, "text/event-stream; charset=utf-8", {
@@ -202,7 +212,10 @@ export function eventResponse(
       if (keepAliveMs > 0) timer = setInterval(() => body.push(toBytes(KEEP_ALIVE)), keepAliveMs);
       return start(body);
     },
-    release: () => clearInterval(timer),
+    release() {
+      clearInterval(timer);
+      release?.();
+    },
   });
 }
 

@@ -1,3 +1,4 @@
+import { sourceOf } from "../feeds/source.ts";
 import { findExposed } from "./expose.ts";
 import {
   CALLBACK,
@@ -132,6 +133,9 @@ export class Callee {
 
   #answer(id: number, value: Anything): void {
     try {
+      if (sourceOf(value)) {
+        throw new TypeError("Cannot send a feed as a result: subscribe to it, by way of `live`");
+      }
       if (typeof value === "object" && value?.[Symbol.asyncIterator]) {
         const end: End = (failure, returned) => this.end(id, failure, returned);
         const source = new StreamSender(value, id, this.#post, end, this.#owner.threw);

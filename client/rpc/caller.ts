@@ -23,7 +23,8 @@ export interface CallerOwner {
   isConnected(): boolean;
 }
 
-function named(name: string, message: string): Error {
+/** An error that is known by its name. */
+export function named(name: string, message: string): Error {
   return Object.assign(new Error(message), { name });
 }
 

@@ -5,6 +5,7 @@
 // - Binary, if it holds bytes: the second form in UTF-8, a zero byte, then each value's bytes.
 //   `~[0,[4,3,[7,["Uint8Array",3]]]]` is followed by the zero and three more bytes.
 import { Budget } from "./budget.ts";
+import { EVENTS, VALUE } from "./frames.ts";
 import type { Borrowed, Lent } from "./loan.ts";
 import { isPlain, MAX_DEPTH, pack, unpack } from "./values.ts";
 
@@ -23,6 +24,11 @@ function checkSize(bytes: number, maxBytes: number): void {
       `Cannot send ${bytes} bytes: maxMessageBytes is ${maxBytes}. Raise it at both ends, or use an upload`,
     );
   }
+}
+
+/** Throws if a text frame takes more than `maxBytes` on the wire. */
+export function checkTextSize(text: string, maxBytes: number): void {
+  if (text.length * 3 > maxBytes) checkSize(utf8(text).length, maxBytes);
 }
 
 function join(parts: Uint8Array[], size: number): Encoded {
@@ -76,7 +82,7 @@ export function encode(frame: unknown[], maxBytes: number, lent?: Lent): Encoded
     ? JSON.stringify(frame)
     : TAGGED + JSON.stringify(pack(frame, [], { parts, lent, budget: new Budget() }));
   if (parts.length === 0) {
-    if (text.length * 3 > maxBytes) checkSize(utf8(text).length, maxBytes);
+    checkTextSize(text, maxBytes);
     return text;
   }
   // JSON never holds a zero byte, so one marks where it ends.
@@ -92,6 +98,8 @@ export function encode(frame: unknown[], maxBytes: number, lent?: Lent): Encoded
 export function decode(data: string | Uint8Array, borrow?: () => Borrowed): unknown {
   if (typeof data === "string" && data[0] !== TAGGED) {
     const frame = JSON.parse(data);
+    // A feed sends whatever JSON it was given, and one deep event must not close all of its pages.
+    if (frame?.[0] === EVENTS || frame?.[0] === VALUE) return frame;
     // A short text has no room to nest too deeply.
     if (data.length > 2 * MAX_DEPTH && !isPlain(frame, 0)) throw new RangeError();
     return frame;

@@ -1,10 +1,13 @@
+import { Publisher, type SharedFrame } from "../feeds/publisher.ts";
+import { storeMaker } from "../feeds/stores.ts";
+import { Subscriptions } from "../feeds/subscriptions.ts";
 import { OverBudget } from "./budget.ts";
 import { Callee, type CalleeOptions } from "./callee.ts";
 import { Caller, disconnected } from "./caller.ts";
 import { decode, type Encoded } from "./codec.ts";
 import * as frames from "./frames.ts";
 import { Borrowed, type Lent } from "./loan.ts";
-import { checkAmount } from "../options.ts";
+import { checkAmount, checkKinds } from "../options.ts";
 import { reportError } from "../report.ts";
 import { Outbox } from "./outbox.ts";
 import { remoteAt } from "./remote.ts";
@@ -19,48 +22,62 @@ export function checkLimits(limits: PeerLimits): Required<PeerLimits> {
   return {
     timeoutMs: checkAmount("timeoutMs", limits.timeoutMs ?? 30_000),
     maxCallsInFlight: checkAmount("maxCallsInFlight", limits.maxCallsInFlight ?? 10_000),
+    maxSubscriptions: checkAmount("maxSubscriptions", limits.maxSubscriptions ?? 1000),
     // With room for the error that says so.
     maxMessageBytes: checkAmount("maxMessageBytes", limits.maxMessageBytes ?? 2 ** 24, 1024),
   };
 }
 
-function checkCallOptions({ timeoutMs, signal, ...others }: CallOptions): CallOptions {
+function checkCallOptions({ timeoutMs, signal, whenOffline, ...others }: CallOptions): CallOptions {
   const [unknown] = Object.keys(others);
   if (unknown || (signal !== undefined && !(signal instanceof AbortSignal))) {
     const what = unknown ? `the option "${unknown}"` : "this signal";
-    throw new TypeError(`Cannot use ${what}: remoteWith takes { timeoutMs, signal }`);
+    throw new TypeError(`Cannot use ${what}: remoteWith takes { timeoutMs, signal, whenOffline }`);
+  }
+  if (![undefined, "wait", "reject"].includes(whenOffline)) {
+    throw new TypeError(`Cannot use ${whenOffline} as whenOffline: pass "wait" or "reject"`);
   }
   return {
+    whenOffline,
     signal,
     timeoutMs: timeoutMs === undefined ? timeoutMs : checkAmount("timeoutMs", timeoutMs),
   };
 }
 
-/** One end of the protocol, over any transport that calls `opened`, `received` and `lost`. */
+/** What carries an end's frames. It calls the end's `opened`, `received` and `lost`. */
+export interface Transport {
+  write(data: Encoded): void;
+  /** Writes a frame that other connections may send too. Default: `write` its text. */
+  writeShared?(frame: SharedFrame): void;
+  /** Closes for good, with the far end's fault if that is why. */
+  hangUp(fault?: string): void;
+}
+
+/** One end of the protocol, over any transport. */
 export class Endpoint {
   /** The public object that users get. */
   readonly peer: Peer;
   readonly #options: PeerOptions & CalleeOptions;
   readonly #limits: Required<PeerLimits>;
-  readonly #hangUp: (fault?: string) => void;
+  readonly #transport: Transport;
   readonly #caller: Caller;
   readonly #outbox: Outbox;
-  /** There is one for as long as there is a connection. */
+  readonly #subscriptions: Subscriptions;
+  /** There is one of each for as long as there is a connection. */
   #callee: Callee | undefined;
+  #publisher: Publisher | undefined;
+  /** Why no connection is coming for now, so that calls need not wait for one. */
+  #refusal: string | undefined;
   #lastId = 0;
   #closedReason: string | undefined;
 
-  /** `hangUp` closes the transport for good, with the far end's fault if that is why. */
-  constructor(
-    options: PeerOptions & CalleeOptions,
-    write: (data: Encoded) => void,
-    hangUp: (fault?: string) => void,
-  ) {
+  constructor(options: PeerOptions & CalleeOptions, transport: Transport) {
+    checkKinds(options, "function", ["onConnect", "onMessage", "onDisconnect", "onError"]);
     this.#options = options;
     this.#limits = checkLimits(options);
-    this.#hangUp = hangUp;
+    this.#transport = transport;
     this.#outbox = new Outbox({
-      write,
+      write: transport.write,
       undeliverable: (kind, id, error) => this.#undeliverable(kind, id, error),
       overflowed: () => this.#refuse("Too many replies wait for a Blob to be read"),
     }, this.#limits.maxMessageBytes);
@@ -69,8 +86,18 @@ export class Endpoint {
     this.#caller = new Caller(this.#limits.timeoutMs, { post: this.#post, withdraw, isConnected });
     const remoteWith = (options?: CallOptions): Anything =>
       remoteAt("", (path, args) => this.request(frames.CALL, path, args, options));
+    this.#subscriptions = new Subscriptions(this.#post, this.#limits.timeoutMs);
+    const storeFor = storeMaker({
+      subscribe: (path, args, handlers) => {
+        if (!this.#closedReason) return this.#subscriptions.add(path, args, handlers);
+        throw disconnected(frames.describe(frames.SUBSCRIBE, path), this.#closedReason);
+      },
+      run: (handler) => this.#runHandler(handler),
+      report: (error) => this.#report(error),
+    });
     this.peer = {
       remote: remoteWith(),
+      live: remoteAt("", storeFor),
       remoteWith: (options) => remoteWith(checkCallOptions(options)),
       get connected() {
         return isConnected();
@@ -95,7 +122,10 @@ export class Endpoint {
     const promise = this.#caller.start(id, kind, path = `${path}`, options?.timeoutMs);
     const signal = options?.signal;
     try {
-      if (this.#closedReason) throw disconnected(frames.describe(kind, path), this.#closedReason);
+      const isOffline = !this.#callee && options?.whenOffline === "reject";
+      const reason = this.#closedReason ?? this.#refusal ??
+        (isOffline && 'whenOffline is "reject"');
+      if (reason) throw disconnected(frames.describe(kind, path), reason);
       signal?.throwIfAborted();
       // A setter would keep a function that has stopped working by the time it returns.
       const lent: Lent | undefined = kind === frames.SET ? undefined : [];
@@ -107,20 +137,26 @@ export class Endpoint {
     return promise;
   }
 
-  /** `isExtended` says whether the far end speaks `EXTENDED_PROTOCOL`. */
-  opened(isExtended = false): void {
+  /** `protocol` is the newest version that both ends speak. Default: the first. */
+  opened(protocol?: string): void {
     if (this.#callee || this.#closedReason) return;
+    const threw = (error: unknown): void => void (this.#options.onError && this.#report(error));
+    const { write, writeShared = ({ text }) => write(text) } = this.#transport;
+    const options = this.#options, limits = this.#limits;
+    this.#publisher = new Publisher({ options, limits, post: this.#post, writeShared, threw });
     this.#callee = new Callee(this.#options, this.#limits.maxCallsInFlight, {
       post: this.#post,
-      threw: (error) => void (this.#options.onError && this.#report(error)),
+      threw,
       findLent: (id, index) => this.#caller.useLent(id, index),
       callBack: (path, target, args) => this.#callBack(path, target, args),
     });
-    this.#outbox.open(isExtended);
+    this.#outbox.open(protocol);
+    this.#subscriptions.opened();
     this.#runHandler(() => this.#options.onConnect?.());
   }
 
-  received(data: string | Uint8Array): void {
+  /** Gives a promise, which never rejects, if the frame is a message whose handler is still running. */
+  received(data: string | Uint8Array): Promise<void> | undefined {
     const callee = this.#callee;
     if (!callee) return;
     try {
@@ -133,8 +169,11 @@ export class Endpoint {
       else if (kind <= frames.ITEM) this.#caller.answer(kind, id, frame[2], data.length);
       else if (kind === frames.PULL) callee.source(id)?.pull();
       else if (kind === frames.CANCEL) callee.cancel(id, frame[2]);
-      else if (kind === frames.MESSAGE) this.#runHandler(() => this.#options.onMessage?.(frame[2]));
-      else if (kind === frames.ABORT) callee.borrowed(id)?.abort(frame[2], frame[3]);
+      else if (kind === frames.MESSAGE) {
+        return this.#runHandler(() => this.#options.onMessage?.(frame[2]));
+      } else if (kind === frames.ABORT) callee.borrowed(id)?.abort(frame[2], frame[3]);
+      else if (kind <= frames.ACK) this.#publisher!.received(frame);
+      else if (kind <= frames.ENDED) this.#subscriptions.received(frame, data.length);
       else throw new TypeError();
     } catch (error) {
       // With no id to trust, the only way to settle whatever call it belonged to is to end them all.
@@ -153,14 +192,22 @@ export class Endpoint {
     this.#callee = undefined;
     this.#outbox.lose(true);
     this.#caller.lose(reason);
+    this.#subscriptions.lost();
+    this.#publisher!.close();
     callee.close(disconnected("Cannot finish the call", reason));
     this.#runHandler(() => this.#options.onDisconnect?.(reason));
+  }
+
+  /** While there is a reason, calls reject with it and do not wait for a connection. */
+  setRefusal(reason: string | undefined): void {
+    this.#refusal = reason;
+    if (reason) this.#caller.lose(reason);
   }
 
   close(reason: string, fault?: string): void {
     if (this.#closedReason) return;
     this.#closedReason = reason;
-    this.#hangUp(fault);
+    this.#transport.hangUp(fault);
     this.lost(reason);
     this.#caller.lose(reason);
     this.#outbox.lose(false);
@@ -188,6 +235,7 @@ export class Endpoint {
   #undeliverable(kind: number, id: number, error: unknown): void {
     if (frames.isRequest(kind)) this.#caller.fail(id, error);
     else if (kind === frames.MESSAGE) this.#report(error);
+    else if (kind === frames.SUBSCRIBE) this.#subscriptions.fail(id, error);
     else if (kind <= frames.ITEM) {
       const source = this.#callee?.source(id);
       if (source) source.stop([error]);
@@ -195,9 +243,11 @@ export class Endpoint {
     }
   }
 
-  async #runHandler(handler: () => unknown): Promise<void> {
+  #runHandler(handler: () => unknown): Promise<void> | undefined {
     try {
-      await handler();
+      const result: Anything = handler();
+      if (typeof result?.then !== "function") return;
+      return Promise.resolve(result).then(() => {}, (error) => this.#report(error));
     } catch (error) {
       this.#report(error);
     }

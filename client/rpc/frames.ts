@@ -28,6 +28,27 @@ export const CALLBACK = 11;
 /** `[ABORT, id, index, reason?]` says that a signal which the call has lent has aborted. */
 export const ABORT = 12;
 
+// A subscription's frames have ids of their own. The subscriber chooses one, and keeps it for every
+// connection. Events and values are plain JSON.
+
+/** `[SUBSCRIBE, id, path, args, key, attempt, cursor]` calls a function, and follows its feed. */
+export const SUBSCRIBE = 13;
+/** `[UNSUBSCRIBE, id]` */
+export const UNSUBSCRIBE = 14;
+/** `[ACK, id, length, wasValue]` gives the length of the frames that were handled since the last. */
+export const ACK = 15;
+/** `[EVENTS, id, cursor, events]` */
+export const EVENTS = 16;
+/** `[VALUE, id, cursor, [value]]` */
+export const VALUE = 17;
+/** `[GAP, id, cursor, []]` */
+export const GAP = 18;
+/** `[ENDED, id, thrown?]`. With nothing thrown, it asks the subscriber to try again shortly. */
+export const ENDED = 19;
+
+/** A subscriber sends ACK after each VALUE, and after frames of this length in all. */
+export const ACK_LENGTH = 128 * 1024;
+
 /** Whether a frame of this kind starts a call. */
 export function isRequest(kind: number): boolean {
   return kind <= EVALUATE || kind === CALLBACK;
@@ -42,6 +63,17 @@ export const PROTOCOL = "porch-bridge.1";
  */
 export const EXTENDED_PROTOCOL = "porch-bridge.1.1";
 
+/** Adds the frames of subscriptions. */
+export const FEED_PROTOCOL = "porch-bridge.1.2";
+
+/** Every version, the newest first. */
+export const PROTOCOLS: string[] = [FEED_PROTOCOL, EXTENDED_PROTOCOL, PROTOCOL];
+
+/** The version that is needed for a frame of this kind, if it holds only what `PROTOCOL` knows. */
+export function protocolFor(kind: number): string {
+  return kind >= SUBSCRIBE ? FEED_PROTOCOL : kind > MESSAGE ? EXTENDED_PROTOCOL : PROTOCOL;
+}
+
 /** What a page sends on a quiet socket. No frame can be mistaken for it. */
 export const PING = "ping";
 
@@ -54,5 +86,7 @@ export type Post = (frame: unknown[]) => number;
 /** Names an operation for an error's message. */
 export function describe(kind: number, path: string): string {
   if (kind === CALLBACK) return `Cannot run a callback of "${path.slice(0, 100)}"`;
-  return `Cannot ${["call", "get", "set", "evaluate"][kind]} "${path.slice(0, 100)}"`;
+  return `Cannot ${["call", "get", "set", "evaluate"][kind] ?? "subscribe to"} "${
+    path.slice(0, 100)
+  }"`;
 }

@@ -1,5 +1,16 @@
 import { encode, type Encoded, Unread } from "./codec.ts";
-import { ABORT, isRequest, ITEM, MESSAGE, RESULT } from "./frames.ts";
+import {
+  ABORT,
+  EXTENDED_PROTOCOL,
+  FEED_PROTOCOL,
+  isRequest,
+  ITEM,
+  MESSAGE,
+  PROTOCOL,
+  protocolFor,
+  PROTOCOLS,
+  RESULT,
+} from "./frames.ts";
 import type { Lent } from "./loan.ts";
 
 /** How many calls and messages may wait for a connection. */
@@ -12,8 +23,8 @@ const MIN_FRAME_BYTES = 1024;
 interface Waiting {
   readonly kind: number;
   readonly id: number;
-  /** Whether only a far end that speaks `EXTENDED_PROTOCOL` can read it. */
-  readonly isExtended: boolean;
+  /** The oldest version whose far end can read it. */
+  readonly needs: string;
   readonly cost: number;
   data: Encoded | Unread;
 }
@@ -27,8 +38,9 @@ export interface OutboxOwner {
   overflowed(): void;
 }
 
-function unsupportedByPeer(): TypeError {
-  return new TypeError("Cannot send a function, signal or Blob: update Porch at the far end");
+function unsupportedByPeer(needs: string): TypeError {
+  const what = needs === FEED_PROTOCOL ? "subscribe" : "send a function, signal or Blob";
+  return new TypeError(`Cannot ${what}: update Porch at the far end`);
 }
 
 /** Sends frames in order. They wait while there is no connection, and while a Blob is read. */
@@ -41,7 +53,8 @@ export class Outbox {
   #heldBytes = 0;
   #reading: Waiting | undefined;
   #isOpen = false;
-  #isExtended = false;
+  /** The versions that the far end speaks. */
+  #spoken = [PROTOCOL];
 
   constructor(owner: OutboxOwner, maxBytes: number) {
     this.#owner = owner;
@@ -53,12 +66,14 @@ export class Outbox {
     const data = encode(frame, this.#maxBytes, lent);
     const kind = frame[0] as number, id = frame[1] as number;
     const isUnread = data instanceof Unread;
-    const isExtended = isUnread || kind > MESSAGE || !!lent?.length;
-    if (this.#isOpen && isExtended && !this.#isExtended) throw unsupportedByPeer();
+    const needs = kind <= MESSAGE && (isUnread || lent?.length)
+      ? EXTENDED_PROTOCOL
+      : protocolFor(kind);
+    if (this.#isOpen && !this.#spoken.includes(needs)) throw unsupportedByPeer(needs);
     if (this.#isOpen && !isUnread && this.#queue.size === 0) this.#owner.write(data);
     else {
       const cost = Math.max(isUnread ? data.heldBytes : data.length, MIN_FRAME_BYTES);
-      this.#hold({ kind, id, isExtended, cost, data });
+      this.#hold({ kind, id, needs, cost, data });
     }
     return data.length;
   }
@@ -70,9 +85,9 @@ export class Outbox {
     return true;
   }
 
-  open(isExtended: boolean): void {
+  open(protocol: string | undefined): void {
     this.#isOpen = true;
-    this.#isExtended = isExtended;
+    this.#spoken = PROTOCOLS.slice(PROTOCOLS.indexOf(protocol!));
     this.#flush();
   }
 
@@ -110,7 +125,8 @@ export class Outbox {
   #flush(): void {
     for (const [key, waiting] of this.#queue) {
       if (!this.#isOpen) return;
-      if (waiting.isExtended && !this.#isExtended) this.#refuse(key, waiting, unsupportedByPeer());
+      const { needs } = waiting;
+      if (!this.#spoken.includes(needs)) this.#refuse(key, waiting, unsupportedByPeer(needs));
       else if (waiting.data instanceof Unread) return void this.#read(key, waiting, waiting.data);
       else {
         this.#remove(key);

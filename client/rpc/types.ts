@@ -1,4 +1,5 @@
 // deno-lint-ignore-file no-explicit-any -- An alias in a public signature would be public too.
+import type { FeedTypes, Live } from "../feeds/types.ts";
 import type { Arrived, CanCross } from "./crossing.ts";
 
 /** A value of which nothing is known. Not for public signatures. */
@@ -23,6 +24,7 @@ export type Remote<Api> = 0 extends 1 & Api ? any : {
     ? false extends CanCross<Args, Awaited<Result>> ? never
     : (...args: Args) => 0 extends 1 & Awaited<Result> ? any
       : [Awaited<Result>] extends [never] ? Promise<never>
+      : [Awaited<Result>] extends [FeedTypes] ? never
       : [Awaited<Result>] extends [AsyncIterable<infer Item>]
         ? Promise<AsyncIterableIterator<Arrived<Item>>> & AsyncIterable<Arrived<Item>>
       : Promise<Arrived<Awaited<Result>>>
@@ -63,6 +65,12 @@ export interface Peer<Api = any> {
   readonly remote: Remote<Api>;
   /** A `remote` whose calls have their own timeout, or can be cancelled. */
   remoteWith(options: CallOptions): Remote<Api>;
+  /**
+   * The far end's functions that return a feed. A call gives a store, and sends nothing until that
+   * is subscribed to. The far function runs for each subscription, and again after each reconnect.
+   * Its arguments may not hold callbacks or signals.
+   */
+  readonly live: Live<Api>;
   /** Whether the far end can be reached now. */
   readonly connected: boolean;
   /**
@@ -75,8 +83,8 @@ export interface Peer<Api = any> {
   /** Writes an accessor of the far end. */
   set<Path extends string>(path: Path, value: ValueAt<Api, Path>): Promise<void>;
   /**
-   * Ends the connection for good. Calls that are pending reject, and streams stop. Messages that
-   * still wait, as behind a Blob, are dropped.
+   * Ends the connection for good. Calls that are pending reject, and streams and subscriptions
+   * stop. Messages that still wait, as behind a Blob, are dropped.
    */
   close(): void;
 }
@@ -87,6 +95,11 @@ export interface CallOptions {
   timeoutMs?: number;
   /** When it aborts, calls and their streams reject with its reason. */
   signal?: AbortSignal;
+  /**
+   * What a call does while there is no connection. Default: "wait", within its timeout. With
+   * "reject" it fails at once with a DisconnectedError, so that a command never runs late.
+   */
+  whenOffline?: "wait" | "reject";
 }
 
 /** The limits of one {@linkcode Peer}. */
@@ -98,6 +111,8 @@ export interface PeerLimits {
   timeoutMs?: number;
   /** How many of the far end's calls and streams may be running here. Default: 10 000. */
   maxCallsInFlight?: number;
+  /** How many subscriptions the far end may have here. One more fails. Default: 1000. */
+  maxSubscriptions?: number;
   /**
    * The largest call, result, stream item or message. Default: 16 MiB. The sender refuses a larger
    * one with a RangeError. If a page's message is only over its host's limit, the host closes with

@@ -1,10 +1,17 @@
+import type { Item } from "../../client/feeds/source.ts";
 import { eventBytes } from "../live_body.ts";
 
 /** An event, serialised once for all clients. */
-export interface Published {
-  readonly id: string;
-  readonly json: string;
-  readonly frame: Uint8Array;
+export interface Published extends Item {
+  /** Whether an event stream gets it as plain text, and not as JSON. */
+  readonly isText?: boolean;
+  frame?: Uint8Array;
+}
+
+/** An event as an event stream has it. It is made once, when a stream first needs it. */
+export function frameOf(event: Published): Uint8Array {
+  const { id, json, isText } = event;
+  return event.frame ??= eventBytes({ id, data: isText ? JSON.parse(json) : json });
 }
 
 /** The form of an event's id, which is also a cursor. */
@@ -56,9 +63,8 @@ export class History {
     return cursor === this.#start ? this.forgotten : this.#positions.get(cursor) ?? -1;
   }
 
-  /** Adds an event. `text` is what an event stream gets, where that is not the JSON. */
-  add(id: string, json: string, text = json): Published {
-    const event = { id, json, frame: eventBytes({ id, data: text }) };
+  add(id: string, json: string, isText: boolean): Published {
+    const event = { id, json, isText, frame: undefined };
     this.#events.set(++this.#latest, event);
     this.#positions.set(id, this.#latest);
     const oldest = this.#events.get(this.#latest - this.#capacity);
