@@ -1,6 +1,6 @@
 // deno-lint-ignore-file no-explicit-any -- An alias in a public signature would be public too.
 import type { SchemaResult, StandardSchema } from "../context/types.ts";
-import { describeIssue, isSchema, type Issue, issuesOf } from "../context/validate.ts";
+import { describeIssue, isSchema, type Issue, issuesOf, runSchema } from "../context/validate.ts";
 
 const MAX_ISSUES = 100;
 
@@ -67,7 +67,7 @@ export function checkedCall<const Schemas extends readonly StandardSchema[], Res
   return function (this: unknown, ...args: unknown[]): any {
     const extra = args.findIndex((arg, index) => index >= schemas.length && arg !== undefined);
     if (extra >= 0) refuse([{ message: `the function takes ${schemas.length}`, path: [extra] }]);
-    const results = schemas.map((schema, index) => schema["~standard"].validate(args[index]));
+    const results = schemas.map((schema, index) => runSchema(schema, args[index]));
     const run = (all: unknown[]): Result =>
       call.apply(this, valuesOf(all as SchemaResult<unknown>[]) as any);
     // With plain schemas the function runs at once, so that calls keep their order.

@@ -25,6 +25,8 @@ export interface ConnectOptions extends PeerOptions {
    * it goes on trying.
    */
   onRefused?(status: number): unknown;
+  /** Gives more headers for each attempt, such as a cookie or a token. Only outside a browser. */
+  headers?(): Record<string, string>;
 }
 
 /**
@@ -68,6 +70,7 @@ export function connect<HostApi = any>(options: ConnectOptions = {}): HostPeer<H
     ...options.reconnect,
     protocols: PROTOCOLS,
     pingText: PING,
+    headers: options.headers,
     onRefused: options.onRefused && ((status) => {
       endpoint.setRefusal(`the host refused it with ${status}`);
       return options.onRefused!(status);

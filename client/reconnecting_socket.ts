@@ -31,6 +31,11 @@ export interface ReconnectingSocketOptions {
    * because a browser hides a handshake's status.
    */
   onRefused?(status: number): unknown;
+  /**
+   * Gives more headers for each attempt, such as a cookie or a token. Only outside a browser, which
+   * lets no page set them.
+   */
+  headers?(): Record<string, string>;
 }
 
 /** The events of a {@linkcode ReconnectingSocket}, by type. */
@@ -97,8 +102,10 @@ export class ReconnectingSocket extends EventTarget {
   readonly #queue: Parameters<WebSocket["send"]>[0][] = [];
   readonly #makeUrl: (() => string | URL | Promise<string | URL>) | undefined;
   readonly #onRefused: ((status: number) => unknown) | undefined;
+  readonly #headers: (() => Record<string, string>) | undefined;
   readonly #closing = new AbortController();
   #url = "";
+  #lastHeaders: Record<string, string> | undefined;
   #socket: WebSocket | undefined;
   /** Ends the present connection or attempt at once. */
   #abandon: ((reason: string) => void) | undefined;
@@ -122,11 +129,14 @@ export class ReconnectingSocket extends EventTarget {
     options: ReconnectingSocketOptions = {},
   ) {
     super();
-    checkKinds(options, "function", ["onRefused"]);
+    checkKinds(options, "function", ["onRefused", "headers"]);
     checkKinds(options, "string", ["pingText"]);
+    this.#headers = options.headers?.bind(options);
     this.#onRefused = options.onRefused?.bind(options);
     if (typeof url === "function") this.#makeUrl = url;
     else this.#url = toSocketUrl(url);
+    // By the way of a url function, whose failures are caught.
+    if (options.headers) this.#makeUrl ??= () => this.#url;
     this.#connectTimeoutMs = checkAmount("connectTimeoutMs", options.connectTimeoutMs ?? 5000);
     this.#minDelayMs = checkAmount("minDelayMs", options.minDelayMs ?? 250);
     this.#maxDelayMs = checkAmount("maxDelayMs", options.maxDelayMs ?? 10_000);
@@ -239,6 +249,7 @@ export class ReconnectingSocket extends EventTarget {
   async #askWhy(): Promise<void> {
     const reconnects = this.#reconnects;
     const status = await fetch(this.#url.replace(/^ws/, "http"), {
+      headers: this.#lastHeaders,
       cache: "no-store",
       credentials: "include",
       redirect: "manual",
@@ -266,6 +277,7 @@ export class ReconnectingSocket extends EventTarget {
       const url = toSocketUrl(await Promise.resolve().then(makeUrl));
       if (!isCurrent()) return;
       this.#url = url;
+      this.#lastHeaders = this.#headers?.();
       this.#connect();
     } catch (error) {
       if (isCurrent()) this.dispatchEvent(new Event("error"));
@@ -300,8 +312,13 @@ export class ReconnectingSocket extends EventTarget {
     if (isRefused && !this.#closed && reconnects === this.#reconnects) this.#refused(401);
   }
 
+  #newSocket(): WebSocket {
+    const headers = this.#lastHeaders, protocols = [this.#protocols].flat();
+    return new WebSocket(this.#url, (headers ? { headers, protocols } : protocols) as string[]);
+  }
+
   #connect(): void {
-    const socket = this.#socket = new WebSocket(this.#url, this.#protocols);
+    const socket = this.#socket = this.#newSocket();
     const pingText = this.#pingText;
     let openedAt = Infinity;
     let heard = true;
@@ -339,7 +356,7 @@ export class ReconnectingSocket extends EventTarget {
     const trySpare = (): void => {
       this.#after(this.#heartbeatMs, beat);
       if (heard || spare || socket.bufferedAmount > 0) return;
-      spare = new WebSocket(this.#url, this.#protocols);
+      spare = this.#newSocket();
       spare.onopen = spare.onclose = () => {
         dropSpare();
         this.#after(PROBE_MS / 4, () => heard ? beat() : this.reconnect());

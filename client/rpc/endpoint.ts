@@ -150,8 +150,8 @@ export class Endpoint {
       findLent: (id, index) => this.#caller.useLent(id, index),
       callBack: (path, target, args) => this.#callBack(path, target, args),
     });
-    this.#outbox.open(protocol);
-    this.#subscriptions.opened();
+    // Subscriptions first, or a page would miss the events of the calls that it made while waiting.
+    this.#outbox.open(protocol, () => this.#subscriptions.opened());
     this.#runHandler(() => this.#options.onConnect?.());
   }
 

@@ -85,9 +85,14 @@ export class Outbox {
     return true;
   }
 
-  open(protocol: string | undefined): void {
+  /** What `postFirst` posts goes before the frames that have waited. */
+  open(protocol: string | undefined, postFirst: () => void): void {
+    const waited = [...this.#queue];
+    this.#queue.clear();
     this.#isOpen = true;
     this.#spoken = PROTOCOLS.slice(PROTOCOLS.indexOf(protocol!));
+    postFirst();
+    for (const [key, waiting] of waited) this.#queue.set(key, waiting);
     this.#flush();
   }
 

@@ -115,7 +115,10 @@ export class Channel<T = unknown, Member = unknown> implements Feed<T, never> {
     checkOptions("feed", options, ["snapshot", "member"]);
     checkTypes(options, { snapshot: "function" });
     const { snapshot, member } = options;
-    return this.#feedWith({ snapshot, memberJson: member === undefined ? member : toJson(member) });
+    return this.#feedWith({
+      snapshot,
+      memberJson: member === undefined ? undefined : toJson(member),
+    });
   }
 
   /** The `member` of each subscription that is open now. A user with two tabs is there twice. */

@@ -70,8 +70,8 @@ export class ChannelState {
         this.add(id, json, json.startsWith('"'));
       },
       restart: (cursor) => {
-        this.audience.dismiss();
         this.history.restart(cursor);
+        this.audience.dismiss();
       },
       error: (error) => reportError("A channel's log failed:", settings, error),
     });

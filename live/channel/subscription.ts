@@ -93,7 +93,10 @@ export class ChannelSubscription implements Subscription, Listener {
   }
 
   lose(): void {
-    this.#resumeFrom(UNKNOWN);
+    // A snapshot waits, since the log may have more to read, and more gaps.
+    if (this.#extras.snapshot) return this.#resumeFrom(UNKNOWN);
+    this.#position = UNKNOWN;
+    this.#catchUp().catch((error) => this.#fail(error));
   }
 
   #resumeFrom(position: number): void {

@@ -70,7 +70,7 @@ export class ValueSource {
     if (!this.#isStale) return this.#update!;
     this.#isStale = false;
     const json = this.#read();
-    if (json === this.#update?.items[0]!.json) return this.#update;
+    if (this.#update && json === this.#update.items[0]!.json) return this.#update;
     const id = this.#nextId();
     return this.#update = { type: "value", cursor: id, items: [{ id, json }] };
   }

@@ -133,7 +133,8 @@ async function collect(
   subscription.start({
     send({ type, cursor, items }) {
       // A gap or value comes before a reply's events, so after one it waits for the next poll.
-      if (isFull ||= type !== "events" && reply.events.length > 0) return true;
+      isFull ||= type !== "events" && reply.events.length > 0;
+      if (isFull) return true;
       reply.cursor = cursor;
       if (type === "gap") reply.gap = true;
       else if (type === "value") reply.value = items[0];

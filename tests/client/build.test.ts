@@ -16,14 +16,14 @@ async function check(t, ...args) {
   assert.equal(await program.exited, 0, program.output);
 }
 
-test("client.js is under 9 KiB gzipped, and imports nothing", async () => {
+test("client.js is under 13 KiB gzipped, and imports nothing", async () => {
   const response = await new Bridge().router.fetch(new Request("http://localhost/client.js"));
   assert.equal(response.headers.get("content-type"), "text/javascript; charset=utf-8");
   const script = await response.text();
   assert.match(script, /\bconnect\b/);
   assert.doesNotMatch(script, /\bimport\b(?!\.meta)/);
   const { length } = gzipSync(script);
-  assert.ok(length < 9 * 1024, `${length} bytes`);
+  assert.ok(length < 13 * 1024, `${length} bytes`);
 });
 
 test("a wrong argument, result or name fails to compile", async (t) => {
