@@ -79,6 +79,11 @@ function ageMs({ mtimeMs, ctimeMs }: FileStat, now: number): number {
   return Math.min(Math.abs(now - mtimeMs), Math.abs(now - ctimeMs));
 }
 
+/** Whether any later change is sure to show in `stat`. */
+export function isSettled(stat: FileStat, now: number): boolean {
+  return ageMs(stat, now) >= CLOCK_STEP_MS;
+}
+
 /** Reproducible builds stamp every file 0 or 1 s, and an executable may keep an old date. */
 function dateOf(stat: FileStat, now: number): number | undefined {
   if (stat.mtimeMs <= 1000 || isEmbedded(stat)) return undefined;
@@ -153,7 +158,7 @@ export async function loadFile(found: Found, source: FileSource): Promise<Served
     // A copy, since a small Buffer is a view of a pool that it would keep alive.
     bytes: bytes && new Uint8Array(bytes),
     // Files under /proc say that they are empty, and change without a trace.
-    isSettled: ageMs(stat, now) >= CLOCK_STEP_MS && (content?.length ?? stat.size) === stat.size,
+    isSettled: isSettled(stat, now) && (content?.length ?? stat.size) === stat.size,
     template: undefined,
   };
 }

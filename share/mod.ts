@@ -14,3 +14,4 @@
 export { fileShare } from "./file_share.ts";
 export type { SharePermission } from "./listing_types.ts";
 export type { FileShareOptions, ShareChange } from "./options.ts";
+export { serveZip, type ZipEntry, type ZipOptions } from "./zip/mod.ts";

@@ -159,7 +159,7 @@ function imagined(count) {
       };
     },
     lstat: (path) => source.stat(path),
-    list: () => Array.from({ length: count }, (_, n) => `${n}.bin`),
+    entries: () => Array.from({ length: count }, (_, n) => ({ name: `${n}.bin`, kind: "file" })),
     read: () => ++source.reads && new Uint8Array(128 << 10),
   };
   const app = new Router().get(
@@ -184,8 +184,15 @@ test("the cache holds 32 MiB, and forgets its oldest files past that", async () 
   ]);
 });
 
-test("a listing stops at 10,000 entries and says so", async () => {
-  const page = await (await imagined(10_001).get("/")).text();
-  assert.equal(page.match(/<a /g).length, 10_000);
-  assert.match(page, /The first 10000 of 10001 entries/);
+test("a listing has pages of 10,000 entries, which lead to every entry", async () => {
+  const { get } = imagined(10_002);
+  const namesIn = (page) => Array.from(page.matchAll(/<a href="(\d+)\.bin"/g), ([, n]) => +n);
+  const first = await (await get("/")).text();
+  assert.deepEqual(namesIn(first), Array.from({ length: 10_000 }, (_, n) => n));
+  const second = await (await get(`/${/rel="next" href="(.*?)"/.exec(first)[1]}`)).text();
+  assert.deepEqual(namesIn(second), [10_000, 10_001]);
+  assert.match(second, /Entries 10001 to 10002 of 10002\. <a rel="prev" href="\?page=1">/);
+  assert.doesNotMatch(second, /rel="next"/);
+  assert.equal(await (await get("/?page=9")).text(), second);
+  await assertProblem(get("/?page=x"), 400);
 });
