@@ -1,13 +1,22 @@
 import { realpathSync, statSync } from "node:fs";
 import { basename, isAbsolute, relative, sep } from "node:path";
-import { dirHandler } from "../files/serve.ts";
+import { serveFile } from "../files/serve.ts";
+import { HttpError, quote } from "../http/errors.ts";
 import { cors } from "../middleware/cors.ts";
 import { logger } from "../middleware/logger.ts";
 import { Router } from "../router.ts";
-import { saveUpload } from "../uploads/save.ts";
-import { DROP_ZONE } from "./drop_zone.ts";
+import type { Middleware } from "../routing/types.ts";
+import { fileShare } from "../share/file_share.ts";
+import type { SharePermission } from "../share/listing_types.ts";
 import type { Flags } from "./flags.ts";
 import { passwordGuard } from "./password.ts";
+import { hasIndex, plainSite, siteBeforeShare } from "./site.ts";
+
+/** What the command serves. `path` is absolute. */
+export interface Served {
+  path: string;
+  isFile: boolean;
+}
 
 /** A key or a password file that lies beside the site must not be handed out. */
 function secretPaths(root: string, flags: Flags): string[] {
@@ -20,24 +29,51 @@ function secretPaths(root: string, flags: Flags): string[] {
     .map((path) => path.split(sep).join("/"));
 }
 
+/** The root leads to the file's own name, so that a download is saved under that. */
+function singleFile(path: string, flags: Flags): Router {
+  const name = basename(path);
+  if (secretPaths(path, flags).length > 0) {
+    throw new Error(`Cannot serve ${JSON.stringify(name)}: it is the key or the password file`);
+  }
+  // A route's pattern would read ":" and "*" in the name.
+  return new Router().get("/*", (ctx) => {
+    const wanted = ctx.params["*"];
+    if (wanted === "") return ctx.redirect(`/${encodeURIComponent(name)}`, 302);
+    if (wanted.normalize() === name.normalize()) return serveFile(ctx, path);
+    throw new HttpError(404, `Cannot find ${quote(ctx.path)}: this server has one file`);
+  });
+}
+
+/** `signIn` is the password's guard, if reading needs no password. */
+function folder(root: string, flags: Flags, signIn: Middleware | undefined): Router {
+  const secrets = secretPaths(root, flags);
+  if (!flags.share && !flags.listing) return plainSite(root, flags, secrets);
+  const hidden = new Set(secrets.map((path) => `/${path.normalize()}`));
+  const changes = (["upload", "manage"] as const).filter((permission) => flags[permission]);
+  const share = fileShare(root, {
+    signIn,
+    keepBoth: flags["keep-both"],
+    allow(ctx, path): SharePermission[] {
+      if (hidden.has(path)) return [];
+      const mayChange = signIn && !ctx.user ? [] : changes;
+      // In a site, an index.html keeps its folder's names from a search and a zip as well.
+      if (!flags.share && hasIndex(root, path)) return mayChange;
+      return ["read", ...mayChange];
+    },
+  });
+  return flags.share
+    ? share
+    : new Router().use(siteBeforeShare(root, flags, secrets, signIn)).mount("/", share);
+}
+
 /** The router that the flags describe. */
-export function makeApp(root: string, flags: Flags, password: string | undefined): Router {
-  const { spa, listing, upload } = flags;
+export function makeApp({ path, isFile }: Served, flags: Flags, password?: string): Router {
   const app = new Router();
   if (!flags.quiet) app.use(logger());
   // For reading only: with --upload, any site that the user visits could otherwise write here.
   if (flags.cors) app.use(cors({ methods: ["GET", "HEAD"] }));
-  if (password !== undefined) app.use(passwordGuard(password));
-  const options = { spa, listing: listing ?? upload, exclude: secretPaths(root, flags) };
-  app.get("/*", dirHandler(root, options, upload && DROP_ZONE));
-  if (upload) {
-    app.put("/*", async (ctx) => {
-      // "PUT /photos/" names a folder, and the router's reading has dropped that slash.
-      const path = ctx.params["*"] + (ctx.url.pathname.endsWith("/") ? "/" : "");
-      const keepBoth = flags["keep-both"] ?? ctx.query("keep-both") !== undefined;
-      const { path: saved, size } = await saveUpload(ctx, path, { root, keepBoth });
-      return ctx.json(keepBoth ? { size, name: basename(saved) } : { size }, 201);
-    });
-  }
-  return app;
+  const guard = password === undefined ? undefined : passwordGuard(password);
+  if (guard && !flags["public-read"]) app.use(guard);
+  const signIn = flags["public-read"] && guard;
+  return app.mount("/", isFile ? singleFile(path, flags) : folder(path, flags, signIn));
 }

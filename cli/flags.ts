@@ -4,9 +4,9 @@ import { passwordFault } from "./password.ts";
 /** A constant, because a package that was loaded from a URL has no manifest to read. */
 export const VERSION = "0.3.0";
 
-export const HELP = `Usage: porch [folder] [options]
+export const HELP = `Usage: porch [folder or file] [options]
 
-Serves a folder, by default the current one.
+Serves a folder, by default the current one, or a single file.
 
 Options:
   -p, --port <number>         Port to listen on. Default: 8080, or the next free one
@@ -15,10 +15,13 @@ Options:
       --spa                   Answer page navigations that find no file with index.html
       --cors                  Let pages of any origin read the files
       --listing               List folders that have no index.html
+      --share                 Serve a file manager and a network drive (WebDAV), not a site
       --upload                Take new files, dropped on a listing or sent with PUT
+      --manage                Share, and let clients upload, replace, move and delete
       --keep-both             With --upload, always save a taken name as "image (2).jpg"
       --password <text>       Ask for this password, with any user name. It shows in ps
       --password-file <file>  The same, with the first line of a file as the password
+      --public-read           Ask for the password only to change something
   -o, --open                  Open the address in the default browser
       --cert <file>           Serve HTTPS with this PEM certificate. Needs --key
       --key <file>            The certificate's PEM private key
@@ -30,7 +33,10 @@ const SWITCHES = [
   "spa",
   "cors",
   "listing",
+  "share",
   "upload",
+  "manage",
+  "public-read",
   "keep-both",
   "open",
   "quiet",
@@ -50,7 +56,7 @@ const SHORT = new Map(
   ["port", "open", "quiet", "help", "version"].map((name) => [`-${name[0]}`, name]),
 );
 
-/** What the command line says. */
+/** What the command line says, with the flags that others imply. `folder` may be a file. */
 export type Flags =
   & { folder?: string }
   & { [Name in typeof SWITCHES[number]]?: true }
@@ -71,8 +77,27 @@ function check(flags: Flags): Flags {
   if ((cert === undefined) !== (key === undefined)) {
     throw new UsageError("Cannot serve HTTPS: pass both --cert and --key");
   }
+  if (flags["keep-both"] && flags.manage) {
+    throw new UsageError(
+      "Cannot use both --keep-both and --manage: a drive could not save a file. Pass one of them",
+    );
+  }
   if (flags["keep-both"] && !flags.upload) {
     throw new UsageError("Cannot use --keep-both alone: pass --upload too");
+  }
+  if (flags.spa && flags.share) {
+    const flag = flags.manage ? "--manage" : "--share";
+    throw new UsageError(
+      `Cannot use both --spa and ${flag}: a share runs no pages. Pass one of them`,
+    );
+  }
+  if (flags["public-read"] && !(password ?? flags["password-file"])) {
+    throw new UsageError("Cannot use --public-read alone: pass --password or --password-file too");
+  }
+  if (flags["public-read"] && !flags.upload) {
+    throw new UsageError(
+      "Cannot use --public-read: the password would guard nothing. Pass --upload or --manage too",
+    );
   }
   if (password && flags["password-file"]) {
     throw new UsageError("Cannot use both --password and --password-file: pass one of them");
@@ -107,5 +132,7 @@ export function parseFlags(args: readonly string[]): Flags {
       `Cannot serve both ${quote(folders[0]!)} and ${quote(folders[1]!)}: pass one folder`,
     );
   }
+  if (flags.manage) flags.share = flags.upload = true;
+  if (flags.upload) flags.listing = true;
   return check({ ...flags, folder: folders[0] });
 }
