@@ -15,7 +15,7 @@ const MAX_GUESSERS = 10_000;
 interface Guesser {
   /** When its wrong passwords will all be forgiven. */
   clearAt: number;
-  lastGuess: Uint8Array;
+  lastGuess: string;
 }
 
 /** The password in a file: its first line, in UTF-8 or in the UTF-16 that PowerShell writes. */
@@ -52,7 +52,7 @@ export function passwordGuard(password: string): Middleware {
   const guessers = new BoundedMap<Guesser>(MAX_GUESSERS);
 
   /** It awaits nothing, so guesses that are sent together are still counted one by one. */
-  function judge(client: string, guess: Uint8Array, right: Uint8Array): boolean {
+  function judge(client: string, guess: string): boolean {
     const now = performance.now();
     const { clearAt = now, lastGuess } = guessers.get(client) ?? {};
     // A drive with an old password sends it again and again, and learns nothing by that.
@@ -65,7 +65,7 @@ export function passwordGuard(password: string): Middleware {
         headers: { "retry-after": String(seconds) },
       });
     }
-    if (isSameDigest(guess, right)) return true;
+    if (isSameDigest(guess, expected)) return true;
     guessers.set(client, { clearAt: Math.max(clearAt, now) + GUESS_MS, lastGuess: guess });
     return false;
   }
@@ -74,6 +74,6 @@ export function passwordGuard(password: string): Middleware {
   return (ctx, next) =>
     basicAuth({
       realm: "Porch",
-      verify: async (_name, given) => judge(clientOf(ctx), await digest(given), await expected),
+      verify: (_name, given) => judge(clientOf(ctx), digest(given)),
     })(ctx, next);
 }

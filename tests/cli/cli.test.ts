@@ -1,6 +1,5 @@
 import assert from "node:assert/strict";
 import { Buffer } from "node:buffer";
-import { randomBytes } from "node:crypto";
 import { existsSync, readFileSync, symlinkSync, writeFileSync } from "node:fs";
 import { get } from "node:https";
 import { networkInterfaces } from "node:os";
@@ -9,8 +8,8 @@ import process from "node:process";
 import { test } from "node:test";
 import { fileURLToPath } from "node:url";
 import { Router } from "../../mod.ts";
-import { openPage } from "../support/browser.ts";
 import { makeCertificate } from "../support/certificate.ts";
+import { basic, CLI, porch, SITE } from "../support/command.ts";
 import {
   assertProblem,
   isNode,
@@ -22,12 +21,9 @@ import {
   tempDir,
   until,
 } from "../support/mod.ts";
-import { beginRequest, sha256, stagedBytes, tree } from "../support/uploads.ts";
+import { beginRequest, stagedBytes, tree } from "../support/uploads.ts";
 
-const CLI = new URL("../../cli.ts", import.meta.url);
-const SITE = { "index.html": "home", "docs/a.txt": "text", ".env": "secret" };
 const LEAST = ["--allow-net", "--allow-read"];
-const basic = (pair) => ({ authorization: `Basic ${Buffer.from(pair).toString("base64")}` });
 const posix = { skip: process.platform === "win32" && "needs POSIX signals and links" };
 
 const manifest = (name) =>
@@ -35,13 +31,6 @@ const manifest = (name) =>
 
 // Deno's `child.kill` sends one signal at most, and then reports it in place of the exit code.
 const signal = ({ child }, name) => process.kill(child.pid, name);
-
-async function porch(t, args = [], files = SITE, options = {}) {
-  const dir = tempDir(t, files);
-  const program = await startProgram(t, CLI, [dir, "--port", "0", ...args], options);
-  await program.waitFor(/Ctrl-C/);
-  return Object.assign(program, { dir, fetch: (path, init) => fetch(program.url + path, init) });
-}
 
 async function finished(t, args, options) {
   const program = runProgram(t, CLI, args, options);
@@ -76,7 +65,7 @@ test("--spa, --listing, --cors and --quiet each do their part", posix, async (t)
   await assertProblem(program.fetch("/gone.js"), 404);
   const listing = await (await program.fetch("/docs/")).text();
   assert.match(listing, /href="a\.txt"/);
-  assert.doesNotMatch(listing, /<script/);
+  assert.doesNotMatch(listing, /Upload/);
   signal(program, "SIGTERM");
   assert.equal(await program.exited, 0);
   assert.doesNotMatch(program.output, /GET/);
@@ -100,50 +89,6 @@ test("--upload takes new files by PUT, and nothing else, even with --cors", asyn
     "docs/größe.txt",
     "index.html",
   ]);
-});
-
-test("the --upload listing takes dropped files and folders, and shows progress", async (t) => {
-  const big = randomBytes(600_000);
-  const source = tempDir(t, { "5% #1 &amp;.bin": big, "trip/day/x.txt": "x", "a.txt": "other" });
-  const program = await porch(t, ["--upload"]);
-  const page = await openPage(t, `${program.url}/docs/`);
-  const tools = await page.context().newCDPSession(page);
-  const throttle = (uploadThroughput) =>
-    tools.send("Network.emulateNetworkConditions", {
-      offline: false,
-      latency: 0,
-      downloadThroughput: -1,
-      uploadThroughput,
-    });
-  await tools.send("Network.enable");
-  await throttle(50_000);
-  const files = ["5% #1 &amp;.bin", "a.txt", "trip"].map((name) => join(source, name));
-  for (const type of ["dragEnter", "dragOver", "drop"]) {
-    const data = { items: [], files, dragOperationsMask: 1 };
-    await tools.send("Input.dispatchDragEvent", { type, x: 300, y: 200, data });
-  }
-  await page.locator("output", { hasText: /^[1-9]\d?%$/ }).waitFor();
-  await throttle(-1);
-  await page.getByRole("link", { name: "trip/" }).waitFor();
-  await page.setInputFiles("input", { name: "picked", mimeType: "text/plain", buffer: big });
-  await page.getByRole("link", { name: "picked" }).waitFor();
-  assert.deepEqual((await page.locator("#uploads li").allTextContents()).sort(), [
-    "5% #1 &amp;.binSaved",
-    'a.txtCannot save "a.txt": a file has that name alreadyKeep both',
-    "pickedSaved",
-    "trip/day/x.txtSaved",
-  ]);
-  await page.getByRole("button", { name: "Keep both" }).click();
-  await page.getByRole("link", { name: "a (2).txt" }).waitFor();
-  assert.equal(
-    await page.locator("#uploads li", { hasText: "a (2)" }).textContent(),
-    "a (2).txtSaved",
-  );
-  assert.equal(readFileSync(join(program.dir, "docs", "a (2).txt"), "utf8"), "other");
-  const stored = (name) => readFileSync(join(program.dir, "docs", name));
-  assert.equal(sha256(stored("5% #1 &amp;.bin")), sha256(big));
-  assert.deepEqual([`${stored("a.txt")}`, `${stored("trip/day/x.txt")}`], ["text", "x"]);
-  assert.deepEqual(page.errors, []);
 });
 
 test("--keep-both, or ?keep-both on one request, numbers a taken name", async (t) => {
@@ -173,16 +118,6 @@ test("--password guards every read and write, under any user name", async (t) =>
   assert.ok(!existsSync(join(program.dir, "b")));
   assert.match(program.output, /can see --password[^]*has the password can add/);
   assert.doesNotMatch(program.output, /grü/);
-});
-
-test("a browser that has signed in can upload and sees the new file", async (t) => {
-  const program = await porch(t, ["--upload", "--password", "secret"], {});
-  const page = await openPage(t, program.url.replace("//", "//ada:secret@"));
-  const file = { name: "picked", mimeType: "text/plain", buffer: Buffer.from("new") };
-  await page.setInputFiles("input", file);
-  await page.getByRole("link", { name: "picked" }).waitFor();
-  assert.equal(readFileSync(join(program.dir, "picked"), "utf8"), "new");
-  assert.equal((await program.waitFor(/^PUT \/picked (\d+)/m))[1], "201");
 });
 
 test("--password-file takes a first line as Windows saves it, and is never served", async (t) => {
@@ -259,8 +194,8 @@ test("--host 0.0.0.0 prints the machine's network addresses", async (t) => {
     .filter(({ family, internal }) => family === "IPv4" && !internal);
   if (expected.length === 0) return t.skip("this machine is on no network");
   assert.deepEqual(
-    output.match(/(?<=On the network: ).*/g),
-    expected.map(({ address }) => `http://${address}:${port}`),
+    output.match(/(?<=On the network: ).*/g).sort(),
+    expected.map(({ address }) => `http://${address}:${port}`).sort(),
   );
 });
 
@@ -316,7 +251,12 @@ test("a bad flag, folder or certificate is one line and a non-zero exit", async 
       ["--password-file empty", 1, /first line is empty/],
       ["missing", 1, /"missing": there is no such folder/],
       ["-q -- --spa", 1, /"--spa": there is no such folder/],
-      ["index.html", 1, /it is a file/],
+      ["index.html --upload", 1, /it is a file, and uploads need a folder/],
+      ["key --cert cert --key key", 1, /it is the key or the password file/],
+      ["--manage --spa", 2, /both --spa and --manage/],
+      ["--manage --keep-both", 2, /both --keep-both and --manage/],
+      ["--manage --public-read", 2, /pass --password or --password-file too/],
+      ["--share --public-read --password a", 2, /would guard nothing/],
       ["--cert gone --key key", 1, /"gone" as --cert: there is no such file/],
       ["--cert key --key cert", 1, /no PEM certificate/],
       ["-p 0 --cert cert --key key", 1, /Cannot listen/],
