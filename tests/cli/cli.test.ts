@@ -278,7 +278,7 @@ test("--version is the packages' version, and --help has the flags that the manu
   assert.equal(exit, 0);
   assert.deepEqual(
     help.match(/(?<=^ {2}(-\w,| {3}) )--[\w-]+/gm),
-    manual.match(/(?<=^\| `)--[\w-]+/gm),
+    manual.split("## Flags")[1].match(/(?<=^\| `)--[\w-]+/gm),
   );
 });
 
