@@ -60,6 +60,12 @@ export interface ServeOptions {
    * the others. Default: all four.
    */
   forwardedHeaders?: readonly ForwardedHeader[];
+  /**
+   * How long an idle connection stays open, at least. Keep it above the idle time of a load balancer
+   * in front. 0 is for ever, and Deno's own server never closes one. Default: 75 000 with
+   * `trustProxy`. Otherwise about 10 000 on Bun's own server, and 20 000 on `node:http`.
+   */
+  keepAliveMs?: number;
   /** "node" listens through `node:http`, in place of the runtime's own server. */
   engine?: "node";
   /** Stops the server when it aborts. */
@@ -95,6 +101,8 @@ export interface Server extends AsyncDisposable {
 /** How long a peer has to answer our close frame when nothing else holds the server up. */
 const SOCKET_GRACE_MS = 500;
 const DRAIN_POLL_MS = 5;
+/** A balancer keeps an idle connection for 60 s, and answers 502 if we close it as it is reused. */
+const PROXY_KEEP_ALIVE_MS = 75_000;
 
 /**
  * Listens for requests, on this machine only unless `hostname` says otherwise.
@@ -119,6 +127,7 @@ export async function serve<State extends Untyped>(
     "tls",
     "trustProxy",
     "forwardedHeaders",
+    "keepAliveMs",
     "engine",
     "signal",
   ]);
@@ -151,6 +160,7 @@ export async function serve<State extends Untyped>(
     ? hostCheck(table, allowedHosts ?? [])
     : undefined;
   const readForwarded = forwardedReader(options);
+  const { keepAliveMs = options.trustProxy ? PROXY_KEEP_ALIVE_MS : undefined } = options;
 
   const state = new ServerState(tls !== undefined);
   const listener = await listen(
@@ -158,6 +168,7 @@ export async function serve<State extends Untyped>(
       hostname: hostname.replace(/^\[(.*)\]$/, "$1"),
       port,
       tls: tls && { cert: String(tls.cert), key: String(tls.key) },
+      keepAliveMs: keepAliveMs === undefined ? undefined : checkDelay("keepAliveMs", keepAliveMs),
       server: state,
       handle: new Dispatcher(table, { checkHost, readForwarded }).handle,
       fail(error) {

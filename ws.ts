@@ -12,9 +12,9 @@
  * @module
  */
 
-import type { Context } from "./context/types.ts";
+import type { Context, User } from "./context/types.ts";
 import { reportError } from "./client/report.ts";
-import { checkLimit, checkOptions, show } from "./util/options.ts";
+import { checkLimit, checkOptions, checkTypes, show } from "./util/options.ts";
 import { checkHandshake, chooseProtocol } from "./http/websocket.ts";
 import { type Backplane, BackplaneLink, type Broadcast } from "./live/hub/backplane.ts";
 import { Burst } from "./live/burst.ts";
@@ -23,11 +23,12 @@ import {
   Client,
   type Handshake,
   type HubClient,
-  roomKey,
-  type Rooms,
   type SocketData,
 } from "./live/hub/client.ts";
+import { Backlogs } from "./live/hub/backlogs.ts";
 import { Inbox } from "./live/hub/inbox.ts";
+import { roomKey, Rooms } from "./live/hub/rooms.ts";
+import { Scheduler } from "./live/hub/scheduler.ts";
 import { atLimit, checkSocketLimits, type SocketLimits } from "./live/limits.ts";
 import { acceptSocket, Broadcasts, type Socket, type SocketHandlers } from "./live/socket.ts";
 import { socketOriginCheck } from "./routing/cross_origin.ts";
@@ -35,23 +36,29 @@ import { socketOriginCheck } from "./routing/cross_origin.ts";
 export type { Backplane } from "./live/hub/backplane.ts";
 export type { HubClient, SocketData } from "./live/hub/client.ts";
 
-/** The handlers and limits of a {@linkcode WebSocketHub}. */
-export interface HubOptions {
+const MIB = 1024 * 1024;
+
+/**
+ * The handlers and limits of a {@linkcode WebSocketHub}.
+ *
+ * @typeParam AppUser The type of `client.user`.
+ */
+export interface HubOptions<AppUser = User> {
   /** A client has connected. Handlers may be async. If this one fails, the client is closed with 1011. */
-  onOpen?(client: HubClient): void;
+  onOpen?(client: HubClient<AppUser>): void;
   /** A client sent a message. */
-  onMessage?(client: HubClient, data: SocketData): void;
+  onMessage?(client: HubClient<AppUser>, data: SocketData): void;
   /** Runs exactly once for each `onOpen`. The code is 1006 when the peer vanished. */
-  onClose?(client: HubClient, code: number, reason: string): void;
+  onClose?(client: HubClient<AppUser>, code: number, reason: string): void;
   /**
    * One of the handlers above failed, or the backplane did (with no client, and once for each
    * outage). Default: log it.
    */
-  onError?(error: unknown, client: HubClient | undefined): void;
+  onError?(error: unknown, client: HubClient<AppUser> | undefined): void;
   /**
    * Runs one client's handlers one at a time: `onOpen`, each message, `onClose`. Default: false.
    *
-   * Messages that wait count against `maxBufferedBytes`. They are still handled after the client
+   * Messages that wait count against `maxPendingBytes`. They are still handled after the client
    * has left, and until then it counts against `maxConnections`. They are dropped if `onOpen`
    * fails, or if you call `client.close()` or `hub.close()`.
    */
@@ -78,6 +85,28 @@ export interface HubOptions {
   maxMessageBytes?: number;
   /** A client this far behind is closed with 1013. Default: 16 MiB. */
   maxBufferedBytes?: number;
+  /**
+   * When all clients together are this far behind, those that are not catching up are dropped, the
+   * furthest behind first. Default: 256 MiB, or four times `maxBufferedBytes` if that is more.
+   */
+  maxTotalBufferedBytes?: number;
+  /**
+   * How much of one client's messages its async handlers may hold, where each handler counts for
+   * 2 KiB more. Further messages wait, and the hub stops reading from that client. Deno's own server
+   * cannot stop, so it closes with 1013 once as much again is waiting, as every engine does if this
+   * is under 1 MiB. Default: 32 MiB, or with `ordered`, `maxBufferedBytes`.
+   */
+  maxPendingBytes?: number;
+  /**
+   * The same for all clients together, and those that have gone. Past it, `maxPendingBytes` is
+   * 64 KiB. Default: 128 MiB, or four times `maxPendingBytes` if that is more.
+   */
+  maxTotalPendingBytes?: number;
+  /**
+   * How many rooms one client may be in. Once all clients together are in ten times as many, it is
+   * a hundredth of this. A name counts once for each 256 characters. Default: 100 000.
+   */
+  maxRooms?: number;
   /** The browser origins that may connect besides the server's own, or "*" for any. */
   origins?: readonly string[] | "*";
   /**
@@ -93,7 +122,7 @@ export interface BroadcastOptions {
   /** Only the clients in this room. Undefined means everyone, so prefer `sendToRoom`. */
   room?: string | number;
   /** All but this client, or the client with this id. */
-  except?: HubClient | string;
+  except?: HubClient<unknown> | string;
 }
 
 /**
@@ -105,28 +134,33 @@ export interface BroadcastOptions {
  * const chat = new WebSocketHub({ onMessage: (_client, data) => chat.broadcast(data) });
  * new Router().get("/chat", chat.upgrade);
  * ```
+ *
+ * @typeParam AppUser The type of `client.user`.
  */
-export class WebSocketHub {
-  readonly #options: HubOptions;
+export class WebSocketHub<AppUser = User> {
+  readonly #options: HubOptions<unknown>;
   readonly #limits: SocketLimits;
   readonly #maxConnections: number;
+  readonly #maxPendingBytes: number;
+  readonly #scheduler: Scheduler;
+  readonly #backlogs: Backlogs;
   readonly #pingText: string | undefined;
   readonly #checkOrigin: ReturnType<typeof socketOriginCheck>;
   readonly #link: BackplaneLink | undefined;
   readonly #clients = new Map<string, Client>();
-  readonly #rooms: Rooms = new Map();
+  readonly #rooms: Rooms;
   readonly #sockets = new Set<Socket>();
   /** The sockets that hold broadcasts of the present burst. */
   readonly #holding: Socket[] = [];
   readonly #burst = new Burst(() => {
     for (const socket of this.#holding.splice(0)) socket.flush();
   });
-  /** Slots with no socket: handshakes, and closed clients whose ordered handlers still run. */
+  /** Slots with no socket: handshakes, and closed clients whose handlers still run. */
   #reserved = 0;
   #closed = false;
 
   /** Makes a hub. Give its `upgrade` a GET route. */
-  constructor(options: HubOptions = {}) {
+  constructor(options: HubOptions<AppUser> = {}) {
     checkOptions("WebSocketHub", options, [
       "onOpen",
       "onMessage",
@@ -138,13 +172,37 @@ export class WebSocketHub {
       "pingText",
       "maxMessageBytes",
       "maxBufferedBytes",
+      "maxTotalBufferedBytes",
+      "maxPendingBytes",
+      "maxTotalPendingBytes",
+      "maxRooms",
       "origins",
       "protocols",
       "backplane",
     ], "may have more fields");
+    checkTypes(options, {
+      onOpen: "function",
+      onMessage: "function",
+      onClose: "function",
+      onError: "function",
+      ordered: "boolean",
+      pingText: "string",
+      protocols: "object",
+    });
     this.#options = options;
     this.#maxConnections = checkLimit("maxConnections", options.maxConnections ?? 1000);
     this.#limits = checkSocketLimits(options);
+    const { maxBufferedBytes } = this.#limits;
+    const {
+      maxPendingBytes = options.ordered ? maxBufferedBytes : 32 * MIB,
+      maxTotalPendingBytes = Math.max(128 * MIB, 4 * maxPendingBytes),
+      maxTotalBufferedBytes = Math.max(256 * MIB, 4 * maxBufferedBytes),
+      maxRooms = 100_000,
+    } = options;
+    this.#maxPendingBytes = checkLimit("maxPendingBytes", maxPendingBytes);
+    this.#scheduler = new Scheduler(checkLimit("maxTotalPendingBytes", maxTotalPendingBytes));
+    this.#backlogs = new Backlogs(checkLimit("maxTotalBufferedBytes", maxTotalBufferedBytes));
+    this.#rooms = new Rooms(checkLimit("maxRooms", maxRooms));
     this.#pingText = options.pingText?.toLowerCase();
     this.#checkOrigin = socketOriginCheck(options.origins);
     this.#link = options.backplane &&
@@ -156,8 +214,11 @@ export class WebSocketHub {
   }
 
   /** The open clients of this process, by id. */
-  get clients(): ReadonlyMap<string, HubClient> {
-    return this.#clients;
+  get clients(): ReadonlyMap<string, HubClient<AppUser>> {
+    return this.#clients as ReadonlyMap<string, HubClient<unknown>> as ReadonlyMap<
+      string,
+      HubClient<AppUser>
+    >;
   }
 
   /** The handler that turns a request into a client. */
@@ -184,43 +245,47 @@ export class WebSocketHub {
   // Separate from `upgrade`, so that a socket's closures do not keep its request in memory.
   #handlersFor(handshake: Handshake): SocketHandlers {
     const options = this.#options;
-    const inbox = options.ordered ? new Inbox(this.#limits.maxBufferedBytes) : undefined;
+    const ordered = options.ordered ?? false;
     let client: Client;
+    let inbox: Inbox;
     return {
       abandon: () => void this.#reserved--,
       open: (socket) => {
         this.#reserved--;
         if (this.#closed) return socket.close(1001, "The hub is closed");
+        inbox = new Inbox(socket, this.#scheduler, {
+          ordered,
+          maxBytes: this.#maxPendingBytes,
+          handle: (data) => this.#run(client, () => options.onMessage?.(client, data)),
+        });
         client = new Client(socket, this.#rooms, handshake, inbox);
         this.#clients.set(client.id, client);
         this.#sockets.add(socket);
         const opened = this.#run(client, () => options.onOpen?.(client), true);
-        inbox?.add(() => opened);
+        if (opened && ordered) inbox.track(opened);
       },
       message: (data) => {
-        if (this.#isPing(data)) return void client.send("pong");
-        const handle = (): unknown => this.#run(client, () => options.onMessage?.(client, data));
-        if (!inbox) handle();
-        else if (!inbox.addMessage(data, handle)) {
+        if (this.#isPing(data)) client.send("pong");
+        else if (!inbox.add(data)) {
           Client.socketOf(client).close(1013, "The client sends faster than the server can handle");
         }
       },
+      behind: (socket) => this.#backlogs.add(socket),
       close: (code, reason) => {
         if (!client) return;
+        const socket = Client.socketOf(client);
         this.#clients.delete(client.id);
-        this.#sockets.delete(Client.socketOf(client));
-        client.leaveAll();
-        const handle = (): unknown =>
-          this.#run(client, () => options.onClose?.(client, code, reason));
-        // Not at once: a close in the middle of a broadcast must not start another inside it.
-        if (!inbox) return queueMicrotask(handle);
+        this.#sockets.delete(socket);
+        this.#rooms.leaveAll(socket);
         // Keep its slot, or a client could leave any number of full inboxes behind by reconnecting.
-        this.#reserved++;
+        const slots = ordered || this.#scheduler.isFull ? 1 : 0;
+        this.#reserved += slots;
+        // Not at once: a close in the middle of a broadcast must not start another inside it.
         queueMicrotask(() =>
-          inbox.add(() => {
-            this.#reserved--;
-            return handle();
-          })
+          inbox.close(
+            () => this.#run(client, () => options.onClose?.(client, code, reason)),
+            () => this.#reserved -= slots,
+          )
         );
       },
     };
@@ -271,7 +336,7 @@ export class WebSocketHub {
   }
 
   #deliver({ data, room, except }: Broadcast): void {
-    const sockets = room === undefined ? this.#sockets : this.#rooms.get(roomKey(room));
+    const sockets = room === undefined ? this.#sockets : this.#rooms.membersOf(room);
     if (!sockets?.size) return;
     const client = except === undefined ? undefined : this.#clients.get(except);
     const skipped = client && Client.socketOf(client);

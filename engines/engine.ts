@@ -16,6 +16,8 @@ export interface ListenOptions {
   hostname: string;
   port: number;
   tls?: { cert: string; key: string };
+  /** How long an idle connection stays open at least. 0 is for ever, and undefined the engine's own. */
+  keepAliveMs?: number;
   /** For every connection that the engine makes. */
   server: ServerState;
   /** Answers one request. It never throws or rejects. */

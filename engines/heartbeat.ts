@@ -21,6 +21,8 @@ const MAX_EXTRA_MS = 30_000;
  * does not say how far the peer has read.
  */
 export class Heartbeat {
+  /** Set it while the socket is not being read. Its pongs cannot arrive then. */
+  isPaused = false;
   readonly #socket: Pingable;
   readonly #intervalMs: number;
   readonly #timer: ReturnType<typeof setInterval> | undefined;
@@ -65,7 +67,7 @@ export class Heartbeat {
   #beat(): void {
     const backlog = this.#socket.bufferedBytes();
     const taken = this.#sentBytes - backlog;
-    if (this.#heard || taken > this.#takenBefore) this.#silentBeats = 0;
+    if (this.#heard || this.isPaused || taken > this.#takenBefore) this.#silentBeats = 0;
     else if (++this.#silentBeats > this.#extraBeats(taken)) {
       this.stop();
       return this.#socket.terminate();

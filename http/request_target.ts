@@ -31,8 +31,9 @@ function findPath(url: string): number {
   if (url.indexOf(lastBase) === 0) return lastBase.length - 1;
   if (url[0] === "/") return 0;
   const from = url.indexOf("/") + 2;
-  const slash = url.indexOf("/", from);
-  const start = slash < 0 ? url.length : slash;
+  // With no path, the authority ends at the query, whose slashes start nothing.
+  const length = url.slice(from).search(/[/?#]/);
+  const start = length < 0 ? url.length : from + length;
   lastBase = `${url.slice(0, start)}/`;
   lastAuthority = url.slice(from, start);
   return start;

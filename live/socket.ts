@@ -13,6 +13,8 @@ import type { SocketLimits } from "./limits.ts";
 export interface SocketHandlers {
   open(socket: Socket): void;
   message(data: string | Uint8Array): void;
+  /** The socket's backlog is over {@linkcode BEHIND_BYTES}. Called again as more is sent. */
+  behind?(socket: Socket): void;
   close(code: number, reason: string): void;
   /** The socket never opened: the client left, or middleware sent another response. */
   abandon(): void;
@@ -23,6 +25,11 @@ export interface SocketHandlers {
  * Deno reports nothing if the client leaves between the upgrade and the opening.
  */
 const OPEN_TIMEOUT_MS = 10_000;
+
+/** A backlog of this size is worth watching. It is measured each time that this much is sent. */
+export const BEHIND_BYTES = 128 * 1024;
+
+const TOO_FAR_BEHIND = "The client is too far behind";
 
 /** The most that framing adds to a message. */
 const FRAME_BYTES = 10;
@@ -83,6 +90,7 @@ export class Socket implements Stoppable {
   #stopWatching: (() => void) | undefined;
   /** An upper bound on the backlog. Asking the runtime for each message slows a broadcast by a tenth. */
   #backlogBound = 0;
+  #measureAt = 0;
   #held: Broadcasts | undefined;
 
   constructor(raw: RawSocket, server: ServerState, limits: SocketLimits, handlers: SocketHandlers) {
@@ -99,6 +107,26 @@ export class Socket implements Stoppable {
   get bufferedBytes(): number {
     this.flush();
     return this.#open ? this.#raw.bufferedBytes() : 0;
+  }
+
+  /** The memory that the backlog takes. */
+  get backlogCost(): number {
+    return this.#open ? this.#raw.backlogCost?.() ?? this.#raw.bufferedBytes() : 0;
+  }
+
+  /** Stops reading, though what has been read still arrives. False if the engine cannot. */
+  pause(): boolean {
+    return this.#open && (this.#raw.setPaused?.(true) ?? false);
+  }
+
+  resume(): void {
+    if (this.#open) this.#raw.setPaused?.(false);
+  }
+
+  /** Closes a client that is too far behind, and frees its backlog now if the engine can. */
+  drop(): void {
+    this.close(1013, TOO_FAR_BEHIND);
+    this.#raw.terminate?.();
   }
 
   /** False when the socket is closed, or was closed now for being too far behind. */
@@ -128,12 +156,21 @@ export class Socket implements Stoppable {
   /** Counts bytes that are about to be sent. False if the socket is closed, or had to be. */
   #reserve(bytes: number): boolean {
     if (!this.#open) return false;
+    if (this.#backlogBound > this.#measureAt && !this.#measure()) return false;
+    this.#backlogBound += bytes;
+    return true;
+  }
+
+  /** Asks the engine for the backlog. False if the socket had to be closed for it. */
+  #measure(): boolean {
     const limit = this.#limits.maxBufferedBytes;
+    this.#backlogBound = this.#raw.bufferedBytes() + (this.#held?.bytes ?? 0);
     if (this.#backlogBound > limit && (this.#backlogBound = this.bufferedBytes) > limit) {
-      this.close(1013, "The client is too far behind");
+      this.close(1013, TOO_FAR_BEHIND);
       return false;
     }
-    this.#backlogBound += bytes;
+    this.#measureAt = Math.min(this.#backlogBound + BEHIND_BYTES, limit);
+    if (this.backlogCost > BEHIND_BYTES) this.#handlers.behind?.(this);
     return true;
   }
 
@@ -145,6 +182,7 @@ export class Socket implements Stoppable {
     }
     this.flush();
     if (!this.#open) return;
+    this.resume(); // Or the peer's answer would not be read.
     // Closed from here on: Deno reports nothing more if the peer never answers.
     this.#open = false;
     reason = closeReason(reason);

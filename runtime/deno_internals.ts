@@ -76,6 +76,15 @@ export function cancelHeartbeat(socket: WebSocket): void {
   if (timer) core()?.cancelTimer?.(timer);
 }
 
+/**
+ * Once descriptors have run out, Deno's `node:net` never accepts a connection again, and reports
+ * nothing. Telling its handle to listen again wakes it, and does nothing to one that is awake.
+ */
+export function resumeAccepting(server: { listening: boolean }): void {
+  if (!("Deno" in globalThis) || !server.listening) return;
+  (server as { _handle?: { listen?(backlog: number): number } })._handle?.listen?.(511);
+}
+
 /** A small body is usually in memory before the handler runs, and `bytes()` spends promises on it. */
 export function takeArrivedBody(
   request: Request,

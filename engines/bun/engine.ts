@@ -20,21 +20,36 @@ interface BunServer {
 
 const MAX_POLL_MS = 1000;
 
-/** Makes sure that the server takes WebSocket messages of this size. */
-type AllowMessages = (bytes: number) => void;
+/** Bun's timeouts move in steps of this many seconds, and may come one step early. */
+const TIMEOUT_STEP = 4;
+const MAX_TIMEOUT = 255;
+
+/** What a connection needs of a server that we started. */
+interface OwnServer {
+  /** Makes sure that the server takes WebSocket messages of this size. */
+  allowMessages(bytes: number): void;
+  /** In seconds. Undefined where Bun's default holds. */
+  idleTimeout: number | undefined;
+}
+
+/** Bun's `idleTimeout` that lasts at least this long, which may be none. */
+function idleTimeoutFor(ms: number): number {
+  const seconds = Math.ceil(ms / 1000) + TIMEOUT_STEP;
+  return ms === 0 || seconds > MAX_TIMEOUT ? 0 : seconds;
+}
 
 class BunConnection extends Connection {
   readonly request: Request;
   readonly #bun: BunServer;
   /** Undefined under `export default app`, where Bun has no socket handlers. */
-  readonly #allowMessages: AllowMessages | undefined;
+  readonly #own: OwnServer | undefined;
   #held = false;
 
-  constructor(request: Request, bun: BunServer, server: ServerState, allow?: AllowMessages) {
+  constructor(request: Request, bun: BunServer, server: ServerState, own?: OwnServer) {
     super(server);
     this.request = request;
     this.#bun = bun;
-    this.#allowMessages = allow;
+    this.#own = own;
   }
 
   host(authority: string): string | null {
@@ -53,9 +68,9 @@ class BunConnection extends Connection {
     template: ResponseTemplate,
     status?: number,
   ): Response {
-    // Bun adds this type by itself as it sends, which makes a small request 5% faster.
+    // Bun adds this type by itself as it sends, unless the text is empty. That is 5% faster.
     const isPlain = template.isFinalText && status === undefined && this.server!.isOurs;
-    if (isPlain && typeof body === "string") return new Response(body);
+    if (isPlain && typeof body === "string" && body !== "") return new Response(body);
     const prepared = template.prepared ??= { headers: new Headers(template.headers) };
     let blob = prepared.blob?.deref();
     if (template.hasFixedBody && !blob) {
@@ -87,8 +102,12 @@ class BunConnection extends Connection {
     return response;
   }
 
-  protected override setWaiting(): void {
-    this.hold();
+  protected override setWaiting(isWaiting: boolean): void {
+    const idleTimeout = this.#own?.idleTimeout;
+    if (isWaiting || !idleTimeout) return this.hold();
+    // Or the timeout would stay off while the connection is idle.
+    this.#bun.timeout(this.request, idleTimeout);
+    this.#held = false;
   }
 
   protected override hold(): void {
@@ -100,33 +119,37 @@ class BunConnection extends Connection {
     options: UpgradeOptions,
     events: SocketEvents,
   ): Promise<Response | undefined> {
-    this.#allowMessages!(options.maxMessageBytes);
+    this.#own!.allowMessages(options.maxMessageBytes);
     const data = { events, heartbeatMs: options.heartbeatMs };
     const upgraded = this.#bun.upgrade(this.request, { data, headers: options.headers });
     return Promise.resolve(upgraded ? new Response(null, { status: 101 }) : undefined);
   }
 }
 
-function listen({ hostname, port, tls, server, handle, fail }: ListenOptions): Listener {
+function listen(options: ListenOptions): Listener {
+  const { hostname, port, tls, keepAliveMs, server, handle, fail } = options;
   const { Bun } = globalThis as unknown as { Bun: { serve(options: object): BunServer } };
   let maxPayloadLength = 16 * 1024 * 1024;
   const handlers = (): object => ({
     fetch: (request: Request, bun: BunServer) =>
-      handle(new BunConnection(request, bun, server, allowMessages)),
+      handle(new BunConnection(request, bun, server, own)),
     error: fail,
     websocket: socketHandlers(maxPayloadLength),
   });
   // The limit belongs to the server, so it is the largest that any hub has asked for.
-  const allowMessages: AllowMessages = (bytes) => {
+  const allowMessages = (bytes: number): void => {
     const wanted = Math.min(bytes, 2 ** 31 - 1);
     if (wanted <= maxPayloadLength) return;
     maxPayloadLength = wanted;
     bun.reload(handlers());
   };
+  const idleTimeout = keepAliveMs === undefined ? undefined : idleTimeoutFor(keepAliveMs);
+  const own = { allowMessages, idleTimeout };
   const bun = Bun.serve({
     hostname,
     port,
     tls,
+    idleTimeout,
     development: false,
     reusePort: false,
     maxRequestBodySize: Infinity,

@@ -7,6 +7,9 @@ interface BunSocket {
   cork(sends: () => void): void;
   getBufferedAmount(): number;
   ping(): void;
+  /** Older versions of Bun lack these two. */
+  pause?(): void;
+  resume?(): void;
   close(code: number, reason: string): void;
   terminate(): void;
 }
@@ -42,6 +45,15 @@ class BunRawSocket implements RawSocket {
 
   bufferedBytes(): number {
     return this.#socket.getBufferedAmount();
+  }
+
+  setPaused(isPaused: boolean): boolean {
+    if (!this.#socket.pause) return false;
+    if (isPaused === this.heartbeat.isPaused) return true;
+    this.heartbeat.isPaused = isPaused;
+    if (isPaused) this.#socket.pause();
+    else this.#socket.resume!();
+    return true;
   }
 
   close(code: number, reason: string): void {

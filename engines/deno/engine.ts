@@ -1,6 +1,5 @@
 import { listHas } from "../../http/fields.ts";
 import {
-  type Answer,
   Connection,
   type Ended,
   LARGE_BODY_BYTES,
@@ -15,6 +14,7 @@ import {
   takeArrivedBody,
   typedText,
 } from "../../runtime/deno_internals.ts";
+import { keepServing } from "./serve.ts";
 import { upgrade } from "./socket.ts";
 import type { Engine, Listener, ListenOptions } from "../engine.ts";
 import { hasFailed, observeBody, type ResponseEnd } from "../response_end.ts";
@@ -26,20 +26,9 @@ import { unsizedHeadBody } from "../special_responses.ts";
 const SLICE_BYTES = 1024 * 1024;
 
 // Described here, so that the package type-checks in projects that lack Deno's types.
-interface DenoApi {
-  serve(options: object, handler: (request: Request, info: ServeInfo) => Answer): {
-    addr: { port: number };
-    finished: Promise<void>;
-  };
-}
-
 interface ServeInfo {
   remoteAddr: { hostname?: string };
   completed: Promise<void>;
-}
-
-function deno(): DenoApi {
-  return (globalThis as unknown as { Deno: DenoApi }).Deno;
 }
 
 /** Deno does not say what one server has in flight, so its connections count it. */
@@ -231,26 +220,11 @@ function inSlices(bytes: Uint8Array): ReadableStream<Uint8Array> {
 
 function listen({ hostname, port, tls, server, handle, fail }: ListenOptions): Listener {
   const counts = { requests: 0, sockets: 0 };
-  const stopper = new AbortController();
-  const { addr, finished } = deno().serve({
-    hostname,
-    port,
-    ...tls,
-    signal: stopper.signal,
-    automaticCompression: false,
-    onListen() {},
-    onError: fail,
-  }, (request, info) => handle(new DenoConnection(request, info, server, counts)));
-  return {
-    port: addr.port,
-    isBusy: () => counts.requests > 0,
-    hasSockets: () => counts.sockets > 0,
-    close() {
-      // Never `shutdown()`: it fails uploads in progress, and an abort after it ends the process.
-      stopper.abort();
-      return finished;
-    },
-  };
+  const serving = keepServing<ServeInfo>(
+    { hostname, port, ...tls, automaticCompression: false, onListen() {}, onError: fail },
+    (request, info) => handle(new DenoConnection(request, info, server, counts)),
+  );
+  return { ...serving, isBusy: () => counts.requests > 0, hasSockets: () => counts.sockets > 0 };
 }
 
 /** Listens through `Deno.serve`. */

@@ -1,6 +1,6 @@
 import { cancelHeartbeat, quietSignal, unrefUpgrade } from "../../runtime/deno_internals.ts";
 import { nextTurn } from "../../runtime/mod.ts";
-import type { SocketEvents, UpgradeOptions } from "../socket.ts";
+import type { RawSocket, SocketEvents, UpgradeOptions } from "../socket.ts";
 
 interface DenoApi {
   upgradeWebSocket(request: Request, options: object): { socket: WebSocket; response: Response };
@@ -8,6 +8,42 @@ interface DenoApi {
 
 /** A reset takes up to four turns of the event loop to reach `request.signal`. */
 const UPGRADE_TURNS = 6;
+
+/** What Deno keeps for each message that it has yet to write. */
+const MESSAGE_BYTES = 1024;
+
+class DenoRawSocket implements RawSocket {
+  readonly #socket: WebSocket;
+  /** What has been sent since there was last no backlog. */
+  #sentMessages = 0;
+  #sentLength = 0;
+
+  constructor(socket: WebSocket) {
+    this.#socket = socket;
+  }
+
+  send(data: string | Uint8Array): void {
+    this.#sentMessages++;
+    this.#sentLength += data.length;
+    if (this.#socket.readyState === WebSocket.OPEN) this.#socket.send(data as string);
+  }
+
+  bufferedBytes(): number {
+    return this.#socket.bufferedAmount;
+  }
+
+  // Deno does not say how many messages wait, so that is estimated.
+  backlogCost(): number {
+    const bytes = this.bufferedBytes();
+    if (bytes === 0) return this.#sentMessages = this.#sentLength = 0;
+    const unsentShare = Math.min(bytes / (this.#sentLength || 1), 1);
+    return bytes + this.#sentMessages * unsentShare * MESSAGE_BYTES;
+  }
+
+  close(code: number, reason: string): void {
+    this.#socket.close(code, reason);
+  }
+}
 
 /** Switches to WebSocket, and counts the socket while it is open. Undefined if the client has left. */
 export async function upgrade(
@@ -34,11 +70,7 @@ export async function upgrade(
   socket.onopen = () => {
     counted = true;
     counts.sockets++;
-    events.open({
-      send: (data) => void (socket.readyState === WebSocket.OPEN && socket.send(data as string)),
-      bufferedBytes: () => socket.bufferedAmount,
-      close: (code, reason) => socket.close(code, reason),
-    });
+    events.open(new DenoRawSocket(socket));
   };
   socket.onmessage = ({ data }) =>
     events.message(typeof data === "string" ? data : new Uint8Array(data));

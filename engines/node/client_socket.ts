@@ -1,6 +1,6 @@
 import type { Socket } from "node:net";
 
-/** How long a connection may stay without a complete request head. */
+/** How long a connection may stay without a complete request head, by default. */
 const IDLE_MS = 20_000;
 /** How long a client that has stopped sending may go without being sent anything. */
 const HALF_CLOSED_MS = 120_000;
@@ -22,6 +22,7 @@ export class ClientSocket {
   readonly socket: Socket;
   /** Read at once, because a socket that has been reset no longer knows it. */
   readonly address: string | undefined;
+  readonly #idleMs: number;
   #current: QueuedRequest | undefined;
   readonly #waiting: QueuedRequest[] = [];
   #upgraded = false;
@@ -30,7 +31,9 @@ export class ClientSocket {
   #idleSince: number | undefined;
   #bytesWritten = 0;
 
-  constructor(socket: Socket) {
+  /** An `idleMs` of 0 is for ever. */
+  constructor(socket: Socket, idleMs = IDLE_MS) {
+    this.#idleMs = idleMs || Infinity;
     this.socket = socket;
     this.address = socket.remoteAddress;
     // An error is followed by "close". Without a listener it would end the process.
@@ -86,7 +89,7 @@ export class ClientSocket {
       this.#bytesWritten = this.socket.bytesWritten;
       this.#idleSince = now;
     }
-    const limit = this.isBusy ? HALF_CLOSED_MS : IDLE_MS;
+    const limit = this.isBusy ? HALF_CLOSED_MS : this.#idleMs;
     if (now - (this.#idleSince ??= now) >= limit) this.socket.destroy();
   }
 }

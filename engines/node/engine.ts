@@ -2,6 +2,7 @@ import type * as Http from "node:http";
 import type { AddressInfo, Socket } from "node:net";
 import { listHas } from "../../http/fields.ts";
 import type { Listener, ListenOptions } from "../engine.ts";
+import { resumeAccepting } from "../../runtime/deno_internals.ts";
 import { unref } from "../../runtime/mod.ts";
 import { NodeConnection } from "./connection.ts";
 import { ClientSocket } from "./client_socket.ts";
@@ -60,13 +61,17 @@ export async function listen(options: ListenOptions): Promise<Listener> {
   function clientOf(socket: Socket): ClientSocket {
     let client = clients.get(socket);
     if (client === undefined) {
-      clients.set(socket, client = new ClientSocket(socket));
-      socket.on("close", () => clients.delete(socket));
+      clients.set(socket, client = new ClientSocket(socket, options.keepAliveMs));
+      socket.on("close", () => {
+        clients.delete(socket);
+        resumeAccepting(server);
+      });
     }
     return client;
   }
 
   function sweep(): void {
+    resumeAccepting(server);
     const now = performance.now();
     for (const client of clients.values()) client.sweep(now);
     for (const { socket, since } of tlsHandshakes.values()) {

@@ -9,6 +9,9 @@ const COPY_BYTES = 16 * 1024;
 /** How long a stream and a fast client may keep the event loop to themselves. */
 const TURN_MS = 4;
 
+/** These are ours to choose, whatever the app has said. No trailer follows a Response. */
+const FRAMING = ["content-length", "transfer-encoding", "trailer"];
+
 function ignore(): void {}
 
 function checked(chunk: unknown): Uint8Array {
@@ -108,7 +111,10 @@ export class ResponseWriter {
     this.#writeHead(response, length);
     if (isHead) return void outgoing.end();
     if (first?.length) outgoing.write(first);
-    else if (!result) outgoing.flushHeaders();
+    else if (!result) {
+      outgoing.write("", "latin1"); // Alone, `flushHeaders` would send the head as UTF-8.
+      outgoing.flushHeaders();
+    }
     this.#chunking = length === undefined;
     this.isSized = length !== undefined;
 
@@ -142,14 +148,15 @@ export class ResponseWriter {
     const { status, statusText } = response;
     const lines: string[] = [];
     for (const [name, value] of LazyResponse.entriesOf(response)) {
-      // The framing is ours to choose, whatever the app has said.
-      if (name !== "content-length" && name !== "transfer-encoding") lines.push(name, value);
+      if (!FRAMING.includes(name)) lines.push(name, value);
     }
     if (length !== undefined && status !== 204 && status !== 304) {
       lines.push("content-length", String(length));
     }
     if (this.closing && !response.headers.has("connection")) lines.push("connection", "close");
-    this.#outgoing.writeHead(status, statusText || undefined, lines);
+    // Set each time, or a 500 would keep the text of the head that was refused.
+    this.#outgoing.statusMessage = statusText;
+    this.#outgoing.writeHead(status, lines);
   }
 
   /** Ends the connection so that the client can tell that the response is incomplete. */

@@ -11,6 +11,7 @@ import { runtime } from "../../runtime/mod.ts";
 import {
   type Batch,
   framesOf,
+  joinBytes,
   type RawSocket,
   type SocketEvents,
   type UpgradeOptions,
@@ -19,6 +20,10 @@ import {
 const ACCEPT_SUFFIX = "258EAFA5-E914-47DA-95CA-C5AB0DC85B11";
 /** A socket reports no progress within one write, so a long one goes in slices. */
 const SLICE_BYTES = 256 * 1024;
+/** Past this many unfinished writes, frames wait in our own queue. */
+const MAX_WRITES = 1024;
+/** Small frames that wait are joined in groups of this many, since each array costs some 200 bytes. */
+const JOIN_FRAMES = 64;
 /** A closing socket is dropped once it has taken none of its backlog for this long. */
 const CLOSING_MS = 5000;
 
@@ -42,6 +47,10 @@ export class NodeSocket implements RawSocket {
   /** What waits for the socket to take the slice before it. */
   #queue: Uint8Array[] = [];
   #queuedBytes = 0;
+  /** How many writes the socket has not finished. */
+  #writes = 0;
+  /** How many small frames end the queue. */
+  #smallFrames = 0;
   /** Only the latest ping is answered while an answer is on its way, so pings cannot fill memory. */
   #ponging = false;
   #nextPong: Uint8Array | undefined;
@@ -53,11 +62,7 @@ export class NodeSocket implements RawSocket {
   constructor(socket: Socket, options: UpgradeOptions, events: SocketEvents) {
     this.#socket = socket;
     this.#events = events;
-    this.#heartbeat = new Heartbeat({
-      ping: () => this.#write(encodePing()),
-      bufferedBytes: () => this.bufferedBytes(),
-      terminate: () => socket.destroy(),
-    }, options.heartbeatMs);
+    this.#heartbeat = new Heartbeat(this, options.heartbeatMs);
     const end = (code: number, reason: string): void => {
       this.close(code, reason);
       this.#end();
@@ -86,11 +91,11 @@ export class NodeSocket implements RawSocket {
       this.#events.close(1006, "");
     });
     this.#events.open(this);
-    this.#read(early);
     socket.on("data", (bytes: Uint8Array) => {
       this.#read(bytes);
       runtime.freeChunk?.(bytes);
     }).resume();
+    this.#read(early);
   }
 
   #read(bytes: Uint8Array): void {
@@ -114,6 +119,21 @@ export class NodeSocket implements RawSocket {
 
   bufferedBytes(): number {
     return this.#queuedBytes + this.#socket.writableLength;
+  }
+
+  setPaused(isPaused: boolean): boolean {
+    this.#heartbeat.isPaused = isPaused;
+    if (isPaused) this.#socket.pause();
+    else this.#socket.resume();
+    return true;
+  }
+
+  ping(): void {
+    this.#write(encodePing());
+  }
+
+  terminate(): void {
+    this.#socket.destroy();
   }
 
   close(code: number, reason: string): void {
@@ -144,8 +164,14 @@ export class NodeSocket implements RawSocket {
   #write(bytes: Uint8Array): void {
     if (this.#closing !== undefined || this.#socket.destroyed) return;
     this.#heartbeat.sent(bytes.length);
-    this.#queue.push(bytes);
+    const queue = this.#queue;
+    queue.push(bytes);
     this.#queuedBytes += bytes.length;
+    this.#smallFrames = bytes.length < 1024 ? Math.min(this.#smallFrames + 1, queue.length) : 0;
+    if (this.#smallFrames === JOIN_FRAMES) {
+      queue.push(joinBytes(queue.splice(-JOIN_FRAMES)));
+      this.#smallFrames = 0;
+    }
     this.#flush();
   }
 
@@ -153,7 +179,8 @@ export class NodeSocket implements RawSocket {
     const socket = this.#socket;
     const queue = this.#queue;
     let taken = 0;
-    while (taken < queue.length && socket.writableLength < SLICE_BYTES && socket.writable) {
+    while (taken < queue.length && socket.writable) {
+      if (socket.writableLength >= SLICE_BYTES || this.#writes >= MAX_WRITES) break;
       let bytes = queue[taken]!;
       if (bytes.length <= SLICE_BYTES) taken++;
       else {
@@ -161,6 +188,7 @@ export class NodeSocket implements RawSocket {
         bytes = bytes.subarray(0, SLICE_BYTES);
       }
       this.#queuedBytes -= bytes.length;
+      this.#writes++;
       socket.write(bytes, this.#written);
     }
     if (taken === queue.length) queue.length = 0;
@@ -169,6 +197,7 @@ export class NodeSocket implements RawSocket {
   }
 
   readonly #written = (error?: Error | null): void => {
+    this.#writes--;
     if (error || this.#socket.destroyed) return;
     (this.#closing as { refresh?(): void } | undefined)?.refresh?.();
     this.#flush();

@@ -1,4 +1,5 @@
-import { roomKey, type SocketData } from "./client.ts";
+import type { SocketData } from "./client.ts";
+import { roomKey } from "./rooms.ts";
 
 /**
  * Carries a hub's broadcasts between processes, over a broker such as Redis. A broadcast that fails

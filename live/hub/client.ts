@@ -1,17 +1,22 @@
 import type { Untyped, User } from "../../context/types.ts";
 import { findInQuery } from "../../http/query.ts";
 import type { Inbox } from "./inbox.ts";
+import type { Rooms } from "./rooms.ts";
 import type { Socket } from "../socket.ts";
 
 /** A WebSocket message: text or bytes. */
 export type SocketData = string | Uint8Array;
 
-/** One connection of a {@linkcode WebSocketHub}. Keep your own data for it in a `WeakMap`. */
-export interface HubClient {
+/**
+ * One connection of a {@linkcode WebSocketHub}. Keep your own data for it in a `WeakMap`.
+ *
+ * @typeParam AppUser The type of `user`.
+ */
+export interface HubClient<AppUser = User> {
   /** Random, and unique across processes. */
   readonly id: string;
   /** Whoever `auth` found behind the handshake. */
-  readonly user: User | undefined;
+  readonly user: AppUser | undefined;
   /** The parameters of the route that it connected to. */
   readonly params: Untyped;
   /** The peer's address. */
@@ -24,7 +29,7 @@ export interface HubClient {
   query(name: string): string | undefined;
   /** Sends a message. False when the socket is closed. */
   send(data: SocketData): boolean;
-  /** Enters a room, to get its broadcasts. The names `7` and `"7"` are one room. */
+  /** Enters a room, to get its broadcasts. The names `7` and `"7"` are one room. Throws past `maxRooms`. */
   join(room: string | number): void;
   /** Leaves a room. Closing leaves them all. */
   leave(room: string | number): void;
@@ -38,14 +43,6 @@ export function checkData(data: unknown): void {
   throw new TypeError(
     "Cannot send this value on a WebSocket: pass a string or Uint8Array, such as JSON.stringify(value)",
   );
-}
-
-/** The sockets of each room that has any, by {@linkcode roomKey}. */
-export type Rooms = Map<string, Set<Socket>>;
-
-/** An id is a number in one place and text in another, and both must name the same room. */
-export function roomKey(room: string | number): string {
-  return typeof room === "number" || typeof room === "bigint" ? String(room) : room;
 }
 
 /** What a client keeps of its handshake. */
@@ -63,10 +60,9 @@ export class Client implements HubClient {
   readonly #socket: Socket;
   readonly #rooms: Rooms;
   readonly #search: string;
-  readonly #inbox: Inbox | undefined;
-  #joined: Set<string> | undefined;
+  readonly #inbox: Inbox;
 
-  constructor(socket: Socket, rooms: Rooms, handshake: Handshake, inbox: Inbox | undefined) {
+  constructor(socket: Socket, rooms: Rooms, handshake: Handshake, inbox: Inbox) {
     this.#search = handshake.search;
     this.#inbox = inbox;
     this.#socket = socket;
@@ -97,26 +93,16 @@ export class Client implements HubClient {
   }
 
   join(room: string | number): void {
-    if (!this.#socket.isOpen()) return;
-    const key = roomKey(room);
-    (this.#joined ??= new Set()).add(key);
-    this.#rooms.set(key, (this.#rooms.get(key) ?? new Set<Socket>()).add(this.#socket));
+    if (this.#socket.isOpen()) this.#rooms.join(this.#socket, room);
   }
 
   leave(room: string | number): void {
-    const key = roomKey(room);
-    this.#joined?.delete(key);
-    const members = this.#rooms.get(key);
-    if (members?.delete(this.#socket) && members.size === 0) this.#rooms.delete(key);
-  }
-
-  leaveAll(): void {
-    for (const room of this.#joined ?? []) this.leave(room);
+    this.#rooms.leave(this.#socket, room);
   }
 
   close(code?: number, reason?: string): void {
     this.#socket.close(code, reason);
     // If `onOpen` refuses a client, its waiting messages must not run, even if it has left already.
-    this.#inbox?.discardMessages();
+    this.#inbox.discardMessages();
   }
 }

@@ -1,0 +1,73 @@
+// What clients that send too fast, or never read, cost a hub: its peak memory, and its longest stall.
+import { Buffer } from "node:buffer";
+import { once } from "node:events";
+import { connect } from "node:net";
+import { setTimeout as sleep } from "node:timers/promises";
+
+const FLOOD_MS = 4000;
+
+/** About 64 KiB of masked text frames, each with this many bytes. */
+function framesOf(size) {
+  const length = size < 126 ? [0x80 | size] : [0x80 | 126, size >> 8, size & 255];
+  const frame = Buffer.concat([Buffer.from([0x81, ...length, 0, 0, 0, 0]), Buffer.alloc(size, 97)]);
+  return Buffer.concat(Array(Math.ceil(65536 / frame.length)).fill(frame));
+}
+
+/** Sends as fast as the server takes it, reads nothing, and comes back if it is cut off. */
+async function flood({ url }, path, frames, signal) {
+  while (!signal.aborted) {
+    const socket = connect(Number(new URL(url).port), "127.0.0.1").on("error", () => {});
+    socket.write(
+      `GET ${path} HTTP/1.1\r\nHost: localhost\r\nUpgrade: websocket\r\nConnection: Upgrade\r\n` +
+        "Sec-WebSocket-Version: 13\r\nSec-WebSocket-Key: AAAAAAAAAAAAAAAAAAAAAA==\r\n\r\n",
+    );
+    try {
+      await once(socket, "readable", { signal });
+      while (!socket.destroyed) {
+        if (socket.write(frames)) await sleep(0, undefined, { signal });
+        else await once(socket, "drain", { signal });
+      }
+    } catch {
+      // It was cut off, or the time is up.
+    }
+    socket.destroy();
+  }
+}
+
+export const LOADS = {
+  Async: ["tiny messages to an async handler", "/async", 1, 1],
+  Ordered: ["tiny messages to an ordered handler", "/ordered", 1, 1],
+  TinyEcho: ["tiny messages whose echo is not read", "/echo", 1, 1],
+  Echo: ["16 KiB messages whose echo is not read", "/echo", 16384, 10],
+};
+
+const FIGURES = {
+  Memory: ["Peak memory", "MiB", (server) => server.peakMiB()],
+  Stall: ["Longest stall", "ms", async ({ url }) => (await fetch(`${url}/stall`)).json()],
+};
+
+export async function load(server, path, size, clients) {
+  const floods = Array.from(
+    { length: clients },
+    () => flood(server, path, framesOf(size), AbortSignal.timeout(FLOOD_MS)),
+  );
+  await Promise.all(floods);
+}
+
+export const scenarios = {};
+for (const [name, [what, path, size, usual]] of Object.entries(LOADS)) {
+  for (const [figure, [title, unit, read]] of Object.entries(FIGURES)) {
+    for (const clients of [usual, usual * 10]) {
+      scenarios[`flood${name}${clients}${figure}`] = {
+        title: `${title}: ${what}, from ${clients}`,
+        unit,
+        rounds: 1,
+        servers: { "Porch": "porch_flood", "Porch, node engine": "porch_flood node" },
+        async measure({ server }) {
+          await load(server, path, size, clients);
+          return read(server);
+        },
+      };
+    }
+  }
+}
