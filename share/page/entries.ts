@@ -84,7 +84,7 @@ function placeholder({ allow, query, maxBytes }: Listing): Html {
     html`<div class="empty">${icon(picture)}<h2>${heading}</h2>${hint}</div>`;
   const limit = maxBytes !== null && ` A file may be up to ${formatSize(maxBytes)}.`;
   const invitation = allow.includes("upload") &&
-    html`<p class="scripted">Drop files or folders here.${limit}</p><noscript><p>Uploading needs JavaScript.</p></noscript>`;
+    html`<p class="scripted">Choose “Upload files”, or drop files and folders here.${limit}</p><noscript><p>Uploading needs JavaScript.</p></noscript>`;
   if (query) return box("search", html`No name here has “<bdi>${query}</bdi>”`, false);
   if (allow.includes("read")) return box("folder", "This folder is empty", invitation);
   return invitation

@@ -1,3 +1,4 @@
+// deno-fmt-ignore-file -- The formatter would add spaces to the markup.
 import { type Html, html } from "../../http/html.ts";
 
 const SHEET = "M6 3h8l5 5v13H6zM14 3v5h5";
@@ -29,24 +30,12 @@ export type IconName = keyof typeof PATHS;
 
 /** The drawings that `icon` refers to, once for the page. */
 export function iconSheet(): Html {
-  const shapes = Object.entries(PATHS).map(([name, d]) =>
-    html`
-      <path id="icon-${name}" d="${d}" />
-    `
-  );
-  return html`
-    <svg class="sheet" aria-hidden="true">
-      <defs>${shapes}</defs>
-    </svg>
-  `;
+  const shapes = Object.entries(PATHS).map(([name, d]) => html`<path id="icon-${name}" d="${d}"/>`);
+  return html`<svg class="sheet" aria-hidden="true"><defs>${shapes}</defs></svg>`;
 }
 
 export function icon(name: IconName): Html {
-  return html`
-    <svg class="icon ${name}" viewBox="0 0 24 24" aria-hidden="true">
-      <use href="#icon-${name}" />
-    </svg>
-  `;
+  return html`<svg class="icon ${name}" viewBox="0 0 24 24" aria-hidden="true"><use href="#icon-${name}"/></svg>`;
 }
 
 /** The picture in the browser's tab. Without one, the browser would ask the share for it. */

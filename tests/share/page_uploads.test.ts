@@ -213,3 +213,13 @@ test("Cancel frees the server's part of a large upload", async (t) => {
   assert.ok(!tree(dir).includes("film.bin"));
   assert.equal(await page.evaluate(() => localStorage.length), 0);
 });
+
+test("a redirect to a sign-in page does not pass for a saved file", async (t) => {
+  const { page, dir, pick, summary } = await openShare(t, {}, {
+    before: (ctx, next) => ctx.method === "PUT" ? ctx.redirect("/files/", 303) : next(),
+  });
+  await pick(file("a"));
+  await summary("1 failed");
+  await page.getByText("You may have to sign in again").waitFor();
+  assert.deepEqual(tree(dir), []);
+});

@@ -1,7 +1,6 @@
 // Reads the folder that the page shows, and its selection, from the server's markup.
 
 import type { Listing } from "../../listing_types.ts";
-import { formatCount } from "../format.ts";
 import { encodeNames } from "../urls.ts";
 import { find, setText } from "./dom.ts";
 
@@ -66,7 +65,7 @@ export function showSelection(): void {
   for (const [id, isShown] of Object.entries(shown)) {
     find(`#${id}`)?.toggleAttribute("hidden", !isShown);
   }
-  setText(find("#selected")!, formatCount(picked.length, "item"));
+  setText(find("#selected")!, `${picked.length} selected`);
   const pickAll = find<HTMLInputElement>("#pick-all");
   if (!pickAll) return;
   pickAll.checked = picked.length === all.length;

@@ -5,7 +5,13 @@ import { entries, focusEntry, select, selection } from "./folder.ts";
 import { request } from "./request.ts";
 
 const VERSION = /(\w+)\.js$/.exec(import.meta.url)?.[1];
-const DATE = new Intl.DateTimeFormat(undefined, { dateStyle: "medium", timeStyle: "short" });
+const DATE = new Intl.DateTimeFormat(undefined, {
+  year: "numeric",
+  month: "short",
+  day: "2-digit",
+  hour: "2-digit",
+  minute: "2-digit",
+});
 
 /** The path and query of what the page shows. */
 let shown = location.pathname + location.search;
@@ -23,8 +29,7 @@ export function showLocalTimes(): void {
 async function fetchPage(url: string, signal?: AbortSignal): Promise<Document | undefined> {
   const headers = { accept: "text/html" };
   const reply = await request("GET", url, { headers, responseType: "document", signal });
-  const isRedirected = new URL(reply.responseURL).pathname !== url.split("?")[0];
-  if (!isRedirected && reply.getResponseHeader("porch-page") === VERSION) return reply.response;
+  if (reply.getResponseHeader("porch-page") === VERSION) return reply.response;
 }
 
 function replace(selector: string, page: Document): void {

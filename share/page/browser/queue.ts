@@ -5,7 +5,7 @@ import { currentFolder } from "./folder.ts";
 import { send } from "./send.ts";
 import { type Answer, askAboutName, canReplace, checkNames } from "./taken_names.ts";
 import { discard } from "./tus.ts";
-import { findUnfinished, isSameFile, listUnfinished } from "./unfinished.ts";
+import { findUnfinished, isSameFile, listUnfinished, type Unfinished } from "./unfinished.ts";
 import { isActive, type Upload, type UploadState } from "./upload.ts";
 
 /** A browser has six connections for a server, and the rest are for browsing meanwhile. */
@@ -13,6 +13,11 @@ const AT_ONCE = 3;
 
 function isSamePath(a: Upload, b: Upload): boolean {
   return a.path.join("/") === b.path.join("/");
+}
+
+/** Whether to ask nothing: the user has answered before, or the name may be taken by this upload. */
+function isSettled({ ifTaken, sentBytes, size }: Unfinished): boolean {
+  return ifTaken !== undefined || sentBytes === size;
 }
 
 /** Checks uploads' names, and sends a few at a time. */
@@ -121,8 +126,7 @@ export class Queue {
       } else if (upload.kind === "folder" && check.taken) {
         if (check.taken === "folder") this.#set(upload, "done");
         else this.#set(upload, "failed", "A file has this folder's name");
-      } else if (upload.file && isSameFile(earlier, upload.file)) {
-        // The user has answered for this one before.
+      } else if (upload.file && isSameFile(earlier, upload.file) && isSettled(earlier)) {
         this.#start(upload, earlier.ifTaken);
       } else if (check.taken) taken.push([upload, check]);
       else if (check.refusal) this.#set(upload, "failed", check.refusal);

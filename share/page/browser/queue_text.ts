@@ -23,7 +23,7 @@ export function summarize(uploads: readonly Upload[]): string {
   if (active > 0) return `Uploading ${formatCount(active, "item")}`;
   return ["done", "failed", "paused", "skipped", "cancelled"].flatMap((state) => {
     const count = uploads.filter((upload) => upload.state === state).length;
-    return count > 0 ? `${count} ${state === "done" ? "uploaded" : state}` : [];
+    return count > 0 ? `${count}\u00a0${state === "done" ? "uploaded" : state}` : [];
   }).join(", ");
 }
 

@@ -42,7 +42,8 @@ export function request(
     const abort = () => xhr.abort();
     let stallTimer: ReturnType<typeof setTimeout> | undefined;
     // The page's own address may hold a password. With it, each request would go twice.
-    xhr.open(method, location.origin + path);
+    const url = new URL(location.origin + path);
+    xhr.open(method, url);
     xhr.responseType = responseType;
     for (const [name, value] of Object.entries(headers)) xhr.setRequestHeader(name, value);
     if (onProgress) {
@@ -55,8 +56,12 @@ export function request(
     xhr.onloadend = () => {
       clearTimeout(stallTimer);
       signal?.removeEventListener("abort", abort);
-      if (xhr.status >= 200 && xhr.status < 300) resolve(xhr);
-      else reject(signal?.aborted ? signal.reason : new RequestError(xhr));
+      if (xhr.status < 200 || xhr.status >= 300) {
+        reject(signal?.aborted ? signal.reason : new RequestError(xhr));
+      } else if (new URL(xhr.responseURL).pathname !== url.pathname) {
+        // The 200 of a sign-in page must not pass for a saved file.
+        reject(new Error("The server led to another page. You may have to sign in again"));
+      } else resolve(xhr);
     };
     signal?.addEventListener("abort", abort);
     xhr.send(body);

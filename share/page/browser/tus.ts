@@ -82,7 +82,7 @@ export async function sendResumable(
 
   function onProgress(sentBytes: number): void {
     transfer.onProgress(sentBytes);
-    if (Math.abs(sentBytes - savedBytes) < SAVE_EVERY_BYTES) return;
+    if (sentBytes < size && Math.abs(sentBytes - savedBytes) < SAVE_EVERY_BYTES) return;
     savedBytes = sentBytes;
     remember({ path, size, lastModified: file.lastModified, url: url!, ifTaken, sentBytes });
   }
