@@ -148,10 +148,10 @@ export class Assembler {
     const [first] = values;
     const item = shape.item();
     if (values.length === 1 && typeof first !== "object") {
-      const one = this.#convert(first!, item);
-      if (one === undefined) return shape.takesEmpty ? "" : shape.isNullable ? null : undefined;
       const whole = wholeList(first!, shape);
       if (whole) return fromJson(whole, shape);
+      const one = this.#convert(first!, item);
+      if (one === undefined) return shape.takesEmpty ? "" : undefined;
       // In a union of a list and something else, what fits no item is for the other.
       const fitsItem = one !== first || item.takesText || item.choices.has(one as string);
       const other = fitsItem || shape.types.size === 1 ? one : this.#convert(first!, shape);

@@ -66,11 +66,23 @@ function* pathPairs(ctx: Context, fields: TextFields): Generator<Pair> {
   }
 }
 
+/** Any text passes for a URL-encoded form, in which every field would then seem to be absent. */
+function checkIsForm(firstName: string, fields: TextFields): void {
+  const isJson = /^\s*\{\s*"/.test(firstName);
+  if (!isJson && !/^--.*\r\ncontent-/i.test(firstName)) return;
+  if (fields.named.size === 0 || fields.named.has(firstName)) return;
+  const why = isJson
+    ? "it is JSON. Send the fields as name=value"
+    : "it is multipart. Send its own Content-Type, with the boundary";
+  throw new HttpError(400, `Cannot read the body as a URL-encoded form: ${why}`);
+}
+
 async function formPairs(ctx: Context, fields: TextFields): Promise<Pair[]> {
   const mayBeLeftOut = ctx.header("content-type") === undefined && unsentValue(fields.shape);
   if (mayBeLeftOut && (await ctx.readBytes()).length === 0) return [];
   // Every FormData is iterable, but Bun's types do not say so.
   const pairs = [...await ctx.readForm() as unknown as Iterable<[string, string | File]>];
+  checkIsForm(pairs[0]?.[0] ?? "", fields);
   for (const pair of pairs) {
     const [name, value] = pair;
     if (typeof value === "string" || !/^[^;]*[/+]json\b/.test(value.type)) continue;

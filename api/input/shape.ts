@@ -45,11 +45,15 @@ export class Shapes {
 export class Shape {
   /** JSON's types, and "file", "date" and "bigint". None means any value. */
   readonly types: ReadonlySet<string>;
+  /** False if it, or a member of its union, has a type that JSON Schema does not name. */
+  readonly isKnown: boolean;
   /** Whether any text is a value as it stands, and not only the names in an enum. */
   readonly takesText: boolean;
   readonly takesEmpty: boolean;
   /** Whether spaces alone mean nothing, as they do for a number but not for a password. */
   readonly ignoresSpaces: boolean;
+  /** Whether it makes its own Dates and BigInts, from the text as it was sent. */
+  readonly convertsItself: boolean;
   /** The values of its enums and literals, as text. */
   readonly choices: ReadonlySet<string>;
   /** How many items have a schema of their own. Above 0 for a tuple. */
@@ -66,13 +70,14 @@ export class Shape {
     this.#schema = schema;
     this.#shapes = shapes;
     const branches = this.#branches = branchesOf(schema, shapes.root);
-    const convertsItself = [schema, ...schema.anyOf ?? []].some((one) => one[CONVERTS_ITSELF]);
+    this.convertsItself = [schema, ...schema.anyOf ?? []].some((one) => one[CONVERTS_ITSELF]);
     const typed = branches.map((branch) => {
-      const native = !convertsItself && !branch[CONVERTS_ITSELF] && branch[NATIVE_TYPE];
+      const native = !this.convertsItself && !branch[CONVERTS_ITSELF] && branch[NATIVE_TYPE];
       const isMade = native === "date" || native === "bigint";
       return { branch, types: isMade ? [native] : [...typesOf(branch, shapes.root)] };
     });
     this.types = new Set(typed.flatMap(({ types }) => types));
+    this.isKnown = typed.every(({ types }) => types.length > 0);
     const texts = typed.filter(({ types }) => types.includes("string")).map(({ branch }) => branch);
     const isFree = (text: JsonSchema): boolean => choicesOf(text)?.includes("") ?? !text.format;
     this.takesText = this.isAny || texts.some((text) => !choicesOf(text));

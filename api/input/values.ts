@@ -46,7 +46,7 @@ export function fromText(sent: string, shape: Shape): unknown {
   const text = sent.trim();
   const { types } = shape;
   if (types.has("string") && shape.choices.has(sent)) return sent;
-  if (text === "null" && shape.isNullable) return null;
+  if (text === "null" && shape.isNullable && shape.isKnown) return null;
   // A long whole number, such as an ID, must not be rounded to another.
   return (types.has("number") ? (/[.e]/i.test(text) ? parseNumber : parseInteger)(text) : null) ??
     toNative(text, shape) ??
@@ -57,6 +57,7 @@ export function fromText(sent: string, shape: Shape): unknown {
 
 /** Makes the Dates and BigInts of a parsed value, which JSON cannot hold. Changes it in place. */
 export function fromJson(value: unknown, shape: Shape): unknown {
+  if (shape.convertsItself) return value;
   if (typeof value === "string") {
     return shape.takesText || shape.choices.has(value) ? value : toNative(value, shape) ?? value;
   }

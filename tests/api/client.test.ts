@@ -140,3 +140,45 @@ test("a shared header that is undefined is not sent", async () => {
   const headers = () => ({ authorization: undefined, "x-a": "1" });
   assert.deepEqual((await client("/", { fetch: app.fetch, headers })["GET /"]()).data, [null, "1"]);
 });
+
+test("a list arrives whole in a path and in a header", async (t) => {
+  const lists = z.object({ a: z.array(z.string()), b: z.array(z.int()) });
+  const headers = z.object({ a: z.array(z.string()).default(["default"]) });
+  const echo = endpoint("GET", "/:a/:b", { params: lists, headers }, (ctx) => ctx.input);
+  const api = client((await start(t, endpoints({ echo }))).url);
+  for (const a of [[], ["x", "y z"]]) {
+    const given = { params: { a: ["x,y", "+/é", ""], b: [1, 2] }, headers: { a } };
+    assert.deepEqual((await api["GET /:a/:b"](given)).data, given);
+  }
+});
+
+test("a value that cannot travel is refused, and never becomes another", async () => {
+  const fields = z.object({
+    n: z.number().nullish(),
+    at: z.date().nullish(),
+    s: z.string().optional(),
+  });
+  const api = client("/", {
+    fetch: endpoints({
+      json: endpoint("POST", "/json", { body: fields }, (ctx) => ctx.input.body),
+      form: endpoint("POST", "/form", { form: fields }, (ctx) => ctx.input.form),
+    }).fetch,
+  });
+  for (const value of [{ n: NaN }, { n: Infinity }, { at: new Date(NaN) }]) {
+    assert.equal((await api["POST /json"]({ body: value })).status, 422);
+    assert.equal((await api["POST /form"]({ form: value })).status, 422);
+  }
+  const file = new File([], "a");
+  for (
+    const [given, message] of [
+      [{ body: { a: file } }, /Cannot send "a" as JSON/],
+      [{ form: { a: new Set([1]) } }, /it is a Set/],
+      [{ query: { a: file } }, /the file a in a query/],
+      [{ form: { a: { "b]": file } } }, /the key "b]"/],
+      [{ headers: { a: ["b,c"] } }, /one item of the header a/],
+    ]
+  ) await assert.rejects(api["POST /form"](given), message);
+  assert.deepEqual((await api["POST /form"]({ form: { n: null, s: null } })).data, { n: null });
+  assert.deepEqual((await api["POST /form"]({ form: { s: "\ud800" } })).data, { s: "\ud800" });
+  assert.deepEqual((await api["POST /form"]()).data, {});
+});

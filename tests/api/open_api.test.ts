@@ -3,7 +3,17 @@ import { test } from "node:test";
 import { Validator } from "@seriousme/openapi-schema-validator";
 import * as v from "valibot";
 import { z } from "zod";
-import { apiDocs, auth, basicAuth, checked, openApi, permit, Router } from "../../mod.ts";
+import {
+  apiDocs,
+  auth,
+  basicAuth,
+  checked,
+  endpoint,
+  endpoints,
+  openApi,
+  permit,
+  Router,
+} from "../../mod.ts";
 import { ask, start } from "../support/mod.ts";
 import { shop } from "./shop.ts";
 
@@ -210,4 +220,62 @@ test("the page's URLs are relative, and right wherever it is mounted", async () 
     assert.equal(at(/src="(.*?)"/), `/prefix${path.replace(/\/$/, "")}/page.js`);
     assert.equal(at(/data-server="(.*?)"/), "/prefix/");
   }
+});
+
+test("every operation has an operationId of its own", async () => {
+  const get = (pattern, spec = {}) => endpoint("GET", pattern, spec, ok);
+  const shared = get("/shared");
+  const api = {
+    "/users": { list: get("/"), find: get("/:id"), first: shared },
+    "/pets": { list: get("/"), find2: get("/:id", { operationId: "getHealth" }), second: shared },
+    "/keyless": get("/"),
+  };
+  const app = new Router().mount("/", endpoints(api)).get("/health", ok).get("/", ok);
+  const { paths } = await documentOf(app);
+  assert.deepEqual(Object.values(paths).map(({ get }) => get.operationId), [
+    ...["getUsers", "find", "first", "getPets", "getHealth", "second", "getKeyless"],
+    ...["getHealth2", "getRoot"],
+  ]);
+  for (
+    const spec of [{ operationId: 7 }, { operationId: "" }, { deprecated: "false" }, { summary: 1 }]
+  ) {
+    assert.throws(() => get("/", spec), TypeError);
+  }
+  assert.throws(() => openApi(app, { edit: "a" }), /as edit: pass a function/);
+});
+
+test("the document asks for what the server reads", async () => {
+  const fields = z.object({ id: z.int64(), tags: z.array(z.string()).readonly().optional() });
+  const app = new Router()
+    .post("/a", checked({ body: fields, headers: z.object({ Authorization: z.string() }) }, ok))
+    .post("/b", checked({ body: v.optionalAsync(v.string()) }, (ctx) => [ctx.input.body ?? "none"]))
+    .post("/c", checked({ form: z.object({ rows: z.array(z.object({ pic: z.file() })) }) }, ok))
+    .get("/d", checked({ query: z.record(z.string(), z.int()) }, ok));
+  const document = await documentOf(app);
+  const { paths, components } = document;
+  assert.doesNotMatch(JSON.stringify(document), /readOnly|x-porch/);
+  const { parameters, security, requestBody } = paths["/a"].post;
+  assert.deepEqual([parameters, security], [undefined, [{ authorization: [] }]]);
+  assert.equal(components.securitySchemes.authorization.name, "Authorization");
+  const { type, format } = schemaOf(requestBody).properties.id;
+  assert.deepEqual([type, format], ["string", "int64"]);
+  const status = async (body) =>
+    (await ask(app, "/a", { method: "POST", body, headers: { authorization: "a" } })).status;
+  assert.deepEqual([await status('{"id":"9007199254740993"}'), await status('{"id":7}')], [
+    200,
+    200,
+  ]);
+  assert.equal(await status('{"id":9007199254740993}'), 422); // JSON.parse has rounded it.
+
+  assert.equal(paths["/b"].post.requestBody.required, false);
+  assert.deepEqual(await (await ask(app, "/b", { method: "POST" })).json(), ["none"]);
+  const { content } = paths["/c"].post.requestBody;
+  assert.deepEqual(Object.keys(content), ["multipart/form-data"]);
+  assert.deepEqual(content["multipart/form-data"].encoding, {
+    rows: { style: "deepObject", explode: true },
+  });
+  assert.deepEqual(paths["/d"].get.parameters.map(({ style, explode }) => [style, explode]), [[
+    "form",
+    true,
+  ]]);
 });

@@ -164,3 +164,20 @@ const app = new Router<{ trace: string }, Member>()
   )
   .mount("/api", endpoints(api));
 new Router().mount("/", app).mount("/docs", apiDocs(app));
+
+// A handler returns the decoded side of a codec, and the client gets the encoded side.
+const seconds = z.codec(z.int(), z.date(), {
+  decode: (count) => new Date(count * 1000),
+  encode: (date) => date.getTime() / 1000,
+});
+const length = z.string().transform((text) => text.length);
+const Timed = z.object({ at: z.array(seconds).optional(), n: length, id: z.bigint() });
+const timed = {
+  list: endpoint("GET", "/", { response: Timed }, () => ({ at: [new Date()], n: "a", id: 1n })),
+  file: endpoint("GET", "/file", { response: z.file() }, () => new File([], "a")),
+};
+const times = client<typeof timed>("/api");
+typeOf((await times["GET /"]()).data!).is<{ at?: number[] | undefined; n: number; id: string }>();
+typeOf((await times["GET /file"]()).data!).is<Blob>();
+// @ts-expect-error A transform runs one way, so the handler gives its input.
+endpoint("GET", "/", { response: Timed }, () => ({ n: 1, id: 1n }));
