@@ -1,4 +1,5 @@
 // The client's types. They read an API's type by its shape, so that a page imports no server code.
+import type { Json } from "./json.ts";
 
 /** What went wrong with a request: a problem document (RFC 9457). */
 export interface ApiProblem {
@@ -137,7 +138,7 @@ type Data<Spec, One> = "response" extends keyof Spec
   ? Sent<AtCodecs<Spec["response"], "input", "output">>
   : Received<Awaited<At<NonNullable<At<One, "~result">>, "value">>>;
 
-type Sent<Value> = 0 extends 1 & Value ? Value : Value extends Blob ? Blob : Json<Value>;
+type Sent<Value> = 0 extends 1 & Value ? Value : Value extends Blob ? Blob : Json<Value, string>;
 
 /** @internal A schema's type on the side `Rest`, but on the side `Codec` at each Zod codec in it. */
 export type AtCodecs<Schema, Codec, Rest> = Schema extends { _zod: { def: infer Def } }
@@ -164,22 +165,3 @@ type Received<Value> = Value extends Error ? never
   : Value extends Response ? unknown
   : Value extends Blob | ArrayBuffer | ArrayBufferView | AsyncIterable<unknown> ? Blob
   : Json<Value>;
-
-/** A value after `JSON.stringify` and `JSON.parse`. */
-type Json<Value> = unknown extends Value ? Value
-  : Value extends string | number | boolean | null | undefined ? Value
-  : Value extends void ? undefined
-  : Value extends { toJSON(): infer Text } ? Text
-  : Value extends bigint ? string
-  : Value extends symbol | ((...args: never) => unknown) ? never
-  : Value extends ReadonlyMap<unknown, unknown> | ReadonlySet<unknown> ? Record<never, never>
-  : Value extends readonly unknown[] ? { -readonly [Key in keyof Value]: Json<Value[Key]> }
-  : {
-    -readonly [Key in keyof Value as IsMethod<Value[Key]> extends true ? never : Key]: Json<
-      Value[Key]
-    >;
-  };
-
-type IsMethod<Value> = 0 extends 1 & Value ? false
-  : [Value] extends [(...args: never) => unknown] ? true
-  : false;

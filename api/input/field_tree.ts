@@ -48,7 +48,7 @@ function keyAt(name: string, start: number, shape: Shape): string {
   }
   if (longest !== undefined) return longest;
   // A record's key may have dots, unless they can lead into its values.
-  const dotsNest = start > 0 && (shape.other.isNested || shape.isList);
+  const dotsNest = start > 0 && (shape.other.isNested || shape.isList || shape.isAny);
   return dotsNest ? first! : name.slice(start).split("[", 1)[0]!;
 }
 

@@ -1,5 +1,7 @@
 // How each part of a request is read, before its schema checks it.
+import { partsOf } from "../../context/parts.ts";
 import type { Context, StandardSchema } from "../../context/types.ts";
+import { MAX_JSON_OBJECTS, measureJson } from "../../http/body/json.ts";
 import { decodeText } from "../../http/body/text.ts";
 import { HttpError, quote } from "../../http/errors.ts";
 import { splitList } from "../../http/fields.ts";
@@ -98,6 +100,31 @@ async function formPairs(ctx: Context, fields: TextFields): Promise<Pair[]> {
   return pairs;
 }
 
+function countOf(text: string, char: string): number {
+  let count = 0;
+  for (let at = text.indexOf(char); at >= 0; at = text.indexOf(char, at + 1)) count++;
+  return count;
+}
+
+/** Fields may hold JSON. Together they have the limits of one JSON body, and its place in the budget. */
+async function readForm(ctx: Context, fields: TextFields): Promise<unknown> {
+  const pairs = await formPairs(ctx, fields);
+  const texts = pairs.filter(([name, value]) =>
+    typeof value === "string" && /^\s*[[{]/.test(value) && fields.mayParse(name)
+  ).map(([, value]) => value as string);
+  if (texts.length === 0) return fields.read(pairs);
+  const { body } = partsOf(ctx);
+  const { maxObjects = MAX_JSON_OBJECTS } = body.limits;
+  // Brackets in strings count too, since a field that is not JSON could hide the others' in a quote.
+  const objects = texts.reduce((sum, text) => sum + countOf(text, "{") + countOf(text, "["), 0);
+  if (objects > maxObjects) {
+    const why = `its JSON has more than ${maxObjects} objects and arrays`;
+    throw new HttpError(413, `Cannot read the form: ${why}`);
+  }
+  const bytes = texts.reduce((sum, text) => sum + measureJson(text, maxObjects), 0);
+  return await body.whenRoomFor(bytes, () => Promise.resolve(fields.read(pairs)));
+}
+
 /** The reader for each part that holds text. */
 export const TEXT_READERS: Record<
   "params" | "query" | "headers" | "form",
@@ -106,7 +133,7 @@ export const TEXT_READERS: Record<
   params: (fields) => (ctx) => fields.read(pathPairs(ctx, fields)),
   query: (fields) => (ctx) => fields.read(queryPairs(ctx, fields)),
   headers: (fields) => (ctx) => fields.read(headerPairs(ctx, fields)),
-  form: (fields) => async (ctx) => fields.read(await formPairs(ctx, fields)),
+  form: (fields) => (ctx) => readForm(ctx, fields),
 };
 
 /** Reads JSON. An empty body is undefined for a schema that allows that, and otherwise a 400. */

@@ -42,6 +42,13 @@ export class TextFields {
     return this.#locate(name).shape;
   }
 
+  /** Whether the text under a name may be parsed as JSON. */
+  mayParse(name: string): boolean {
+    if (name.endsWith("{}")) return true;
+    const { keys, shape = this.shape.field(keys[0] ?? "") } = this.#locate(name);
+    return shape.isNested && !(shape.isList && shape.tupleLength < 2 && shape.item().takesText);
+  }
+
   #locate(name: string): { keys: string[]; shape?: Shape } {
     return new FieldTree(this.shape, this.#refuse).locate(name.replace(/\{\}$/, ""));
   }

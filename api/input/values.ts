@@ -34,7 +34,7 @@ function toNative(text: string, { types }: Shape): Date | bigint | undefined {
 /** Undefined if the text is not JSON. */
 export function tryJson(text: string): unknown {
   try {
-    return parseJson(text);
+    return parseJson(text, Infinity); // The reader of a form has counted its objects.
   } catch {
     return undefined;
   }

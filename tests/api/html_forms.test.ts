@@ -141,7 +141,7 @@ test("the recipe shows a refused form again, with what the user typed", async (t
     ...Object.values(names),
   );
 
-  const page = await openPage(t, server.url);
+  const page = await openPage(t, `${server.url}/order`);
   const typed = { Email: '"><b>é', Apples: "2", Pears: "1,5" };
   for (const [label, text] of Object.entries(typed)) await page.getByLabel(label).fill(text);
   await page.getByLabel("gift").check();

@@ -2,11 +2,12 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
 import axios from "axios";
+import createClient from "openapi-fetch";
 import qs from "qs";
 import * as v from "valibot";
 import { z } from "zod";
 import * as mini from "zod/mini";
-import { checked, Router } from "../../mod.ts";
+import { bodyLimit, checked, Router } from "../../mod.ts";
 import { ask, assertProblem, start } from "../support/mod.ts";
 import { LIBRARIES, recorder } from "./schemas.ts";
 
@@ -241,7 +242,7 @@ for (const [name, s] of Object.entries(LIBRARIES)) {
         () => http.get("/", { params: value }),
         () => http.get("/", { params: value, paramsSerializer: { dots: true, indexes: true } }),
         () => http.post("/", value, { headers: urlEncoded }),
-        () => http.postForm("/", value),
+        () => http.postForm("/", { ...value, id: `${value.id}` }),
         () => http.post("/", { ...rest, "rows{}": rows }, { headers: urlEncoded }),
       ]
     ) {
@@ -296,6 +297,8 @@ test("a bare name is true, and a blank is never zero", async () => {
   assert.deepEqual(await read(query, "paid&id=+"), { paid: true });
   assert.deepEqual(await read(query, "paid=&id=7"), { id: 7n });
   await assertProblem(read(query, "n=1&n="), 422, /n\.1/);
+  const loose = z.object({ a: z.any().nullable(), b: z.array(z.int()).nullable() });
+  assert.deepEqual(await read(loose, "a=null&b="), { a: "null", b: [] });
 });
 
 test("a schema that converts text itself still gets the text", async () => {
@@ -354,4 +357,34 @@ test("a body that only claims to be a URL-encoded form does not leave the defaul
   for (const [body, why] of [['{"n":2}', /it is JSON/], [multipart, /it is multipart/]]) {
     await assertProblem(ask(app, "/", { method: "POST", headers, body }), 400, why);
   }
+});
+
+test("the JSON in all the fields of a form has the limit of one body", async () => {
+  const form = z.object({ rows: z.array(z.object({ a: z.array(z.any()) })), note: z.string() });
+  const app = new Router().use(bodyLimit(1e6, { maxObjects: 100 })).post(
+    "/",
+    checked({ form }, () => {}),
+  );
+  const send = (count) => {
+    const rows = Array(count).fill(["rows", '{"a":[{},{}]}']);
+    const body = new URLSearchParams([...rows, ["note", "[".repeat(1000)]]);
+    return ask(app, "/", { method: "POST", body });
+  };
+  assert.equal((await send(25)).status, 204);
+  await assertProblem(send(26), 413, /more than 100 objects and arrays/);
+});
+
+test("openapi-fetch delivers lists and objects in a path, a query and a header", async (t) => {
+  const seen = recorder();
+  const spec = {
+    params: z.object({ names: z.array(z.string()) }),
+    query: z.object({ ids: z.array(z.int()), filter: z.object({ min: z.number() }).optional() }),
+    headers: z.object({ sizes: z.array(z.int()) }),
+  };
+  const { url } = await start(t, new Router().get("/:names", checked(spec, seen.handler)));
+  const path = { names: ["a,b", "c"] };
+  const query = { ids: [1, 2], filter: { min: 0.5 } };
+  const header = { sizes: [3, 4] };
+  await createClient({ baseUrl: url }).GET("/{names}", { params: { path, query, header } });
+  assert.deepEqual(seen.input, { params: path, query, headers: header });
 });
