@@ -7,8 +7,9 @@ import { endsInSlash, escapeUrl } from "../http/path.ts";
 import { demand } from "./access.ts";
 import { collectBelow, type Entry, MAX_ENTRIES, tooMany } from "./entries.ts";
 import { sendListing } from "./listing.ts";
-import { nameOf, namesOf, parentOf, pathBelow } from "./paths.ts";
+import { MAX_PATH_LENGTH, nameOf, namesOf, parentOf, pathBelow } from "./paths.ts";
 import { type Existing, notFound, type Visit } from "./visit.ts";
+import { serveZip } from "./zip/mod.ts";
 
 const MAX_PICKS = 10_000;
 
@@ -42,6 +43,7 @@ async function pickedIn(visit: Visit, folder: Existing, picks: string[]): Promis
   const picked = new Map<string, Entry>();
   for (const pick of picks) {
     await visit.giveWay();
+    if (pick.length > MAX_PATH_LENGTH) throw notFound(pick);
     const names = [...namesOf(folder.path), ...pick.replace(/\/$/, "").split("/")];
     const found = await visit.existing(names, "read", "read");
     picked.set(found.path, { ...found, kind: found.stat.kind as Entry["kind"] });
@@ -66,11 +68,8 @@ async function sendZip(visit: Visit, folder: Existing, picks: string[]): Promise
     members.push(kind === "file" ? { name, path: visit.onDisk(path) } : { name: `${name}/` });
   }
   visit.ctx.setHeader("cache-control", "private, no-cache");
-  throw new HttpError(501, "Cannot make a zip yet", {
-    cause: {
-      name: `${nameOf(folder.path) || visit.share.title}.zip`,
-      members,
-    },
+  return await serveZip(visit.ctx, members, {
+    name: `${nameOf(folder.path) || visit.share.title}.zip`,
   });
 }
 
@@ -91,7 +90,7 @@ export async function get(visit: Visit): Promise<Response> {
   const { rawPath, search } = partsOf(ctx).target;
   const target = await visit.existing(visit.names, "read", "read", "upload", "manage");
   if (target.stat.kind === "file") {
-    demand(target, "read", "read");
+    if (!visit.isOwnEmptyFile(target)) demand(target, "read", "read");
     // Under "page.html/", its relative links would lead nowhere.
     if (endsInSlash(rawPath)) throw notFound(`${target.path}/`);
     return await sendFile(visit, target);

@@ -21,7 +21,7 @@ import { Visit } from "./visit.ts";
 
 type Method = (visit: Visit) => Response | Promise<Response>;
 
-/** Our own URLs are under a name that no file in a share can have. */
+/** The page's assets and the tus endpoint are under a hidden name, so they hide no one's files. */
 const OWN = "/.porch";
 /** How many segments lead from the share's root to its tus endpoint. */
 const ENDPOINT_DEPTH = 2;

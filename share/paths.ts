@@ -1,5 +1,8 @@
 // Paths under a share's root, such as "/a/b.txt". The root is "/", and no other ends in a slash.
 
+/** The longest path that a request's body may name. Linux takes no longer one. */
+export const MAX_PATH_LENGTH = 4096;
+
 export function pathOf(names: readonly string[]): string {
   return `/${names.join("/")}`;
 }

@@ -4,7 +4,8 @@ import { type Disk, diskAt } from "../disk/disk.ts";
 import { child } from "../files/root.ts";
 import { HttpError, quote } from "../http/errors.ts";
 import type { Router } from "../router.ts";
-import { discard, list, makeFolder, setMode } from "../uploads/disk.ts";
+import { makeFolderFor } from "../uploads/destination.ts";
+import { discard, list, setMode } from "../uploads/disk.ts";
 import { resumableUploads } from "../uploads/tus/resumable.ts";
 import { isId } from "../uploads/tus/store.ts";
 import { demand } from "./access.ts";
@@ -49,7 +50,8 @@ async function targetOf(visit: Visit, { path, filename, ifTaken }: Metadata): Pr
 
 async function moveIn(visit: Visit, from: string, to: Target): Promise<void> {
   const { disk } = visit;
-  await makeFolder(disk, visit.onDisk(parentOf(to.path)));
+  const nearest = visit.onDisk(to.stat ? parentOf(to.path) : to.nearest.path);
+  await makeFolderFor(disk, { path: visit.onDisk(to.path), nearest }, to.path);
   // A private file stays private.
   if (to.stat) await setMode(disk, from, to.stat.mode);
   if (await placeOnSameDisk(visit, from, to)) return;

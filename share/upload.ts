@@ -10,7 +10,7 @@ import { demand, Denied } from "./access.ts";
 import { explained } from "./changes/failure.ts";
 import { checkConditions, checkLocks, heldAmong } from "./conditions.ts";
 import type { NameCheck } from "./listing_types.ts";
-import { joinPath, nameOf, namesOf, parentOf } from "./paths.ts";
+import { joinPath, MAX_PATH_LENGTH, nameOf, namesOf, parentOf } from "./paths.ts";
 import type { Target, Visit } from "./visit.ts";
 
 const MAX_CHECKED_NAMES = 1000;
@@ -124,7 +124,7 @@ export async function checkNames(visit: Visit): Promise<Response> {
   const names: unknown = (await ctx.readJson())?.names;
   if (
     !Array.isArray(names) || names.length > MAX_CHECKED_NAMES ||
-    names.some((name) => typeof name !== "string" || name.length > 4096)
+    names.some((name) => typeof name !== "string" || name.length > MAX_PATH_LENGTH)
   ) {
     throw new HttpError(
       400,

@@ -194,6 +194,12 @@ export class Visit {
     return missing.slice(0, -1);
   }
 
+  /** Whether a target is an empty file that this client made a moment ago. */
+  isOwnEmptyFile({ stat, realPath }: Target): boolean {
+    return stat?.kind === "file" && stat.size === 0 &&
+      this.share.newFiles.isFrom(realPath, this.client);
+  }
+
   /** Tells the app of a change. The change is made, so a failure here must not say otherwise. */
   async report(change: ShareChange): Promise<void> {
     try {

@@ -1,7 +1,9 @@
 // The one step in which something gets its name in the share.
+import { isReserved } from "../../files/names.ts";
 import { child } from "../../files/root.ts";
 import { errorCode, HttpError, quote } from "../../http/errors.ts";
-import { rename, syncFolder } from "../../uploads/disk.ts";
+import { builtins } from "../../runtime/builtins.ts";
+import { discard, rename, syncFolder, unless } from "../../uploads/disk.ts";
 import { withLock } from "../../uploads/locks.ts";
 import { nameKey } from "../../uploads/names.ts";
 import { checkLocks } from "../conditions.ts";
@@ -23,19 +25,18 @@ export function withName<T>(
   return withLock(nameKey(visit.onDisk(path)), async () => work(await visit.locate(namesOf(path))));
 }
 
-/** A rename would replace a file that another program has just made. A hard link never does. */
-async function takeFreeName({ disk }: Visit, from: string, to: string): Promise<void> {
-  const isLinked = (await disk.lstat(from))?.kind === "file" &&
+/**
+ * A rename would replace a file that another process has just made, and a hard link never does. But
+ * it takes two steps, so it is only for a hidden file of ours, which nobody can replace in between.
+ */
+async function takeFreeName({ disk, root }: Visit, from: string, to: string): Promise<void> {
+  const isOurs = from.slice(root.path.length).split(builtins.path.sep).some(isReserved);
+  const isLinked = isOurs && (await disk.lstat(from))?.kind === "file" &&
     await disk.link(from, to).then(() => true, (error) => {
       if (errorCode(error) === "EEXIST") throw error;
       return false;
     });
-  if (!isLinked) return await rename(disk, from, to);
-  await disk.unlink(from).catch(async (error) => {
-    if (errorCode(error) === "ENOENT") return;
-    await disk.unlink(to);
-    throw error;
-  });
+  await (isLinked ? discard(disk, from) : rename(disk, from, to));
 }
 
 /** Where a folder is involved, no rename replaces in one step. The old tree waits under a hidden name. */
@@ -44,6 +45,9 @@ async function swap(visit: Visit, from: string, target: Target): Promise<void> {
   const old = await removableParts(visit, target, "replace");
   const to = visit.onDisk(target.path);
   const aside = child(visit.onDisk(parentOf(target.path)), `.porch-${crypto.randomUUID()}.old`);
+  // Linux says EXDEV even for a name that does not exist, so the old tree need not move in vain.
+  const nothing = child(builtins.path.dirname(from), builtins.path.basename(aside));
+  await unless(["ENOENT"], disk.rename(nothing, aside));
   await rename(disk, to, aside);
   try {
     await rename(disk, from, to);

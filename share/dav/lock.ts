@@ -75,8 +75,7 @@ export async function lock(visit: Visit): Promise<Response> {
   }
   const { path, realPath, stat } = target;
   if (isNew) newFiles.add(realPath, visit.client);
-  const isOnOwnFile = stat?.kind === "file" && stat.size === 0 &&
-    newFiles.isFrom(realPath, visit.client);
+  const isOnOwnFile = visit.isOwnEmptyFile(target);
   let taken: Lock;
   try {
     if (!isOnOwnFile) await checkLockable(visit, target, isDeep);

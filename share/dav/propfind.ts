@@ -107,9 +107,7 @@ export async function propfind(visit: Visit): Promise<Response> {
   const { ctx } = visit;
   const target = await visit.existing(visit.names, "read", "read", "upload", "manage");
   const kind = target.stat.kind as Entry["kind"];
-  const isOwnFile = target.stat.size === 0 &&
-    visit.share.newFiles.isFrom(target.realPath, visit.client);
-  if (kind === "file" && !isOwnFile) demand(target, "read", "read");
+  if (kind === "file" && !visit.isOwnEmptyFile(target)) demand(target, "read", "read");
   const depth = parseDepth(ctx.header("depth"), ["0", "1", "infinity"]);
   const describe = describer(visit, questionIn(await readXml(ctx, "propfind")));
   if (kind === "folder" && depth === "infinity") {
