@@ -94,6 +94,7 @@ function bundled(runtime, source, folder) {
 export async function startServer(runtime, spec, folder, checkout = root) {
   const port = await freePort();
   const [name, variant = ""] = spec.split(" ");
+  if (variant === "on-node") runtime = "node"; // A peer that is made for Node runs only there.
   const source = join(checkout, "bench", "servers", `${name}.ts`);
   const path = variant === "bundled" ? bundled(runtime, source, folder) : source;
   const command = name === "nginx"

@@ -1,5 +1,5 @@
 import type { Untyped, User } from "../context/types.ts";
-import { checkOptions } from "../util/options.ts";
+import { checkOptions, checkTypes } from "../util/options.ts";
 import { traitsOf, withTraits } from "../util/traits.ts";
 import type { Pattern } from "./pattern.ts";
 import type { Middleware } from "./types.ts";
@@ -93,6 +93,7 @@ export function originRule<State = Untyped, Params = Untyped, AppUser = User>(
   options: OriginRuleOptions = {},
 ): Middleware<State, Params, AppUser> {
   checkOptions("originRule", options, ["runsFirst"]);
+  checkTypes(options, { runsFirst: "boolean" });
   if (typeof middleware !== "function") {
     throw new TypeError("Cannot make an origin rule of this value: pass a middleware");
   }

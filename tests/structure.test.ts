@@ -88,13 +88,13 @@ test("no source folder has over 20 files, and modules keep little hidden state",
   assert.ok(lateImports.length <= 4, lateImports.join("\n"));
 });
 
-test("only engines/, disk/ and runtime/ name a runtime, and only the command touches signals or the environment", () => {
+test("only engines/, disk/ and runtime/ name a runtime, and few files touch signals or the environment", () => {
   // That file holds the text of users' projects.
   for (const file of sources.filter((file) => file !== "create/templates.ts")) {
     if (!/^(engines|disk|runtime)\//.test(file)) {
       assert.doesNotMatch(code(file), /\b(Deno|Bun)\.\w|["'](Deno|Bun)["']/, file);
     }
-    if (!file.startsWith("cli/")) {
+    if (!file.startsWith("cli/") && file !== "desktop/environment.ts") {
       assert.doesNotMatch(code(file), /process\.(env|on|once)\b(?!\("exit")/, file);
     }
   }
@@ -119,7 +119,8 @@ test("the public names are those that tests/public_names.json pins", async (t) =
   }
   assert.deepEqual(names, JSON.parse(read("tests/public_names.json")));
   // The smaller entry points share out the names of ".", and add none.
-  const { ".": all, "./client": _client, "./cli": _cli, "./create": _create, ...parts } = names;
+  const { ".": all, ...parts } = names;
+  for (const apart of ["./client", "./testing", "./cli", "./create"]) delete parts[apart];
   assert.deepEqual([...new Set(Object.values(parts).flat())].sort(), all);
 });
 

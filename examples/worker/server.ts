@@ -1,30 +1,51 @@
-import { HttpError, link, type LinkPort, Router, serve, type Server } from "@porch/porch";
-import type { Game } from "./game.ts";
+import {
+  Bridge,
+  link,
+  type LinkPort,
+  LiveValue,
+  networkUrls,
+  Pairing,
+  qrCode,
+  Router,
+  serve,
+  serveDir,
+  type Server,
+} from "@porch/porch";
+import type { game as Game, Telemetry } from "./game.ts";
 
 declare const self: LinkPort;
 
-const MAX_STALL_MS = 60_000;
-
+// Each phone skips to the newest value, so a slow one holds up neither the game nor another phone.
+const telemetry = new LiveValue<Telemetry>({ time: 0, height: 0, kicks: 0 });
+const bridge = new Bridge({
+  expose: {
+    telemetry: () => telemetry,
+    kick: (seenAt: number) => game.remote.kick(Number(seenAt)),
+    load: (seenAt: number) => game.remote.load(Number(seenAt)),
+  },
+});
+const pairing = new Pairing({ file: "devices.json" });
 const app = new Router()
-  .get("/health", () => "ok")
-  .get("/state", () => game.remote.state())
-  .post("/kick", (ctx) => game.remote.kick(ctx.query("speed", "number") ?? 10))
-  .post(
-    "/stall",
-    (ctx) => game.remote.stall(Math.min(ctx.query("ms", "int") ?? 5000, MAX_STALL_MS)),
-  )
-  .onError((error) => {
-    if ((error as Error).name !== "TimeoutError") return;
-    throw new HttpError(503, "The game is busy", { headers: { "retry-after": "1" } });
-  });
+  .use(pairing.middleware)
+  .mount("/_bridge", bridge.router)
+  .get("/*", serveDir(new URL("./public", import.meta.url)));
 
-let server: Server | undefined;
+let server: Server;
 const api = {
-  start: async (port: number): Promise<string> => (server = await serve(app, { port })).url,
-  stop: (): Promise<void> | undefined => server?.stop(),
+  start: async (port: number, hostname: string): Promise<void> => {
+    server = await serve(app, { port, hostname });
+  },
+  invite(): string {
+    const [address = server.url] = networkUrls(server);
+    const { url, code } = pairing.invite(address);
+    return `${qrCode(url).terminal}\nScan this, or open ${address} and type ${code}. ` +
+      "Press Enter to pair another phone.";
+  },
+  stop: (): Promise<void> => server.stop(),
 };
 
 /** What the main thread may call. */
 export type ServerApi = typeof api;
 
-const game = link<Game>(self, { expose: api, timeoutMs: 1000 });
+const game = link<typeof Game>(self, { expose: api });
+game.live.telemetry().subscribe((value) => telemetry.set(value));

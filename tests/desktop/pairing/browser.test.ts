@@ -2,8 +2,7 @@
 import assert from "node:assert/strict";
 import { join } from "node:path";
 import { test } from "node:test";
-import { Pairing } from "../../../desktop/pairing/pairing.ts";
-import { html, Router, secureHeaders, WebSocketHub } from "../../../mod.ts";
+import { html, Pairing, Router, secureHeaders, WebSocketHub } from "../../../mod.ts";
 import { launchBrowser } from "../../support/browser.ts";
 import { start, tempDir } from "../../support/mod.ts";
 

@@ -3,8 +3,7 @@ import assert from "node:assert/strict";
 import { mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { test } from "node:test";
-import { Pairing } from "../../../desktop/pairing/pairing.ts";
-import { Router } from "../../../mod.ts";
+import { Pairing, Router } from "../../../mod.ts";
 import { assertProblem, captureConsole, tempDir } from "../../support/mod.ts";
 
 const HOST = "http://host.test:8080";
