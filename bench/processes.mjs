@@ -55,9 +55,9 @@ async function freePort() {
 }
 
 function nginx(port, folder) {
-  const temporary = ["client_body", "proxy", "fastcgi", "uwsgi", "scgi"].map((kind) =>
-    `${kind}_temp_path nginx-${kind};`
-  );
+  const temporary = ["client_body", "proxy", "fastcgi", "uwsgi", "scgi"].map((
+    kind,
+  ) => `${kind}_temp_path nginx-${kind};`);
   writeFileSync(
     join(folder, "nginx.conf"),
     `daemon off; master_process off; pid nginx.pid; error_log stderr; events {}
@@ -71,6 +71,20 @@ function nginx(port, folder) {
   return ["nginx", "-p", folder, "-c", "nginx.conf"];
 }
 
+function rclone(port, folder) {
+  const options = [
+    "--quiet",
+    "--config",
+    "/dev/null",
+    "--addr",
+    `127.0.0.1:${port}`,
+  ];
+  return ["rclone", "serve", "webdav", ...options, join(folder, "drive")];
+}
+
+/** The servers that are programs of their own. */
+const PROGRAMS = { nginx, rclone };
+
 function answers(port) {
   return new Promise((resolve) => {
     const socket = connect(port, "127.0.0.1").on("error", () => resolve(false));
@@ -82,13 +96,19 @@ function answers(port) {
 /** The path of a server as one file, which Bun bundles on first use and does not minify. */
 function bundled(runtime, source, folder) {
   const path = join(folder, `${runtime}${source.replaceAll("/", "-")}.mjs`);
-  const args = ["build", source, `--target=${runtime === "bun" ? "bun" : "node"}`];
-  if (!existsSync(path)) execFileSync(binaries.bun, [...args, "--outfile", path]);
+  const args = [
+    "build",
+    source,
+    `--target=${runtime === "bun" ? "bun" : "node"}`,
+  ];
+  if (!existsSync(path)) {
+    execFileSync(binaries.bun, [...args, "--outfile", path]);
+  }
   return path;
 }
 
 /**
- * Starts "nginx" or "NAME [variant]" from a checkout's servers/, and waits for its first reply.
+ * Starts "nginx", "rclone" or "NAME [variant]" from a checkout's servers/, and waits for its first reply.
  * Any server has the variant "bundled".
  */
 export async function startServer(runtime, spec, folder, checkout = root) {
@@ -97,13 +117,14 @@ export async function startServer(runtime, spec, folder, checkout = root) {
   if (variant === "on-node") runtime = "node"; // A peer that is made for Node runs only there.
   const source = join(checkout, "bench", "servers", `${name}.ts`);
   const path = variant === "bundled" ? bundled(runtime, source, folder) : source;
-  const command = name === "nginx"
-    ? nginx(port, folder)
-    : script(runtime, path, port, folder, variant);
+  const command = PROGRAMS[name]?.(port, folder) ??
+    script(runtime, path, port, folder, variant);
   const startedAt = performance.now();
   const { child, stop } = pinned(SERVER_CORE, command);
   while (!await answers(port)) {
-    if (child.exitCode !== null) throw new Error(`Cannot start ${spec} on ${runtime}`);
+    if (child.exitCode !== null) {
+      throw new Error(`Cannot start ${spec} on ${runtime}`);
+    }
     await sleep(1);
   }
   const threads = new Map();

@@ -47,16 +47,22 @@ function fail(message) {
 const names = positionals.length > 0 ? positionals : Object.keys(scenarios);
 const unknown = names.find((name) => !Object.hasOwn(scenarios, name));
 if (unknown) {
-  fail(`Cannot run "${unknown}": the scenarios are ${Object.keys(scenarios).join(", ")}`);
+  fail(
+    `Cannot run "${unknown}": the scenarios are ${Object.keys(scenarios).join(", ")}`,
+  );
 }
 if (options.write && (options.runtime || options.only || options.against)) {
-  fail("Cannot write the results: --runtime, --only and --against do not give the page's rows");
+  fail(
+    "Cannot write the results: --runtime, --only and --against do not give the page's rows",
+  );
 }
-const missing = ["taskset", "wrk", "nginx", "curl"].filter((tool) =>
+const missing = ["taskset", "wrk", "nginx", "curl", "rclone"].filter((tool) =>
   spawnSync(tool, ["--version"]).error
 );
 if (missing.length > 0) {
-  fail(`Cannot run the benchmark: it needs Linux, two cores, and ${missing.join(", ")} on PATH`);
+  fail(
+    `Cannot run the benchmark: it needs Linux, two cores, and ${missing.join(", ")} on PATH`,
+  );
 }
 install();
 installFrom(join(root, "bench"));
@@ -66,7 +72,12 @@ const median = (values) => values.toSorted((a, b) => a - b)[values.length >> 1];
 
 /** Measures the servers of some rows at the same time, and notes each result in its row. */
 async function runTogether(rows, round, { scenario, runtime, folder }) {
-  const run = { folder, runtime, seconds: Number(options.seconds), serverCount: rows.length };
+  const run = {
+    folder,
+    runtime,
+    seconds: Number(options.seconds),
+    serverCount: rows.length,
+  };
   const servers = [];
   try {
     for (const { spec, checkout } of rows) {
@@ -75,7 +86,11 @@ async function runTogether(rows, round, { scenario, runtime, folder }) {
     await Promise.all(rows.map(async (row, index) => {
       const server = servers[index];
       try {
-        row.values[round] = await scenario.measure({ ...run, server, label: row.label });
+        row.values[round] = await scenario.measure({
+          ...run,
+          server,
+          label: row.label,
+        });
         row.peaks.push(server.peakMiB());
       } catch (error) {
         if (row.spec.startsWith("porch")) throw error;
@@ -90,20 +105,33 @@ async function runTogether(rows, round, { scenario, runtime, folder }) {
 }
 
 async function runScenario(scenario, runtime, folder) {
-  const servers = { ...scenario.servers, ...(runtime === "bun" && scenario.bunOnly) };
+  const servers = {
+    ...scenario.servers,
+    ...(runtime === "bun" && scenario.bunOnly),
+  };
   const rows = Object.entries(servers).filter(([label]) => new RegExp(options.only).test(label))
     .flatMap(([label, spec]) =>
       options.against && spec.startsWith("porch")
-        ? [{ label: `${label} (other checkout)`, spec, checkout: resolve(options.against) }, {
+        ? [{
+          label: `${label} (other checkout)`,
+          spec,
+          checkout: resolve(options.against),
+        }, {
           label,
           spec,
         }]
         : [{ label, spec }]
     ).map((row) => ({ ...row, values: [], peaks: [], crashes: 0 }));
   // Each round has new processes and the opposite order, so that no lucky start favours one server.
-  for (let round = 0; round < (scenario.rounds ?? Number(options.rounds)); round++) {
+  for (
+    let round = 0;
+    round < (scenario.rounds ?? Number(options.rounds));
+    round++
+  ) {
     const ordered = (round % 2 ? rows.toReversed() : rows).filter(({ wrong }) => !wrong);
-    for (const group of scenario.together ? [ordered] : ordered.map((row) => [row])) {
+    for (
+      const group of scenario.together ? [ordered] : ordered.map((row) => [row])
+    ) {
       await runTogether(group, round, { scenario, runtime, folder });
     }
   }
@@ -133,13 +161,21 @@ await sleep(3000); // Porch does not cache a file that has only just changed.
 
 const results = {};
 for (const name of names) {
-  const { title, section, unit = "requests per CPU second", runtimes = ["deno", "bun"] } =
-    scenarios[name];
+  const {
+    title,
+    section,
+    unit = "requests per CPU second",
+    runtimes = ["deno", "bun"],
+  } = scenarios[name];
   const chosen = runtimes.filter((runtime) => runtime === (options.runtime ?? runtime));
   if (chosen.length === 0) continue;
   const result = results[name] = { title, section, unit, runtimes: {} };
   for (const runtime of chosen) {
-    result.runtimes[runtime] = await runScenario(scenarios[name], runtime, folder);
+    result.runtimes[runtime] = await runScenario(
+      scenarios[name],
+      runtime,
+      folder,
+    );
   }
   console.log(formatTable(result));
 }

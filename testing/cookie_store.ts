@@ -6,7 +6,7 @@ export class CookieStore {
   keep(url: URL, lines: readonly string[]): void {
     for (const line of lines) {
       const attribute = (name: string): string | undefined =>
-        new RegExp(`;\\s*${name}=([^;]*)`, "i").exec(line)?.[1]!.trim();
+        new RegExp(`;\\s*${name}=([^;]*)`, "i").exec(line)?.[1]?.trim();
       const pair = line.split(";")[0]!.trim();
       const path = attribute("path") || url.pathname.replace(/\/[^/]*$/, "") || "/";
       const maxAge = attribute("max-age");

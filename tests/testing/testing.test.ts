@@ -53,7 +53,7 @@ test("one sign-in carries over to sockets, streams and the bridge, and sign-out 
   assert.deepEqual([typeof id, event], ["string", { event: "message", data: "a\nb" }]);
   assert.equal(await page.remote.me(), "ada");
   assert.equal(await new Promise((resolve) => page.live.theme().subscribe(resolve)), "dark");
-  bridge.broadcast({ n: 1 });
+  for (const one of bridge.pages) one.send({ n: 1 });
   assert.deepEqual(await page.next(), { n: 1 });
 
   await t.fetch("/logout", { method: "POST" });
