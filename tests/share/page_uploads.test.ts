@@ -8,6 +8,7 @@ import { connect, createServer } from "node:net";
 import { join } from "node:path";
 import { test } from "node:test";
 import { HttpError } from "../../mod.ts";
+import { describeSpeed } from "../../share/page/browser/queue_text.ts";
 import { tempDir, until } from "../support/mod.ts";
 import { openShare } from "../support/share_page.ts";
 import { sha256, tree } from "../support/uploads.ts";
@@ -165,18 +166,19 @@ async function beginLargeUpload(t) {
   await share.pick(path);
   await until(() => stored() >= 12 * MIB, 60_000);
   const isWhole = () => sha256(readFileSync(join(share.dir, "film.bin"))) === sha256(bytes);
-  return { ...share, link, path, parts, isWhole };
+  const starts = () =>
+    share.requests.filter((line) => line === "POST /files/.porch/uploads").length;
+  return { ...share, link, path, parts, isWhole, starts };
 }
 
-test("a large upload shows its speed, and goes on by itself after a break", async (t) => {
-  const { page, link, summary, isWhole, problems } = await beginLargeUpload(t);
+test("a large upload shows its progress, and goes on by itself after a break", async (t) => {
+  const { page, link, summary, isWhole, starts, problems } = await beginLargeUpload(t);
   await page.getByText(/^[\d.]+ MiB of 40\.0 MiB$/).waitFor();
   assert.match(await page.locator("#uploads .bar").textContent(), /Uploading 1 item/);
   link.cut();
   await summary("1 uploaded");
   assert.ok(isWhole());
-  assert.ok(link.bytes < 45 * MIB, `${link.bytes} bytes went up`);
-  assert.deepEqual(problems(), []);
+  assert.deepEqual([starts(), problems()], [1, []]);
 });
 
 test("after a reload, a large upload goes on when it gets the same file again", async (t) => {
@@ -222,4 +224,12 @@ test("a redirect to a sign-in page does not pass for a saved file", async (t) =>
   await summary("1 failed");
   await page.getByText("You may have to sign in again").waitFor();
   assert.deepEqual(tree(dir), []);
+});
+
+test("speed and time left read as a person would say them", () => {
+  assert.deepEqual(
+    [[2048, 10_000], [MIB, 150 * MIB], [MIB, 4000 * MIB], [0, 1], [NaN, 1]]
+      .map(([speed, left]) => describeSpeed(speed, left)),
+    ["2.0 KiB/s, 5 s left", "1.0 MiB/s, 3 min left", "1.0 MiB/s, 1 h 7 min left", "", ""],
+  );
 });

@@ -5,8 +5,14 @@ import { hasStatus, request, RequestError, type RequestOptions } from "./request
 import { findUnfinished, forget, isSameFile, remember } from "./unfinished.ts";
 import type { Transfer, Upload } from "./upload.ts";
 
+/**
+ * How long a request should take. Each costs the server a sync to disk. But after a break a browser
+ * may repeat a whole request by itself, in vain.
+ */
+const CHUNK_MS = 3000;
+const MIN_CHUNK_BYTES = 1024 * 1024;
 /** Under the 100 MB that common proxies take in one request. */
-const CHUNK_BYTES = 64 * 1024 * 1024;
+const MAX_CHUNK_BYTES = 64 * 1024 * 1024;
 /** The waits after breaks with no progress between them. After the last, the user gets Retry. */
 const WAITS_MS = [500, 1000, 2000, 4000, 8000, 15_000, 30_000];
 /** How much progress is worth writing down, to show after a reload. */
@@ -90,18 +96,21 @@ export async function sendResumable(
   async function sendRest(url: string): Promise<XMLHttpRequest> {
     let reply = await tus("HEAD", url, { signal });
     transfer.onResume(offsetOf(reply));
-    while (offsetOf(reply) < size) {
+    for (let chunkBytes = MIN_CHUNK_BYTES; offsetOf(reply) < size;) {
       if (offsetOf(reply) > offset) breaks = 0;
       offset = offsetOf(reply);
+      const startedAt = performance.now();
       reply = await tus("PATCH", url, {
         headers: {
           "upload-offset": String(offset),
           "content-type": "application/offset+octet-stream",
         },
-        body: file.slice(offset, offset + CHUNK_BYTES),
+        body: file.slice(offset, offset + chunkBytes),
         signal,
         onProgress: (bytes) => onProgress(offset + bytes),
       });
+      const fitting = Math.round(chunkBytes * CHUNK_MS / (performance.now() - startedAt));
+      chunkBytes = Math.min(Math.max(fitting, MIN_CHUNK_BYTES), MAX_CHUNK_BYTES);
     }
     return reply;
   }
