@@ -9,6 +9,7 @@ import { Broadcasts } from "../live/socket.ts";
 import { Router } from "../router.ts";
 import { type HubOptions, WebSocketHub } from "../ws.ts";
 import { CLIENT_SCRIPT } from "./client_script.ts";
+import { FrameReader } from "./frame_reader.ts";
 
 /**
  * One connection of a page, as its host sees it. A page that reloads or reconnects is a new one.
@@ -32,8 +33,17 @@ export interface BridgePage<PageApi = any> extends Peer<PageApi> {
 }
 
 /** What a {@linkcode Bridge} exposes, its handlers and its limits. */
-export interface BridgeOptions<PageApi = any>
-  extends PeerLimits, Pick<HubOptions, "maxConnections" | "heartbeatMs" | "origins"> {
+export interface BridgeOptions<PageApi = any> extends
+  PeerLimits,
+  Pick<
+    HubOptions,
+    | "maxConnections"
+    | "heartbeatMs"
+    | "origins"
+    | "maxPendingBytes"
+    | "maxTotalPendingBytes"
+    | "maxTotalBufferedBytes"
+  > {
   /**
    * What pages may call. A function makes it for each page, so that it knows who is calling. The
    * members of an array, a function or a getter's result are never reachable.
@@ -56,6 +66,8 @@ export interface BridgeOptions<PageApi = any>
 
 /** A page that asks for many large results at once is behind by all of them for a moment. */
 const BUFFERED_BYTES = 64 * 1024 * 1024;
+/** As a hub has, unless the page's messages may be larger. */
+const PENDING_BYTES = 32 * 1024 * 1024;
 
 /**
  * Typed calls in both directions between a program and its pages.
@@ -91,9 +103,13 @@ export class Bridge<PageApi = any> {
       "onError",
       "timeoutMs",
       "maxCallsInFlight",
+      "maxBytesInFlight",
       "maxSubscriptions",
       "maxMessageBytes",
       "maxBufferedBytes",
+      "maxTotalBufferedBytes",
+      "maxPendingBytes",
+      "maxTotalPendingBytes",
       "maxConnections",
       "heartbeatMs",
       "origins",
@@ -111,18 +127,22 @@ export class Bridge<PageApi = any> {
     this.#options = options;
     this.#limits = checkLimits(options);
     const { maxMessageBytes } = this.#limits;
+    const reader = new FrameReader();
     this.#hub = new WebSocketHub({
       maxConnections,
       heartbeatMs,
       origins,
       maxMessageBytes,
       maxBufferedBytes: options.maxBufferedBytes ?? Math.max(BUFFERED_BYTES, 4 * maxMessageBytes),
+      maxTotalBufferedBytes: options.maxTotalBufferedBytes,
+      maxPendingBytes: options.maxPendingBytes ?? Math.max(PENDING_BYTES, 2 * maxMessageBytes),
+      maxTotalPendingBytes: options.maxTotalPendingBytes,
       pingText: PING,
       protocols: PROTOCOLS,
       onOpen: (client) => this.#connect(client),
-      onMessage: (client, data) => this.#endpoints.get(client)?.received(data),
+      onMessage: (client, data) => reader.read(this.#endpoints.get(client)!, data),
       onClose: (client, code, reason) =>
-        this.#endpoints.get(client)?.close(reason || `code ${code}`),
+        reader.close(this.#endpoints.get(client)!, reason || `code ${code}`),
     });
     const headers = {
       "content-type": "text/javascript; charset=utf-8",

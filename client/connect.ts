@@ -55,7 +55,7 @@ export interface HostPeer<HostApi = any> extends Peer<HostApi> {
  * @typeParam HostApi What the host exposes.
  */
 export function connect<HostApi = any>(options: ConnectOptions = {}): HostPeer<HostApi> {
-  checkKinds(options, "function", ["onRefused"]);
+  checkKinds(options, "function", ["onRefused", "headers"]);
   checkKinds(options, "boolean", ["allowEvaluate"]);
   const endpoint = new Endpoint(
     // By way of the global object, so that the code sees none of this module's names.

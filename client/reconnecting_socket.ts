@@ -387,7 +387,12 @@ export class ReconnectingSocket extends EventTarget {
       if (this.binaryType === "blob" && typeof data !== "string") data = new Blob([data]);
       this.dispatchEvent(new MessageEvent("message", { data }));
     };
-    socket.onerror = () => this.#closed || this.dispatchEvent(new Event("error"));
+    socket.onerror = () => {
+      if (this.#closed) return;
+      // Node 22 fires no `close` after a failed handshake.
+      if (openedAt === Infinity) this.#after(0, () => end({}, true));
+      this.dispatchEvent(new Event("error"));
+    };
     socket.onclose = (event) => end(event, openedAt === Infinity);
   }
 }

@@ -42,6 +42,7 @@ export class LiveBody {
   #drained: PromiseWithResolvers<boolean> | undefined;
   #turnEndsAt = 0;
   #lateWrites = 0;
+  #unreadChunks = 0;
   #graceTimer: ReturnType<typeof setTimeout> | undefined;
 
   constructor({ connection, position, target }: RequestParts, producer: Producer) {
@@ -64,6 +65,11 @@ export class LiveBody {
     return this.#open;
   }
 
+  /** How many chunks have been queued since the client last had them all. */
+  get unreadChunks(): number {
+    return this.#unreadChunks;
+  }
+
   get #backlog(): number {
     return -(this.#controller.desiredSize ?? 0);
   }
@@ -72,7 +78,10 @@ export class LiveBody {
   push(bytes: Uint8Array): boolean {
     if (!this.#open) return false;
     if (this.#backlog > MAX_BACKLOG_BYTES) this.#cut("The client is too far behind");
-    else if (bytes.length > 0) this.#controller.enqueue(bytes);
+    else if (bytes.length > 0) {
+      this.#unreadChunks++;
+      this.#controller.enqueue(bytes);
+    }
     return this.#open;
   }
 
@@ -103,6 +112,7 @@ export class LiveBody {
   }
 
   #pulled(): void {
+    this.#unreadChunks = 0;
     this.#drained?.resolve(true);
     this.#drained = undefined;
     if (this.#failing) this.#failAfterFlush();

@@ -14,6 +14,9 @@ import {
 /** A subscriber that has this much still to handle waits, and then catches up as after a break. */
 const MAX_BEHIND = 16 * 1024 * 1024;
 
+/** A feed's snapshot may keep the arguments for as long as the subscription lasts. */
+const MAX_REQUEST_LENGTH = 16 * 1024;
+
 /** A frame that many connections may send. */
 export interface SharedFrame {
   readonly text: string;
@@ -111,7 +114,8 @@ export class Publisher {
   }
 
   /** Takes a SUBSCRIBE, UNSUBSCRIBE or ACK frame. Throws only for a malformed one. */
-  received([kind, id, ...rest]: Anything[]): void {
+  received(frame: Anything[], length: number): void {
+    const [kind, id] = frame, rest = frame.slice(2, 7);
     if (kind === frames.UNSUBSCRIBE) return this.#stop(id);
     if (kind === frames.ACK) {
       if (!Number.isInteger(rest[0])) throw new TypeError();
@@ -123,6 +127,10 @@ export class Publisher {
       typeof key !== "string" || !KEY.test(key) || !Number.isInteger(attempt) ||
       typeof cursor !== "string"
     ) throw new TypeError();
+    if (length > MAX_REQUEST_LENGTH) {
+      const why = "its arguments are over 16 KiB";
+      return this.end(id, [new RangeError(`${frames.describe(kind, path)}: ${why}`)]);
+    }
     this.#subscribe(id, path, args, { key, attempt, cursor: cursor || undefined });
   }
 

@@ -1,6 +1,10 @@
 // Some values cost far more to make than their few bytes suggest, so a frame may hold only so many.
 // Both ends count alike, which lets the sender refuse what the receiver would.
-// Within these limits, 16 MiB of tiny values, or fewer keys that collide, can still take seconds.
+// Within these limits, 16 MiB of tiny values, or fewer keys that collide, can still take seconds, so
+// a frame is decoded in steps.
+import type { Steps } from "./steps.ts";
+
+const VALUES_PER_STEP = 256;
 
 /** Each captures a stack. */
 export const ERRORS = 0;
@@ -25,6 +29,12 @@ export class OverBudget extends RangeError {}
 /** What one frame has cost so far. */
 export class Budget {
   readonly #spent = [0, 0, 0, 0, 0];
+  #values = 0;
+
+  /** Counts one value, and says whether a step is over. */
+  endsStep(): boolean {
+    return ++this.#values % VALUES_PER_STEP === 0;
+  }
 
   spend(kind: number, amount = 1): void {
     const [max, what] = LIMITS[kind]!;
@@ -34,11 +44,12 @@ export class Budget {
   }
 
   /** Counts a Map or Set. V8 hashes only a BigInt's low 64 bits, so keys that share them take quadratic time. */
-  spendOnKeys(keys: Iterable<unknown>): void {
+  *spendOnKeys(keys: Iterable<unknown>): Steps<void> {
     this.spend(CONTAINERS);
     let seen: Set<string> | undefined;
     for (const key of keys) {
       if (typeof key !== "bigint") continue;
+      if (this.endsStep()) yield;
       const low = (key % 2n ** 64n).toString(16);
       if ((seen ??= new Set()).has(low)) this.spend(COLLIDING_KEYS);
       seen.add(low);
@@ -49,16 +60,17 @@ export class Budget {
    * Makes the Set of `keys`, or with `values` the Map. Engines hash numbers with no seed, each in
    * its own way, so only the time taken reveals keys that were chosen to collide.
    */
-  fill(keys: unknown[], values?: unknown[]): object {
-    this.spendOnKeys(keys);
+  *fill(keys: unknown[], values?: unknown[]): Steps<object> {
+    yield* this.spendOnKeys(keys);
     const made = values ? new Map() : new Set();
     for (let i = 0; i < keys.length;) {
       const start = performance.now();
-      for (const end = Math.min(i + 256, keys.length); i < end; i++) {
+      for (const end = Math.min(i + VALUES_PER_STEP, keys.length); i < end; i++) {
         if (made instanceof Map) made.set(keys[i], values![i]);
         else made.add(keys[i]);
       }
       this.spend(FILLING_MS, performance.now() - start);
+      if (keys.length >= VALUES_PER_STEP) yield;
     }
     return made;
   }

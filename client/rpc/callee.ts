@@ -1,4 +1,5 @@
 import { sourceOf } from "../feeds/source.ts";
+import { decodedBytes } from "./codec.ts";
 import { findExposed } from "./expose.ts";
 import {
   CALLBACK,
@@ -13,7 +14,10 @@ import {
 } from "./frames.ts";
 import type { Borrowed } from "./loan.ts";
 import { type End, StreamSender } from "./streams.ts";
-import type { Anything } from "./types.ts";
+import type { Anything, PeerLimits } from "./types.ts";
+
+/** A shorter call is bounded well enough by the number of calls. */
+const MIN_CHARGED_LENGTH = 512;
 
 /** What a callee takes from its end's options. */
 export interface CalleeOptions {
@@ -37,17 +41,20 @@ export interface CalleeOwner {
  */
 export class Callee {
   readonly #options: CalleeOptions;
-  readonly #maxCalls: number;
+  readonly #limits: Required<PeerLimits>;
   readonly #post: Post;
   readonly #owner: CalleeOwner;
   /** The calls in flight, each with its stream once it has one. */
   readonly #running = new Map<number, StreamSender | undefined>();
   readonly #borrowed = new Map<number, Borrowed>();
+  /** The estimated size of the arguments of each large call in flight, and of them all. */
+  readonly #charges = new Map<number, number>();
+  #charged = 0;
   #open = true;
 
-  constructor(options: CalleeOptions, maxCalls: number, owner: CalleeOwner) {
+  constructor(options: CalleeOptions, limits: Required<PeerLimits>, owner: CalleeOwner) {
     this.#options = options;
-    this.#maxCalls = maxCalls;
+    this.#limits = limits;
     this.#post = (frame) => this.#open ? owner.post(frame) : 0;
     this.#owner = owner;
   }
@@ -72,8 +79,13 @@ export class Callee {
         : "it is not exposed as a method or accessor";
       return this.#fail(id, new TypeError(`${describe(kind, path)}: ${why}`));
     }
-    if (this.#running.size >= this.#maxCalls) {
-      const why = `maxCallsInFlight is ${this.#maxCalls}`;
+    const { maxCallsInFlight, maxBytesInFlight } = this.#limits;
+    // A callback is how a running call goes on, so the size of those calls does not refuse it.
+    const isTooLarge = this.#charged >= maxBytesInFlight && kind !== CALLBACK;
+    if (isTooLarge || this.#running.size >= maxCallsInFlight) {
+      const why = isTooLarge
+        ? `maxBytesInFlight is ${maxBytesInFlight}`
+        : `maxCallsInFlight is ${maxCallsInFlight}`;
       return this.#fail(id, new RangeError(`${describe(kind, path)}: ${why}`));
     }
     if (borrowed) {
@@ -91,6 +103,14 @@ export class Callee {
     } catch (error) {
       this.end(id, [error]);
     }
+  }
+
+  /** Counts the frame of a call against `maxBytesInFlight`, if the call is still running. */
+  charge(id: number, frame: string | Uint8Array): void {
+    if (frame.length < MIN_CHARGED_LENGTH || !this.#running.has(id)) return;
+    const bytes = decodedBytes(frame);
+    this.#charges.set(id, bytes);
+    this.#charged += bytes;
   }
 
   source(id: number): StreamSender | undefined {
@@ -153,6 +173,10 @@ export class Callee {
 
   #forget(id: number): void {
     this.#running.delete(id);
+    if (this.#charged > 0) {
+      this.#charged -= this.#charges.get(id) ?? 0;
+      this.#charges.delete(id);
+    }
     const borrowed = this.#borrowed.get(id);
     if (!borrowed) return;
     borrowed.callBack = undefined;

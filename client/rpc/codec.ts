@@ -7,12 +7,16 @@
 import { Budget } from "./budget.ts";
 import { EVENTS, VALUE } from "./frames.ts";
 import type { Borrowed, Lent } from "./loan.ts";
+import { measure } from "./measure.ts";
+import { finish, type Steps } from "./steps.ts";
 import { isPlain, MAX_DEPTH, pack, unpack } from "./values.ts";
 
 /** A frame as a transport carries it. */
 export type Encoded = string | Uint8Array<ArrayBuffer>;
 
 const TAGGED = "~";
+/** Up to this length, no JSON takes more than some milliseconds to decode. */
+const LONG_TEXT = 64 * 1024;
 
 function utf8(text: string): Uint8Array {
   return new TextEncoder().encode(text);
@@ -94,25 +98,53 @@ export function encode(frame: unknown[], maxBytes: number, lent?: Lent): Encoded
     : join(parts as Uint8Array[], size);
 }
 
+function isTagged(data: string | Uint8Array): boolean {
+  return typeof data !== "string" || data[0] === TAGGED;
+}
+
+/** A frame's JSON, with its "~" if it has one. */
+function textOf(data: string | Uint8Array): string {
+  if (typeof data === "string") return data;
+  return new TextDecoder().decode(data.subarray(0, data.indexOf(0)));
+}
+
+/** About how much memory a frame's values take. */
+export function decodedBytes(data: string | Uint8Array): number {
+  return measure(textOf(data)).bytes + (typeof data === "string" ? 0 : data.length);
+}
+
+/** Whether decoding a frame may take much longer than parsing its JSON. */
+export function isSlowToDecode(data: string | Uint8Array): boolean {
+  if (data.length <= LONG_TEXT || !isTagged(data)) return false;
+  return typeof data === "string" || !data.subarray(0, LONG_TEXT).includes(0);
+}
+
 /** Throws for whatever `encode` could not have made. */
 export function decode(data: string | Uint8Array, borrow?: () => Borrowed): unknown {
-  if (typeof data === "string" && data[0] !== TAGGED) {
-    const frame = JSON.parse(data);
-    // A feed sends whatever JSON it was given, and one deep event must not close all of its pages.
-    if (frame?.[0] === EVENTS || frame?.[0] === VALUE) return frame;
-    // A short text has no room to nest too deeply.
-    if (data.length > 2 * MAX_DEPTH && !isPlain(frame, 0)) throw new RangeError();
-    return frame;
+  if (isTagged(data)) return finish(decodeInSteps(data, borrow));
+  const frame = JSON.parse(data as string);
+  // A short text has no room to nest too deeply. A feed sends whatever JSON it was given, and one
+  // deep event must not close all of its pages.
+  if (data.length <= 2 * MAX_DEPTH || frame?.[0] === EVENTS || frame?.[0] === VALUE) return frame;
+  if (data.length > LONG_TEXT ? measure(data as string).depth > MAX_DEPTH : !isPlain(frame, 0)) {
+    throw new RangeError();
   }
+  return frame;
+}
+
+/** As `decode`. */
+export function* decodeInSteps(data: string | Uint8Array, borrow?: () => Borrowed): Steps<unknown> {
+  if (!isTagged(data)) return decode(data);
   const bytes = typeof data === "string" ? new Uint8Array() : data;
   let at = bytes.indexOf(0) + 1;
-  const text = typeof data === "string" ? data : new TextDecoder().decode(data.subarray(0, at - 1));
   // Each run of bytes is taken once, so that a small frame cannot ask for much memory.
   const take = (length: number): ArrayBuffer => {
     if (length !== length >>> 0 || at + length > bytes.length) throw new RangeError();
     return new Uint8Array(bytes.subarray(at, at += length)).buffer;
   };
-  const frame = unpack(JSON.parse(text.slice(1)), 0, { take, borrow, budget: new Budget() });
+  const packed = JSON.parse(textOf(data).slice(1));
+  yield;
+  const frame = yield* unpack(packed, 0, { take, borrow, budget: new Budget() });
   if (at !== bytes.length) throw new RangeError();
   return frame;
 }

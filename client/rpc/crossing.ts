@@ -1,6 +1,7 @@
 // deno-lint-ignore-file no-explicit-any -- These types look at values of every kind.
 // What values.ts does to a value, told to the compiler. Each search stops four levels down, which
 // keeps a recursive type cheap. Below that, and for `any` and `unknown`, everything is allowed.
+import type { FeedTypes } from "../feeds/types.ts";
 
 type AnyFunction = (...args: any) => unknown;
 
@@ -23,6 +24,7 @@ type Refused =
   | RegExp
   | PromiseLike<unknown>
   | AsyncIterable<unknown>
+  | FeedTypes
   | { readonly [Symbol.toStringTag]: "WeakMap" | "WeakSet" | "WeakRef" | "SharedArrayBuffer" };
 
 /** True if some value of this type can be sent. `Also` is refused too. */

@@ -4,13 +4,14 @@ import { Subscriptions } from "../feeds/subscriptions.ts";
 import { OverBudget } from "./budget.ts";
 import { Callee, type CalleeOptions } from "./callee.ts";
 import { Caller, disconnected } from "./caller.ts";
-import { decode, type Encoded } from "./codec.ts";
+import { decode, decodeInSteps, type Encoded } from "./codec.ts";
 import * as frames from "./frames.ts";
 import { Borrowed, type Lent } from "./loan.ts";
 import { checkAmount, checkKinds } from "../options.ts";
 import { reportError } from "../report.ts";
 import { Outbox } from "./outbox.ts";
 import { remoteAt } from "./remote.ts";
+import type { Steps } from "./steps.ts";
 import type { Anything, CallOptions, Peer, PeerLimits, PeerOptions } from "./types.ts";
 import { MAX_DEPTH } from "./values.ts";
 
@@ -22,6 +23,7 @@ export function checkLimits(limits: PeerLimits): Required<PeerLimits> {
   return {
     timeoutMs: checkAmount("timeoutMs", limits.timeoutMs ?? 30_000),
     maxCallsInFlight: checkAmount("maxCallsInFlight", limits.maxCallsInFlight ?? 10_000),
+    maxBytesInFlight: checkAmount("maxBytesInFlight", limits.maxBytesInFlight ?? 2 ** 29, 1),
     maxSubscriptions: checkAmount("maxSubscriptions", limits.maxSubscriptions ?? 1000),
     // With room for the error that says so.
     maxMessageBytes: checkAmount("maxMessageBytes", limits.maxMessageBytes ?? 2 ** 24, 1024),
@@ -144,7 +146,7 @@ export class Endpoint {
     const { write, writeShared = ({ text }) => write(text) } = this.#transport;
     const options = this.#options, limits = this.#limits;
     this.#publisher = new Publisher({ options, limits, post: this.#post, writeShared, threw });
-    this.#callee = new Callee(this.#options, this.#limits.maxCallsInFlight, {
+    this.#callee = new Callee(this.#options, this.#limits, {
       post: this.#post,
       threw,
       findLent: (id, index) => this.#caller.useLent(id, index),
@@ -157,31 +159,25 @@ export class Endpoint {
 
   /** Gives a promise, which never rejects, if the frame is a message whose handler is still running. */
   received(data: string | Uint8Array): Promise<void> | undefined {
-    const callee = this.#callee;
-    if (!callee) return;
+    if (!this.#callee) return;
     try {
       let borrowed: Borrowed | undefined;
-      const frame: Anything = decode(data, () => borrowed ??= new Borrowed());
-      const kind = frame[0], id = frame[1];
-      if (!Number.isInteger(kind) || !Number.isInteger(id) || kind < 0) throw new TypeError();
-      if (borrowed && kind !== frames.CALL && kind !== frames.CALLBACK) throw new TypeError();
-      if (frames.isRequest(kind)) callee.run(kind, id, frame[2], frame[3], borrowed);
-      else if (kind <= frames.ITEM) this.#caller.answer(kind, id, frame[2], data.length);
-      else if (kind === frames.PULL) callee.source(id)?.pull();
-      else if (kind === frames.CANCEL) callee.cancel(id, frame[2]);
-      else if (kind === frames.MESSAGE) {
-        return this.#runHandler(() => this.#options.onMessage?.(frame[2]));
-      } else if (kind === frames.ABORT) callee.borrowed(id)?.abort(frame[2], frame[3]);
-      else if (kind <= frames.ACK) this.#publisher!.received(frame);
-      else if (kind <= frames.ENDED) this.#subscriptions.received(frame, data.length);
-      else throw new TypeError();
+      const frame = decode(data, () => borrowed ??= new Borrowed());
+      return this.#take(frame, data, borrowed);
     } catch (error) {
-      // With no id to trust, the only way to settle whatever call it belonged to is to end them all.
-      this.#refuse(
-        error instanceof OverBudget
-          ? error.message
-          : `A frame is malformed, or nested over ${MAX_DEPTH} levels deep`,
-      );
+      this.#refuseFrame(error);
+    }
+  }
+
+  /** As `received`. The transport must hold later frames back until the last step. */
+  *receivedInSteps(data: string | Uint8Array): Steps<Promise<void> | undefined> {
+    if (!this.#callee) return;
+    try {
+      let borrowed: Borrowed | undefined;
+      const frame = yield* decodeInSteps(data, () => borrowed ??= new Borrowed());
+      if (this.#callee) return this.#take(frame, data, borrowed);
+    } catch (error) {
+      this.#refuseFrame(error);
     }
   }
 
@@ -214,6 +210,36 @@ export class Endpoint {
   }
 
   readonly #post: frames.Post = (frame) => this.#outbox.post(frame);
+
+  /** Throws for a malformed frame. */
+  #take(
+    frame: Anything,
+    data: string | Uint8Array,
+    borrowed?: Borrowed,
+  ): Promise<void> | undefined {
+    const callee = this.#callee!;
+    const kind = frame[0], id = frame[1];
+    if (!Number.isInteger(kind) || !Number.isInteger(id) || kind < 0) throw new TypeError();
+    if (borrowed && kind !== frames.CALL && kind !== frames.CALLBACK) throw new TypeError();
+    if (frames.isRequest(kind)) {
+      callee.run(kind, id, frame[2], frame[3], borrowed);
+      callee.charge(id, data);
+    } else if (kind <= frames.ITEM) this.#caller.answer(kind, id, frame[2], data.length);
+    else if (kind === frames.PULL) callee.source(id)?.pull();
+    else if (kind === frames.CANCEL) callee.cancel(id, frame[2]);
+    else if (kind === frames.MESSAGE) {
+      return this.#runHandler(() => this.#options.onMessage?.(frame[2]));
+    } else if (kind === frames.ABORT) callee.borrowed(id)?.abort(frame[2], frame[3]);
+    else if (kind <= frames.ACK) this.#publisher!.received(frame, data.length);
+    else if (kind <= frames.ENDED) this.#subscriptions.received(frame, data.length);
+    else throw new TypeError();
+  }
+
+  /** With no id to trust, the only way to settle whatever call a frame belonged to is to end them all. */
+  #refuseFrame(error: unknown): void {
+    const malformed = `A frame is malformed, or nested over ${MAX_DEPTH} levels deep`;
+    this.#refuse(error instanceof OverBudget ? error.message : malformed);
+  }
 
   #refuse(fault: string): void {
     this.close(fault, fault);

@@ -1,5 +1,5 @@
 // deno-lint-ignore-file no-explicit-any -- An alias in a public signature would be public too.
-import type { FeedTypes, Live } from "../feeds/types.ts";
+import type { Live } from "../feeds/types.ts";
 import type { Arrived, CanCross } from "./crossing.ts";
 
 /** A value of which nothing is known. Not for public signatures. */
@@ -12,7 +12,7 @@ export type Anything = any;
  * still call one, as in `remote["phone.call"]()`.
  *
  * What cannot cross has the type `never`: a function that needs a RegExp, for example, or a method
- * of a result. Values are checked to four levels deep. A callback's result must be declared as
+ * of a result. So has one that returns a feed, which is under `live`. Values are checked to four levels deep. A callback's result must be declared as
  * `void` or as a promise.
  */
 export type Remote<Api> = 0 extends 1 & Api ? any : {
@@ -24,7 +24,6 @@ export type Remote<Api> = 0 extends 1 & Api ? any : {
     ? false extends CanCross<Args, Awaited<Result>> ? never
     : (...args: Args) => 0 extends 1 & Awaited<Result> ? any
       : [Awaited<Result>] extends [never] ? Promise<never>
-      : [Awaited<Result>] extends [FeedTypes] ? never
       : [Awaited<Result>] extends [AsyncIterable<infer Item>]
         ? Promise<AsyncIterableIterator<Arrived<Item>>> & AsyncIterable<Arrived<Item>>
       : Promise<Arrived<Awaited<Result>>>
@@ -111,6 +110,11 @@ export interface PeerLimits {
   timeoutMs?: number;
   /** How many of the far end's calls and streams may be running here. Default: 10 000. */
   maxCallsInFlight?: number;
+  /**
+   * While the arguments of the far end's running calls take this much memory here, by an estimate,
+   * further calls reject with a RangeError. Default: 512 MiB.
+   */
+  maxBytesInFlight?: number;
   /** How many subscriptions the far end may have here. One more fails. Default: 1000. */
   maxSubscriptions?: number;
   /**

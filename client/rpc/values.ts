@@ -1,6 +1,7 @@
 // In the tagged form, every array is `[tag, payload]`, so no user's value can pass for a tag.
 import { type Budget, CONTAINERS, ERRORS, LENT } from "./budget.ts";
 import type { Borrowed, Lent } from "./loan.ts";
+import { finish, type Steps } from "./steps.ts";
 import type { Anything } from "./types.ts";
 
 /** How deeply a frame may nest. Its own envelope takes up to two levels. */
@@ -77,7 +78,7 @@ export function pack(value: Anything, parents: unknown[], output: Output): unkno
     : Object.prototype.toString.call(value).slice(8, -1);
   if (Array.isArray(value)) return [ARRAY, all(value)];
   if (type === "Date") return [DATE, `${+value}`];
-  if (type === "Map" || type === "Set") budget.spendOnKeys(value.keys());
+  if (type === "Map" || type === "Set") finish(budget.spendOnKeys(value.keys()));
   if (type === "Map") return [MAP, [...value].map(all)];
   if (type === "Set") return [SET, all(value)];
   if (BYTES_TYPE.test(type)) {
@@ -127,6 +128,8 @@ function packOrSkip(value: unknown, parents: unknown[], output: Output): [unknow
   }
 }
 
+const OWN_FIELD = { configurable: true, enumerable: true, writable: true };
+
 /** The frame that is being read. */
 interface Input {
   readonly budget: Budget;
@@ -134,32 +137,42 @@ interface Input {
   borrow?(): Borrowed;
 }
 
-function unpackItems(items: unknown, depth: number, input: Input): Anything {
+function* unpackItems(items: unknown, depth: number, input: Input): Steps<Anything> {
   if (!Array.isArray(items)) throw new TypeError();
-  for (let i = 0; i < items.length; i++) items[i] = unpack(items[i], depth + 1, input);
+  for (let i = 0; i < items.length; i++) {
+    if (typeof items[i] === "object") items[i] = yield* unpack(items[i], depth + 1, input);
+  }
   return items;
 }
 
-function unpackFields(fields: Anything, depth: number, input: Input): object {
+/** Unpacks the fields in place, or onto an error. */
+function* unpackFields(
+  fields: Anything,
+  depth: number,
+  input: Input,
+  error?: Error,
+): Steps<object> {
   if (!isRecord(fields)) throw new TypeError();
-  // JSON.parse has made "__proto__" an own field, so assigning to it changes no prototype.
-  for (const key of Object.keys(fields)) fields[key] = unpack(fields[key], depth + 1, input);
-  return fields;
+  for (const key of Object.keys(fields)) {
+    const value = yield* unpack(fields[key], depth + 1, input);
+    // JSON.parse has made "__proto__" an own field, so assigning to it changes no prototype.
+    if (!error) fields[key] = value;
+    else Object.defineProperty(error, key, { ...OWN_FIELD, value });
+  }
+  return error ?? fields;
 }
 
-function makeError(name: string, message: string, fields: object): Error {
+function makeError(name: string, message: string): Error {
   const error = name === "AggregateError"
     ? new AggregateError([], message)
     : new (ERROR_TYPE.test(name) ? (globalThis as Anything)[name] : Error)(message);
   if (error.name !== name) error.name = name;
-  for (const key in fields) {
-    Object.defineProperty(error, key, Object.getOwnPropertyDescriptor(fields, key)!);
-  }
   return error;
 }
 
 /** The reverse of `pack`, in place. It throws for a malformed value, and only ever makes data. */
-export function unpack(value: Anything, depth: number, input: Input): unknown {
+export function* unpack(value: Anything, depth: number, input: Input): Steps<unknown> {
+  if (input.budget.endsStep()) yield;
   if (typeof value !== "object" || value === null) return value;
   const isTagged = Array.isArray(value);
   const tag = isTagged && value[0], payload = value[1];
@@ -169,20 +182,27 @@ export function unpack(value: Anything, depth: number, input: Input): unknown {
     return payload[0] === "-" ? -BigInt(`0x${payload.slice(1)}`) : BigInt(`0x${payload}`);
   }
   if (depth >= MAX_DEPTH) throw new RangeError();
-  if (!isTagged) return unpackFields(value, depth, input);
-  if (tag === ARRAY) return unpackItems(payload, depth, input);
+  if (!isTagged) return yield* unpackFields(value, depth, input);
+  if (tag === ARRAY) return yield* unpackItems(payload, depth, input);
   if (tag === DATE) return new Date(Number(payload));
-  if (tag === SET) return input.budget.fill(unpackItems(payload, depth, input));
+  if (tag === SET) return yield* input.budget.fill(yield* unpackItems(payload, depth, input));
   if (tag === MAP) {
-    const keys = payload.map((pair: unknown) => unpackItems(pair, depth, input)[0]);
-    return input.budget.fill(keys, payload.map((pair: unknown[]) => pair[1]));
+    if (!Array.isArray(payload)) throw new TypeError();
+    const keys = [], values = [];
+    for (const pair of payload) {
+      if (input.budget.endsStep()) yield;
+      yield* unpackItems(pair, depth, input);
+      keys.push(pair[0]);
+      values.push(pair[1]);
+    }
+    return yield* input.budget.fill(keys, values);
   }
   if (tag === FUNCTION || tag === SIGNAL) {
     input.budget.spend(LENT);
     const borrowed = input.borrow!();
     return tag === FUNCTION
       ? borrowed.addFunction()
-      : borrowed.addSignal(unpackItems(payload, depth, input));
+      : borrowed.addSignal(yield* unpackItems(payload, depth, input));
   }
   const [type, detail, fields] = payload;
   if (tag === BLOB) {
@@ -200,5 +220,5 @@ export function unpack(value: Anything, depth: number, input: Input): unknown {
   }
   if (tag !== ERROR) throw new TypeError();
   input.budget.spend(ERRORS);
-  return makeError(`${type}`, `${detail}`, unpackFields(fields, depth, input));
+  return yield* unpackFields(fields, depth, input, makeError(`${type}`, `${detail}`));
 }

@@ -17,6 +17,11 @@ import { DEFAULT_KEEP_ALIVE_MS, eventBytes, eventResponse, isStopping } from "..
 const VERSION = ["porch-feed", "1"] as const;
 /** One poll's reply stops growing here. Its cursor leads on to the rest. */
 const MAX_POLL_BYTES = 1024 * 1024;
+/**
+ * Streams share an event's bytes, but each has its own queue. One that is this far behind is sent no
+ * more, and catches up from the history when it reads again.
+ */
+const MAX_UNREAD_CHUNKS = 2000;
 const POLL_INIT = { headers: { "content-type": "application/json", "cache-control": "no-store" } };
 /** A member's cursor also carries its key and attempt, since a client sends back nothing else. */
 const WITH_KEY = /^([^.]*)\.([\da-f]{16})\.(\d{1,15})$/;
@@ -53,7 +58,7 @@ export function streamFeed(ctx: Context, source: FeedSource): Response {
   ctx.setHeader(...VERSION);
   return eventResponse(ctx, DEFAULT_KEEP_ALIVE_MS, {
     start: (body) =>
-      new Promise<void>((resolve, fail) => {
+      new Promise<void>((resolve, reject) => {
         subscription.start({
           isEager: true,
           send(update) {
@@ -61,12 +66,13 @@ export function streamFeed(ctx: Context, source: FeedSource): Response {
             if (subscription.usesKey) {
               body.push(eventBytes({ id: withKey(update.cursor, request) }));
             }
-            return true;
+            return body.unreadChunks < MAX_UNREAD_CHUNKS;
           },
           room: () => body.room(0),
           // A browser comes back after a stream that has ended, but not after an error status.
           interrupt: () => resolve(),
-          fail,
+          fail: (error) =>
+            error instanceof HttpError && error.status === 503 ? resolve() : reject(error),
         });
       }),
     flush: () => subscription.flush?.(),

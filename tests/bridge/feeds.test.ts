@@ -4,6 +4,7 @@ import { z } from "zod";
 import { connect } from "../../client/mod.ts";
 import { Bridge, Channel, checkedCall, LiveValue, Router, Topics } from "../../mod.ts";
 import { pair } from "../client/pair.ts";
+import { follow } from "../support/feeds.ts";
 import { captureConsole, start, until } from "../support/mod.ts";
 import { openSocket } from "../support/sockets.ts";
 
@@ -26,19 +27,6 @@ async function host(t, expose, options = {}) {
       return peer;
     },
   };
-}
-
-/** Subscribes, and gives all that the handlers hear. */
-function follow(feed) {
-  const heard = [];
-  const stop = feed.subscribe({
-    onValue: (value) => heard.push({ value }),
-    onEvent: (event) => heard.push(event),
-    onGap: () => heard.push("gap"),
-    onError: (error) => heard.push(`${error.name}: ${error.message}`),
-  });
-  const take = async (count) => await until(() => heard.length >= count, 40_000) && heard.splice(0);
-  return { heard, stop, take };
 }
 
 test("a page gets a snapshot, then events, and after a reconnect exactly what it missed", async (t) => {
@@ -125,12 +113,12 @@ test("a history far larger than maxBufferedBytes reaches a page that comes back"
   const peer = connect();
   const page = follow(peer.live.big());
   await peer.remote.ping();
-  let connections = 0;
+  let count = 0;
   peer.reconnect();
   for (let n = 0; n < 200; n++) channel.publish([n, "x".repeat(100_000)]);
   await until(() => peer.connected);
   const before = bridge.pages.at(-1);
-  for (const [n] of await page.take(200)) assert.equal(n, connections++);
+  for (const [n] of await page.take(200)) assert.equal(n, count++);
   assert.equal(bridge.pages.at(-1), before);
 });
 
@@ -278,6 +266,7 @@ test("mistakes with feeds are named", async (t) => {
   for (const wrong of [undefined, { onvalue() {} }, { onValue: 1 }]) {
     assert.throws(() => peer.live.feed().subscribe(wrong), /pass a function, or \{ onValue/);
   }
+  assert.match((await follow(peer.live.feed("x".repeat(17_000))).take(1))[0], /over 16 KiB/);
   const hasty = pair(t, { hang: () => new Promise(() => {}) }, {}, { timeoutMs: 20 });
   assert.match((await follow(hasty.live.hang()).take(1))[0], /^TimeoutError/);
   peer.close();

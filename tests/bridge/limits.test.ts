@@ -213,3 +213,65 @@ test("costly values pass up to their limit, and past it both ends refuse them", 
   }
   assert.equal(await peer.remote.size(new Set(many(20_000, BigInt))), 20_000);
 });
+
+test("calls are refused while the running ones hold maxBytesInFlight, and not after", async (t) => {
+  const gate = Promise.withResolvers();
+  const expose = { ...API, hold: () => gate.promise };
+  const peer = (await host(t, { expose, maxBytesInFlight: 100_000 })).connect();
+  // The second is short, but its many values take room.
+  const held = [new Uint8Array(50_000), Array(1000).fill({})].map((arg) => peer.remote.hold(arg));
+  await assert.rejects(peer.remote.echo(1), /Cannot call "echo": maxBytesInFlight is 100000/);
+  gate.resolve();
+  await Promise.all(held);
+  assert.equal(await peer.remote.echo(1), 1);
+});
+
+test("the host has turns while it decodes a costly frame, and the page's order is kept", async (t) => {
+  const order = [];
+  let turns = 0, turnsAtStart;
+  const timer = setInterval(() => turns++, 1);
+  t.after(() => clearInterval(timer));
+  const { raw } = await host(t, {
+    onMessage(_page, message) {
+      order.push(message.size ?? message);
+      if (message.size) order.push(turns - turnsAtStart > 3);
+    },
+    onDisconnect: () => order.push("gone"),
+  });
+  const socket = await raw();
+  const keys = Array.from({ length: 400_000 }, (_, n) => `[3,"${n.toString(16)}"]`);
+  // Decoding makes each key with this, which marks its start.
+  const { BigInt } = globalThis;
+  t.after(() => void (globalThis.BigInt = BigInt));
+  globalThis.BigInt = (text) => (turnsAtStart = turns, globalThis.BigInt = BigInt, BigInt(text));
+  for (const frame of ['[10,1,"before"]', `~[0,[10,2,[6,[${keys}]]]]`, '[10,3,"after"]']) {
+    socket.send(frame);
+  }
+  socket.close();
+  await until(() => order.includes("gone"), 60_000);
+  assert.deepEqual(order, ["before", 400_000, true, "after", "gone"]);
+});
+
+test("a long frame's depth is measured outside its strings", async (t) => {
+  const { connect, raw } = await host(t);
+  const tricky = ["\\", '\\"', "[{".repeat(40_000), '"]'];
+  assert.deepEqual(await connect().remote.echo(tricky), tricky);
+  const socket = await raw();
+  socket.send(`[0,1,"echo",[${JSON.stringify(tricky)},${"[".repeat(255)}${"]".repeat(255)}]]`);
+  assert.equal((await socket.closed)[0], 1007);
+});
+
+test("messages to a slow async onMessage wait at maxPendingBytes, and none is lost", async (t) => {
+  let running = 0, most = 0, handled = 0;
+  const onMessage = async () => {
+    most = Math.max(most, ++running);
+    await new Promise((resolve) => setTimeout(resolve, 100));
+    running--;
+    handled++;
+  };
+  const peer = (await host(t, { onMessage, maxPendingBytes: 2 ** 20 })).connect();
+  await peer.remote.echo(1);
+  for (let n = 0; n < 2000; n++) peer.send(n);
+  await until(() => handled === 2000, 60_000);
+  assert.ok(most <= 520, `${most} ran at once`);
+});

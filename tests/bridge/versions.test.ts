@@ -5,9 +5,10 @@ import { join } from "node:path";
 import { test } from "node:test";
 import { pathToFileURL } from "node:url";
 import { connect, link } from "../../client/mod.ts";
-import { Bridge, Router, WebSocketHub } from "../../mod.ts";
+import { Bridge, LiveValue, Router, WebSocketHub } from "../../mod.ts";
 import { channel } from "../client/pair.ts";
 import { openPage } from "../support/browser.ts";
+import { follow } from "../support/feeds.ts";
 import { start, tempDir, until } from "../support/mod.ts";
 
 const SCRIPT = readFileSync(
@@ -33,6 +34,7 @@ async function assertRefusesOnlyWhatIsNew(peer) {
   for (const value of [() => {}, AbortSignal.abort(), new Blob()]) {
     await assert.rejects(peer.remote.echo(value), TOO_OLD);
   }
+  assert.match((await follow(peer.live.echo()).take(1))[0], TOO_OLD);
   const cancel = new AbortController();
   const cancelled = peer.remoteWith({ signal: cancel.signal }).echo(1);
   cancel.abort();
@@ -89,4 +91,23 @@ test("this client works with the released end, over a socket and over a port", a
   await assertRefusesOnlyWhatIsNew(host);
   assert.deepEqual(await Array.fromAsync(host.remote.count()), [1, 2]);
   await until(() => hub.clients.size === 1);
+});
+
+test("an end from release 0.2.0 keeps its callbacks beside this one, and has no feeds", async (t) => {
+  const script = readFileSync(new URL("../released/0.2.0/stored/client.js.txt", import.meta.url));
+  const old = await import(pathToFileURL(join(tempDir(t, { "old.mjs": script }), "old.mjs")).href);
+  const expose = { run: (callback) => callback(2), feed: () => new LiveValue(1) };
+  const bridge = new Bridge({ expose });
+  const { url } = await start(t, bridge.router);
+  const page = old.connect({ url, expose });
+  const [here, there] = channel(t);
+  const linked = link(here);
+  t.after(() => [page, linked].forEach((peer) => peer.close()));
+  old.link(there, { expose });
+  assert.equal(await page.remote.run((n) => n * 2), 4);
+  await assert.rejects(page.remote.feed(), /Cannot send a feed as a result/);
+  for (const peer of [linked, bridge.pages[0]]) {
+    assert.match((await follow(peer.live.feed()).take(1))[0], TOO_OLD);
+    assert.equal(await peer.remote.run((n) => n * 3), 6);
+  }
 });

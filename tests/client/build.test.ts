@@ -27,7 +27,7 @@ test("client.js is under 13 KiB gzipped, and imports nothing", async () => {
 });
 
 test("a wrong argument, result or name fails to compile", async (t) => {
-  await check(t, "tests/types/bridge.ts");
+  await check(t, "tests/types/bridge.ts", "tests/types/feeds.ts");
 });
 
 test("client/ compiles in a project that has only the DOM's types", async (t) => {

@@ -61,7 +61,7 @@ function mutate(random, data) {
       "{}",
       '"',
       "\0",
-      `${random.int(13)}`,
+      `${random.int(20)}`,
     ]);
     bytes.splice(random.int(bytes.length), random.int(3), ...new TextEncoder().encode(added));
   }
@@ -99,8 +99,10 @@ test("no damaged frame throws out of a peer or changes a prototype", () => {
   for (let i = 0; i < 2000 * ROUNDS; i++) {
     const endpoint = new Endpoint(
       { expose, timeoutMs: 0 },
-      (data) => void (decode(data)[0] === 4 && outcomes.answered++),
-      (fault) => void (fault && outcomes.refused++),
+      {
+        write: (data) => void (decode(data)[0] === 4 && outcomes.answered++),
+        hangUp: (fault) => void (fault && outcomes.refused++),
+      },
     );
     endpoint.opened();
     endpoint.peer.remote.pending();

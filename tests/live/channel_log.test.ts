@@ -1,30 +1,9 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
 import { Channel, Router } from "../../mod.ts";
+import { memoryLog } from "../support/brokers.ts";
 import { openEvents } from "../support/events.ts";
 import { assertProblem, ROUNDS, seeded, sleep, start, until } from "../support/mod.ts";
-
-/** A log in memory. Its ids are row numbers, which come back after a loss, as a database's can. */
-function memoryLog() {
-  const listeners = new Set();
-  const log = {
-    entries: [],
-    listeners,
-    /** Runs before each call, and may wait or throw. */
-    before: () => {},
-    async append(record) {
-      await log.before("append");
-      log.entries.push({ id: String(Number(log.entries.at(-1)?.id ?? 0) + 1), record });
-      for (const listener of listeners) listener();
-    },
-    async read(from, limit) {
-      await log.before("read");
-      return log.entries.filter(({ id }) => Number(id) >= Number(from ?? 0)).slice(0, limit);
-    },
-    subscribe: (listener) => listeners.add(listener) && (() => listeners.delete(listener)),
-  };
-  return log;
-}
 
 /** A channel on a server of its own, which stands for one process. */
 async function startNode(t, log, options) {
