@@ -1,3 +1,4 @@
+import { checkTypes } from "../util/options.ts";
 import { shareClass } from "../util/traits.ts";
 
 const TITLES: Record<number, string> = {
@@ -79,6 +80,7 @@ export class HttpError extends Error {
         "Cannot make an HttpError with this message: pass text, then the options",
       );
     }
+    checkTypes(options, { headers: "object", extensions: "object" });
     super(message ?? titleOf(status), "cause" in options ? { cause: options.cause } : undefined);
     this.name = "HttpError";
     this.status = status;
