@@ -225,16 +225,21 @@ function define(object: Untyped, name: string, value: unknown): void {
   else Object.defineProperty(object, name, { value, enumerable: true, writable: true });
 }
 
-/** The list in a text that holds all of it as JSON, unless that text could be one item. */
+/** The list in a text that holds all of it as JSON, unless that text is meant as one item. */
 export function wholeList(text: Sent, shape: Shape): unknown[] | undefined {
   const item = shape.item();
   if (typeof text !== "string" || !/^\s*\[/.test(text)) return undefined;
   if (item.takesText && shape.tupleLength < 2) return undefined;
   const list = tryJson(text);
   if (!Array.isArray(list)) return undefined;
-  const isItem = item.isList && shape.tupleLength < 2 &&
-    (item.item().isList || !list.some(Array.isArray));
-  return isItem ? undefined : list;
+  // In a list of lists, the text is one item if it is not deep enough to be all of them.
+  return !item.isList || isDeepEnough(list, shape) ? list : undefined;
+}
+
+function isDeepEnough(value: unknown, shape: Shape): boolean {
+  if (!shape.isList) return true;
+  if (Array.isArray(value)) return value.every((item, at) => isDeepEnough(item, shape.item(at)));
+  return value === null ? shape.isNullable : shape.types.size > (shape.isNullable ? 2 : 1);
 }
 
 /** Whether all the inputs of an object were left empty, though it needs one of them. */

@@ -150,6 +150,7 @@ function survey(s) {
       ["pair[1]=2&pair[0]=", { pair: ["", 2] }],
       ["grid[0][0]=1&grid[0][1]=2&grid[1][]=3", { grid: [[1, 2], [3]] }],
       ["grid=[[1,2],[3]]", { grid: [[1, 2], [3]] }],
+      ["grid=[]", { grid: [] }],
       ["grid=[1,2]", { grid: [[1, 2]] }],
       ["grid[][]=1", refused("grid")],
     ]],
