@@ -57,6 +57,12 @@ async function readReply(response: Response): Promise<ApiReply<unknown>> {
  */
 export function client<Api>(base: string | URL, options: ApiClientOptions = {}): ApiClient<Api> {
   const { headers: shared, fetch: send } = options;
+  if (!/^(object|function)$/.test(typeof (shared ?? {}))) {
+    throw new TypeError("Cannot use this value as headers: pass an object, or a function");
+  }
+  if (send !== undefined && send !== null && typeof send !== "function") {
+    throw new TypeError("Cannot use this value as fetch: pass a function");
+  }
   // Outside a page, a `fetch` such as an app's own needs no real address.
   const here = (globalThis as { location?: { href: string } }).location?.href ??
     (send && "http://localhost");
@@ -74,7 +80,7 @@ export function client<Api>(base: string | URL, options: ApiClientOptions = {}):
       if (typeof value !== "string") throw new TypeError(`Cannot send the file ${key} in a query`);
       url.searchParams.append(key, value);
     }
-    const headers = headersOf(typeof shared === "function" ? await shared() : shared);
+    const headers = headersOf(typeof shared === "function" ? await shared() : shared ?? {});
     if (given.body !== undefined) headers.set("content-type", "application/json");
     headersOf(given.headers).forEach((value, key) => headers.set(key, value));
     const body = given.form ? formBody(given.form, headers) : toJson(given.body);
