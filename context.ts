@@ -15,7 +15,7 @@ import type {
 } from "./context/types.ts";
 import { validate } from "./context/validate.ts";
 import type { ResponseEnd } from "./engines/response_end.ts";
-import { convertQuery } from "./http/query.ts";
+import { convertQuery, isBareInQuery } from "./http/query.ts";
 
 export { partsOf } from "./context/parts.ts";
 
@@ -88,6 +88,10 @@ export class RequestContext implements Context {
       throw new TypeError("Cannot read the query: pass a name, or use ctx.url.searchParams");
     }
     const text = this[PARTS].target.query(name);
+    // A bare "?paid" is true, but "?paid=" is a select that was left at "Any".
+    if (text === "" && type === "boolean" && !isBareInQuery(this.url.search, name)) {
+      return undefined;
+    }
     return text === undefined || type === undefined ? text : convertQuery(name, text, type);
   }
 

@@ -10,7 +10,9 @@ export const FREE_BYTES = 256 * 1024;
 const OPEN_SHARE = 3 / 8;
 /** The most that one body counts for. */
 const LARGEST_SHARE = 3 / 8;
-/** What slow senders may keep while others wait. */
+/** The same for parsed JSON, which is taken in one step and has no sender to wait for. */
+const LARGEST_PARSED_SHARE = 7 / 8;
+/** What slow senders may keep once the line of waiting bodies has stopped moving. */
 const SLOW_SHARE = 1 / 8;
 /** What a large body must leave free, so that smaller ones get past it. */
 const SPARE_SHARE = 1 / 16;
@@ -31,7 +33,7 @@ export interface BudgetLimits {
 export const DEFAULT_BUDGET: BudgetLimits = {
   maxTotalBytes: 768 * 1024 * 1024,
   maxWaitMs: 60_000,
-  maxWaiting: 1000,
+  maxWaiting: 500,
 };
 
 /**
@@ -45,9 +47,9 @@ export class BodyBudget {
 
   constructor(limits: BudgetLimits) {
     const bytes = limits.maxTotalBytes / 3;
-    this.sent = new Pool(bytes, limits);
-    this.decoded = new Pool(bytes, limits);
-    this.parsed = new Pool(bytes, limits);
+    this.sent = new Pool(bytes, LARGEST_SHARE, limits);
+    this.decoded = new Pool(bytes, LARGEST_SHARE, limits);
+    this.parsed = new Pool(bytes, LARGEST_PARSED_SHARE, limits);
   }
 }
 
@@ -72,6 +74,7 @@ interface Waiter {
 /** Memory that bodies take as they grow, and wait for when it has run out. */
 export class Pool {
   readonly #bytes: number;
+  readonly #largest: number;
   readonly #limits: BudgetLimits;
   #used = 0;
   /** The claims that hold memory and still depend on their sender. */
@@ -79,15 +82,18 @@ export class Pool {
   readonly #waiting = new Map<Claim, Waiter>();
   #timer: ReturnType<typeof setInterval> | undefined;
   #lastTick = 0;
+  /** For how many ticks the first in line has not moved. */
+  #stuckTicks = 0;
 
-  constructor(bytes: number, limits: BudgetLimits) {
+  constructor(bytes: number, largestShare: number, limits: BudgetLimits) {
+    this.#largest = Math.floor(bytes * largestShare);
     this.#bytes = bytes;
     this.#limits = limits;
   }
 
   /** A claim that holds nothing yet. Pass `evict` if a slow sender can keep it from ending. */
   claim(ceiling: number, evict?: Claim["evict"]): Claim {
-    ceiling = Math.min(ceiling, Math.floor(this.#bytes * LARGEST_SHARE));
+    ceiling = Math.min(ceiling, this.#largest);
     return { ceiling, evict, bytes: 0, ticks: 0, arrived: 0 };
   }
 
@@ -112,8 +118,10 @@ export class Pool {
     this.#waiting.delete(claim);
     if (bytes >= claim.bytes) return;
     this.#set(claim, bytes > FREE_BYTES ? bytes : 0);
+    const [first] = this.#waiting.keys();
     for (const [next, { admit }] of this.#waiting) {
       if (!this.#reserve(next)) continue;
+      if (next === first) this.#stuckTicks = 0;
       this.#waiting.delete(next);
       admit();
     }
@@ -136,6 +144,7 @@ export class Pool {
     if (maxWaitMs === 0 || this.#waiting.size >= maxWaiting) return Promise.reject(this.#busy());
     if (this.#timer === undefined) {
       for (const other of this.#arriving) other.ticks = other.arrived = 0;
+      this.#stuckTicks = 0;
       this.#lastTick = performance.now();
       this.#timer = setInterval(() => this.#tick(), TICK_MS);
     }
@@ -167,6 +176,7 @@ export class Pool {
       if (claim.arrived >= SLOW_TICKS * SLOW_BYTES_PER_TICK) claim.ticks = claim.arrived = 0;
       else if (++claim.ticks >= SLOW_TICKS) slow.push(claim);
     }
+    if (++this.#stuckTicks < SLOW_TICKS) return;
     let held = slow.reduce((sum, { bytes }) => sum + bytes, 0);
     for (const claim of slow.sort((a, b) => b.bytes - a.bytes)) {
       if (held <= this.#bytes * SLOW_SHARE || this.#waiting.size === 0) return;

@@ -104,7 +104,10 @@ export interface Context<State = Untyped, Params = Untyped, AppUser = User> {
   query(name: string): string | undefined;
   /** A query parameter as a number. Anything else is a 400. */
   query(name: string, type: "int" | "number"): number | undefined;
-  /** A query parameter as a boolean: `true`, `1`, `on` or bare; `false`, `0` or `off`. */
+  /**
+   * A query parameter as a boolean: `true`, `1`, `on` or bare; `false`, `0` or `off`. An empty
+   * `?name=` is undefined.
+   */
   query(name: string, type: "boolean"): boolean | undefined;
   /** Every value of a query parameter. */
   queries(name: string): string[] | undefined;

@@ -10,7 +10,7 @@ export interface BodyLimitOptions {
   /** How long the client may send nothing before it gets a 408. Default: 60 000. 0 is no limit. */
   stallMs?: number;
   /**
-   * JSON with more objects and arrays than this gets 413. Default: 3 000 000, and that many for each
+   * JSON with more objects and arrays than this gets 413. Default: 2 000 000, and that many for each
    * 16 MiB of a higher limit.
    */
   maxObjects?: number;
@@ -25,7 +25,7 @@ export interface BodyLimitOptions {
   maxTotalBytes?: number;
   /** How long a body may wait for memory before it gets 503. Default: 60 000. 0 is no waiting. */
   maxWaitMs?: number;
-  /** When this many bodies wait for memory, the next gets 503 at once. Default: 1000. */
+  /** When this many bodies wait for memory, the next gets 503 at once. Default: 500. */
   maxWaiting?: number;
 }
 

@@ -3,7 +3,7 @@ import { HttpError } from "../errors.ts";
 /** Deeper documents overflow the stack of whatever walks them next, JSON.stringify included. */
 const MAX_DEPTH = 512;
 /** An empty object takes three bytes to send, and twenty times that in memory. */
-export const MAX_JSON_OBJECTS = 3_000_000;
+export const MAX_JSON_OBJECTS = 2_000_000;
 /** About what an object or array, and any other value, takes in memory. */
 const OBJECT_BYTES = 64;
 const VALUE_BYTES = 16;

@@ -3,6 +3,8 @@ import type { ReadResult, StreamReader } from "../../runtime/types.ts";
 
 /** Enough to compress well, and little enough to compress without leaving this thread. */
 export const BATCH_BYTES = 64 * 1024;
+/** A larger chunk, such as a whole JSON document, is split: Deno compresses on this thread. */
+const LARGEST_CHUNK_BYTES = 4 * BATCH_BYTES;
 /** So that a source of endless empty chunks cannot keep us from the event loop. */
 const BATCH_READS = 4096;
 
@@ -30,12 +32,19 @@ export class Batches {
         if (result === undefined) break;
         this.#read = undefined;
         if (result.done) this.done = true;
-        else size += chunks[chunks.push(toBytes(result.value)) - 1]!.length;
+        else size += chunks[chunks.push(this.#startOf(toBytes(result.value))) - 1]!.length;
       }
     } finally {
       clearTimeout(timer);
     }
     return chunks.length === 1 ? chunks[0]! : Buffer.concat(chunks);
+  }
+
+  /** Leaves the rest of a large chunk for the next read. */
+  #startOf(chunk: Uint8Array): Uint8Array {
+    if (chunk.length <= LARGEST_CHUNK_BYTES) return chunk;
+    this.#read = Promise.resolve({ done: false, value: chunk.subarray(LARGEST_CHUNK_BYTES) });
+    return chunk.subarray(0, LARGEST_CHUNK_BYTES);
   }
 
   /** Waits for the body to go on, and gives what it then has ready. */

@@ -421,3 +421,10 @@ test("request can be read for a method that a new Request may not have", async (
   const server = await start(t, new Router().all("/", (ctx) => ctx.request.method));
   assert.equal((await rawRequest(server, "TRACE /")).text(), "TRACE");
 });
+
+test("an empty boolean in a query is absent, and a bare one is true", async (t) => {
+  const server = await start(t, new Router().get("/", (ctx) => `${ctx.query("a", "boolean")}`));
+  for (const [query, value] of [["a=", "undefined"], ["b&a=", "undefined"], ["a", "true"]]) {
+    assert.equal(await (await server.fetch(`/?${query}`)).text(), value);
+  }
+});

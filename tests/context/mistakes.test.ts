@@ -29,3 +29,11 @@ test("a body that nobody awaits leaves no unhandled rejection", async (t) => {
     }
   }
 });
+
+test("text for a cookie's flag throws, since it would count as true", async () => {
+  for (const name of ["httpOnly", "secure", "partitioned"]) {
+    const set = (ctx) => ctx.cookies.set("a", "b", { [name]: "false" });
+    const text = await (await ask(new Router().get("/", set).onError(String))).text();
+    assert.equal(text, `TypeError: Cannot use "false" as ${name}: pass true or false`);
+  }
+});

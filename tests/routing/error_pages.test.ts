@@ -59,3 +59,20 @@ test("onError wins, and middleware still sees the problem document", async (t) =
   const wrapped = await rawRequest(server, "GET /wrapped", BROWSER);
   assert.deepEqual(JSON.parse(wrapped.text()), { error: 'Cannot find "/wrapped"' });
 });
+
+test("a problem that compress() has packed still becomes a page", async (t) => {
+  const detail = "A long reason. ".repeat(200);
+  for (const [options, path] of [[{}, "/long"], [{ minBytes: 0 }, "/gone"]]) {
+    const app = new Router().use(compress(options)).get("/long", fails(new HttpError(409, detail)));
+    const server = await start(t, app);
+    for (const coding of ["br", "gzip"]) {
+      const asks = { "accept-encoding": coding };
+      const page = await rawRequest(server, `GET ${path}`, { ...BROWSER, ...asks });
+      assert.equal(page.headers.get("content-type"), "text/html;charset=utf-8");
+      assert.equal(page.headers.get("content-encoding"), null);
+      assert.ok(page.text().includes(path === "/long" ? detail : "<h1>404 Not Found</h1>"));
+      const problem = await rawRequest(server, `GET ${path}`, asks);
+      assert.equal(problem.headers.get("content-encoding"), coding);
+    }
+  }
+});

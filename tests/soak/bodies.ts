@@ -27,6 +27,8 @@ const coded = (coding, bytes) => ({ bytes, headers: { "content-encoding": coding
 export const bodies = {
   records: (size) => ({ bytes: list('{"id":1234567,"name":"Ada Lovelace","paid":true}', size) }),
   emptyObjects: (size) => ({ bytes: list("{}", size) }),
+  /** As many as JSON may hold. */
+  mostObjects: (size) => ({ bytes: list("{}", Math.min(size, 5_999_000)) }),
   zeros: (size) => ({ bytes: list("0", size) }),
   gzip: (size) => coded("gzip", gzipSync(Buffer.alloc(size))),
   brotliTwice: (size) => coded("br, br", brotli(brotli(Buffer.alloc(size)))),

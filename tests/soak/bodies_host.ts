@@ -5,7 +5,7 @@ import { toStandardJsonSchema } from "@valibot/to-json-schema";
 import { type } from "arktype";
 import * as v from "valibot";
 import { z } from "zod";
-import { checked, Router, serve } from "../../mod.ts";
+import { checked, compress, Router, serve } from "../../mod.ts";
 
 const sleep = (ms) => new Promise((resolve) => setTimeout(resolve, ms));
 const lists = {
@@ -38,6 +38,7 @@ const app = new Router()
     return "ok";
   })
   .post("/stream", (ctx) => keep(ctx.readStream().pipeTo(new WritableStream())))
+  .post("/compress", compress(), async (ctx) => ctx.text(await ctx.readText()))
   .get("/stats", async () => {
     const longestStallMs = Math.round(stallMs);
     for (let pass = 0; pass < 3; pass++) {
@@ -46,7 +47,9 @@ const app = new Router()
     }
     await sleep(20);
     stallMs = 0;
-    return { peakMiB: mebibytes("VmHWM"), rssMiB: mebibytes("VmRSS"), longestStallMs };
+    const { heapUsed, external } = process.memoryUsage();
+    const liveMiB = Math.round((heapUsed + external) / 2 ** 20);
+    return { peakMiB: mebibytes("VmHWM"), rssMiB: mebibytes("VmRSS"), liveMiB, longestStallMs };
   })
   .get("/text", () => "ok");
 for (const [name, body] of Object.entries(lists)) {

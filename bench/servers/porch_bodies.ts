@@ -1,0 +1,1 @@
+import "../../tests/soak/bodies_host.ts";
