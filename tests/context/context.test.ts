@@ -24,18 +24,21 @@ const cookiesOf = (response) => response.headers.getSetCookie();
 test("a context describes its request", async (t) => {
   const server = await start(
     t,
-    new Router().use((ctx, next) => (ctx.state.seen = true) && next()).put("/*", (ctx) => {
-      const { method, path, url, ip, state } = ctx;
-      return {
-        method,
-        path,
-        url,
-        ip,
-        state,
-        header: ctx.header("X-A"),
-        absent: ctx.header("x-b") === undefined,
-      };
-    }),
+    new Router().use((ctx, next) => (ctx.state.seen = true) && next()).put(
+      "/*",
+      (ctx) => {
+        const { method, path, url, ip, state } = ctx;
+        return {
+          method,
+          path,
+          url,
+          ip,
+          state,
+          header: ctx.header("X-A"),
+          absent: ctx.header("x-b") === undefined,
+        };
+      },
+    ),
   );
   const response = await rawRequest(server, "PUT /a/../b%20c/?q=1", {
     "host": "app.localhost:81",
@@ -101,7 +104,11 @@ test("queries are decoded and typed, and a malformed one is a 400 that names it"
 test("the helpers make responses", async (t) => {
   const makers = [
     (ctx) => ctx.text("a", 201),
-    (ctx) => ctx.json("a", { status: 202, headers: { "content-type": "application/x+json" } }),
+    (ctx) =>
+      ctx.json("a", {
+        status: 202,
+        headers: { "content-type": "application/x+json" },
+      }),
     (ctx) => ctx.html("<p>", { headers: [["x-a", "1"]] }),
     (ctx) => ctx.bytes(new Uint8Array([97])),
     (ctx) => ctx.json({}, 204),
@@ -114,9 +121,13 @@ test("the helpers make responses", async (t) => {
       (ctx) => ctx.redirect("/año 1?a=%20\r\nx: y", 303),
     ),
   );
-  const seen = await Promise.all(makers.map((_, n) => rawRequest(server, `GET /${n}`)));
+  const seen = await Promise.all(
+    makers.map((_, n) => rawRequest(server, `GET /${n}`)),
+  );
   assert.deepEqual(
-    seen.map((r) => [r.status, r.headers.get("content-type")?.toLowerCase(), r.text()]),
+    seen.map((
+      r,
+    ) => [r.status, r.headers.get("content-type")?.toLowerCase(), r.text()]),
     [
       [201, "text/plain;charset=utf-8", "a"],
       [202, "application/x+json", '"a"'],
@@ -127,7 +138,10 @@ test("the helpers make responses", async (t) => {
     ],
   );
   const { status, headers } = await server.fetch("/go");
-  assert.deepEqual([status, headers.get("location")], [303, "/a%C3%B1o%201?a=%20%0D%0Ax:%20y"]);
+  assert.deepEqual([status, headers.get("location")], [
+    303,
+    "/a%C3%B1o%201?a=%20%0D%0Ax:%20y",
+  ]);
 });
 
 test("a helper's body and type stay the same whatever a middleware does with them", async (t) => {
@@ -154,7 +168,9 @@ test("a helper's body and type stay the same whatever a middleware does with the
   for (const [helper, type] of Object.entries(types)) {
     for (const touch of Object.keys(touches)) {
       for (const body of ["", "añ😀"]) {
-        const response = await server.fetch(`/${helper}/${touch}?body=${encodeURIComponent(body)}`);
+        const response = await server.fetch(
+          `/${helper}/${touch}?body=${encodeURIComponent(body)}`,
+        );
         assert.deepEqual(
           [response.headers.get("content-type"), await response.text()],
           [type, helper === "json" ? JSON.stringify(body) : body],
@@ -171,7 +187,10 @@ test("headers and cookies reach whichever response is sent", async (t) => {
     t,
     new Router().get(
       "/",
-      (ctx) => ctx.bytes(gzipSync("unpacked"), { headers: { "content-encoding": "gzip" } }),
+      (ctx) =>
+        ctx.bytes(gzipSync("unpacked"), {
+          headers: { "content-encoding": "gzip" },
+        }),
     ),
   );
   const shared = new Response(null);
@@ -206,8 +225,14 @@ test("headers and cookies reach whichever response is sent", async (t) => {
   ) {
     const response = await server.fetch(`/${name}`);
     assert.deepEqual(
-      [response.headers.get("x-before"), response.headers.get("x-after"), cookiesOf(response)],
-      ["1", "1", [`a=${encodeURIComponent(name)}; Path=/; HttpOnly; SameSite=Lax`]],
+      [
+        response.headers.get("x-before"),
+        response.headers.get("x-after"),
+        cookiesOf(response),
+      ],
+      ["1", "1", [
+        `a=${encodeURIComponent(name)}; Path=/; HttpOnly; SameSite=Lax`,
+      ]],
       name,
     );
     if (name === "fetched") assert.equal(await response.text(), "unpacked");
@@ -228,25 +253,43 @@ test("a fetch result names a coding only if its bytes still have it", async (t) 
           headers: { "content-encoding": ctx.params.coding },
         }),
     )
-    .get("/:coding", (ctx) => fetch(`${server.url}/packed/${ctx.params.coding}`));
+    .get(
+      "/:coding",
+      (ctx) => fetch(`${server.url}/packed/${ctx.params.coding}`),
+    );
   const server = await start(t, app);
   for (const coding of Object.keys(codings)) {
     const { headers, body } = await rawRequest(server, `GET /${coding}`);
-    assert.equal(String(codings[headers.get("content-encoding")]?.[1](body) ?? body), "text");
+    assert.equal(
+      String(codings[headers.get("content-encoding")]?.[1](body) ?? body),
+      "text",
+    );
   }
 });
 
 test("a middleware's cookie and the handler's own are two lines, and Vary adds up", async (t) => {
   const app = new Router()
-    .use((ctx, next) => (ctx.cookies.set("a", "1"), ctx.setHeader("vary", "Origin"), next()))
-    .get("/", () => new Response("", { headers: { "set-cookie": "b=2", "vary": "Accept" } }));
+    .use((
+      ctx,
+      next,
+    ) => (ctx.cookies.set("a", "1"), ctx.setHeader("vary", "Origin"), next()))
+    .get(
+      "/",
+      () =>
+        new Response("", {
+          headers: { "set-cookie": "b=2", "vary": "Accept" },
+        }),
+    );
   const { lines, headers } = await rawRequest(await start(t, app), "GET /");
   assert.equal(lines.filter((line) => /^set-cookie/i.test(line)).length, 2);
   assert.equal(headers.get("vary"), "Accept, Origin");
 });
 
 test("any text survives as a cookie, and an odd Cookie header is no error", async (t) => {
-  const app = new Router().get("/set", (ctx) => ctx.cookies.set("a", ctx.query("v"))).get(
+  const app = new Router().get(
+    "/set",
+    (ctx) => ctx.cookies.set("a", ctx.query("v")),
+  ).get(
     "/get",
     (ctx) => [ctx.cookies.get("a")],
   ).get("/clear", (ctx) => ctx.cookies.clear());
@@ -256,7 +299,8 @@ test("any text survives as a cookie, and an odd Cookie header is no error", asyn
   for (const value of ["", 'a; b="c",\r\n%41 表😀\\', '"quoted"']) {
     assert.equal(
       await read(
-        cookiesOf(await server.fetch(`/set?v=${encodeURIComponent(value)}`))[0].split(";")[0],
+        cookiesOf(await server.fetch(`/set?v=${encodeURIComponent(value)}`))[0]
+          .split(";")[0],
       ),
       value,
     );
@@ -277,19 +321,23 @@ test("any text survives as a cookie, and an odd Cookie header is no error", asyn
     assert.equal(await read(header), value, header);
   }
   const cleared = cookiesOf(
-    await rawRequest(server, "GET /clear", { cookie: "a=1; b c=2; __Host-d=3" }),
+    await rawRequest(server, "GET /clear", {
+      cookie: "a=1; b c=2; __Host-d=3",
+    }),
   );
-  assert.deepEqual(cleared.map((line) => /^([\w-]+)=; Path=\/; Max-Age=0;/.exec(line)[1]), [
-    "a",
-    "__Host-d",
-  ]);
+  assert.deepEqual(
+    cleared.map((line) => /^([\w-]+)=; Path=\/; Max-Age=0;/.exec(line)[1]),
+    [
+      "a",
+      "__Host-d",
+    ],
+  );
 });
 
 test("a cookie takes attributes, is Secure on HTTPS, and throws where a browser would drop it", async () => {
   const set = async (url, ...args) => {
-    const app = new Router().get("/", (ctx) => ctx.cookies.set(...args)).onError((error) =>
-      error.message
-    );
+    const app = new Router().get("/", (ctx) => ctx.cookies.set(...args))
+      .onError((error) => error.message);
     const response = await app.fetch(new Request(url));
     return cookiesOf(response)[0] ?? await response.text();
   };
@@ -341,7 +389,9 @@ test("signal aborts when the client leaves, and never on success", async (t) => 
     .get("/quick", (ctx) => signals.push(ctx.signal))
     .get(
       "/stream",
-      (ctx) => signals.push(ctx.signal) && new Response(ReadableStream.from([new Uint8Array(9)])),
+      (ctx) =>
+        signals.push(ctx.signal) &&
+        new Response(ReadableStream.from([new Uint8Array(9)])),
     )
     .get(
       "/wait",
@@ -352,7 +402,9 @@ test("signal aborts when the client leaves, and never on success", async (t) => 
         ),
     );
   const server = await start(t, app);
-  for (const path of ["/quick", "/stream"]) await (await server.fetch(path)).text();
+  for (const path of ["/quick", "/stream"]) {
+    await (await server.fetch(path)).text();
+  }
   const client = await connectRaw(server);
   await client.write("GET /wait HTTP/1.1\r\nHost: localhost\r\n\r\n");
   await until(() => signals.length === 3);
@@ -379,21 +431,29 @@ test("a response that the app shares between users never keeps one user's header
       for (const value of ["1", "2", "1"]) ctx.cookies.set("sid", value);
       response.headers.set("x-user", "1");
     })
-    .get("/:n<int>", (ctx) => shared[ctx.params.n] ?? new Response("hi", { status: 201 }));
+    .get(
+      "/:n<int>",
+      (ctx) => shared[ctx.params.n] ?? new Response("hi", { status: 201 }),
+    );
   const server = await start(t, app);
   for (const n of [0, 1, 2]) {
     const first = await rawRequest(server, `GET /${n}?user=ann`);
     assert.deepEqual(cookiesOf(first).map((line) => line[4]), ["1", "2", "1"]);
     if (n === 2) assert.equal(first.headers.get("content-length"), "2");
     const second = await rawRequest(server, `GET /${n}`);
-    assert.deepEqual([cookiesOf(second), second.headers.get("x-user")], [[], null]);
+    assert.deepEqual([cookiesOf(second), second.headers.get("x-user")], [
+      [],
+      null,
+    ]);
   }
 });
 
 test("a redirect escapes the backslash that a browser would read as another host", async () => {
   const app = new Router().get("/*", (ctx) => ctx.redirect(ctx.path));
   assert.equal(
-    (await app.fetch(new Request("http://localhost/%5Ca.example"))).headers.get("location"),
+    (await app.fetch(new Request("http://localhost/%5Ca.example"))).headers.get(
+      "location",
+    ),
     "/%5Ca.example",
   );
 });
@@ -401,11 +461,21 @@ test("a redirect escapes the backslash that a browser would read as another host
 test("pattern is the matched route's, with its mounts, and undefined where none matched", async (t) => {
   const seen = [];
   const app = new Router()
-    .use(async (ctx, next) => void seen.push([ctx.pattern, (await next()).status]))
-    .mount("/teams/:team", new Router().get("/users/:id<int>", () => "").get("/files/*", () => ""));
+    .use(async (ctx, next) =>
+      void seen.push([ctx.pattern, (await next()).status])
+    )
+    .mount(
+      "/teams/:team",
+      new Router().get("/users/:id<int>", () => "").get("/files/*", () => ""),
+    );
   const server = await start(t, app);
   for (
-    const line of ["GET /teams/a/users/7", "GET /teams/a/files/b/c", "GET /teams/a/x", "GET /%"]
+    const line of [
+      "GET /teams/a/users/7",
+      "GET /teams/a/files/b/c",
+      "GET /teams/a/x",
+      "GET /%",
+    ]
   ) {
     await rawRequest(server, line);
   }
@@ -418,13 +488,24 @@ test("pattern is the matched route's, with its mounts, and undefined where none 
 });
 
 test("request can be read for a method that a new Request may not have", async (t) => {
-  const server = await start(t, new Router().all("/", (ctx) => ctx.request.method));
+  const server = await start(
+    t,
+    new Router().all("/", (ctx) => ctx.request.method),
+  );
   assert.equal((await rawRequest(server, "TRACE /")).text(), "TRACE");
 });
 
 test("an empty boolean in a query is absent, and a bare one is true", async (t) => {
-  const server = await start(t, new Router().get("/", (ctx) => `${ctx.query("a", "boolean")}`));
-  for (const [query, value] of [["a=", "undefined"], ["b&a=", "undefined"], ["a", "true"]]) {
+  const server = await start(
+    t,
+    new Router().get("/", (ctx) => `${ctx.query("a", "boolean")}`),
+  );
+  for (
+    const [query, value] of [["a=", "undefined"], ["b&a=", "undefined"], [
+      "a",
+      "true",
+    ]]
+  ) {
     assert.equal(await (await server.fetch(`/?${query}`)).text(), value);
   }
 });

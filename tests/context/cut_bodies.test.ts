@@ -6,7 +6,13 @@ import { join } from "node:path";
 import { test } from "node:test";
 import { connect as connectTls } from "node:tls";
 import { gzipSync } from "node:zlib";
-import { bodyLimit, resumableUploads, Router, saveFormFiles, saveUpload } from "../../mod.ts";
+import {
+  bodyLimit,
+  resumableUploads,
+  Router,
+  saveFormFiles,
+  saveUpload,
+} from "../../mod.ts";
 import { openPage } from "../support/browser.ts";
 import { makeCertificate } from "../support/certificate.ts";
 import { frames } from "../support/http2.ts";
@@ -37,16 +43,32 @@ function readers(dir, stallMs) {
       await next();
       seen.answered = true;
     })
-    .mount("/mounted", async (request) => (take(await request.text()), new Response()))
+    .mount(
+      "/mounted",
+      async (request) => (take(await request.text()), new Response()),
+    )
     .post("/request", async (ctx) => take(await ctx.request.text()))
     .use("/ours", bodyLimit(Infinity, { stallMs }))
     .post("/ours/text", async (ctx) => take(await ctx.readText()))
     .post("/ours/gzip", async (ctx) => take(await ctx.readText()))
-    .post("/ours/bytes", async (ctx) => take(Buffer.from(await ctx.readBytes()).toString()))
-    .post("/ours/json", async (ctx) => (await ctx.readJson(), take(await ctx.readText())))
+    .post(
+      "/ours/bytes",
+      async (ctx) => take(Buffer.from(await ctx.readBytes()).toString()),
+    )
+    .post(
+      "/ours/json",
+      async (ctx) => (await ctx.readJson(), take(await ctx.readText())),
+    )
     .post("/ours/form", async (ctx) => take((await ctx.readForm()).get("a")))
-    .post("/ours/raw", (ctx) => saveUpload(ctx, join(dir, "file"), { overwrite: true }).then(saved))
-    .post("/ours/files", (ctx) => saveFormFiles(ctx, dir, { overwrite: true }).then(saved))
+    .post(
+      "/ours/raw",
+      (ctx) =>
+        saveUpload(ctx, join(dir, "file"), { overwrite: true }).then(saved),
+    )
+    .post(
+      "/ours/files",
+      (ctx) => saveFormFiles(ctx, dir, { overwrite: true }).then(saved),
+    )
     .mount(
       "/ours/tus",
       resumableUploads({
@@ -65,14 +87,20 @@ const REQUESTS = {
   "/ours/gzip": (text) => [{ "content-encoding": "gzip" }, gzipSync(text)],
   "/ours/bytes": (text) => [{}, text],
   "/ours/json": (text) => [{}, text],
-  "/ours/form": (text) => [{ "content-type": "application/x-www-form-urlencoded" }, `a=${text}`],
+  "/ours/form": (
+    text,
+  ) => [{ "content-type": "application/x-www-form-urlencoded" }, `a=${text}`],
   "/ours/raw": (text) => [{}, text],
   "/ours/files": (text) => [
     { "content-type": FORM_TYPE },
     multipart(['name="a"; filename="file"', text]),
   ],
   "/ours/tus": (text) => [
-    { ...TUS, "upload-length": text.length, "content-type": "application/offset+octet-stream" },
+    {
+      ...TUS,
+      "upload-length": text.length,
+      "content-type": "application/offset+octet-stream",
+    },
     text,
   ],
 };
@@ -86,12 +114,17 @@ function encode(http2, path, headers, body, sized, count) {
     const head = frames.head({ ":method": "POST", ":path": path }, headers);
     return Buffer.concat([head, frames.data(part, whole)]);
   }
-  const lines = Object.entries(sized ? headers : { ...headers, "transfer-encoding": "chunked" })
+  const lines = Object.entries(
+    sized ? headers : { ...headers, "transfer-encoding": "chunked" },
+  )
     .map(([name, value]) => `${name}: ${value}\r\n`).join("");
   const head = `POST ${path} HTTP/1.1\r\nHost: localhost\r\n${lines}\r\n`;
-  const pieces = sized
-    ? [head, part]
-    : [head, `${body.length.toString(16)}\r\n`, part, whole ? "\r\n0\r\n\r\n" : ""];
+  const pieces = sized ? [head, part] : [
+    head,
+    `${body.length.toString(16)}\r\n`,
+    part,
+    whole ? "\r\n0\r\n\r\n" : "",
+  ];
   return Buffer.concat(pieces.map((piece) => Buffer.from(piece)));
 }
 
@@ -101,8 +134,15 @@ const MEANS = {
   "a close": { cut: ({ socket }) => socket.end() },
   "a stall": { cut() {}, stallMs: 40 },
   "a whole body, over HTTP/2": { http2: true },
-  "an HTTP/2 cancel": { http2: true, cut: (client) => client.write(frames.cancel()) },
-  "an HTTP/2 cancel in the same packet": { http2: true, cut() {}, tail: frames.cancel() },
+  "an HTTP/2 cancel": {
+    http2: true,
+    cut: (client) => client.write(frames.cancel()),
+  },
+  "an HTTP/2 cancel in the same packet": {
+    http2: true,
+    cut() {},
+    tail: frames.cancel(),
+  },
   "a close, over HTTP/2": { http2: true, cut: ({ socket }) => socket.end() },
   "a stall, over HTTP/2": { http2: true, cut() {}, stallMs: 40 },
 };
@@ -116,27 +156,44 @@ async function speaksHttp2(server) {
   return client.received[3] === 4;
 }
 
-for (const [index, [name, { cut, http2, stallMs = 0, tail }]] of Object.entries(MEANS).entries()) {
+for (
+  const [index, [name, { cut, http2, stallMs = 0, tail }]] of Object.entries(
+    MEANS,
+  ).entries()
+) {
   test(`every reader takes ${cut ? `nothing of a body cut by ${name}` : name}`, async (t) => {
-    if (http2 && !await speaksHttp2(await start(t, new Router()))) return t.skip("no HTTP/2 here");
+    if (http2 && !await speaksHttp2(await start(t, new Router()))) {
+      return t.skip("no HTTP/2 here");
+    }
     captureConsole(t); // An app that reads the Request itself gets the runtime's own error.
     const random = seeded(index + 1);
     const dir = tempDir(t);
     const { app, seen } = readers(dir, stallMs);
     const server = await start(t, app);
     // A stall limit covers our readers only.
-    const paths = Object.keys(REQUESTS).filter((path) => !stallMs || path.startsWith("/ours"));
+    const paths = Object.keys(REQUESTS).filter((path) =>
+      !stallMs || path.startsWith("/ours")
+    );
     for (let round = 0; round < 2 * ROUNDS; round++) {
       for (const path of paths) {
-        const length = 2 + random.int(random.pick([50, http2 ? 60_000 : 200_000]));
+        const length = 2 +
+          random.int(random.pick([50, http2 ? 60_000 : 200_000]));
         const text = Array.from({ length }, () => 1 + random.int(9)).join("");
         const [headers, content] = REQUESTS[path](text);
         // A few clients send Host over HTTP/2 as well. Without TLS, the plain Request then hides a cut.
-        if (http2 && path !== "/request" && random.int(3) === 0) headers.host = "localhost";
+        if (http2 && path !== "/request" && random.int(3) === 0) {
+          headers.host = "localhost";
+        }
         const body = Buffer.from(content);
         const count = cut ? random.int(body.length) : body.length;
         const sized = round % 2 === 0;
-        const label = JSON.stringify({ path, sized, count, of: body.length, host: headers.host });
+        const label = JSON.stringify({
+          path,
+          sized,
+          count,
+          of: body.length,
+          host: headers.host,
+        });
         writeFileSync(join(dir, "file"), OLD);
         Object.assign(seen, { started: false, answered: false, taken: [] });
 
@@ -152,14 +209,18 @@ for (const [index, [name, { cut, http2, stallMs = 0, tail }]] of Object.entries(
         assert.deepEqual(seen.taken, cut ? [] : [text], label);
         if (!cut) continue;
         assert.equal(readFileSync(join(dir, "file"), "utf8"), OLD, label);
-        await until(() => readdirSync(dir).every((name) => name === "file" || name === "tus"));
+        await until(() =>
+          readdirSync(dir).every((name) => name === "file" || name === "tus")
+        );
       }
     }
   });
 }
 
 test("over TLS, the plain Request shows an HTTP/2 cancel from a client that sends Host", async (t) => {
-  if (!await speaksHttp2(await start(t, new Router()))) return t.skip("no HTTP/2 here");
+  if (!await speaksHttp2(await start(t, new Router()))) {
+    return t.skip("no HTTP/2 here");
+  }
   captureConsole(t);
   const { app, seen } = readers(tempDir(t), 0);
   const { port } = await start(t, app, { tls: makeCertificate() });
@@ -171,7 +232,16 @@ test("over TLS, the plain Request shows an HTTP/2 cancel from a client that send
   });
   t.after(() => client.destroy());
   client.on("error", () => {}).resume();
-  client.write(encode(true, "/request", { host: "localhost" }, Buffer.from("1234"), true, 2));
+  client.write(
+    encode(
+      true,
+      "/request",
+      { host: "localhost" },
+      Buffer.from("1234"),
+      true,
+      2,
+    ),
+  );
   await until(() => seen.started);
   client.write(frames.cancel());
   await until(() => seen.answered);
@@ -185,18 +255,30 @@ test("an upload that Chromium cancels over TLS leaves the old file", async (t) =
   // Deno's node:tls may miss the end of a connection, and then the stall limit ends the upload.
   const mayStall = isDeno && onNodeEngine;
   const stallMs = mayStall ? 3000 : undefined;
-  const app = new Router().get("/", (ctx) => ctx.html("<title>Upload</title>")).put("/", (ctx) => {
-    // Holds the upload up, so that it is still on its way when the page cancels it.
-    const onProgress = () => progress ??= page.evaluate(() => globalThis.aborter.abort());
-    return saveUpload(ctx, join(dir, "file"), { overwrite: true, onProgress, stallMs })
-      .then(() => outcomes.push("saved"), (error) => outcomes.push(error.status));
-  });
+  const app = new Router().get("/", (ctx) => ctx.html("<title>Upload</title>"))
+    .put("/", (ctx) => {
+      // Holds the upload up, so that it is still on its way when the page cancels it.
+      const onProgress = () =>
+        progress ??= page.evaluate(() => globalThis.aborter.abort());
+      return saveUpload(ctx, join(dir, "file"), {
+        overwrite: true,
+        onProgress,
+        stallMs,
+      })
+        .then(
+          () => outcomes.push("saved"),
+          (error) => outcomes.push(error.status),
+        );
+    });
   const server = await start(t, app, { tls: makeCertificate() });
   const page = await openPage(t, server.url, { ignoreHTTPSErrors: true });
   const result = await page.evaluate(() => {
     const { signal } = globalThis.aborter = new AbortController();
     const body = new Blob([new Uint8Array(96 * 2 ** 20)]);
-    return fetch("/", { method: "PUT", body, signal }).then(() => "sent", (error) => error.name);
+    return fetch("/", { method: "PUT", body, signal }).then(
+      () => "sent",
+      (error) => error.name,
+    );
   });
   assert.equal(result, "AbortError");
   await until(() => outcomes.length > 0);

@@ -26,17 +26,22 @@ async function sendersTo(t, body) {
 
 /** Each makes a schema for `{ key: [{ n }] }`, where `check` refines `n`. */
 const LIBRARIES = {
-  Zod: (check) => z.record(z.string(), z.array(z.object({ n: z.number().refine(check) }))),
+  Zod: (check) =>
+    z.record(z.string(), z.array(z.object({ n: z.number().refine(check) }))),
   "Zod Mini": (check) =>
     mini.record(
       mini.string(),
       mini.array(mini.object({ n: mini.number().check(mini.refine(check)) })),
     ),
   Valibot: (check) =>
-    v.record(v.string(), v.array(v.object({ n: v.pipe(v.number(), v.check(check)) }))),
+    v.record(
+      v.string(),
+      v.array(v.object({ n: v.pipe(v.number(), v.check(check)) })),
+    ),
   "Valibot with JSON Schema": (check) =>
     toStandardJsonSchema(v.pipe(LIBRARIES.Valibot(check), v.check(() => true))),
-  ArkType: (check) => type({ "[string]": type({ n: type("number").narrow(check) }).array() }),
+  ArkType: (check) =>
+    type({ "[string]": type({ n: type("number").narrow(check) }).array() }),
 };
 
 for (const [name, make] of Object.entries(LIBRARIES)) {
@@ -52,7 +57,10 @@ for (const [name, make] of Object.entries(LIBRARIES)) {
         calls = 0;
         const { issues } = await assertProblem(send(value), 422);
         assert.equal(issues.length, 100);
-        assert.deepEqual(issues[99].path, value.list ? ["list", 99, "n"] : ["k99", 0, "n"]);
+        assert.deepEqual(
+          issues[99].path,
+          value.list ? ["list", 99, "n"] : ["k99", 0, "n"],
+        );
         assert.ok(calls < COUNT / 4, `${calls} items were checked`);
       }
       const right = { list: times(COUNT, (n) => ({ n })) };
@@ -63,20 +71,28 @@ for (const [name, make] of Object.entries(LIBRARIES)) {
       right.list[COUNT - 1].n = -1;
       calls = 0;
       const { issues } = await assertProblem(send(right), 422);
-      assert.deepEqual(issues.map(({ path }) => path), [["list", COUNT - 1, "n"]]);
+      assert.deepEqual(issues.map(({ path }) => path), [[
+        "list",
+        COUNT - 1,
+        "n",
+      ]]);
       const ours = calls;
       calls = 0;
       schema["~standard"].validate(right);
       assert.equal(ours, calls);
     }
     // The app's own use of its schema is as it was.
-    const own = schema["~standard"].validate({ list: times(6000, () => ({ n: -1 })) });
+    const own = schema["~standard"].validate({
+      list: times(6000, () => ({ n: -1 })),
+    });
     assert.equal(own.issues.length, 6000);
   });
 
   test(`${name}: a huge key is cut in each issue`, async (t) => {
     for (const send of await sendersTo(t, make(() => true))) {
-      const reply = await send({ ["k".repeat(1 << 20)]: times(100, () => ({})) });
+      const reply = await send({
+        ["k".repeat(1 << 20)]: times(100, () => ({})),
+      });
       assert.ok(Number((await reply.clone().bytes()).length) < 150_000);
       const { issues } = await assertProblem(reply, 422, /^.{1,1400}$/s);
       assert.deepEqual(issues[0].path, [`${"k".repeat(200)}…`, 0, "n"]);
@@ -92,27 +108,52 @@ test("stopping early changes no verdict, no output and no first issue", async (t
       return z.array(tree).optional();
     },
   });
-  const schemas = [
+  const unions = [
     z.union([z.array(text), z.array(z.number())]),
-    z.object({ a: z.array(text).catch([]), b: z.array(z.unknown()) }),
     z.array(z.union([z.array(text), z.array(z.number()), z.number()])),
-    z.array(text).refine((items) => items.every((item) => item.trim() !== "no")),
+    v.union([v.array(v.string()), v.array(v.number())]),
+  ];
+  const schemas = [
+    ...unions,
+    z.object({ a: z.array(text).catch([]), b: z.array(z.unknown()) }),
+    z.array(text).refine((items) =>
+      items.every((item) => item.trim() !== "no")
+    ),
     z.array(text.refine((item) => Promise.resolve(item !== "no"))),
     z.tuple([z.unknown()], z.number()),
     z.object({}).catchall(text),
-    z.record(z.string().startsWith("k"), z.unknown()).and(z.record(z.string(), z.number())),
+    z.record(z.string().startsWith("k"), z.unknown()).and(
+      z.record(z.string(), z.number()),
+    ),
     z.record(z.number(), z.number()),
     z.lazy(() => z.array(tree)),
-    v.union([v.array(v.string()), v.array(v.number())]),
-    v.object({ a: v.fallback(v.array(v.string()), []), b: v.array(v.unknown()) }),
-    v.arrayAsync(v.pipeAsync(v.string(), v.checkAsync((item) => Promise.resolve(item !== "no")))),
+    v.object({
+      a: v.fallback(v.array(v.string()), []),
+      b: v.array(v.unknown()),
+    }),
+    v.arrayAsync(
+      v.pipeAsync(
+        v.string(),
+        v.checkAsync((item) => Promise.resolve(item !== "no")),
+      ),
+    ),
     type("string[] | number[]"),
     type("(string[] | number[] | number)[]"),
   ];
   const random = seeded(23);
-  const items = [() => 1, () => "a", () => "ab", () => "no", () => ({ text: "ab", below: [{}] })];
+  const items = [
+    () => 1,
+    () => "a",
+    () => "ab",
+    () => "no",
+    () => ({ text: "ab", below: [{}] }),
+  ];
   const list = (count) => {
-    const [first, second, at] = [random.pick(items), random.pick(items), random.int(2 * count)];
+    const [first, second, at] = [
+      random.pick(items),
+      random.pick(items),
+      random.int(2 * count),
+    ];
     return times(count, (n) => n < at ? first() : second());
   };
   const shapes = [
@@ -122,25 +163,36 @@ test("stopping early changes no verdict, no output and no first issue", async (t
     () => ({ ...list(1100) }),
   ];
   const values = times(24 * ROUNDS, (n) => shapes[n % shapes.length]());
-  values.push(times(1100, () => 1), times(1100, () => "ab"), { ...times(1100, () => 1) });
+  values.push(times(1100, () => 1), times(1100, () => "ab"), {
+    ...times(1100, () => 1),
+  });
   for (const schema of schemas) {
     const [send] = await sendersTo(t, schema);
     for (const value of values) {
-      const expected = await schema["~standard"].validate(structuredClone(value));
+      const expected = await schema["~standard"].validate(
+        structuredClone(value),
+      );
       const reply = await send(value);
-      if (!expected.issues) assert.deepEqual(await reply.json(), [expected.value]);
-      else {
+      if (!expected.issues) {
+        assert.deepEqual(await reply.json(), [expected.value]);
+      } else {
         const { issues } = await assertProblem(reply, 422);
         // A union words its issue by how far each of its branches got.
-        if (/union/.test(schema.type ?? schema.kind)) continue;
-        assert.equal(issues[0].message.slice(0, 100), expected.issues[0].message.slice(0, 100));
+        if (unions.includes(schema)) continue;
+        assert.equal(
+          issues[0].message.slice(0, 100),
+          expected.issues[0].message.slice(0, 100),
+        );
       }
     }
   }
 });
 
 test("long messages and deep paths of any library are cut", async (t) => {
-  const issue = { message: `a${"😀".repeat(5000)}`, path: times(500, () => "deep") };
+  const issue = {
+    message: `a${"😀".repeat(5000)}`,
+    path: times(500, () => "deep"),
+  };
   const [send] = await sendersTo(t, {
     "~standard": { validate: () => ({ issues: times(500, () => issue) }) },
   });
@@ -152,10 +204,22 @@ test("long messages and deep paths of any library are cut", async (t) => {
 
 test("JSON with too many objects and arrays gets 413", async (t) => {
   const count = async (ctx) => (await ctx.readJson()).length;
-  const app = new Router().post("/", count).post("/few", bodyLimit(1e6, { maxObjects: 3 }), count);
+  const app = new Router().post("/", count).post(
+    "/few",
+    bodyLimit(1e6, { maxObjects: 3 }),
+    count,
+  );
   const server = await start(t, app);
   const send = (path, body) => server.fetch(path, { method: "POST", body });
   assert.equal(await (await send("/few", '[{},[],"{[\\"{"]')).json(), 3);
-  await assertProblem(send("/few", "[{},[[]]]"), 413, /more than 3 objects and arrays/);
-  await assertProblem(send("/", `[${"{},".repeat(2e6)}0]`), 413, /more than 2000000 objects/);
+  await assertProblem(
+    send("/few", "[{},[[]]]"),
+    413,
+    /more than 3 objects and arrays/,
+  );
+  await assertProblem(
+    send("/", `[${"{},".repeat(2e6)}0]`),
+    413,
+    /more than 2000000 objects/,
+  );
 });

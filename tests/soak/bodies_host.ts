@@ -9,7 +9,9 @@ import { checked, compress, Router, serve } from "../../mod.ts";
 
 const sleep = (ms) => new Promise((resolve) => setTimeout(resolve, ms));
 const lists = {
-  zod: z.array(z.object({ id: z.number(), name: z.string(), paid: z.boolean() })),
+  zod: z.array(
+    z.object({ id: z.number(), name: z.string(), paid: z.boolean() }),
+  ),
   valibot: toStandardJsonSchema(
     v.array(v.object({ id: v.number(), name: v.string(), paid: v.boolean() })),
   ),
@@ -24,10 +26,14 @@ setInterval(() => {
 }, 5);
 
 const mebibytes = (name) =>
-  RegExp(`${name}:\\s*(\\d+)`).exec(readFileSync("/proc/self/status", "utf8"))[1] >> 10;
+  RegExp(`${name}:\\s*(\\d+)`).exec(
+    readFileSync("/proc/self/status", "utf8"),
+  )[1] >> 10;
 
 /** A handler keeps what it has read for a while, as one that awaits a database does. */
-const keep = async (read) => (await Promise.all([read, read.then(() => sleep(50))]), "ok");
+const keep = async (
+  read,
+) => (await Promise.all([read, read.then(() => sleep(50))]), "ok");
 
 const app = new Router()
   .post("/bytes", (ctx) => keep(ctx.readBytes()))
@@ -49,7 +55,12 @@ const app = new Router()
     stallMs = 0;
     const { heapUsed, external } = process.memoryUsage();
     const liveMiB = Math.round((heapUsed + external) / 2 ** 20);
-    return { peakMiB: mebibytes("VmHWM"), rssMiB: mebibytes("VmRSS"), liveMiB, longestStallMs };
+    return {
+      peakMiB: mebibytes("VmHWM"),
+      rssMiB: mebibytes("VmRSS"),
+      liveMiB,
+      longestStallMs,
+    };
   })
   .get("/text", () => "ok");
 for (const [name, body] of Object.entries(lists)) {
@@ -57,4 +68,7 @@ for (const [name, body] of Object.entries(lists)) {
   app.post(`/checked/${name}`, checked({ body }, () => "ok"));
 }
 const port = Number(process.argv[2] ?? 0);
-console.log((await serve(app, { port, engine: process.env.PORCH_ENGINE || undefined })).url);
+console.log(
+  (await serve(app, { port, engine: process.env.PORCH_ENGINE || undefined }))
+    .url,
+);

@@ -1,11 +1,24 @@
 // What the soak test's clients do. Each action checks any reply that it gets in full.
 import assert from "node:assert/strict";
 import { Buffer } from "node:buffer";
-import { existsSync, renameSync, rmSync, truncateSync, writeFileSync } from "node:fs";
+import {
+  existsSync,
+  renameSync,
+  rmSync,
+  truncateSync,
+  writeFileSync,
+} from "node:fs";
 import { join } from "node:path";
 import { connect } from "../../client/mod.ts";
 import { openEvents } from "../support/events.ts";
-import { connectRaw, isBun, onNodeEngine, rawRequest, seeded, sleep } from "../support/mod.ts";
+import {
+  connectRaw,
+  isBun,
+  onNodeEngine,
+  rawRequest,
+  seeded,
+  sleep,
+} from "../support/mod.ts";
 import { HANDSHAKE, openSocket } from "../support/sockets.ts";
 
 /** Two versions of a file, which differ in every byte. */
@@ -19,7 +32,9 @@ export const FILES = {
 
 const head = (line, headers = {}) =>
   `${line} HTTP/1.1\r\n${
-    Object.entries({ host: "localhost", ...headers }).map((pair) => `${pair.join(": ")}\r\n`).join(
+    Object.entries({ host: "localhost", ...headers }).map((pair) =>
+      `${pair.join(": ")}\r\n`
+    ).join(
       "",
     )
   }\r\n`;
@@ -42,17 +57,24 @@ const MULTIPART = { "content-type": "multipart/form-data; boundary=soak" };
 /** Requests to break off, whole. */
 function anyRequest(random) {
   const withBody = (line, body, headers) =>
-    Buffer.concat([Buffer.from(head(line, { "content-length": body.length, ...headers })), body]);
+    Buffer.concat([
+      Buffer.from(head(line, { "content-length": body.length, ...headers })),
+      body,
+    ]);
   return random.pick([
-    () => withBody(`PUT /upload/${crypto.randomUUID()}`, slice(random, 500_000)),
+    () =>
+      withBody(`PUT /upload/${crypto.randomUUID()}`, slice(random, 500_000)),
     () => withBody("POST /form", multipart(slice(random, 500_000)), MULTIPART),
-    () => withBody("POST /api", Buffer.from(JSON.stringify("x".repeat(random.int(200_000))))),
+    () =>
+      withBody(
+        "POST /api",
+        Buffer.from(JSON.stringify("x".repeat(random.int(200_000)))),
+      ),
     () => head("GET /ws", HANDSHAKE),
     () => head("GET /bridge", HANDSHAKE),
     () => head("GET /files/fixed.bin", { range: "bytes=0-3000000,4000000-" }),
-    ...["/files/fixed.bin", "/files/moving.bin", "/chunked", "/sse", "/events"].map((path) => () =>
-      head(`GET ${path}`)
-    ),
+    ...["/files/fixed.bin", "/files/moving.bin", "/chunked", "/sse", "/events"]
+      .map((path) => () => head(`GET ${path}`)),
   ])();
 }
 
@@ -100,10 +122,15 @@ export const actions = {
       `a complete reply of ${body.length} bytes`,
     );
     // Bun's `sendfile` queues the file's own pages, and truncating clears those that are still queued.
-    const isCleared = (at) => isBun && !onNodeEngine && at >= 200_000 && body[at] === 0;
+    const isCleared = (at) =>
+      isBun && !onNodeEngine && at >= 200_000 && body[at] === 0;
     assert.ok(
-      VERSIONS.some((version) => version.subarray(0, body.length).equals(body)) ||
-        VERSIONS.some((version) => body.every((byte, at) => byte === version[at] || isCleared(at))),
+      VERSIONS.some((version) =>
+        version.subarray(0, body.length).equals(body)
+      ) ||
+        VERSIONS.some((version) =>
+          body.every((byte, at) => byte === version[at] || isCleared(at))
+        ),
       "a complete reply that is of neither version",
     );
   },
@@ -117,19 +144,23 @@ export const actions = {
   },
 
   async events({ server, scope }) {
-    const numbers =
-      (await (await openEvents(scope, `${server.url}/events`, { connection: "close" })).take(3))
-        .map((
-          { data },
-        ) => Number(data));
+    const numbers = (await (await openEvents(scope, `${server.url}/events`, {
+      connection: "close",
+    })).take(3))
+      .map((
+        { data },
+      ) => Number(data));
     assert.deepEqual(numbers, numbers.map((_, index) => numbers[0] + index));
   },
 
   async poll({ server }) {
-    const ask = async (query) => JSON.parse((await rawRequest(server, `GET /poll${query}`)).text());
+    const ask = async (query) =>
+      JSON.parse((await rawRequest(server, `GET /poll${query}`)).text());
     const first = await ask(`?after=${(await ask("")).cursor}`);
     const second = await ask(`?after=${first.cursor}`);
-    assert.ok(second.gap || second.events[0].data === first.events.at(-1).data + 1);
+    assert.ok(
+      second.gap || second.events[0].data === first.events.at(-1).data + 1,
+    );
   },
 
   async socket({ server, random, scope }) {
@@ -144,7 +175,10 @@ export const actions = {
   async bridge({ server, random, scope }) {
     const host = connect({ url: `ws://127.0.0.1:${server.port}/bridge` });
     scope.after(() => host.close());
-    const value = { at: new Date(random.int(1e12)), bytes: new Uint8Array(slice(random, 50_000)) };
+    const value = {
+      at: new Date(random.int(1e12)),
+      bytes: new Uint8Array(slice(random, 50_000)),
+    };
     assert.deepEqual(await host.remote.echo(value), value);
     host.remote.echo(value).catch(() => {});
   },
@@ -154,13 +188,17 @@ export const actions = {
     const bytes = Buffer.from(anyRequest(random));
     const client = await connectRaw(server);
     if (random.int(2)) client.socket.pause();
-    client.write(random.int(2) ? bytes : bytes.subarray(0, random.int(bytes.length)));
+    client.write(
+      random.int(2) ? bytes : bytes.subarray(0, random.int(bytes.length)),
+    );
     if (random.int(4)) await sleep(random.pick([0, 1, 5, 30, 150]));
     client.destroy();
   },
 
   async abandonedPoll({ server, random }) {
-    const { cursor } = JSON.parse((await rawRequest(server, "GET /quiet")).text());
+    const { cursor } = JSON.parse(
+      (await rawRequest(server, "GET /quiet")).text(),
+    );
     const client = await connectRaw(server);
     await client.write(head(`GET /quiet?after=${cursor}`));
     await sleep(random.int(20));
@@ -170,18 +208,25 @@ export const actions = {
 
 /** Opens `count` idle sockets or held polls, a few at a time. */
 export async function hold(server, kind, count) {
-  const { cursor } = JSON.parse((await rawRequest(server, "GET /quiet")).text());
+  const { cursor } = JSON.parse(
+    (await rawRequest(server, "GET /quiet")).text(),
+  );
   const request = kind === "sockets"
     ? head("GET /ws", HANDSHAKE)
     : head(`GET /quiet?after=${cursor}`);
   const clients = [];
   while (clients.length < count) {
     const batch = await Promise.all(
-      Array.from({ length: Math.min(50, count - clients.length) }, () => connectRaw(server)),
+      Array.from(
+        { length: Math.min(50, count - clients.length) },
+        () => connectRaw(server),
+      ),
     );
     for (const client of batch) client.write(request);
     clients.push(...batch);
-    while (Number((await rawRequest(server, "GET /count")).text()) < clients.length) await sleep(2);
+    while (
+      Number((await rawRequest(server, "GET /count")).text()) < clients.length
+    ) await sleep(2);
   }
   return clients;
 }

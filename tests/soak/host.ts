@@ -24,7 +24,10 @@ const hub = new WebSocketHub({
   onMessage: (client, data) => client.send(data),
 });
 const bridge = new Bridge({ expose: { echo: (value) => value } });
-const [ticks, quiet] = [new Channel({ history: 100 }), new Channel({ pollTimeoutMs: 600_000 })];
+const [ticks, quiet] = [
+  new Channel({ history: 100 }),
+  new Channel({ pollTimeoutMs: 600_000 }),
+];
 let tick = 0;
 setInterval(() => ticks.publish(tick++), 10);
 
@@ -71,9 +74,15 @@ const work = new Router()
   .post("/api", (ctx) => ctx.readJson())
   .put(
     "/upload/:name",
-    async (ctx) => takeBack((await saveUpload(ctx, ctx.params.name, { root: uploads })).path),
+    async (ctx) =>
+      takeBack(
+        (await saveUpload(ctx, ctx.params.name, { root: uploads })).path,
+      ),
   )
-  .post("/form", async (ctx) => takeBack((await saveFormFiles(ctx, uploads)).files[0].path))
+  .post(
+    "/form",
+    async (ctx) => takeBack((await saveFormFiles(ctx, uploads)).files[0].path),
+  )
   .get("/chunked", (ctx) => chunked(ctx, (out) => endlessly(out.write)))
   .get("/sse", (ctx) => sse(ctx, (events) => endlessly(events.send)))
   .get("/events", ticks.sse)
@@ -88,4 +97,7 @@ const app = new Router()
   .get("/stats", stats)
   .get("/count", () => counts.requests + hub.clients.size)
   .get("/wake", () => [hub.broadcast("awake"), quiet.publish("awake")]);
-console.log((await serve(app, { port: 0, engine: process.env.PORCH_ENGINE || undefined })).url);
+console.log(
+  (await serve(app, { port: 0, engine: process.env.PORCH_ENGINE || undefined }))
+    .url,
+);
