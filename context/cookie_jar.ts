@@ -40,6 +40,8 @@ export class CookieJar implements Cookies {
     checkTypes(options, {
       path: "string",
       domain: "string",
+      expires: "object",
+      sameSite: "string",
       httpOnly: "boolean",
       secure: "boolean",
       partitioned: "boolean",

@@ -3,7 +3,7 @@ import { partsOf } from "../context.ts";
 import type { Context } from "../context/types.ts";
 import { HttpError, quote } from "../http/errors.ts";
 import { isFieldValue, isToken, listHas } from "../http/fields.ts";
-import { checkDelay, checkLimit, checkOptions } from "../util/options.ts";
+import { checkDelay, checkLimit, checkOptions, checkTypes } from "../util/options.ts";
 import { enforceOriginPolicy, socketOriginCheck } from "../routing/cross_origin.ts";
 import type { TrustProxy } from "../http/address/client_address.ts";
 import { clientReader } from "../routing/client.ts";
@@ -107,6 +107,7 @@ export function proxy(
     "maxMessageBytes",
     "maxBufferedBytes",
   ]);
+  checkTypes(options, { headers: ["object", "function"] });
   const origin = readTarget(target);
   const { headers: added = {} } = options;
   if (typeof added !== "function") checkHeaders(added);
