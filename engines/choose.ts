@@ -1,3 +1,4 @@
+import { checkDescriptors } from "../runtime/descriptors.ts";
 import { bunEngine } from "./bun/engine.ts";
 import { denoEngine } from "./deno/engine.ts";
 import type { Engine, Listener, ListenOptions } from "./engine.ts";
@@ -9,7 +10,10 @@ const { Bun, Deno } = globalThis as {
 
 /** Loaded on first use, because most programs on Deno and Bun never need it. */
 const nodeEngine: Engine = {
-  listen: async (options) => (await import("./node/engine.ts")).listen(options),
+  async listen(options) {
+    checkDescriptors();
+    return (await import("./node/engine.ts")).listen(options);
+  },
 };
 
 /** The server that is built into the runtime that we are on. */

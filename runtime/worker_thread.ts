@@ -1,4 +1,5 @@
 import type { Worker } from "node:worker_threads";
+import { checkDescriptors } from "./descriptors.ts";
 import { unref } from "./mod.ts";
 
 const IDLE_MS = 10_000;
@@ -53,8 +54,12 @@ export class WorkerThread {
       });
   }
 
-  /** An idle thread or a new one. Throws if the process may not start threads. */
-  static take(): WorkerThread {
+  /**
+   * An idle thread or a new one. Throws if the process may not start threads, or with "EMFILE" if it
+   * cannot now. See {@linkcode checkDescriptors} for `readableFile`.
+   */
+  static take(readableFile?: string): WorkerThread {
+    if (idle.length === 0) checkDescriptors(readableFile);
     const worker = idle.pop() ?? new WorkerThread();
     clearTimeout(worker.#timer);
     worker.#worker.ref();

@@ -10,14 +10,25 @@ const hubs = {
   echo: new WebSocketHub({ onMessage: (client, data) => client.send(data) }),
 };
 
-let stallMs = 0;
-let tickedAt = performance.now();
-function tick(): void {
-  stallMs = Math.max(stallMs, performance.now() - tickedAt);
-  tickedAt = performance.now();
+function clocks(): [wallMs: number, cpuMs: number] {
+  const { user, system } = process.cpuUsage();
+  return [performance.now(), (user + system) / 1000];
 }
-setInterval(tick, 5);
+
+// The lesser of the two, so that neither other programs nor our other threads count.
+let stallMs = 0;
+let before = clocks();
+setInterval(() => {
+  const now = clocks();
+  stallMs = Math.max(stallMs, Math.min(now[0] - before[0], now[1] - before[1]));
+  before = now;
+}, 5);
 
 const app = new Router().get("/stall", () => stallMs);
-for (const [name, hub] of Object.entries(hubs)) app.get(`/${name}`, hub.upgrade);
-await serve(app, { port: Number(port), engine: variant === "node" ? "node" : undefined });
+for (const [name, hub] of Object.entries(hubs)) {
+  app.get(`/${name}`, hub.upgrade);
+}
+await serve(app, {
+  port: Number(port),
+  engine: variant === "node" ? "node" : undefined,
+});
