@@ -33,6 +33,7 @@ import { whenAborted } from "./engines/connection.ts";
 import { isCutOff } from "./engines/special_responses.ts";
 import type { Listener, ListenOptions } from "./engines/engine.ts";
 import { listenThrough } from "./engines/choose.ts";
+import { loggable } from "./runtime/descriptors.ts";
 import { sleep } from "./runtime/mod.ts";
 import { ServerState } from "./engines/server_state.ts";
 
@@ -131,7 +132,12 @@ export async function serve<State extends Untyped>(
     "engine",
     "signal",
   ]);
-  checkTypes(options, { findPort: "boolean", tls: "object", signal: "object" });
+  checkTypes(options, {
+    findPort: "boolean",
+    tls: "object",
+    signal: "object",
+    allowedHosts: ["object", "string"],
+  });
   const { port = 8080, hostname = "127.0.0.1", findPort = false, allowedHosts, tls, signal } =
     options;
   const table = tableOf(typeof app === "function" ? new Router().mount("/", app) : app);
@@ -176,7 +182,7 @@ export async function serve<State extends Untyped>(
         if (errorCode(error) === "ENOENT") {
           return problemResponse({ status: 404, message: "Cannot find the file" });
         }
-        if (!isCutOff(error)) console.error("Cannot send a response:", error);
+        if (!isCutOff(error)) console.error("Cannot send a response:", loggable(error));
         return problemResponse({ status: 500 });
       },
     },

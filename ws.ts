@@ -32,6 +32,7 @@ import { Scheduler } from "./live/hub/scheduler.ts";
 import { atLimit, checkSocketLimits, type SocketLimits } from "./live/limits.ts";
 import { acceptSocket, Broadcasts, type Socket, type SocketHandlers } from "./live/socket.ts";
 import { socketOriginCheck } from "./routing/cross_origin.ts";
+import { loggable } from "./runtime/descriptors.ts";
 
 export type { Backplane } from "./live/hub/backplane.ts";
 export type { HubClient, SocketData } from "./live/hub/client.ts";
@@ -123,6 +124,12 @@ export interface BroadcastOptions {
   room?: string | number;
   /** All but this client, or the client with this id. */
   except?: HubClient<unknown> | string;
+}
+
+function badRoom(room: unknown): TypeError {
+  return new TypeError(
+    `Cannot send to the room ${show(room)}: pass its name, as a string or number`,
+  );
 }
 
 /**
@@ -306,6 +313,11 @@ export class WebSocketHub<AppUser = User> {
   broadcast(data: SocketData, options: BroadcastOptions = {}): void {
     checkOptions("broadcast", options, ["room", "except"]);
     const { room, except } = options;
+    // A null room has always reached nobody.
+    if (typeof roomKey(room ?? "") !== "string") throw badRoom(room);
+    if (except && typeof except !== "string" && typeof except.id !== "string") {
+      throw new TypeError(`Cannot use ${show(except)} as except: pass a client, or its id`);
+    }
     checkData(data);
     const broadcast = { data, room, except: typeof except === "string" ? except : except?.id };
     this.#deliver(broadcast);
@@ -319,11 +331,7 @@ export class WebSocketHub<AppUser = User> {
     options: Pick<BroadcastOptions, "except"> = {},
   ): void {
     checkOptions("sendToRoom", options, ["except"]);
-    if (typeof roomKey(room) !== "string" || Number.isNaN(room)) {
-      throw new TypeError(
-        `Cannot send to the room ${show(room)}: pass its name, as a string or number`,
-      );
-    }
+    if (typeof roomKey(room) !== "string" || Number.isNaN(room)) throw badRoom(room);
     this.broadcast(data, { room, except: options.except });
   }
 
@@ -366,6 +374,6 @@ export class WebSocketHub<AppUser = User> {
   #report(error: unknown, client?: Client, fatal = false): void {
     if (fatal) client?.close(1011, "The server could not set up the connection");
     const label = client ? "A WebSocket handler failed:" : "A hub's backplane failed:";
-    reportError(label, this.#options, error, client);
+    reportError(label, this.#options, this.#options.onError ? error : loggable(error), client);
   }
 }

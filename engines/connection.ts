@@ -1,5 +1,6 @@
 import { HttpError, problemResponse } from "../http/errors.ts";
 import type { RequestLine } from "../http/request_target.ts";
+import { loggable } from "../runtime/descriptors.ts";
 import { runtime } from "../runtime/mod.ts";
 import type { BodyInit, FilePart } from "../runtime/types.ts";
 import { EndListeners, hasFailed, observeBody, type ResponseEnd } from "./response_end.ts";
@@ -244,7 +245,7 @@ export abstract class Connection implements RequestLine, Stoppable {
     } catch (error) {
       upgrade.abandon();
       const known = error instanceof HttpError;
-      if (!known) console.error("Cannot open a WebSocket:", error);
+      if (!known) console.error("Cannot open a WebSocket:", loggable(error));
       const refusal = problemResponse(known ? error : { status: 500 });
       // Middleware's headers, such as a renewed cookie, go with whichever response is sent.
       for (const [name, value] of headers) {

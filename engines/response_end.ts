@@ -1,3 +1,5 @@
+import { loggable } from "../runtime/descriptors.ts";
+
 /** How a response ended. */
 export interface ResponseEnd {
   /** The status that was sent, or that would have been sent to a client that has left. */
@@ -21,7 +23,7 @@ export class EndListeners {
     const end = this.#end ??= Object.freeze(given);
     for (const listener of this.#listeners.splice(0)) {
       Promise.resolve(end).then(listener)
-        .catch((error) => console.error("An onEnd listener failed:", error));
+        .catch((error) => console.error("An onEnd listener failed:", loggable(error)));
     }
   }
 }

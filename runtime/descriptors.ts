@@ -8,6 +8,18 @@ interface DenoApi {
   permissions: { querySync(permission: object): { state: string } };
 }
 
+const { Deno } = globalThis as { Deno?: DenoApi };
+
+/** Deno reads its size from a file, and gives 0 if it cannot open that. */
+function denoHasNone(): boolean {
+  return Deno?.memoryUsage().rss === 0;
+}
+
+/** An error as it is safe to log. With no descriptor free, reading its stack makes Deno panic. */
+export function loggable(error: unknown): unknown {
+  return error instanceof Error && denoHasNone() ? `${error.name}: ${error.message}` : error;
+}
+
 /**
  * Throws an error with the code "EMFILE" if the process is almost out of file descriptors. Call it
  * before a step that cannot recover from that: Deno panics if it starts a thread or loads a module
@@ -16,14 +28,12 @@ interface DenoApi {
  * Without permission to read "/dev/null" or `readableFile`, Deno can tell only that none is left.
  */
 export function checkDescriptors(readableFile?: string): void {
-  const { Deno } = globalThis as { Deno?: DenoApi };
   const path = ["/dev/null", readableFile].find((path) =>
     path &&
     (!Deno ||
       Deno.permissions.querySync({ name: "read", path }).state === "granted")
   );
-  // Deno reads its size from a file, and gives 0 if it cannot open that.
-  if (path ? canOpenMany(path) : Deno!.memoryUsage().rss > 0) return;
+  if (path ? canOpenMany(path) : !denoHasNone()) return;
   const error = new Error(
     "The process has too many open files. Try again, or raise ulimit -n",
   );

@@ -54,7 +54,7 @@ export function keepServing<Info>(
       console.error(
         "Cannot accept connections on port %d, and will try again:",
         address.port,
-        error,
+        (error as Error).message,
       );
     }
     timer = setTimeout(() => {

@@ -112,38 +112,40 @@ test(
   },
 );
 
-test(
-  "a feature first used with no descriptor free works, or gives a passing 503",
-  LONG,
-  async (t) => {
-    if (!canLimit) return lacks(t, "prlimit");
-    const host = await startHost(t);
-    const { ask } = host;
-    const paths = [
-      "small",
-      "large",
-      "files/small.txt",
-      "files/large.txt",
-      "files/",
-      "password",
-    ];
-    const requests = [...paths, "docs/", "docs/openapi.json", "own", "serve"]
-      .map((path) => [`GET /${path}`, { "accept-encoding": "br" }])
-      .concat([["PUT /upload", { "content-length": 4 }, "text"]]);
-    const wrong = [];
-    for (const request of requests) {
-      await ask("GET /hog");
-      const { status, headers } = await ask(...request);
-      if (status >= 300 && !(status === 503 && headers["retry-after"])) {
-        wrong
-          .push([request[0], status]);
+for (const spare of [0, 3]) {
+  test(
+    `a feature first used with ${spare} descriptors free works, or gives a passing 503`,
+    LONG,
+    async (t) => {
+      if (!canLimit) return lacks(t, "prlimit");
+      const host = await startHost(t);
+      const { ask } = host;
+      const paths = [
+        "small",
+        "large",
+        "files/small.txt",
+        "files/large.txt",
+        "files/",
+        "password",
+      ];
+      const requests = [...paths, "docs/", "docs/openapi.json", "own", "serve"]
+        .map((path) => [`GET /${path}`, { "accept-encoding": "br" }])
+        .concat([["PUT /upload", { "content-length": 4 }, "text"]]);
+      const wrong = [];
+      for (const request of requests) {
+        await ask(`GET /hog?spare=${spare}`);
+        const { status, headers } = await ask(...request);
+        if (status >= 300 && !(status === 503 && headers["retry-after"])) {
+          wrong
+            .push([request[0], status]);
+        }
       }
-    }
-    await ask("GET /free");
-    for (const request of requests) {
-      const { status } = await ask(...request);
-      if (status >= 300) wrong.push([`${request[0]}, afterwards`, status]);
-    }
-    assert.deepEqual(wrong, [], `${wrong.join("; ")}\n${host.output}`);
-  },
-);
+      await ask("GET /free");
+      for (const request of requests) {
+        const { status } = await ask(...request);
+        if (status >= 300) wrong.push([`${request[0]}, afterwards`, status]);
+      }
+      assert.deepEqual(wrong, [], `${wrong.join("; ")}\n${host.output}`);
+    },
+  );
+}
