@@ -233,3 +233,11 @@ test("speed and time left read as a person would say them", () => {
     ["2.0 KiB/s, 5 s left", "1.0 MiB/s, 3 min left", "1.0 MiB/s, 1 h 7 min left", "", ""],
   );
 });
+
+test("a long queue counts every upload, and has rows for the first hundred", async (t) => {
+  const { page, pick, summary } = await openShare(t, {}, { maxBytes: 1 });
+  await pick(Array.from({ length: 230 }, (_, i) => file(`${i}`, i === 229 ? "x" : "xx")));
+  await summary("1 uploaded, 229 failed");
+  await summary("and 130 other items");
+  assert.equal(await page.locator("#uploads .failed").count(), 100);
+});

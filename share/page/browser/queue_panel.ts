@@ -1,4 +1,4 @@
-import { formatName } from "../format.ts";
+import { formatCount, formatName } from "../format.ts";
 import { button, element, iconButton, nameText, setText } from "./dom.ts";
 import { focusEntry } from "./folder.ts";
 import { refresh } from "./navigation.ts";
@@ -13,6 +13,20 @@ const SPEED_MS = 4000;
 /** During a long queue, new files show in the listing this often. */
 const REFRESH_MS = 3000;
 
+/** A folder may bring many thousands of files, and a row for each would slow the uploads. */
+const MAX_ROWS = 100;
+/** Which uploads get those rows first. */
+const URGENCY = [
+  "sending",
+  "paused",
+  "failed",
+  "skipped",
+  "checking",
+  "waiting",
+  "cancelled",
+  "done",
+];
+
 interface Row {
   item: HTMLElement;
   status: HTMLElement;
@@ -24,7 +38,6 @@ interface Row {
 export class QueuePanel {
   readonly queue: Queue = new Queue((upload) => this.#schedule(upload));
   readonly #rows = new Map<Upload, Row>();
-  readonly #changed = new Set<Upload>();
   #samples: { at: number; bytes: number }[] = [];
   #timer: ReturnType<typeof setTimeout> | undefined;
   #refreshAt = 0;
@@ -34,6 +47,7 @@ export class QueuePanel {
   readonly #speed = element("p");
   readonly #bar = element("progress", { ariaLabel: "All uploads" });
   readonly #list = element("ul");
+  readonly #more = element("li", { className: "more" });
   readonly #cancelAll = button("Cancel all", () => {
     for (const upload of this.queue.uploads) if (isActive(upload)) this.queue.cancel(upload);
   });
@@ -55,6 +69,7 @@ export class QueuePanel {
     );
     const buttons = [this.#cancelAll, this.#retryAll, this.#fold, this.#close];
     const bar = element("div", { className: "bar" }, status, ...buttons);
+    this.#list.append(this.#more);
     this.#panel.append(bar, this.#bar, this.#list);
     document.body.append(this.#panel);
   }
@@ -66,7 +81,7 @@ export class QueuePanel {
   }
 
   #schedule(upload?: Upload): void {
-    if (upload) this.#changed.add(upload);
+    this.#isListingStale ||= upload?.state === "done";
     this.#timer ??= setTimeout(() => {
       this.#timer = undefined;
       this.#draw();
@@ -75,11 +90,7 @@ export class QueuePanel {
 
   #draw(): void {
     const focused = this.#panel.contains(document.activeElement) && document.activeElement;
-    for (const upload of this.#changed) {
-      this.#isListingStale ||= upload.state === "done";
-      this.#drawRow(upload);
-    }
-    this.#changed.clear();
+    this.#drawRows();
     const { isBusy } = this.queue;
     this.#drawSummary(isBusy);
     // The focus must not be lost with the button that had it.
@@ -126,17 +137,28 @@ export class QueuePanel {
       const resume = () => pickFiles({}, ([file]) => file && this.queue.resume(upload, file));
       action.before(button("Resume", resume, "resume"));
     }
-    this.#list.append(item);
+    this.#more.before(item);
     this.#rows.set(upload, { item, status, bar, action });
     return this.#rows.get(upload)!;
   }
 
-  #drawRow(upload: Upload): void {
-    if (!this.queue.uploads.has(upload)) {
-      this.#rows.get(upload)?.item.remove();
+  #drawRows(): void {
+    const uploads = [...this.queue.uploads];
+    const byUrgency = URGENCY.flatMap((state) =>
+      uploads.filter((upload) => upload.state === state)
+    );
+    const shown = new Set(byUrgency.slice(0, MAX_ROWS));
+    for (const [upload, { item }] of this.#rows) {
+      if (shown.has(upload)) continue;
+      item.remove();
       this.#rows.delete(upload);
-      return;
     }
+    for (const upload of uploads) if (shown.has(upload)) this.#drawRow(upload);
+    setText(this.#more, `and ${formatCount(uploads.length - shown.size, "other item")}`);
+    this.#more.hidden = uploads.length === shown.size;
+  }
+
+  #drawRow(upload: Upload): void {
     const { item, status, bar, action } = this.#rows.get(upload) ?? this.#makeRow(upload);
     const canCancel = isActive(upload) || upload.state === "paused";
     const verb = canCancel ? "Cancel" : "Retry";
