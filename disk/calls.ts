@@ -18,9 +18,8 @@ function toFileStat({ mode, size, mtimeMs, ctimeMs, ino }: Stats): FileStat {
   return {
     kind: KINDS[mode >> 12 & 15] ?? "other",
     size,
-    // All runtimes must make the same tags, and Deno gives no more than these.
     mtimeMs: Math.floor(mtimeMs) || 0,
-    ctimeMs: Math.floor(ctimeMs / 1000) * 1000 || 0,
+    ctimeMs: Math.floor(ctimeMs) || 0,
     ino: ino || 0,
     mode: mode & 0o777,
   };
@@ -57,6 +56,11 @@ function nodeLater(name: CallName, args: unknown[]): Promise<unknown> {
   return new Promise((resolve, reject) =>
     call(...args, (error: unknown, value: unknown) => error ? reject(error) : resolve(value))
   );
+}
+
+/** Resolves once the runtime's pool has made a call that touches no disk. */
+export function pingPool(): Promise<void> {
+  return new Promise((resolve) => builtins.fs.fstat(2 ** 31 - 1, () => resolve()));
 }
 
 /** Every call that a `Disk` makes ends here, so this is where tests simulate a file system. */

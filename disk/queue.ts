@@ -1,9 +1,9 @@
 // A call to a dead share never returns, and keeps its thread. The runtime's pool is shared with the
 // other disks and with the host, and on Bun it may have only two threads. So we never fill it with
 // one disk's calls, and where it is small, calls that it has no room for get threads of our own.
-import { HttpError } from "../http/errors.ts";
-import { system } from "./calls.ts";
-import { SLOW_MS } from "./speed.ts";
+import { errorCode, HttpError } from "../http/errors.ts";
+import { pingPool, system } from "./calls.ts";
+import { QUICK_MS, SLOW_MS } from "./speed.ts";
 import { WorkerThread } from "../runtime/worker_thread.ts";
 import { runtime, unref } from "../runtime/mod.ts";
 import type { CallName } from "./types.ts";
@@ -14,6 +14,9 @@ const CALLS_PER_DISK = 8;
 const ROOTLESS_CALLS = 16;
 const MAX_WORKERS = 32;
 const MAX_WAITING = 4096;
+
+/** Is told how long a call took, or undefined if it is late and the disk may not be the cause. */
+type Recorder = (name: CallName, ms: number | undefined) => void;
 
 interface Job {
   readonly name: CallName;
@@ -32,8 +35,9 @@ let workersFail = false;
 function takeWorker(): WorkerThread | undefined {
   try {
     return WorkerThread.take();
-  } catch {
-    workersFail = true; // Node's permission model forbids them.
+  } catch (error) {
+    // Node's permission model forbids them for good. A lack of descriptors passes.
+    workersFail = errorCode(error) !== "EMFILE";
     return undefined;
   }
 }
@@ -49,15 +53,25 @@ function watch(overdue: () => void): () => void {
   return () => clearTimeout(timer);
 }
 
+let ping: Promise<number> | undefined;
+
+/** How long the pool takes over a call that does nothing. All who ask meanwhile share the answer. */
+function poolDelayMs(): Promise<number> {
+  const startedAt = performance.now();
+  return ping ??= pingPool().then(() => {
+    ping = undefined;
+    return performance.now() - startedAt;
+  });
+}
+
 /** The asynchronous calls of one disk, of which a few run at a time. */
 export class DiskQueue {
-  readonly #record: (name: CallName, ms: number) => void;
+  readonly #record: Recorder;
   readonly #waiting: Job[] = [];
   readonly #isRootless: boolean;
   #running = 0;
 
-  /** `record` is told how long each call took, or that it is overdue. */
-  constructor(record: (name: CallName, ms: number) => void, isRootless: boolean) {
+  constructor(record: Recorder, isRootless: boolean) {
     this.#record = record;
     this.#isRootless = isRootless;
   }
@@ -114,16 +128,27 @@ export class DiskQueue {
 
   async #runInPool({ name, args }: Job): Promise<unknown> {
     let overdue = false;
-    const stopWatching = watch(() => {
+    let hasEnded = false;
+    // A call may be late because the host's own work, such as hashing passwords, fills the pool.
+    // The disk is to blame only if the call is still out after the pool has shown itself free.
+    const judge = async (): Promise<void> => {
+      const isPoolBusy = runtime.threadPool().needsWorkers && await poolDelayMs() >= QUICK_MS;
+      if (hasEnded) return;
+      if (isPoolBusy) stopWatching = watch(judge);
+      else this.#record(name, SLOW_MS);
+    };
+    let stopWatching = watch(() => {
       overdue = true;
       overdueInPool++;
-      this.#record(name, SLOW_MS);
+      this.#record(name, undefined);
+      judge();
       DiskQueue.#advance();
     });
     inPool++;
     try {
       return await system.later(name, args);
     } finally {
+      hasEnded = true;
       stopWatching();
       inPool--;
       if (overdue) overdueInPool--;

@@ -1,7 +1,7 @@
 import type { CallName } from "./types.ts";
 
 /** A call may block the host's thread for this long. A local disk takes a hundredth of it. */
-const QUICK_MS = 2;
+export const QUICK_MS = 2;
 /** A call that takes this long has waited for a network or a motor. */
 export const SLOW_MS = 10;
 /** How many quick calls of one kind in a row allow the next to be synchronous. */
@@ -29,8 +29,9 @@ export class DiskSpeed {
     return streak !== undefined && streak.count >= STREAK_CALLS && now - streak.at < RECENT_MS;
   }
 
-  /** Records a call that took `ms`. */
-  record(name: CallName, ms: number, now: number): void {
+  /** Records a call that took `ms`. One that is late for an unknown reason only ends synchronous calls. */
+  record(name: CallName, ms: number | undefined, now: number): void {
+    if (ms === undefined) return this.#streaks.clear();
     this.#history = (this.#history << 1 | Number(ms >= SLOW_MS)) & 0xff;
     if (ms >= SLOW_MS) {
       this.#slowAt = now;

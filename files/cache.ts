@@ -3,8 +3,9 @@ import type { FileStat, MaybePromise } from "../disk/types.ts";
 import type { Validators } from "../http/conditions.ts";
 import { BoundedMap } from "../util/bounded_map.ts";
 import type { Found, Root } from "./root.ts";
-import { afterTick, loadFile, readValidators, type ServedFile } from "./served_file.ts";
-import { FileSource, isSameState } from "./source.ts";
+import { loadFile, readValidators, type ServedFile } from "./served_file.ts";
+import { FileSource, isEmbedded, isSameState } from "./source.ts";
+import { afterTick } from "./tags.ts";
 
 const CACHE_BYTES = 32 * 1024 * 1024;
 /** The estimated size of an entry besides its path and content. */
@@ -19,10 +20,21 @@ type Finder = () => Promise<Found | undefined>;
 
 const entries = /* @__PURE__ */ new BoundedMap<{ file: ServedFile; scope?: string }>(CACHE_BYTES);
 
+/** A file in an executable is read whole for its tag, so requests that come together share that. */
+const loading = /* @__PURE__ */ new Map<string, Promise<ServedFile>>();
+
+function loadOnce(found: Found, source: FileSource): Promise<ServedFile> {
+  const { path, stat } = found;
+  if (!isEmbedded(stat)) return loadFile(found, source);
+  const file = loading.get(path) ?? loadFile(found, source).finally(() => loading.delete(path));
+  loading.set(path, file);
+  return file;
+}
+
 async function lookOnDisk(key: string, { scope, source }: Origin, find: Finder): Promise<LookUp> {
   const found = await afterTick(find);
   if (found?.stat.kind !== "file") return found?.stat.kind === "folder" ? "folder" : undefined;
-  const file = await loadFile(found, source);
+  const file = await loadOnce(found, source);
   const cost = ENTRY_BYTES + 4 * key.length + (file.bytes?.length ?? 0);
   if (file.isSettled) entries.set(key, { file, scope }, cost);
   return file;

@@ -31,12 +31,11 @@ export class Dir {
   readonly #spaPage: string[] | undefined;
   readonly #excluded: Pattern[];
   readonly #extensions: string[];
-  readonly #listingHeader: string | undefined;
   readonly #madeAt = Date.now();
   #rootSeen = false;
 
   /** Throws for an argument that makes no sense. */
-  constructor(root: string | URL, options: ServeDirOptions, header?: string, source?: FileSource) {
+  constructor(root: string | URL, options: ServeDirOptions, source?: FileSource) {
     const { index = "index.html", spa, exclude = [], extensions = [], dotfiles, followLinks } =
       options;
     this.#root = new Root(root, { dotfiles, followLinks, source });
@@ -49,11 +48,8 @@ export class Dir {
     }
     this.#options = options;
     this.#index = index;
-    this.#excluded = [exclude].flat().map((path) =>
-      parsePrefix(path.replace(/^\/?/, "/"), "exclude")
-    );
+    this.#excluded = [exclude].flat().map(parseExcluded);
     this.#extensions = [extensions].flat().map(parseExtension);
-    this.#listingHeader = header;
   }
 
   answer(ctx: Context, parts: RequestParts): unknown {
@@ -104,7 +100,7 @@ export class Dir {
       if (own === "folder" && listing) {
         const hides = (name: string): boolean =>
           this.#isExcluded([...keys, name.normalize()], start);
-        return sendListing(ctx, { root: this.#root, names, hides, header: this.#listingHeader });
+        return sendListing(ctx, { root: this.#root, names, hides });
       }
     } else {
       const index = found === "folder" ? this.#indexPage(names, keys, start) : undefined;
@@ -207,6 +203,11 @@ export class Dir {
     }
     return sendFile(parts, file, { cacheControl, headers });
   }
+}
+
+function parseExcluded(path: string): Pattern {
+  if (typeof path === "string") return parsePrefix(path.replace(/^\/?/, "/"), "exclude");
+  throw new TypeError(`Cannot use ${String(path)} in exclude: pass a path such as "/api"`);
 }
 
 /** Takes "html" as well as ".html", as other servers do. */

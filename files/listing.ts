@@ -1,9 +1,11 @@
+import { partsOf } from "../context/parts.ts";
 import type { Context } from "../context/types.ts";
 import { mapInTurns } from "../disk/turns.ts";
-import type { FileStat } from "../disk/types.ts";
+import type { FileStat, FolderEntry } from "../disk/types.ts";
 import { HttpError, quote } from "../http/errors.ts";
 import { escapeHtml } from "../http/html.ts";
 import { describeFaults, inspectAll, readFolder } from "./folder.ts";
+import { reserveEntries } from "./in_flight.ts";
 import type { Root } from "./root.ts";
 
 /** A longer page would not be usable, and each row costs a `stat`. */
@@ -51,6 +53,25 @@ function pageNumber(ctx: Context, count: number): number {
   throw new HttpError(400, `Cannot list page ${quote(text)}: pass a whole number from 1 up`);
 }
 
+async function choosePage(
+  ctx: Context,
+  entries: readonly FolderEntry[],
+  hides: (name: string) => boolean,
+): Promise<{ shown: string[]; number: number; count: number }> {
+  const folders: string[] = [];
+  const others: string[] = [];
+  await mapInTurns(entries, ({ name, kind }) => {
+    if (!hides(name)) (kind === "folder" ? folders : others).push(name);
+  });
+  const all = folders.concat(others);
+  const number = pageNumber(ctx, all.length);
+  return {
+    shown: all.slice((number - 1) * PAGE_ROWS, number * PAGE_ROWS),
+    number,
+    count: all.length,
+  };
+}
+
 function pageLinks(page: number, count: number): string {
   if (count <= PAGE_ROWS) return "";
   const last = Math.min(page * PAGE_ROWS, count);
@@ -64,24 +85,21 @@ export interface Listing {
   /** The folder, as names under the root. */
   names: readonly string[];
   hides(name: string): boolean;
-  /** HTML of our own to go above the list, which may hold a script. */
-  header: string | undefined;
 }
 
 /** The page that lists a folder: folders first, then files, with numbers in numeric order. */
 export async function sendListing(
   ctx: Context,
-  { root, names, hides, header }: Listing,
+  { root, names, hides }: Listing,
 ): Promise<Response> {
   const folder = (await root.find(names))?.path;
-  const folders: string[] = [];
-  const others: string[] = [];
-  await mapInTurns(folder ? await readFolder(root.source, folder) : [], ({ name, kind }) => {
-    if (!root.hides(name) && !hides(name)) (kind === "folder" ? folders : others).push(name);
-  });
-  const all = folders.concat(others);
-  const number = pageNumber(ctx, all.length);
-  const shown = all.slice((number - 1) * PAGE_ROWS, number * PAGE_ROWS);
+  const all = folder ? await readFolder(root.source, folder) : [];
+  reserveEntries(partsOf(ctx).connection, Math.min(all.length, PAGE_ROWS));
+  const { shown, number, count } = await choosePage(
+    ctx,
+    all,
+    (name) => root.hides(name) || hides(name),
+  );
   const { entries, faults } = await inspectAll(root, folder!, shown);
   // Only now is it known which links lead to folders.
   const ordered = ["folder", "file"].flatMap((kind) =>
@@ -90,7 +108,7 @@ export async function sendListing(
   const rows = await mapInTurns(ordered, ({ name, stat }) => row(name, stat));
   if (names.length > 0) rows.unshift('<tr><td><a href="../">../</a><td><td>');
   const notes = describeFaults(faults);
-  const links = pageLinks(number, all.length);
+  const links = pageLinks(number, count);
   if (entries.length + notes.length === 0) notes.push("This folder is empty.");
   const title = escapeHtml(ctx.path);
   const page = `<!doctype html>
@@ -101,7 +119,7 @@ export async function sendListing(
 <title>${title}</title>
 <style>${STYLE}
 </style>
-<h1>${title}</h1>${header ?? ""}${links}
+<h1>${title}</h1>${links}
 <table>
 <thead><tr><th>Name<th>Size<th>Modified (UTC)
 <tbody>
@@ -109,8 +127,7 @@ ${rows.join("\n")}
 </table>${links}
 ${notes.map((note) => `<p>${escapeHtml(note)}</p>`).join("")}
 `;
-  const scripts = header === undefined ? "" : "; script-src 'unsafe-inline'; connect-src 'self'";
-  const policy = `default-src 'none'; style-src 'unsafe-inline'; img-src data:${scripts}`;
+  const policy = "default-src 'none'; style-src 'unsafe-inline'; img-src data:";
   return ctx.html(page, {
     headers: { "cache-control": "no-cache", "content-security-policy": policy },
   });

@@ -3,7 +3,7 @@ import { cutOff } from "../engines/special_responses.ts";
 import type { DiskFile } from "../disk/disk.ts";
 import type { MaybePromise } from "../disk/types.ts";
 import type { ServedFile } from "./served_file.ts";
-import { closeQuietly, isEmbedded, isMissing } from "./source.ts";
+import { closeQuietly, isEmbedded, isMissing, openPatiently } from "./source.ts";
 
 const CHUNK_BYTES = 64 * 1024;
 /** Fewer, larger reads are faster on a slow disk, and where one buffer is reused. */
@@ -75,7 +75,7 @@ export function readStream(
 
   /** Opens the same file that the headers describe. One that has only grown since will do. */
   async function openSame(): Promise<void> {
-    const opened = await (opening = disk.open(path, "r"));
+    const opened = await (opening = openPatiently(disk, path));
     if (ended) return;
     const now = await opened.stat();
     const isSame = now.ino === stat.ino && (now.mtimeMs === stat.mtimeMs || now.size > stat.size);

@@ -4,7 +4,7 @@ import { errorCode } from "../http/errors.ts";
 import { builtins } from "../runtime/builtins.ts";
 import { BoundedMap } from "../util/bounded_map.ts";
 import { checkFolder, formsOf, isAllowed, isHidden } from "./names.ts";
-import { FileSource, isSameState } from "./source.ts";
+import { FileSource, isOutOfDescriptors, isSameState, rethrow } from "./source.ts";
 
 function swapCase(name: string): string {
   return name.replace(/[a-z]/gi, (letter) => String.fromCharCode(letter.charCodeAt(0) ^ 0x20));
@@ -90,6 +90,7 @@ export class Root {
 
   #realPath(path: string): Promise<string> {
     return this.source.disk.realpath(path).catch((cause) => {
+      if (isOutOfDescriptors(cause)) rethrow(cause);
       throw new Error(
         `Cannot tell whether a link leaves "${this.path}": realpath fails on this drive (${
           errorCode(cause) ?? cause

@@ -119,9 +119,10 @@ export function sendFile(
   }
   const send = (): Response => sendLarge(parts, file, { start, end }, init, presentation);
   const { disk } = file.source;
-  if (disk.isSlow || disk.isQuick("read") || isEmbedded(file.stat)) return send();
-  // An engine may read the file on this thread, so first wake the disk and see how slow it is.
-  return file.source.sample(file.path, start, SAMPLE_BYTES).then(send);
+  if (disk.isSlow || isEmbedded(file.stat)) return send();
+  // Open the file while a failure can still be a 503. An engine may read it on this thread, so also
+  // wake the disk and see how slow it is.
+  return file.source.sample(file.path, start, disk.isQuick("read") ? 0 : SAMPLE_BYTES).then(send);
 }
 
 function sendBytes(

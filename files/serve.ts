@@ -20,7 +20,7 @@ import type {
 import { Root } from "./root.ts";
 import { DEFAULT_CACHE_CONTROL, sendFile } from "./send.ts";
 import type { ServedFile } from "./served_file.ts";
-import { closeQuietly, type FileSource } from "./source.ts";
+import { closeQuietly, type FileSource, openPatiently } from "./source.ts";
 import { deleteAfterResponse } from "./temporary.ts";
 
 /** How often `followFile` looks for new bytes. Polling works on every file system, unlike watching. */
@@ -49,9 +49,8 @@ async function locate(path: string | URL, options: FileOptions): Promise<ServedF
 /**
  * Answers with one file, with ranges and conditions. A missing file is a 404.
  *
- * A file up to 128 KiB is tagged by its content, and a larger one by its size, inode and times. So
- * two saves of a large file, in place and at one size, share a tag if they fall within one of FAT's
- * 2 s steps, or if a tool puts the old modification time back within the same second.
+ * A file up to 128 KiB is tagged by its content, and a larger one by its size, inode and times.
+ * Where those times are too coarse to tell two saves apart, up to 1 MiB of the content is compared.
  *
  * Clients should prefer the tag to the date, which counts whole seconds. A date that has gone out
  * with two versions no longer resumes a download or gets a 304, but only until the process ends.
@@ -120,6 +119,7 @@ export async function followFile(
   const tailBytes = checkLimit("tailBytes", options.tailBytes ?? Infinity);
   const start = Math.max(file.stat.size - tailBytes, 0);
   const contentType = options.contentType ?? file.type;
+  await file.source.sample(file.path, 0, 0); // While a failure to open can still be the answer.
   return chunked(ctx, (out) => follow(file, start, idleMs, out), { contentType });
 }
 
@@ -129,7 +129,7 @@ async function follow(
   idleMs: number,
   out: ChunkWriter,
 ): Promise<void> {
-  const file = await source.disk.open(path, "r");
+  const file = await openPatiently(source.disk, path);
   try {
     // A file that has replaced it has not been checked against the root.
     if ((await file.stat()).ino !== stat.ino) return;
@@ -191,14 +191,13 @@ export function serveDir(root: string | URL, options: ServeDirOptions = {}): Han
   return dirHandler(root, options);
 }
 
-/** `serveDir`, with HTML for the top of listings, and another file system for tests. */
+/** `serveDir`, with another file system for tests. */
 export function dirHandler(
   root: string | URL,
   options: ServeDirOptions,
-  listingHeader?: string,
   source?: FileSource,
 ): Handler {
-  const dir = new Dir(root, options, listingHeader, source);
+  const dir = new Dir(root, options, source);
   return describeStep<Handler>((ctx) => dir.answer(ctx, partsOf(ctx)), {
     routeOnly: 'serveDir is a handler. Give it a route, as in get("/*", serveDir(root))',
   });

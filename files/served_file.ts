@@ -3,21 +3,15 @@ import type { FileStat } from "../disk/types.ts";
 import { isUtf8Text } from "../http/body/charset_guess.ts";
 import type { Validators } from "../http/conditions.ts";
 import { contentType } from "../http/media_types.ts";
-import { sleep } from "../runtime/mod.ts";
 import { BoundedMap } from "../util/bounded_map.ts";
 import type { Found } from "./root.ts";
 import { type FileSource, isEmbedded } from "./source.ts";
+import { contentTag, isSettled, largeFileTag, SMALL_BYTES } from "./tags.ts";
 
-/** Up to this size a file is held in memory, and tagged by its content. */
-const SMALL_BYTES = 128 * 1024;
+export { contentTag, ownTagsIn } from "./tags.ts";
+
 /** How much of a larger text file is read to tell its character set. */
 const HEAD_BYTES = 64 * 1024;
-/** FAT's timestamps have steps of 2 s, so a second change within that time may not show in `stat`. */
-const CLOCK_STEP_MS = 2500;
-/** The resolution of timestamps on most other file systems. */
-const TICK_MS = 20;
-/** Hashing this much takes about two milliseconds. */
-const SLICE_BYTES = 2 * 1024 * 1024;
 
 /** One state of a file that has passed every check. */
 export interface ServedFile extends Found, Validators {
@@ -32,56 +26,6 @@ export interface ServedFile extends Found, Validators {
   readonly isSettled: boolean;
   /** The head of its plain 200, kept here by `send.ts`. */
   template?: ResponseTemplate & { cacheControl: string };
-}
-
-/** A fast 64-bit hash. A tag must change with the content, but need not resist deliberate collisions. */
-function hash(bytes: Uint8Array): string {
-  const view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
-  let a = 0x243f6a88;
-  let b = 0x13198a2e;
-  for (let i = 0; i < bytes.length;) {
-    const whole = i + 4 <= bytes.length;
-    const word = whole ? view.getInt32(i, true) : bytes[i]!;
-    i += whole ? 4 : 1;
-    a = Math.imul(a ^ word, 0x9e3779b1);
-    a ^= a >>> 15;
-    b = Math.imul(b + word + a, 0x85ebca77);
-    b ^= b >>> 13;
-  }
-  return (a >>> 0).toString(36).padStart(7, "0") + (b >>> 0).toString(36).padStart(7, "0");
-}
-
-/** A tag that follows the content. Other work gets its turn while a large one is made. */
-export async function contentTag(content: Uint8Array): Promise<string> {
-  let version = hash(content.subarray(0, SLICE_BYTES));
-  for (let at = SLICE_BYTES; at < content.length; at += SLICE_BYTES) {
-    await sleep(0);
-    version = hash(
-      new TextEncoder().encode(version + hash(content.subarray(at, at + SLICE_BYTES))),
-    );
-  }
-  return `"${content.length.toString(36)}-${version}"`;
-}
-
-/** The tags of ours in a header, also where a coding or a client has changed their form. */
-export function ownTagsIn(header: string): string[] {
-  return Array.from(header.matchAll(/\b[\da-z]{1,11}-[\da-z]{14}\b/g), ([tag]) => `"${tag}"`);
-}
-
-/** Not mtime alone, because copying and unpacking put the old one on new content. */
-function metadataTag({ size, mtimeMs, ctimeMs, ino }: FileStat): string {
-  const fields = new Uint8Array(Float64Array.of(mtimeMs, ctimeMs, ino).buffer);
-  return `"${size.toString(36)}-${hash(fields)}"`;
-}
-
-/** How long ago a file last changed, according to its timestamps. */
-function ageMs({ mtimeMs, ctimeMs }: FileStat, now: number): number {
-  return Math.min(Math.abs(now - mtimeMs), Math.abs(now - ctimeMs));
-}
-
-/** Whether any later change is sure to show in `stat`. */
-export function isSettled(stat: FileStat, now: number): boolean {
-  return ageMs(stat, now) >= CLOCK_STEP_MS;
 }
 
 /** Reproducible builds stamp every file 0 or 1 s, and an executable may keep an old date. */
@@ -103,19 +47,6 @@ function isSharedDate(path: string, dateMs: number, etag: string): boolean {
   return isShared;
 }
 
-/**
- * Waits if a large file has only just changed, and gives its state after that. Its tag is made of
- * its timestamps, which a second change within the same clock tick would not alter.
- */
-export async function afterTick(
-  find: () => Promise<Found | undefined>,
-): Promise<Found | undefined> {
-  const found = await find();
-  const stat = found?.stat;
-  if (stat?.kind !== "file" || stat.size <= SMALL_BYTES) return found;
-  return ageMs(stat, Date.now()) < TICK_MS ? sleep(TICK_MS).then(find) : found;
-}
-
 function readIfNeeded(
   { path, stat }: Found,
   source: FileSource,
@@ -127,7 +58,7 @@ function readIfNeeded(
 export async function readValidators(found: Found, source: FileSource): Promise<Validators> {
   const content = await readIfNeeded(found, source);
   return {
-    etag: content ? await contentTag(content) : metadataTag(found.stat),
+    etag: await (content ? contentTag(content) : largeFileTag(found, source)),
     modifiedMs: dateOf(found.stat, Date.now()),
   };
 }
@@ -143,7 +74,7 @@ export async function loadFile(found: Found, source: FileSource): Promise<Served
   const bytes = stat.size <= SMALL_BYTES ? content : undefined;
   const head = bytes ?? content?.subarray(0, HEAD_BYTES) ??
     await source.sample(path, 0, isText || isSvgz ? HEAD_BYTES : 0);
-  const etag = content ? await contentTag(content) : metadataTag(stat);
+  const etag = await (content ? contentTag(content) : largeFileTag(found, source));
   const dateMs = dateOf(stat, now);
   return {
     path,

@@ -1,5 +1,6 @@
 import { errorCode, HttpError } from "../http/errors.ts";
 import { builtins } from "../runtime/builtins.ts";
+import { sleep } from "../runtime/mod.ts";
 import type { Disk, DiskFile } from "../disk/disk.ts";
 import type { FileStat, FolderEntry, MaybePromise } from "../disk/types.ts";
 
@@ -28,6 +29,11 @@ export function isMissing(error: unknown): boolean {
   return MISSING.includes(errorCode(error) ?? "");
 }
 
+/** Whether a system error means that no file descriptor is free, which passes. */
+export function isOutOfDescriptors(error: unknown): boolean {
+  return errorCode(error) === "EMFILE" || errorCode(error) === "ENFILE";
+}
+
 /** Throws a system error as an HttpError, or unchanged if it is a fault of the server. */
 export function rethrow(cause: unknown): never {
   const code = errorCode(cause) ?? "";
@@ -35,7 +41,7 @@ export function rethrow(cause: unknown): never {
   if (code === "EACCES" || code === "EPERM") {
     throw new HttpError(403, "Cannot read the file: the server has no permission", { cause });
   }
-  if (code !== "EMFILE" && code !== "ENFILE" && code !== "EBUSY") throw cause;
+  if (!isOutOfDescriptors(cause) && code !== "EBUSY") throw cause;
   throw new HttpError(503, "Cannot open the file now: the system is busy", {
     cause,
     headers: { "retry-after": "1" },
@@ -44,6 +50,18 @@ export function rethrow(cause: unknown): never {
 
 function ifMissing(error: unknown): undefined {
   return isMissing(error) ? undefined : rethrow(error);
+}
+
+/** Opens a file for a response that has begun. It is too late for a 503, so it waits for a descriptor. */
+export async function openPatiently(disk: Disk, path: string): Promise<DiskFile> {
+  for (let pauseMs = 20;; pauseMs *= 2) {
+    try {
+      return await disk.open(path, "r");
+    } catch (error) {
+      if (!isOutOfDescriptors(error) || pauseMs > 2000) throw error;
+    }
+    await sleep(pauseMs);
+  }
 }
 
 /** Closes a file that was only read, where a failure to close loses nothing. */

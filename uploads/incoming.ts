@@ -1,4 +1,5 @@
 import { partsOf } from "../context.ts";
+import type { Keeping } from "../context/body_memory.ts";
 import type { Context } from "../context/types.ts";
 import { HttpError } from "../http/errors.ts";
 import { checkUploadLimits, type SaveOptions } from "./options.ts";
@@ -9,11 +10,11 @@ export class Incoming {
   readonly #total: number | undefined;
   readonly #onProgress: SaveOptions["onProgress"];
 
-  constructor(ctx: Context, options: SaveOptions, signal?: AbortSignal) {
+  constructor(ctx: Context, options: SaveOptions, signal?: AbortSignal, keeping?: Keeping) {
     const { body } = partsOf(ctx);
     const { maxBytes, stallMs = body.limits.stallMs } = checkUploadLimits(options);
     this.#total = body.check({ maxBytes, stallMs });
-    this.#chunks = body.chunks({ maxBytes, stallMs }, { signal, reuseBuffer: true });
+    this.#chunks = body.chunks({ maxBytes, stallMs }, { signal, reuseBuffer: true, keeping });
     this.#onProgress = options.onProgress;
   }
 

@@ -15,6 +15,9 @@ import { checkSaveTypes, SAVE_OPTIONS, type SavedForm, type SaveFormOptions } fr
 import { type Arrival, Placement } from "./placement.ts";
 import { StagedFile } from "./staged_file.ts";
 
+/** The estimated memory that a file takes until its form has ended. */
+const FILE_COST_BYTES = 2048;
+
 type FormFile = Arrival & { field: string; name: string };
 
 /**
@@ -53,7 +56,10 @@ export async function saveFormFiles(
   };
   const disk = diskAt(folder);
   const placement = new Placement(ctx, disk, options);
-  const body = new Incoming(ctx, options);
+  const body = new Incoming(ctx, options, undefined, {
+    ceiling: limits.maxFieldBytes + limits.maxParts * FILE_COST_BYTES,
+    bytesAfter: (): number => parser.heldBytes + files.length * FILE_COST_BYTES,
+  });
   const parser = new FormParser(multipartType(ctx), limits);
   // Read only at the end, because a later charset field may change their values.
   const fields: FormField[] = [];

@@ -7,6 +7,10 @@ const SYNC_BYTES = 256 * 1024 * 1024;
 const WAITING_BYTES = 1024 * 1024;
 /** A chunk of this size is written directly, without being copied. */
 const LARGE_BYTES = 256 * 1024;
+/** For the buffers of all uploads together. Past it, each sender waits for each of its writes. */
+const ALL_BUFFERS_BYTES = 64 * 1024 * 1024;
+
+let allBuffersBytes = 0;
 
 /**
  * Writes a file in order. On a fast disk a write is synchronous, because it only copies into the
@@ -55,20 +59,29 @@ export class FileWriter {
     const isDirect = bytes.length >= LARGE_BYTES || this.#disk.isQuick("write");
     if (isDirect && !this.#writing) return await this.#writeAll(bytes);
     if (bytes.length === 0) return;
-    this.#hold(bytes);
+    if (!this.#hold(bytes)) {
+      await this.#writing;
+      if (this.#writeFailure) throw this.#writeFailure;
+      return await this.#writeAll(bytes);
+    }
     this.#writing ??= this.#writeWaiting();
     if (this.#waitingLength >= WAITING_BYTES) await this.#writing;
   }
 
-  #hold(bytes: Uint8Array): void {
+  /** Copies bytes to the buffer, and gives false if there is no room for them. */
+  #hold(bytes: Uint8Array): boolean {
     const length = this.#waitingLength + bytes.length;
     if (length > this.#waiting.length) {
-      const larger = new Uint8Array(Math.max(length, this.#waiting.length * 2));
+      const growth = Math.max(length - this.#waiting.length, this.#waiting.length);
+      if (allBuffersBytes + growth > ALL_BUFFERS_BYTES) return false;
+      allBuffersBytes += growth;
+      const larger = new Uint8Array(this.#waiting.length + growth);
       larger.set(this.#waiting);
       this.#waiting = larger;
     }
     this.#waiting.set(bytes, this.#waitingLength);
     this.#waitingLength = length;
+    return true;
   }
 
   async #writeWaiting(): Promise<void> {
@@ -121,6 +134,7 @@ export class FileWriter {
   /** Closes the file once nothing is under way. It may be called again. */
   close(): Promise<void> {
     return this.#closed ??= this.#settle().then(() => {
+      allBuffersBytes -= this.#waiting.length + this.#spare.length;
       // A form keeps the writer of each of its files until it ends.
       this.#waiting = this.#spare = new Uint8Array(0);
       return this.#file.close();

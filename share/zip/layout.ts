@@ -1,7 +1,7 @@
 import { diskOfFile } from "../../disk/disk.ts";
 import { giveWay, mapInTurns } from "../../disk/turns.ts";
 import type { FileStat } from "../../disk/types.ts";
-import { afterTick, contentTag } from "../../files/served_file.ts";
+import { afterTick, contentTag } from "../../files/tags.ts";
 import { FileSource, isEmbedded } from "../../files/source.ts";
 import { HttpError, quote } from "../../http/errors.ts";
 import { builtins } from "../../runtime/builtins.ts";

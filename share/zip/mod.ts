@@ -2,6 +2,7 @@ import { partsOf } from "../../context/parts.ts";
 import type { Context } from "../../context/types.ts";
 import type { Connection } from "../../engines/connection.ts";
 import { cutOff } from "../../engines/special_responses.ts";
+import { reserveEntries } from "../../files/in_flight.ts";
 import { allowsRange, checkConditions } from "../../http/conditions.ts";
 import { disposition } from "../../http/disposition.ts";
 import { HttpError } from "../../http/errors.ts";
@@ -17,23 +18,6 @@ export type { ZipEntry };
 export interface ZipOptions {
   /** The name to save the zip under. Default: "download.zip". */
   name?: string;
-}
-
-/** A zip keeps a few hundred bytes for each entry until its client has read it all. */
-const MAX_ENTRIES_IN_FLIGHT = 500_000;
-let entriesInFlight = 0;
-
-/** Counts a zip's entries until its response ends. A zip that is alone may have any number. */
-function reserve(connection: Connection, count: number): void {
-  // With no socket, nothing says when the response has ended.
-  if (!connection.server) return;
-  if (entriesInFlight > 0 && count > 1000 && entriesInFlight + count > MAX_ENTRIES_IN_FLIGHT) {
-    throw new HttpError(503, "Cannot make the zip now: too many large ones are being sent", {
-      headers: { "retry-after": "10" },
-    });
-  }
-  entriesInFlight += count;
-  connection.onEnd(() => void (entriesInFlight -= count));
 }
 
 /** Joins the reader's pieces into chunks. No file is opened until the first is asked for. */
@@ -116,7 +100,7 @@ export async function serveZip(
   const { method } = connection;
   const { signal } = ctx;
   const checked = await checkEntries(entries);
-  reserve(connection, checked.length);
+  reserveEntries(connection, checked.length);
   const layout = await layOut(checked, signal);
   const { etag, size } = layout;
   const validators = { etag, modifiedMs: undefined };

@@ -1,6 +1,6 @@
 import { giveWay } from "../../disk/turns.ts";
-import { isSettled } from "../../files/served_file.ts";
-import { closeQuietly, isSameState } from "../../files/source.ts";
+import { isSettled } from "../../files/tags.ts";
+import { closeQuietly, isSameState, openPatiently } from "../../files/source.ts";
 import type { ByteRange } from "../../http/ranges.ts";
 import { builtins } from "../../runtime/builtins.ts";
 import { BoundedMap } from "../../util/bounded_map.ts";
@@ -137,7 +137,7 @@ export class ZipReader {
     const isWhole = to - from === member.size;
     const wasSettled = isSettled(content.stat, Date.now());
     let crc = 0;
-    const file = await this.#layout.source.disk.open(content.path, "r");
+    const file = await openPatiently(this.#layout.source.disk, content.path);
     try {
       // No byte may go out of a file that has taken the place of the one that the app chose.
       if (!isSameState(await file.stat(), content.stat)) throw changed();

@@ -51,7 +51,7 @@ async function guarded(t, fold, windows) {
   );
   const server = await start(
     t,
-    app.get("/*", dirHandler(dir, {}, undefined, forgiving(dir, fold, windows))),
+    app.get("/*", dirHandler(dir, {}, forgiving(dir, fold, windows))),
   );
   assert.equal(await (await server.fetch("/Open.txt")).text(), "open");
   return server;
@@ -113,7 +113,7 @@ test("an embedded file is tagged by its content and given no date", async (t) =>
         return real && { ...real, mtimeMs, ctimeMs: 0, ino: 0 };
       };
       const source = standIn({ stat, lstat: stat });
-      return start(t, new Router().get("/*", dirHandler(dir, {}, undefined, source)));
+      return start(t, new Router().get("/*", dirHandler(dir, {}, source)));
     };
     const first = await build();
     const { headers, body } = await rawRequest(first, "GET /a.bin");
@@ -164,7 +164,7 @@ function imagined(count) {
   };
   const app = new Router().get(
     "/*",
-    dirHandler("imagined", { index: false, listing: true }, undefined, source),
+    dirHandler("imagined", { index: false, listing: true }, source),
   );
   return { source, get: (path) => app.fetch(new Request(`http://localhost${path}`)) };
 }

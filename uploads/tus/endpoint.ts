@@ -6,7 +6,15 @@ import { parseByteCount, parseConcat, parseMetadata } from "../../http/tus.ts";
 import { explain } from "../disk.ts";
 import { Incoming } from "../incoming.ts";
 import { withLock, withLocks } from "../locks.ts";
-import { isId, joinedId, randomId, type State, TusStore, type Upload } from "./store.ts";
+import {
+  isId,
+  isUnclaimed,
+  joinedId,
+  randomId,
+  type State,
+  TusStore,
+  type Upload,
+} from "./store.ts";
 
 const CHUNK_TYPE = "application/offset+octet-stream";
 const SWEEP_MS = 60 * 60 * 1000;
@@ -44,6 +52,17 @@ function unknownPart(id: string): HttpError {
   return new HttpError(404, `Cannot join the uploads: ${quote(id)} is unknown or has expired`);
 }
 
+/** Whether an error is final. A client tries again after any other. */
+function isRefusal(error: unknown): boolean {
+  return error instanceof HttpError && error.status < 500 &&
+    ![408, 409, 429].includes(error.status);
+}
+
+/** After any failed HEAD but a 423, tus clients drop the upload and send the whole file again. */
+function tryAgain(cause: unknown): HttpError {
+  return new HttpError(423, "Cannot go on with the upload now: try again later", { cause });
+}
+
 /** The requests of tus 1.0, over one store. */
 export class TusEndpoint {
   readonly #store: TusStore;
@@ -65,7 +84,9 @@ export class TusEndpoint {
     try {
       return await this[action](ctx);
     } catch (error) {
-      throw explain(error);
+      const failure = explain(error);
+      const isBusy = failure instanceof HttpError && failure.status === 503;
+      throw action === "head" && isBusy ? tryAgain(failure) : failure;
     }
   }
 
@@ -148,7 +169,11 @@ export class TusEndpoint {
 
   head(ctx: Context): Promise<Response> {
     return this.#withUpload(ctx, async (upload) => {
-      await this.#conclude(ctx, upload);
+      await this.#conclude(ctx, upload).catch((error) => {
+        if (isRefusal(error)) throw error;
+        if (!(error instanceof HttpError)) console.error("Cannot complete an upload:", error);
+        throw tryAgain(error);
+      });
       if (upload.length !== null) ctx.setHeader("upload-length", String(upload.length));
       if (upload.metadata) ctx.setHeader("upload-metadata", upload.metadata);
       if (upload.concat) ctx.setHeader("upload-concat", upload.concat);
@@ -196,8 +221,8 @@ export class TusEndpoint {
   }
 
   delete(ctx: Context): Promise<Response> {
-    return this.#withUpload(ctx, async ({ id }) => {
-      await this.#store.remove(id);
+    return this.#withUpload(ctx, async (upload) => {
+      await this.#store.abandon(upload);
       return ctx.status(204);
     });
   }
@@ -218,7 +243,7 @@ export class TusEndpoint {
   async #find(id: string): Promise<Upload | undefined> {
     const upload = await this.#store.find(id);
     if (!upload || Date.now() - upload.touched <= this.#settings.ttlMs) return upload;
-    await this.#store.remove(id);
+    await this.#store.expire(upload);
   }
 
   /** Adds the body to an upload. Bytes that came before a break are kept, so that it can resume. */
@@ -245,7 +270,7 @@ export class TusEndpoint {
    * returned, so after a crash or a failure there, the client's retry runs it again.
    */
   async #conclude(ctx: Context, upload: Upload): Promise<void> {
-    if (upload.offset === upload.length && !upload.done && upload.concat !== "partial") {
+    if (isUnclaimed(upload)) {
       const path = await this.#store.publish(upload.id);
       await this.#settings.complete(path, upload, ctx);
       upload.done = true;

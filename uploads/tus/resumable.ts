@@ -48,7 +48,8 @@ export interface ResumableOptions extends UploadLimits {
    * Called when a file is whole, before the client hears so. It may move or delete the file. If it
    * throws, the client gets the error, and its retry calls this again, or gets 404 if the file is
    * no longer at `path`. A file that one POST made whole is deleted then, because that retry makes
-   * it again. A parallel upload calls this once, for the joined file.
+   * it again. A parallel upload calls this once, for the joined file. If the client gives up,
+   * the file stays in `dir`, and a warning names it when the upload expires.
    */
   onComplete?(upload: CompletedUpload, ctx: Context): unknown;
 }

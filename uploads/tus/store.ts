@@ -1,5 +1,8 @@
 import { builtins } from "../../runtime/builtins.ts";
 import { type Disk, diskAt } from "../../disk/disk.ts";
+import { giveWay } from "../../disk/turns.ts";
+import { quote } from "../../http/errors.ts";
+import { parseMetadata, textValues } from "../../http/tus.ts";
 import { sleep } from "../../runtime/mod.ts";
 import { list, makeFolder, remove, rename, syncFolder, unless } from "../disk.ts";
 import { StagedFile } from "../staged_file.ts";
@@ -28,6 +31,11 @@ export interface Upload extends State {
   offset: number;
   /** When it last changed, in milliseconds since 1970. */
   touched: number;
+}
+
+/** Whether an upload is a whole file for which `onComplete` has yet to return. */
+export function isUnclaimed({ offset, length, done, concat }: Upload): boolean {
+  return offset === length && !done && concat !== "partial";
 }
 
 function parseState(text: string, path: string): State {
@@ -186,15 +194,43 @@ export class TusStore {
     await remove(this.#disk, this.#pathOf(id, "part"));
   }
 
+  /**
+   * Forgets an upload that has expired. If it is whole and `onComplete` never returned for it, this
+   * is the app's last chance to hear of it, so it is kept under its final name and reported.
+   */
+  async expire(upload: Upload): Promise<void> {
+    if (isUnclaimed(upload)) await this.publish(upload.id);
+    await this.abandon(upload);
+  }
+
+  /** Forgets an upload, and reports a whole file that stays without the app having taken it. */
+  async abandon(upload: Upload): Promise<void> {
+    const path = builtins.path.join(this.#folder, upload.id);
+    if (isUnclaimed(upload) && await this.#disk.lstat(path)) {
+      const { filename = "" } = textValues(parseMetadata(upload.metadata));
+      console.warn(
+        "Cannot hand over the finished upload %s (%s, %d bytes): onComplete never succeeded, " +
+          "and its client has given up. Move or delete the file",
+        path,
+        filename ? `named ${quote(filename)}` : "with no name",
+        upload.offset,
+      );
+    }
+    await this.remove(upload.id);
+  }
+
   /** Removes the uploads that have not changed for `ttlMs`, and halves of ones that a crash left. */
   async sweep(ttlMs: number): Promise<void> {
     for (const name of await list(this.#disk, this.#states)) {
       const id = name.replace(/\.(json|part)$/, "");
+      await giveWay();
       if (!isId(id) || isLocked(id)) continue;
       await withLock(id, async () => {
-        const touched = (await this.find(id))?.touched ??
+        const upload = await this.find(id);
+        const touched = upload?.touched ??
           (await this.#disk.lstat(builtins.path.join(this.#states, name)))?.mtimeMs;
-        if (touched !== undefined && Date.now() - touched > ttlMs) await this.remove(id);
+        if (touched === undefined || Date.now() - touched <= ttlMs) return;
+        await (upload ? this.expire(upload) : this.remove(id));
       }).catch(() => {}); // A state that we cannot read may be a newer version's, so it stays.
     }
   }
