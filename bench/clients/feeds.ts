@@ -13,7 +13,9 @@ let delivered = Promise.withResolvers<void>();
 function checker(): (event: { value: number }) => void {
   let count = 0;
   return ({ value }) => {
-    if (value !== count++ % burst) throw new Error(`A wrong event arrived: ${value}`);
+    if (value !== count++ % burst) {
+      throw new Error(`A wrong event arrived: ${value}`);
+    }
     if (--missing === 0) delivered.resolve();
   };
 }
@@ -28,17 +30,26 @@ async function openPorch(): Promise<() => unknown> {
 }
 
 async function openSocketIo(): Promise<() => unknown> {
-  const socket = io(url, { transports: ["websocket"], forceNew: true }).on("price", checker());
+  const socket = io(url, { transports: ["websocket"], forceNew: true }).on(
+    "price",
+    checker(),
+  );
   await new Promise<void>((resolve) => socket.on("connect", resolve));
   return () => socket.emit("publish", burst);
 }
 
 let ask!: () => unknown;
-for (let n = 0; n < SUBSCRIBERS; n++) ask = await (kind === "Porch" ? openPorch() : openSocketIo());
+for (let n = 0; n < SUBSCRIBERS; n++) {
+  ask = await (kind === "Porch" ? openPorch() : openSocketIo());
+}
 
 async function deliverFor(seconds: number): Promise<number> {
   let count = 0;
-  for (const end = performance.now() + seconds * 1000; performance.now() < end; count++) {
+  for (
+    const end = performance.now() + seconds * 1000;
+    performance.now() < end;
+    count++
+  ) {
     missing = SUBSCRIBERS * burst;
     delivered = Promise.withResolvers();
     ask();

@@ -12,8 +12,8 @@ export type Anything = any;
  * still call one, as in `remote["phone.call"]()`.
  *
  * What cannot cross has the type `never`: a function that needs a RegExp, for example, or a method
- * of a result. So has one that returns a feed, which is under `live`. Values are checked to four levels deep. A callback's result must be declared as
- * `void` or as a promise.
+ * of a result. So has one that returns a feed, which is under `live`. Values are checked to four
+ * levels deep. A callback's result must be declared as `void` or as a promise.
  */
 export type Remote<Api> = 0 extends 1 & Api ? any : {
   readonly [
