@@ -56,6 +56,7 @@ export interface HostPeer<HostApi = any> extends Peer<HostApi> {
  */
 export function connect<HostApi = any>(options: ConnectOptions = {}): HostPeer<HostApi> {
   checkKinds(options, "function", ["onRefused", "headers"]);
+  checkKinds(options, "object", ["reconnect"]);
   checkKinds(options, "boolean", ["allowEvaluate"]);
   const endpoint = new Endpoint(
     // By way of the global object, so that the code sees none of this module's names.

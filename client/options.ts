@@ -7,13 +7,15 @@ export function checkAmount(name: string, value: number, min = 0): number {
 /** Throws if one of the named options is given, and is not of this type. */
 export function checkKinds<Options extends object>(
   options: Options,
-  type: "function" | "boolean" | "string",
+  type: "function" | "boolean" | "string" | "object",
   names: (keyof Options & string)[],
 ): void {
   for (const name of names) {
     const found = typeof (options[name] ?? undefined);
     if (found !== "undefined" && found !== type) {
-      throw new TypeError(`Cannot use this ${found} as ${name}: pass a ${type}`);
+      throw new TypeError(
+        `Cannot use this ${found} as ${name}: pass ${type === "object" ? "an" : "a"} ${type}`,
+      );
     }
   }
 }

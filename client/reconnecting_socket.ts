@@ -63,6 +63,9 @@ const SIGNED_OUT = 4401;
 const page = globalThis as { location?: { href: string } };
 
 function toSocketUrl(url: string | URL): string {
+  if (typeof url !== "string" && typeof url !== "object") {
+    throw new TypeError(`Cannot use ${url} as url: pass text or a URL`);
+  }
   return new URL(url, page.location?.href).href.replace(/^http/, "ws");
 }
 
@@ -98,7 +101,7 @@ export class ReconnectingSocket extends EventTarget {
   readonly #maxQueued: number;
   readonly #heartbeatMs: number;
   readonly #pingText: string | undefined;
-  readonly #protocols: string | string[];
+  readonly #protocols: string[];
   readonly #queue: Parameters<WebSocket["send"]>[0][] = [];
   readonly #makeUrl: (() => string | URL | Promise<string | URL>) | undefined;
   readonly #onRefused: ((status: number) => unknown) | undefined;
@@ -143,7 +146,12 @@ export class ReconnectingSocket extends EventTarget {
     this.#maxQueued = checkAmount("maxQueuedMessages", options.maxQueuedMessages ?? 1000);
     this.#heartbeatMs = checkAmount("heartbeatMs", options.heartbeatMs ?? 30_000);
     this.#pingText = options.pingText;
-    this.#protocols = options.protocols ?? [];
+    this.#protocols = [options.protocols ?? []].flat();
+    if (this.#protocols.some((name) => typeof name !== "string")) {
+      throw new TypeError(
+        `Cannot use ${options.protocols} as protocols: pass text, or a list of it`,
+      );
+    }
     for (const type of ["open", "message", "close", "error"] as const) {
       this.addEventListener(type, (event) => this[`on${type}`]?.(event as never));
     }
@@ -313,7 +321,7 @@ export class ReconnectingSocket extends EventTarget {
   }
 
   #newSocket(): WebSocket {
-    const headers = this.#lastHeaders, protocols = [this.#protocols].flat();
+    const headers = this.#lastHeaders, protocols = this.#protocols;
     return new WebSocket(this.#url, (headers ? { headers, protocols } : protocols) as string[]);
   }
 
@@ -363,6 +371,7 @@ export class ReconnectingSocket extends EventTarget {
       };
     };
     const probe = (): void => {
+      dropSpare();
       heard = true;
       beat();
       this.#after(Math.min(PROBE_MS, this.#heartbeatMs), trySpare);

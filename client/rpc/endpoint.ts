@@ -75,6 +75,7 @@ export class Endpoint {
 
   constructor(options: PeerOptions & CalleeOptions, transport: Transport) {
     checkKinds(options, "function", ["onConnect", "onMessage", "onDisconnect", "onError"]);
+    checkKinds(options, "object", ["expose"]);
     this.#options = options;
     this.#limits = checkLimits(options);
     this.#transport = transport;
