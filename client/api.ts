@@ -57,10 +57,10 @@ async function readReply(response: Response): Promise<ApiReply<unknown>> {
  */
 export function client<Api>(base: string | URL, options: ApiClientOptions = {}): ApiClient<Api> {
   const { headers: shared, fetch: send } = options;
-  if (!/^(object|function)$/.test(typeof (shared ?? {}))) {
+  if (typeof shared !== "function" && typeof (shared ?? {}) !== "object") {
     throw new TypeError("Cannot use this value as headers: pass an object, or a function");
   }
-  if (send !== undefined && send !== null && typeof send !== "function") {
+  if (typeof (send ?? fetch) !== "function") {
     throw new TypeError("Cannot use this value as fetch: pass a function");
   }
   // Outside a page, a `fetch` such as an app's own needs no real address.

@@ -6,8 +6,7 @@ type Pair = [name: string, value: string | Blob];
 export function toJson(value: unknown): string | undefined {
   return JSON.stringify(value, function (this: Record<string, unknown>, key, item) {
     if (item instanceof Blob || item instanceof Map || item instanceof Set) {
-      const what = key ? `"${key}"` : "this value";
-      throw new TypeError(`Cannot send ${what} as JSON: it is a ${item.constructor.name}`);
+      throw new TypeError(`Cannot send a ${item.constructor.name} as JSON`);
     }
     // JSON would have null for NaN, Infinity and an invalid Date.
     const isLost = typeof item === "number" ? !isFinite(item) : item === null && this[key];
@@ -65,12 +64,10 @@ export function headersOf(fields: object = {}): Headers {
   const headers = new Headers();
   for (const [name, value] of Object.entries(fields)) {
     if (value === undefined || value === null) continue;
-    const isList = Array.isArray(value) &&
-      value.every((item) => !isObject(item) || item instanceof Date);
+    const isList = Array.isArray(value) && !value.some((item) => /^[[{]/.test(toJson(item)!));
     const texts = isList ? value.map(toText) : [toText(value)];
-    const broken = isList && texts.find((text) => /^$|,/.test(text));
-    if (typeof broken === "string") {
-      throw new TypeError(`Cannot send "${broken}" as one item of the header ${name}`);
+    if (isList && texts.some((text) => /^$|,/.test(text))) {
+      throw new TypeError(`Cannot send the header ${name}: an item is empty or has a comma`);
     }
     headers.append(name, texts.join(", "));
   }
@@ -97,7 +94,7 @@ export function fillPath(pattern: string, params: Record<string, unknown> = {}):
 export function formBody(form: object, headers: Headers): Blob | URLSearchParams {
   const pairs = pairsOf(form);
   if (!hasFile(pairs)) return new URLSearchParams(pairs as [string, string][]);
-  const boundary = crypto.getRandomValues(new Uint32Array(4)).join("-");
+  const boundary = crypto.getRandomValues(new Uint32Array(4)).join("");
   const quote = (text: string): string => `"${text.replace(/["\r\n]/g, encodeURIComponent)}"`;
   headers.set("content-type", `multipart/form-data; boundary=${boundary}`);
   const parts = pairs.flatMap(([name, value]) => {

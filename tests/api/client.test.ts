@@ -171,14 +171,17 @@ test("a value that cannot travel is refused, and never becomes another", async (
   const file = new File([], "a");
   for (
     const [given, message] of [
-      [{ body: { a: file } }, /Cannot send "a" as JSON/],
-      [{ form: { a: new Set([1]) } }, /it is a Set/],
+      [{ body: { a: file } }, /Cannot send a (File|Blob) as JSON/],
+      [{ form: { a: new Set([1]) } }, /a Set as JSON/],
       [{ query: { a: file } }, /the file a in a query/],
       [{ form: { a: { "b]": file } } }, /the key "b]"/],
-      [{ headers: { a: ["b,c"] } }, /one item of the header a/],
+      [{ headers: { a: ["b,c"] } }, /the header a: an item/],
     ]
   ) await assert.rejects(api["POST /form"](given), message);
   assert.deepEqual((await api["POST /form"]({ form: { n: null, s: null } })).data, { n: null });
   assert.deepEqual((await api["POST /form"]({ form: { s: "\ud800" } })).data, { s: "\ud800" });
   assert.deepEqual((await api["POST /form"]()).data, {});
+  for (const options of [{ headers: "a" }, { fetch: true }]) {
+    assert.throws(() => client("http://localhost", options), /Cannot use this value as/);
+  }
 });
