@@ -185,3 +185,8 @@ test("a value that cannot travel is refused, and never becomes another", async (
     assert.throws(() => client("http://localhost", options), /Cannot use this value as/);
   }
 });
+
+test("an empty text arrives as one", async (t) => {
+  const api = client((await start(t, endpoints({ a: endpoint("GET", "/", {}, () => "") }))).url);
+  assert.equal((await api["GET /"]()).data, "");
+});
