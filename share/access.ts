@@ -1,5 +1,6 @@
 import { partsOf } from "../context/parts.ts";
 import type { Context } from "../context/types.ts";
+import type { MaybePromise } from "../disk/types.ts";
 import { HttpError, quote } from "../http/errors.ts";
 import type { SharePermission } from "./listing_types.ts";
 import { checkPermissions, type Share } from "./options.ts";
@@ -42,15 +43,17 @@ export class Access {
   }
 
   /** With a link on the way, a client has only what both the path and the real path allow. */
-  async to(path: string, realPath = path): Promise<Permissions> {
-    const [key, realKey] = [path.normalize(), realPath.normalize()];
-    const own = await this.#ask(key);
-    if (realKey === key) return own;
-    const real = await this.#ask(realKey);
+  to(path: string, realPath: string): MaybePromise<Permissions> {
+    const key = path.normalize();
+    return key === realPath ? this.#ask(key) : this.#askBoth(key, realPath);
+  }
+
+  async #askBoth(path: string, realPath: string): Promise<Permissions> {
+    const [own, real] = [await this.#ask(path), await this.#ask(realPath)];
     return own.filter((permission) => real.includes(permission));
   }
 
-  #ask(path: string): Permissions | Promise<Permissions> {
+  #ask(path: string): MaybePromise<Permissions> {
     const allow = this.#allow;
     if (this.#isBehindGuard(path)) return [];
     if (typeof allow !== "function") return allow;

@@ -3,6 +3,7 @@ import { giveWay } from "../disk/turns.ts";
 import type { FileStat } from "../disk/types.ts";
 import { describeFaults, inspect, readFolder } from "../files/folder.ts";
 import { HttpError, quote } from "../http/errors.ts";
+import type { Permissions } from "./access.ts";
 import { joinPath, nameOf, namesOf, parentOf } from "./paths.ts";
 import { type Location, MAX_DEPTH, type Visit } from "./visit.ts";
 
@@ -22,9 +23,41 @@ export type StatedEntry = Entry & { readonly stat: FileStat };
 /** Gathers why entries were left out. */
 export type Faults = string[];
 
+/** An entry that is no link. A folder may have very many, so their paths are made only when needed. */
+class PlainEntry implements Entry {
+  readonly kind: Entry["kind"];
+  readonly #folder: Location;
+  readonly #name: string;
+  allow: Permissions = [];
+
+  constructor(folder: Location, name: string, kind: Entry["kind"]) {
+    this.kind = kind;
+    this.#folder = folder;
+    this.#name = name;
+  }
+
+  get path(): string {
+    return joinPath(this.#folder.path, this.#name);
+  }
+
+  get realPath(): string {
+    return joinPath(this.#folder.realPath, this.#name.normalize());
+  }
+}
+
 /** A folder is shown for any permission, so that a drop box can be found. */
-export function isShown({ kind, allow }: Entry): boolean {
+function isShown({ kind, allow }: Entry): boolean {
   return kind === "folder" ? allow.length > 0 : allow.includes("read");
+}
+
+/** What a link or a doubtful name really is, if the share can show it. */
+async function examine(visit: Visit, path: string, faults: Faults): Promise<Entry | undefined> {
+  const found = await inspect(visit.root, visit.onDisk(parentOf(path)), nameOf(path));
+  if (typeof found === "string") faults.push(found);
+  const realPath = typeof found === "object" && await visit.realPathOf(path);
+  if (!realPath) return undefined;
+  const kind = found.stat.kind as Entry["kind"];
+  return { path, realPath, kind, allow: await visit.access.to(path, realPath) };
 }
 
 /** The entries of a folder, by name. Only links and doubtful names cost a look at the disk. */
@@ -32,27 +65,21 @@ export async function entriesOf(visit: Visit, folder: Location, faults: Faults):
   const { root, access } = visit;
   const entries: Entry[] = [];
   if (!folder.allow.includes("read")) return entries;
-  const onDisk = visit.onDisk(folder.path);
-  const doubtful = new Set<string>();
-  for (let { name, kind } of await readFolder(root.source, onDisk)) {
-    await visit.giveWay();
-    if (root.hides(name)) continue;
-    const path = joinPath(folder.path, name);
-    let realPath: string | undefined = joinPath(folder.realPath, name.normalize());
-    let allow = await access.to(path, realPath);
-    if (allow.length === 0) continue;
-    if (kind === "link" || name.includes("\ufffd") || !root.allows(name)) {
-      const found = await inspect(root, onDisk, name);
-      if (typeof found === "string") faults.push(found);
-      if (typeof found !== "object" || doubtful.has(name)) continue;
-      doubtful.add(name);
-      realPath = await visit.realPathOf(path);
-      if (realPath === undefined) continue;
-      [kind, allow] = [found.stat.kind, await access.to(path, realPath)];
-    }
-    if (kind !== "file" && kind !== "folder") continue;
-    const entry = { path, realPath, allow, kind };
-    if (isShown(entry)) entries.push(entry);
+  let before = "";
+  for (const { name, kind } of await readFolder(root.source, visit.onDisk(folder.path))) {
+    // Awaiting costs more than the rest, so it is done only when there is something to wait for.
+    const turn = visit.giveWay();
+    if (turn) await turn;
+    // Names that are not UTF-8 can read alike.
+    if (root.hides(name) || kind === "other" || name === before) continue;
+    before = name;
+    const plain = new PlainEntry(folder, name, kind === "folder" ? kind : "file");
+    const allow = access.to(plain.path, plain.realPath);
+    plain.allow = allow instanceof Promise ? await allow : allow;
+    if (plain.allow.length === 0) continue;
+    const isPlain = kind !== "link" && !name.includes("\ufffd") && root.allows(name);
+    const entry = isPlain ? plain : await examine(visit, plain.path, faults);
+    if (entry && isShown(entry)) entries.push(entry);
   }
   return entries;
 }
@@ -71,9 +98,11 @@ export async function withStats(
       batch.map(({ path }) => inspect(visit.root, visit.onDisk(parentOf(path)), nameOf(path))),
     );
     for (const [index, result] of results.entries()) {
-      const entry = batch[index]!;
+      const { path, realPath, kind, allow } = batch[index]!;
       if (typeof result === "string") faults.push(result);
-      else if (result?.stat.kind === entry.kind) stated.push({ ...entry, stat: result.stat });
+      else if (result?.stat.kind === kind) {
+        stated.push({ path, realPath, kind, allow, stat: result.stat });
+      }
     }
   }
   return stated;

@@ -77,7 +77,7 @@ async function offerSignIn({ signIn }: Share, ctx: Context, error: unknown): Pro
 /** Makes a missing root for a client that may upload, as `saveUpload` does. */
 async function makeRoot(visit: Visit): Promise<void> {
   const { root, access, disk } = visit;
-  if (await root.source.stat(root.path) || !(await access.to("/")).includes("upload")) return;
+  if (await root.source.stat(root.path) || !(await access.to("/", "/")).includes("upload")) return;
   await explained("make", "/", makeOnDisk(disk, root.path));
 }
 
