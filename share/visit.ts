@@ -186,9 +186,13 @@ export class Visit {
     if (!nearest.isFolder) throw refuse(`${quote(nearest.path)} is a file, not a folder`);
     const missing = pathBelow(nearest.path, path).split("/")
       .map((_, index, all) => joinPath(nearest.path, all.slice(0, index + 1).join("/")));
-    if (await this.root.source.lstat(this.onDisk(missing[0]!))) {
+    const first = missing[0]!;
+    // If it is shown, another request has just made it, and the step that gives the name decides.
+    if (
+      await this.root.source.lstat(this.onDisk(first)) && !(await this.locate(namesOf(first))).stat
+    ) {
       throw refuse(
-        `${quote(missing[0]!)} is taken, in another letter case or by something that is not shown`,
+        `${quote(first)} is taken, in another letter case or by something that is not shown`,
       );
     }
     return missing.slice(0, -1);

@@ -3,6 +3,7 @@ import assert from "node:assert/strict";
 import {
   chmodSync,
   existsSync,
+  mkdirSync,
   mkdtempSync,
   readdirSync,
   rmSync,
@@ -240,6 +241,23 @@ test("with keepBoth no upload replaces a file, or is refused for its name", asyn
   await share.expect(201, "PUT /a", { "if-none-match": "*" }, "2");
   await Promise.all([send(share, "3", { path: "/a" }), send(share, "3", { path: "/a" })]);
   assert.deepEqual(stored(share), { a: "1", "a (2)": "2", "a (3)": "3", "a (4)": "3" });
+});
+
+test("a folder that another request makes at the same moment is used", async (t) => {
+  const share = await startShare(t);
+  // The folder appears just before the first look at it, then the second, and so on.
+  let left;
+  interceptDisk(t, share.dir, ({ name, path }) => {
+    if (name === "lstat" && /\d$/.test(basename(path)) && path !== share.dir && left-- === 0) {
+      mkdirSync(path, { recursive: true });
+    }
+  });
+  for (let looks = 0; looks < 6; looks++) {
+    left = looks;
+    await share.expect(201, `PUT /put${looks}/a`, {}, "a");
+    left = looks;
+    await send(share, "a", { path: `/tus${looks}/a` });
+  }
 });
 
 test("a replacement that is cut off leaves the old file", async (t) => {
