@@ -38,7 +38,7 @@ export function scanPath(url: string, start: number): number {
 
 /** A key as it stands in a {@linkcode matchPath}. */
 export function escapeKey(key: string): string {
-  return key.replaceAll("%", "%25").replaceAll("/", "%2F");
+  return /[%/]/.test(key) ? key.replaceAll("%", "%25").replaceAll("/", "%2F") : key;
 }
 
 /** Keys as one text, which a plain path already is. The match tree walks these without splitting. */
