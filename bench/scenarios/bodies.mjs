@@ -9,7 +9,7 @@ const LOADS = {
   "2,000,000 wrong objects": ["/zod", "mostObjects", 1, /^422$/],
   "10 times that": ["/zod", "mostObjects", 10, /^422$/],
   "200 bodies of 16 MiB": ["/bytes", "records", 200, /^200(,408)?(,503)?$/],
-  "2,000 bodies of 16 MiB": ["/bytes", "records", 2000, /^200(,408)?(,503)?$/],
+  "2,000 bodies of 16 MiB": ["/bytes", "records", 2000, /^200(,408)?(,503)?(,cut)?$/],
   "200 Brotli bodies of 16 MiB": ["/bytes", "brotliTwice", 200, /^200(,503)?$/],
 };
 

@@ -18,8 +18,12 @@ export function encodeSync(coding: string, bytes: Uint8Array): Uint8Array {
     : builtins.zlib.gzipSync(bytes);
 }
 
-/** Compresses a body of any size, on another thread unless it is small. */
-export async function encodeAsync(coding: string, bytes: Uint8Array): Promise<Uint8Array> {
+/** Compresses the content of the file at `path`, on another thread unless it is small. */
+export async function encodeAsync(
+  coding: string,
+  bytes: Uint8Array,
+  path: string,
+): Promise<Uint8Array> {
   if (bytes.length <= BATCH_BYTES) return encodeSync(coding, bytes);
   const name = coding === "br" ? "brotliCompress" : "gzip";
   const options: object = coding === "br" ? { params: brotliParams() } : {};
@@ -29,7 +33,7 @@ export async function encodeAsync(coding: string, bytes: Uint8Array): Promise<Ui
       encode(bytes, options, (error, result) => error ? reject(error) : resolve(result))
     );
   }
-  const worker = WorkerThread.take();
+  const worker = WorkerThread.take(path);
   try {
     return await worker.call("node:zlib", name, [bytes, options]) as Uint8Array;
   } finally {

@@ -2,6 +2,7 @@
 import { BoundedMap } from "../../util/bounded_map.ts";
 import { contentTag, type ServedFile } from "../../files/served_file.ts";
 import { isSameState } from "../../files/source.ts";
+import { errorCode } from "../../http/errors.ts";
 import { encodeAsync } from "./encoders.ts";
 
 const MAX_FILE_BYTES = 8 * 1024 * 1024;
@@ -19,11 +20,15 @@ let workBytes = 0;
 /** Files are compressed one at a time, so that they take one thread. */
 let queueEnd: Promise<unknown> = /* @__PURE__ */ Promise.resolve();
 
-function encodeQueued(coding: string, content: Uint8Array): Promise<Uint8Array> {
-  const encoded = queueEnd.then(() => encodeAsync(coding, content));
+/** Gives undefined if there is no file descriptor left for a thread. */
+function encodeQueued(coding: string, content: Uint8Array, path: string): Encoded {
+  const encoded = queueEnd.then(() => encodeAsync(coding, content, path));
   queueEnd = encoded.catch(() => {});
   // A copy, since zlib gives a view of a larger buffer, which the cache would keep alive.
-  return encoded.then((bytes) => new Uint8Array(bytes));
+  return encoded.then((bytes) => new Uint8Array(bytes), (error) => {
+    if (errorCode(error) !== "EMFILE") throw error;
+    return undefined;
+  });
 }
 
 /** Gives undefined if there is no room for the file, or if it is no longer the one described. */
@@ -61,11 +66,16 @@ export function encodeFile(coding: string, file: ServedFile): Encoded | undefine
   if (file.stat.size > MAX_FILE_BYTES) return undefined;
   const key = `${coding} ${file.path}`;
   if (file.bytes || file.isSettled) {
-    return once(key, file.etag, () => withContent(file, (bytes) => encodeQueued(coding, bytes)));
+    return once(
+      key,
+      file.etag,
+      () => withContent(file, (bytes) => encodeQueued(coding, bytes, file.path)),
+    );
   }
   // A large file's tag is made of its timestamps, which a second save just now may not alter.
   return withContent(
     file,
-    async (bytes) => once(key, await contentTag(bytes), () => encodeQueued(coding, bytes)),
+    async (bytes) =>
+      once(key, await contentTag(bytes), () => encodeQueued(coding, bytes, file.path)),
   );
 }

@@ -138,7 +138,7 @@ test("every way of holding a body counts, and streams do not", async (t) => {
     ),
     headers: { "content-type": "multipart/form-data; boundary=b" },
   };
-  const paths = ["/text", "/form", "/proxy", "/mounted"];
+  const paths = ["/text", "/form", "/save", "/proxy", "/mounted"];
   for (const path of paths) {
     assert.equal(await post(server, path, form), 503, path);
   }

@@ -3,13 +3,7 @@
 import assert from "node:assert/strict";
 import process from "node:process";
 import { test } from "node:test";
-import {
-  canListOpenFiles,
-  isNode,
-  rawRequest,
-  startProgram,
-  until,
-} from "../support/mod.ts";
+import { canListOpenFiles, isNode, rawRequest, startProgram, until } from "../support/mod.ts";
 import { bodies, flood, MIB, post } from "./bodies.ts";
 
 const options = { skip: !canListOpenFiles, timeout: 600_000 };
@@ -25,8 +19,7 @@ async function startHost(t) {
       env: isNode ? { NODE_OPTIONS: "--expose-gc" } : {},
     },
   );
-  const stats = async () =>
-    JSON.parse((await rawRequest(server, "GET /stats")).text());
+  const stats = async () => JSON.parse((await rawRequest(server, "GET /stats")).text());
   const idle = await stats();
   /** Asserts the peak, and that nothing stays. The allocator may keep pages that it has freed. */
   async function assertCost(label, mostMiB) {
@@ -81,13 +74,15 @@ for (const count of isFull ? [200, 2000] : [200]) {
       const { server, assertCost } = await startHost(t);
       const statuses = flood(server, "/bytes", bodies.records(16 * MIB), count);
       assert.equal(await post(server, "/zod", bodies.records(1000)), 200);
-      const { 200: served, 503: _busy, 408: _slow, ...others } = await statuses;
+      const { 200: served, 503: _busy, 408: _slow, cut = 0, ...others } = await statuses;
       assert.deepEqual(others, {});
+      // Thousands of senders also use up the system's memory for sockets.
+      if (count === 200) assert.equal(cut, 0);
       assert.ok(served >= 10, `${served} were served`);
-      // Bun reads megabytes ahead on each connection.
+      // Bun reads far ahead on each connection.
       await assertCost(
         `${count} bodies, ${served} served`,
-        count === 200 ? 2048 : 6144,
+        count === 200 ? 2048 : 4096,
       );
       assert.equal(await post(server, "/zod", bodies.records(16 * MIB)), 200);
     },

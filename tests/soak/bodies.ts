@@ -6,8 +6,7 @@ import { brotliCompressSync, constants, gzipSync } from "node:zlib";
 export const MIB = 1024 * 1024;
 
 const repeat = (text, size) => text.repeat(Math.floor(size / text.length));
-const list = (item, size) =>
-  Buffer.from(`[${repeat(`${item},`, size - item.length - 2)}${item}]`);
+const list = (item, size) => Buffer.from(`[${repeat(`${item},`, size - item.length - 2)}${item}]`);
 const brotli = (bytes) =>
   brotliCompressSync(bytes, {
     params: {
@@ -94,10 +93,10 @@ export function post({ port }, path, { bytes, headers = {} }) {
   });
 }
 
-/** Sends `count` at once, and gives how many got each status. */
+/** Sends `count` at once, and gives how many got each status, or were "cut" with none. */
 export async function flood(server, path, body, count) {
   const statuses = await Promise.all(
-    Array.from({ length: count }, () => post(server, path, body)),
+    Array.from({ length: count }, () => post(server, path, body).catch(() => "cut")),
   );
   const counts = {};
   for (const status of statuses) counts[status] = (counts[status] ?? 0) + 1;
