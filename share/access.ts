@@ -1,10 +1,8 @@
-import { partsOf } from "../context/parts.ts";
 import type { Context } from "../context/types.ts";
 import type { MaybePromise } from "../disk/types.ts";
 import { HttpError, quote } from "../http/errors.ts";
 import type { SharePermission } from "./listing_types.ts";
 import { checkPermissions, type Share } from "./options.ts";
-import { namesOf } from "./paths.ts";
 
 export type Permissions = readonly SharePermission[];
 
@@ -32,14 +30,11 @@ export class Access {
   readonly #allow: Share["allow"];
   readonly #isBehindGuard: (path: string) => boolean;
 
-  /** `mountKeys` are the segments of the URL that lead to the share's root. */
-  constructor(ctx: Context, { allow }: Share, mountKeys: readonly string[]) {
-    const { target, position: { route } } = partsOf(ctx);
+  /** `isBehindGuard` says whether a path has middleware of the app's that this request did not pass. */
+  constructor(ctx: Context, { allow }: Share, isBehindGuard: (path: string) => boolean) {
     this.#ctx = ctx;
     this.#allow = allow;
-    // A zip of "/files" must not get around the app's own middleware on "/files/private".
-    this.#isBehindGuard = (path) =>
-      route.missesGuardAt([...mountKeys, ...namesOf(path)], ctx.method, target);
+    this.#isBehindGuard = isBehindGuard;
   }
 
   /** With a link on the way, a client has only what both the path and the real path allow. */

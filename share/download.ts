@@ -1,9 +1,7 @@
 // GET: a file, a listing or a zip.
-import { partsOf } from "../context/parts.ts";
 import { serveFile } from "../files/serve.ts";
 import { HttpError, quote } from "../http/errors.ts";
 import { contentType } from "../http/media_types.ts";
-import { endsInSlash, escapeUrl } from "../http/path.ts";
 import { demand } from "./access.ts";
 import { collectBelow, type Entry, MAX_ENTRIES, tooMany } from "./entries.ts";
 import { sendListing } from "./listing.ts";
@@ -87,18 +85,17 @@ export async function zipFromForm(visit: Visit): Promise<Response> {
 /** GET and HEAD. */
 export async function get(visit: Visit): Promise<Response> {
   const { ctx } = visit;
-  const { rawPath, search } = partsOf(ctx).target;
   const target = await visit.existing(visit.names, "read", "read", "upload", "manage");
   if (target.stat.kind === "file") {
     if (!visit.isOwnEmptyFile(target)) demand(target, "read", "read");
     // Under "page.html/", its relative links would lead nowhere.
-    if (endsInSlash(rawPath)) throw notFound(`${target.path}/`);
+    if (visit.endsInSlash) throw notFound(`${target.path}/`);
     return await sendFile(visit, target);
   }
   if (ctx.query("zip") !== undefined) {
     return await sendZip(visit, target, ctx.queries("pick") ?? []);
   }
-  if (endsInSlash(rawPath)) return await sendListing(visit, target);
+  if (visit.endsInSlash) return await sendListing(visit, target);
   ctx.setHeader("cache-control", "no-cache");
-  return ctx.redirect(visit.href(target.path, true) + escapeUrl(search), 301);
+  return ctx.redirect(visit.href(target.path, true) + ctx.url.search, 301);
 }

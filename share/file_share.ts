@@ -1,4 +1,3 @@
-import { partsOf } from "../context/parts.ts";
 import type { Context } from "../context/types.ts";
 import { HttpError, problemResponse } from "../http/errors.ts";
 import { Router } from "../router.ts";
@@ -83,13 +82,12 @@ async function makeRoot(visit: Visit): Promise<void> {
 
 function handlerFor(share: Share, method: Method): Handler {
   return async (ctx) => {
-    const { target, position } = partsOf(ctx);
+    const visit = new Visit(ctx, share);
     ctx.setHeader("x-content-type-options", "nosniff");
     // A client that forgot to escape "a/#1" would otherwise delete all of "a".
-    if (ctx.method !== "GET" && target.text.includes("#")) {
+    if (ctx.method !== "GET" && visit.hasFragment) {
       throw new HttpError(400, 'Cannot use a URL with "#" in it: write it as %23');
     }
-    const visit = new Visit(ctx, share, position.route.restAt);
     try {
       await makeRoot(visit);
       return await method(visit);
@@ -126,7 +124,7 @@ export function fileShare(root: string | URL, options: FileShareOptions = {}): R
     router.on(name, "/*", handlerFor(share, method));
   }
   const uploads = uploadEndpoint(share, async (ctx, work) => {
-    const visit = new Visit(ctx, share, partsOf(ctx).position.mountDepth - ENDPOINT_DEPTH);
+    const visit = new Visit(ctx, share, ENDPOINT_DEPTH);
     try {
       await work(visit);
     } catch (error) {

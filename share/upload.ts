@@ -1,8 +1,6 @@
 // Files that come in: by PUT, or through tus.
 import type { Context } from "../context/types.ts";
 import { HttpError, quote } from "../http/errors.ts";
-import { endsInSlash } from "../http/path.ts";
-import { partsOf } from "../context/parts.ts";
 import { builtins } from "../runtime/builtins.ts";
 import { numbered } from "../uploads/names.ts";
 import { saveUpload } from "../uploads/save.ts";
@@ -68,7 +66,7 @@ async function keepDate({ ctx, disk }: Visit, path: string): Promise<void> {
 /** PUT. */
 export async function put(visit: Visit): Promise<Response> {
   const { ctx, share } = visit;
-  if (endsInSlash(partsOf(ctx).target.rawPath)) {
+  if (visit.endsInSlash) {
     throw new HttpError(400, "Cannot save the upload: its URL has no file name");
   }
   const wanted = await visit.destination(visit.names);

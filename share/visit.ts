@@ -6,7 +6,8 @@ import type { FileStat } from "../disk/types.ts";
 import { child, Root } from "../files/root.ts";
 import { isOwnOrigin } from "../http/address/host.ts";
 import { HttpError, quote } from "../http/errors.ts";
-import { readPath } from "../http/path.ts";
+import { endsInSlash, readPath } from "../http/path.ts";
+import type { RequestTarget } from "../http/request_target.ts";
 import { builtins } from "../runtime/builtins.ts";
 import { readNames } from "../uploads/destination.ts";
 import { Access, demand, type Permissions } from "./access.ts";
@@ -47,15 +48,23 @@ export class Visit {
   readonly base: string;
   /** The names that the request's URL has below the root. */
   readonly names: readonly string[];
+  readonly #sent: RequestTarget;
   #realRoot: Promise<string> | undefined;
 
-  /** `mountDepth` is how many segments of the URL lead to the root. */
-  constructor(ctx: Context, share: Share, mountDepth: number) {
-    const { prefix, reading: { segments, keys } } = partsOf(ctx).target;
+  /** `innerDepth` is how many segments below the root the router that answers is mounted. */
+  constructor(ctx: Context, share: Share, innerDepth = 0) {
+    const { target, position } = partsOf(ctx);
+    const { prefix, reading: { segments, keys } } = target;
+    const mountDepth = position.mountDepth - innerDepth;
+    const mountKeys = keys.slice(0, mountDepth);
+    // A zip of "/files" must not get around the app's own middleware on "/files/private".
+    const isBehindGuard = (path: string): boolean =>
+      position.route.missesGuardAt([...mountKeys, ...namesOf(path)], ctx.method, target);
+    this.#sent = target;
     this.ctx = ctx;
     this.share = share;
     this.root = new Root(share.folder, { dotfiles: share.dotfiles });
-    this.access = new Access(ctx, share, keys.slice(0, mountDepth));
+    this.access = new Access(ctx, share, isBehindGuard);
     const mount = segments.slice(0, mountDepth).map((name) => `${encodeURIComponent(name)}/`);
     this.base = `${prefix}/${mount.join("")}`;
     this.names = segments.slice(mountDepth);
@@ -63,6 +72,16 @@ export class Visit {
 
   get disk(): Disk {
     return this.root.source.disk;
+  }
+
+  /** Whether the request's URL names a folder. */
+  get endsInSlash(): boolean {
+    return endsInSlash(this.#sent.rawPath);
+  }
+
+  /** Whether the URL came with a "#", which no correct client sends. */
+  get hasFragment(): boolean {
+    return this.#sent.text.includes("#");
   }
 
   /** Tells users apart, as far as the usual fields of `ctx.user` do. "" for none. */
@@ -103,7 +122,7 @@ export class Visit {
     if (!(origin ?? path) || path.includes("#")) {
       throw new HttpError(400, `Cannot read the URL ${quote(url)}: send it whole and escaped`);
     }
-    const { host } = partsOf(this.ctx).target;
+    const { host } = this.#sent;
     // Some proxies pass on the host's name without its port.
     const isOurs = !origin || isOwnOrigin(origin, host, false) ||
       URL.parse(origin)?.hostname === host;

@@ -15,9 +15,9 @@ import {
   isTemporary,
   locationOf,
   type Part,
-  partsOf,
   removableParts,
   removeParts,
+  walkTree,
 } from "./tree.ts";
 
 type Action = "copy" | "move";
@@ -77,7 +77,7 @@ export async function copy(visit: Visit): Promise<Response> {
 }
 
 async function checkMovable(visit: Visit, from: Existing, to: Target): Promise<void> {
-  for await (const part of partsOf(visit, from)) {
+  for await (const part of walkTree(visit, from)) {
     if (isTemporary(part)) continue;
     const { allow: before } = await locationOf(visit, from, part);
     const { allow: after } = await locationOf(visit, to, part);

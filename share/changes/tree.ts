@@ -27,7 +27,7 @@ export function partPath(top: string, { below }: Part): string {
 }
 
 /** The parts of a tree, each folder before what is in it. A hidden folder is not entered. */
-export async function* partsOf(visit: Visit, top: Location): AsyncGenerator<Part> {
+export async function* walkTree(visit: Visit, top: Location): AsyncGenerator<Part> {
   const { root } = visit;
   const onDisk = visit.onDisk(top.path);
   const stat = await root.source.lstat(onDisk);
@@ -70,7 +70,7 @@ export function isTemporary({ below, kind }: Part): boolean {
 export async function removableParts(visit: Visit, top: Location, action: string): Promise<Part[]> {
   demand(top, action, "manage");
   const parts: Part[] = [];
-  for await (const part of partsOf(visit, top)) {
+  for await (const part of walkTree(visit, top)) {
     if (parts.push(part) > MAX_ENTRIES) throw tooMany(action, top.path);
     if (isTemporary(part)) continue;
     const { path, allow } = await locationOf(visit, top, part);

@@ -2,7 +2,7 @@
 import { HttpError, quote } from "../../http/errors.ts";
 import { demand } from "../access.ts";
 import { makeEmpty } from "../changes/make.ts";
-import { deniedBelow, locationOf, partsOf } from "../changes/tree.ts";
+import { deniedBelow, locationOf, walkTree } from "../changes/tree.ts";
 import { checkConditions, heldAmong } from "../conditions.ts";
 import { namesOf } from "../paths.ts";
 import type { Target, Visit } from "../visit.ts";
@@ -49,7 +49,7 @@ function renew(visit: Visit, target: Target, seconds: number): Response {
 async function checkLockable(visit: Visit, target: Target, isDeep: boolean): Promise<void> {
   demand(target, "lock", "manage");
   if (!isDeep || target.stat?.kind !== "folder") return;
-  for await (const part of partsOf(visit, target)) {
+  for await (const part of walkTree(visit, target)) {
     const { allow } = await locationOf(visit, target, part);
     if (!allow.includes("manage")) throw deniedBelow("lock", target);
   }
