@@ -152,7 +152,7 @@ async function relay(t, port) {
   return Object.assign(state, { url: `http://127.0.0.1:${server.address().port}` });
 }
 
-/** Starts a large upload through a relay, and waits until the server has 12 MiB of it. */
+/** Starts a large upload through a relay, and waits until it is held, with 12 MiB on the server. */
 async function beginLargeUpload(t) {
   const bytes = randomBytes(40 * MIB);
   const path = join(tempDir(t, { "film.bin": bytes }), "film.bin");
@@ -164,7 +164,7 @@ async function beginLargeUpload(t) {
   await share.page.goto(`${link.url}/files/`);
   link.holdAt = 16 * MIB;
   await share.pick(path);
-  await until(() => stored() >= 12 * MIB, 60_000);
+  await until(() => link.holdAt === Infinity && stored() >= 12 * MIB, 60_000);
   const isWhole = () => sha256(readFileSync(join(share.dir, "film.bin"))) === sha256(bytes);
   const starts = () =>
     share.requests.filter((line) => line === "POST /files/.porch/uploads").length;

@@ -1,5 +1,7 @@
 /** How long an upload may go without progress before its connection counts as lost. */
 const STALL_MS = 60_000;
+/** The same after its last byte, when the server may be writing to a slow disk. */
+const REPLY_MS = 180_000;
 
 export interface RequestOptions {
   headers?: Record<string, string>;
@@ -49,7 +51,7 @@ export function request(
     if (onProgress) {
       xhr.upload.onloadstart = xhr.upload.onprogress = ({ loaded, total }) => {
         clearTimeout(stallTimer);
-        if (loaded < total) stallTimer = setTimeout(abort, STALL_MS);
+        stallTimer = setTimeout(abort, loaded < total ? STALL_MS : REPLY_MS);
         onProgress(loaded);
       };
     }
