@@ -19,6 +19,9 @@ import {
 
 type Init = number | ResponseInit | undefined;
 
+/** This status says that a job goes on after the response, and it may still read the request. */
+const ACCEPTED = 202;
+
 /** Makes one request's response: it turns a value into a Response, and adds the pending headers. */
 export class Reply {
   readonly #connection: Connection;
@@ -64,6 +67,7 @@ export class Reply {
     const connection = this.#connection;
     const given = typeof init === "object" ? init ?? undefined : undefined;
     const status = typeof init === "number" ? init : given?.status;
+    if (status === ACCEPTED) connection.retain();
     if (forbidsBody(status)) {
       const { statusText, headers } = given ?? {};
       return this.own(new Response(null, { status, statusText, headers }), 0);
@@ -84,6 +88,7 @@ export class Reply {
   }
 
   empty(status: number | undefined, headers?: ResponseInit["headers"]): Response {
+    if (status === ACCEPTED) this.#connection.retain();
     return this.own(new Response(null, { status, headers }), 0);
   }
 
@@ -146,6 +151,7 @@ export class Reply {
     if (response.bodyUsed) {
       throw new TypeError("Cannot send a response whose body was already read or sent");
     }
+    if (response.status === ACCEPTED) this.#connection.retain();
     const gainsHeaders = this.#seenByMiddleware || this.#pending !== undefined;
     const own = response.url ? fromFetch(response) : writable(response, gainsHeaders);
     return this.own(own, "app-made");

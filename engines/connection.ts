@@ -1,4 +1,4 @@
-import { HttpError, problemResponse } from "../http/errors.ts";
+import { HttpError, problemResponse, quote } from "../http/errors.ts";
 import type { RequestLine } from "../http/request_target.ts";
 import { loggable } from "../runtime/descriptors.ts";
 import { runtime } from "../runtime/mod.ts";
@@ -30,6 +30,12 @@ export interface ResponseTemplate {
   prepared?: { headers: Headers; blob?: WeakRef<Blob> };
 }
 
+function tooLate(what: string): TypeError {
+  return new TypeError(
+    `Cannot read ${what}: the response has ended. Read it before the handler returns`,
+  );
+}
+
 /** Reports a response's end. `status` is for an engine that sent another than the response's own. */
 export type Ended = (complete: boolean, status?: number) => void;
 
@@ -51,7 +57,9 @@ export interface PendingUpgrade {
 export abstract class Connection implements RequestLine, Stoppable {
   /** Undefined when there is no socket, as under `router.fetch`. */
   readonly server: ServerState | undefined;
-  #ip: string | undefined;
+  /** Null once it is known that there is none. */
+  #ip: string | null | undefined;
+  #hasHeaders = false;
   #aborter: AbortController | undefined;
   #small: Response | undefined;
   #appMade: Response | undefined;
@@ -83,24 +91,48 @@ export abstract class Connection implements RequestLine, Stoppable {
 
   abstract host(authority: string): string | null;
 
+  /** A request header. The first use must come before the response has ended. */
   header(name: string): string | null {
-    return this.request.headers.get(name);
+    if (!this.#hasHeaders && this.#hasEnded()) throw tooLate(`the header ${quote(name)}`);
+    this.#hasHeaders = true;
+    return this.keptHeader(name);
   }
 
   /** A cheaper `header`, for a lower-case name and only until the response is delivered. */
   peek(name: string): string | null {
-    return this.header(name);
+    return this.keptHeader(name);
   }
 
-  /** The client's address. */
+  /** The client's address. The first use must come before the response has ended. */
   get ip(): string | undefined {
-    return this.#ip ??= this.address()?.replace(/^::ffff:(?=\d+\.)/, "");
+    if (this.#ip === undefined) {
+      if (this.#hasEnded()) throw tooLate("ctx.ip");
+      this.#ip = this.address()?.replace(/^::ffff:(?=\d+\.)/, "") ?? null;
+    }
+    return this.#ip ?? undefined;
   }
 
-  /** Copies the headers and address, which engines hide once a request has ended. */
+  /**
+   * Copies the headers and address, which Deno and Bun discard when a response ends. Doing that for
+   * every request would slow a small one by a seventh.
+   */
   retain(): void {
-    this.header("host");
-    void this.ip;
+    this.keepHeaders();
+    if (!this.#hasEnded()) void this.ip;
+  }
+
+  /** The same for the headers alone. */
+  keepHeaders(): void {
+    if (this.#hasHeaders || this.#hasEnded()) return;
+    try {
+      this.header("host");
+    } catch {
+      // The app has upgraded the request by itself, and Deno has discarded them.
+    }
+  }
+
+  #hasEnded(): boolean {
+    return this.#delivered !== undefined && this.server !== undefined && !this.isOpen();
   }
 
   /** The request under another URL, for a web-standard handler. Its signal is ours. */
@@ -195,6 +227,7 @@ export abstract class Connection implements RequestLine, Stoppable {
   /** Calls `listener` once, when the response has ended in any way. */
   onEnd(listener: (end: ResponseEnd) => void): void {
     if (this.#endListeners === undefined) {
+      this.retain();
       this.#endListeners = new EndListeners();
       if (this.#delivered) this.#watchEnd(this.#delivered, true);
     }
@@ -269,6 +302,11 @@ export abstract class Connection implements RequestLine, Stoppable {
   }
 
   // For an engine to fill in.
+
+  /** Reads a header in a way that makes the engine keep them all. */
+  protected keptHeader(name: string): string | null {
+    return this.request.headers.get(name);
+  }
 
   /** The client's address while the request is open, and undefined after that. */
   protected abstract address(): string | undefined;

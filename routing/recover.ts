@@ -1,7 +1,8 @@
 import { partsOf } from "../context/parts.ts";
 import type { Context } from "../context/types.ts";
-import { HttpError, type Problem, problemResponse } from "../http/errors.ts";
+import { errorCode, HttpError, type Problem, problemResponse } from "../http/errors.ts";
 import type { Answer } from "../engines/connection.ts";
+import { loggable } from "../runtime/descriptors.ts";
 import { toErrorPage } from "./error_page.ts";
 import { keepEventSourceTrying } from "./event_source.ts";
 import type { ErrorHandler } from "./types.ts";
@@ -43,7 +44,16 @@ export function recoverByDefault(error: unknown, ctx: Context): Response {
   if (connection.aborted && (error as Error | null)?.name === "AbortError") {
     return answerProblem(ctx, { status: 503, message: (ctx.signal.reason as Error).message });
   }
-  console.error("Cannot answer %s %s:", ctx.method, position.route.describe(target), error);
+  console.error(
+    "Cannot answer %s %s:",
+    ctx.method,
+    position.route.describe(target),
+    loggable(error),
+  );
+  if (/^E[MN]FILE$/.test(errorCode(error) ?? "")) {
+    const message = "Cannot answer now: the server has too many open files";
+    return answerProblem(ctx, { status: 503, message, headers: { "retry-after": "1" } });
+  }
   return answerProblem(ctx, { status: 500 });
 }
 

@@ -54,7 +54,7 @@ class BunConnection extends Connection {
 
   host(authority: string): string | null {
     // Bun leaves a Host that it dislikes out of the URL. Reading the URL spares it making Headers.
-    return authority || this.header("host");
+    return authority || this.peek("host");
   }
 
   protected address(): string | undefined {

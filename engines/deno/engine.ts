@@ -82,7 +82,7 @@ class DenoConnection extends Connection {
     return host ?? authority;
   }
 
-  override header(name: string): string | null {
+  protected override keptHeader(name: string): string | null {
     return this.#native.headers.get(name);
   }
 

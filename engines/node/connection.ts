@@ -79,7 +79,7 @@ export class NodeConnection extends Connection implements QueuedRequest {
     return this.peek("host") ?? (authority || null);
   }
 
-  override header(name: string): string | null {
+  protected override keptHeader(name: string): string | null {
     return this.peek(name.toLowerCase());
   }
 

@@ -1,6 +1,7 @@
 import type { Socket } from "../socket.ts";
-import type { SocketData } from "./client.ts";
 import type { Scheduler } from "./scheduler.ts";
+
+type Message = string | Uint8Array;
 
 /** What a waiting message costs besides its data, so that empty ones count too. */
 const TEXT_BYTES = 64;
@@ -14,7 +15,7 @@ const SHARE_BYTES = 64 * 1024;
 /** How many waiting messages one client handles before the next client does. */
 const BATCH = 16;
 
-function waitingCost(data: SocketData): number {
+function waitingCost(data: Message): number {
   return data.length + (typeof data === "string" ? TEXT_BYTES : BINARY_BYTES);
 }
 
@@ -24,7 +25,7 @@ export interface InboxOptions {
   /** The most that running handlers may hold, and also the most that may wait. */
   readonly maxBytes: number;
   /** Handles a message. A promise that it gives must not reject. */
-  handle(data: SocketData): Promise<unknown> | undefined;
+  handle(data: Message): Promise<unknown> | undefined;
 }
 
 /**
@@ -35,9 +36,9 @@ export class Inbox {
   readonly #socket: Socket;
   readonly #scheduler: Scheduler;
   readonly #options: InboxOptions;
-  #arrived: SocketData[] = [];
+  #arrived: Message[] = [];
   /** The messages before those, the oldest last. `shift` is slow on a long array. */
-  #due: SocketData[] = [];
+  #due: Message[] = [];
   #waitingBytes = 0;
   #runningBytes = 0;
   #isPaused = false;
@@ -61,7 +62,7 @@ export class Inbox {
   }
 
   /** Takes a message. False, and it will not be handled, if too much is waiting already. */
-  add(data: SocketData): boolean {
+  add(data: Message): boolean {
     const scheduler = this.#scheduler;
     if (this.#waitingBytes === 0 && this.#hasRoom && scheduler.hasTime) {
       this.#start(data);
@@ -141,7 +142,7 @@ export class Inbox {
     this.#start(data);
   }
 
-  #start(data: SocketData): void {
+  #start(data: Message): void {
     const { length } = data;
     this.#scheduler.count(length);
     const handler = this.#options.handle(data);
