@@ -34,6 +34,7 @@ export class RequestContext implements Context {
   }
 
   get request(): Request {
+    this[PARTS].connection.keepHeaders();
     return this[PARTS].connection.request;
   }
 

@@ -86,7 +86,8 @@ export interface Context<State = Untyped, Params = Untyped, AppUser = User> {
   readonly pattern: string | undefined;
   /**
    * The client's address. Undefined when there is no socket. `X-Forwarded-For` is read only from the
-   * proxies that `serve` was told to trust.
+   * proxies that `serve` was told to trust. Once the response has ended, this throws unless it was
+   * used before.
    */
   readonly ip: string | undefined;
   /** Aborts when the client leaves or the server stops, and never on success. */
@@ -98,7 +99,7 @@ export interface Context<State = Untyped, Params = Untyped, AppUser = User> {
   /** Set by `auth`. */
   user: AppUser | undefined;
 
-  /** A request header. It stays readable inside `chunked` and `sse`, but not after the response. */
+  /** A request header. Once the response has ended, this throws unless it was used before. */
   header(name: string): string | undefined;
   /** The first value of a query parameter. */
   query(name: string): string | undefined;
