@@ -1,4 +1,5 @@
 // Pages follow a board while connections are cut, the host restarts and the history overflows.
+// suite: deno bun node
 import assert from "node:assert/strict";
 import { test } from "node:test";
 import { isDeepStrictEqual } from "node:util";
@@ -31,7 +32,11 @@ async function run(t, seed, mayRepeat) {
       return copy;
     };
     const expose = {
-      board: (member) => board.feed({ snapshot: mayRepeat ? later : () => state, member }),
+      board(member) {
+        // So that events also come in the very turn in which a page subscribes.
+        if (host.board === board) publish(delays.int(2));
+        return board.feed({ snapshot: mayRepeat ? later : () => state, member });
+      },
       members: () => board.members,
       length: () => length,
     };
@@ -80,12 +85,16 @@ async function run(t, seed, mayRepeat) {
   }
 
   async function settle() {
-    const expected = { state, length: state.length, members: pages.map(({ name }) => name) };
+    const expected = () => ({
+      state,
+      length: state.length,
+      members: pages.map(({ name }) => name),
+    });
     const seenBy = ({ state, length, members }) => ({ state, length, members });
-    const isSettled = () => pages.every((page) => isDeepStrictEqual(seenBy(page), expected));
+    const isSettled = () => pages.every((page) => isDeepStrictEqual(seenBy(page), expected()));
     await until(() => faults.length > 0 || isSettled(), 40_000).catch(() => {});
     assert.deepEqual(faults, [], `seed ${seed}`);
-    for (const page of pages) assert.deepEqual(seenBy(page), expected, `seed ${seed}`);
+    for (const page of pages) assert.deepEqual(seenBy(page), expected(), `seed ${seed}`);
   }
 
   const actions = [

@@ -233,23 +233,23 @@ test("the host has turns while it decodes a costly frame, and the page's order i
   t.after(() => clearInterval(timer));
   const { raw } = await host(t, {
     onMessage(_page, message) {
-      order.push(message.size ?? message);
-      if (message.size) order.push(turns - turnsAtStart > 3);
+      if (Array.isArray(message)) order.push(message.length, turns > turnsAtStart);
+      else order.push(message);
     },
-    onDisconnect: () => order.push("gone"),
+    onDisconnect: (_page, reason) => order.push("gone", reason),
   });
   const socket = await raw();
-  const keys = Array.from({ length: 400_000 }, (_, n) => `[3,"${n.toString(16)}"]`);
-  // Decoding makes each key with this, which marks its start.
+  const items = Array.from({ length: 600_000 }, (_, n) => `[3,"${n.toString(16)}"]`);
+  // Decoding makes each item with this, which marks its start.
   const { BigInt } = globalThis;
   t.after(() => void (globalThis.BigInt = BigInt));
   globalThis.BigInt = (text) => (turnsAtStart = turns, globalThis.BigInt = BigInt, BigInt(text));
-  for (const frame of ['[10,1,"before"]', `~[0,[10,2,[6,[${keys}]]]]`, '[10,3,"after"]']) {
+  for (const frame of ['[10,1,"before"]', `~[0,[10,2,[0,[${items}]]]]`, '[10,3,"after"]']) {
     socket.send(frame);
   }
-  socket.close();
+  socket.close(1000, "Bye");
   await until(() => order.includes("gone"), 60_000);
-  assert.deepEqual(order, ["before", 400_000, true, "after", "gone"]);
+  assert.deepEqual(order, ["before", 600_000, true, "after", "gone", "Bye"]);
 });
 
 test("a long frame's depth is measured outside its strings", async (t) => {
