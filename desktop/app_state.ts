@@ -1,6 +1,7 @@
 // What an app remembers between runs, beside what its browser does. docs/desktop.md has the format.
 import { errorCode } from "../http/errors.ts";
 import { builtins } from "../runtime/builtins.ts";
+import { isPlacement, type Placement } from "./chromium/placement.ts";
 
 /** The contents of app.json. Fields that a later release added are kept as they are. */
 export interface AppState {
@@ -9,11 +10,12 @@ export interface AppState {
   port?: number;
   /** The browser that made the profile. Another might not read it, or not reach it. */
   browser?: string;
-  /** The paths whose windows have had their first size, newest last. */
-  sized: string[];
+  /** Where the last window on each path was, the most recently moved last. */
+  windows: Record<string, Placement>;
 }
 
-const MAX_SIZED = 200;
+/** An app may have a path for each document. */
+const MAX_PLACEMENTS = 200;
 
 /**
  * The port to try on an app's first run. It follows from the id, so the storage is found again even
@@ -30,14 +32,19 @@ export async function readState(path: string): Promise<AppState> {
   } catch (error) {
     if (!(error instanceof SyntaxError) && errorCode(error) !== "ENOENT") throw error;
   }
-  const { port = 0, browser, sized } = stored ?? {};
+  const { port = 0, browser, windows } = stored ?? {};
   return {
     version: 1,
     ...stored,
     port: Number.isInteger(port) && port > 0 && port < 65_536 ? port : undefined,
     browser: typeof browser === "string" ? browser : undefined,
-    sized: Array.isArray(sized) ? sized : [],
+    windows: Object.fromEntries(Object.entries(windows ?? {}).filter(([, at]) => isPlacement(at))),
   };
+}
+
+export function rememberPlacement(state: AppState, path: string, placement: Placement): void {
+  const others = Object.entries(state.windows).filter(([other]) => other !== path);
+  state.windows = Object.fromEntries([...others, [path, placement]].slice(-MAX_PLACEMENTS));
 }
 
 /** Gives a function that writes the state as it is then, whole or not at all, one write at a time. */
@@ -46,7 +53,6 @@ export function stateWriter(path: string, state: AppState): () => Promise<void> 
   let last = Promise.resolve();
   return () =>
     last = last.then(async () => {
-      state.sized = state.sized.slice(-MAX_SIZED);
       await writeFile(`${path}.tmp`, `${JSON.stringify(state)}\n`, { mode: 0o600, flush: true });
       await rename(`${path}.tmp`, path);
       // A full disk should not keep the user from the app.

@@ -2,11 +2,12 @@ import { builtins } from "../runtime/builtins.ts";
 import { sleep } from "../runtime/mod.ts";
 import type { Server } from "../server.ts";
 import { show } from "../util/options.ts";
-import type { AppState } from "./app_state.ts";
+import { type AppState, rememberPlacement } from "./app_state.ts";
 import { appBrowsers, isProfileInUse, sandboxFolder } from "./browsers.ts";
 import { Browser, PROFILE_POLL_MS } from "./chromium/browser.ts";
 import { watchLinks } from "./chromium/links.ts";
 import type { Page } from "./chromium/page.ts";
+import { followPlacement, restorePlacement } from "./chromium/placement.ts";
 import type { LaunchGuard } from "./launch_guard.ts";
 import { shell } from "./shell.ts";
 import { browserWindow, noSuchBrowser, openTab, type WindowHandle } from "./window_handles.ts";
@@ -53,6 +54,7 @@ export class AppWindows {
   #origin: string;
 
   constructor(parts: AppParts) {
+    this.#closed.promise.catch(() => {});
     this.#parts = parts;
     this.#origin = parts.server.url;
   }
@@ -76,7 +78,7 @@ export class AppWindows {
     const path = options.path ?? "/";
     const browser = this.#browser = await this.#startBrowser(path);
     if (browser) {
-      this.#closed.resolve(browser.closed);
+      this.#closed.resolve(browser.closed.finally(save));
       this.#addPage(browser.firstPage, path, options);
     } else if (options.browser) throw noSuchBrowser(options.browser);
     else {await this.#addTab(
@@ -135,7 +137,12 @@ export class AppWindows {
     const isMoved = state.port !== server.port &&
       !args.some((arg) => /^--host(-resolver)?-rules=/.test(arg));
     const origin = isMoved ? `http://127.0.0.1:${state.port}` : server.url;
+    const last = state.windows[this.#urlOf(path).pathname];
+    const size = last ?? options.size;
     const flags = [
+      // So that the first window need not jump, and has its size even without the pipe.
+      ...size ? [`--window-size=${size.width},${size.height}`] : [],
+      ...last ? [`--window-position=${last.x},${last.y}`] : [],
       `--class=${options.name || id}`,
       "--hide-crash-restore-bubble",
       ...isMoved
@@ -181,14 +188,13 @@ export class AppWindows {
       onCloseRequested,
       async prepare(page) {
         page.inject(titleScript(name || id));
-        // The browser keeps each path's last bounds in the profile. Its --window-size would win over
-        // them, and for every window.
-        if (size && !state.sized.includes(pathname)) {
-          await page.setBounds(size);
-          state.sized.push(pathname);
-          await save();
-        }
-        await page.bringOnScreen();
+        const last = state.windows[pathname];
+        if (last) await restorePlacement(page, last);
+        else if (size) await page.setBounds(size);
+        await followPlacement(page, (placement) => {
+          rememberPlacement(state, pathname, placement);
+          save();
+        }, last);
       },
     }));
   }

@@ -19,6 +19,8 @@ export interface DialogCommand {
   readonly followsLocale?: boolean;
   /** The exit code for Cancel, if it is not 0 with no paths. */
   readonly cancelled?: number;
+  /** Other arguments, for the versions whose answer to `--version` matches. */
+  readonly variant?: { readonly versions: RegExp; readonly args: string[] };
   paths(output: string): string[];
 }
 
@@ -55,17 +57,23 @@ function zenity(request: DialogRequest): DialogCommand {
     // Version 4 always asks before it overwrites, and only warns of this flag.
     saveFile: ["--save", "--confirm-overwrite"],
   }[kind];
+  const args = (start: string): string[] => [
+    "--file-selection",
+    ...mode,
+    ...title ? [`--title=${title}`] : [],
+    `--filename=${start}`,
+    ...filters.map(({ name, extensions }) =>
+      `--file-filter=${label(name)} | ${patterns(extensions.map(inAnyCase), " ")}`
+    ),
+  ];
   return {
     command: "zenity",
-    args: [
-      "--file-selection",
-      ...mode,
-      ...title ? [`--title=${title}`] : [],
-      `--filename=${startPath(request)}`,
-      ...filters.map(({ name, extensions }) =>
-        `--file-filter=${label(name)} | ${patterns(extensions.map(inAnyCase), " ")}`
-      ),
-    ],
+    args: args(startPath(request)),
+    // These ignore a final slash, and show the folder around whatever is named, even if it is not there.
+    variant: request.name ? undefined : {
+      versions: /^(3\.99\.[1-9]\d*|4\.0\.[01])\s/,
+      args: args(startPath({ ...request, name: "Untitled" })),
+    },
     followsLocale: true,
     cancelled: 1,
     paths: (output) => output.replace(/\n$/, "").split(SEPARATOR),

@@ -42,6 +42,8 @@ export interface Dialogs {
 /** A page can ask for dialogs, and each is a process. */
 const MAX_OPEN = 4;
 
+const VERSION_WAIT_MS = 5000;
+
 let openCount = 0;
 
 /**
@@ -123,10 +125,7 @@ async function ask(
   openCount++;
   try {
     for (const dialog of commands) {
-      const started = await launch(dialog.command, dialog.args, {
-        windowsHide: true,
-        env: dialog.followsLocale ? withUtf8Locale(environment()) : undefined,
-      });
+      const started = await launchDialog(dialog, await argsFor(dialog, options.signal));
       if (started) return await answerOf(dialog, started, options.signal);
     }
   } finally {
@@ -134,6 +133,23 @@ async function ask(
   }
   const names = commands.map(({ command }) => command).join(" or ");
   throw new Error(`Cannot show a dialog: there is no program for it. Install ${names}`);
+}
+
+function launchDialog(dialog: DialogCommand, args: string[]): Promise<Started | undefined> {
+  const env = dialog.followsLocale ? withUtf8Locale(environment()) : undefined;
+  return launch(dialog.command, args, { windowsHide: true, env });
+}
+
+/** The arguments for the version that is installed. If it will not say, the usual ones. */
+async function argsFor(dialog: DialogCommand, signal?: AbortSignal): Promise<string[]> {
+  const { variant, args } = dialog;
+  const started = variant && await launchDialog(dialog, ["--version"]);
+  if (!started) return args;
+  const limit = AbortSignal.any([AbortSignal.timeout(VERSION_WAIT_MS), ...signal ? [signal] : []]);
+  const version = await answerOf({ ...dialog, paths: (output) => [output] }, started, limit)
+    .catch(() => null);
+  signal?.throwIfAborted();
+  return variant.versions.test(version?.[0] ?? "") ? variant.args : args;
 }
 
 async function readText(stream: AsyncIterable<Uint8Array>): Promise<string> {

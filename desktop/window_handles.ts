@@ -43,7 +43,7 @@ function checkBounds(bounds: Partial<WindowBounds>): void {
 function controls(page: () => Promise<Page>): Pick<AppWindow, "focus" | "bounds" | "setBounds"> {
   return {
     focus: async () => await (await page()).focus(),
-    bounds: async () => await (await page()).bounds(),
+    bounds: async () => (await (await page()).place()).bounds,
     async setBounds(bounds) {
       checkBounds(bounds);
       await (await page()).setBounds(bounds);

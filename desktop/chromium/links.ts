@@ -1,5 +1,5 @@
 // Keeps an app's windows on the app's own pages.
-import { type Page, WORLD } from "./page.ts";
+import type { Page } from "./page.ts";
 import type { DebugPipe, PipeEvent } from "./pipe.ts";
 
 /** What an app does with the links of its pages. */
@@ -72,15 +72,11 @@ export function watchLinks(
       const page = pages.get(params.sessionId);
       if (!page) return;
       if (params.targetInfo.openerId) blank.add(params.sessionId);
-      page.tell("Runtime.enable");
-      page.tell("Runtime.addBinding", { name: BINDING, executionContextName: WORLD });
+      page.bind(BINDING, (href) => URL.canParse(href) && follow(new URL(href)));
       page.inject(clickScript(origins));
     } else if (method === "Target.detachedFromTarget") blank.delete(params.sessionId);
     else if (method === "Page.frameNavigated" && params.frame.url !== "about:blank") {
       blank.delete(sessionId!);
-    } else if (method === "Runtime.bindingCalled" && params.name === BINDING) {
-      const url = URL.parse(params.payload);
-      if (url) follow(url);
     }
   };
 }

@@ -2,7 +2,7 @@ import type { WindowBounds } from "../window_types.ts";
 import { cannotControl, type DebugPipe, type PipeEvent } from "./pipe.ts";
 
 /** Our scripts run in a world of their own, where the page's scripts and its CSP cannot reach. */
-export const WORLD = "porch";
+const WORLD = "porch";
 
 /**
  * Only a page can hold back its window's closing, by asking for the browser's "Leave?" dialog. When
@@ -27,26 +27,6 @@ const NAVIGATING: Record<string, boolean> = {
   "Page.javascriptDialogClosed": false,
 };
 
-/** So much of a window's top edge must be on a screen for the user to drag it. */
-const GRIP = { width: 100, height: 30 };
-
-/** Where a window should go if it cannot be reached, or is too large, on these screens. */
-export function fitOnScreen(bounds: WindowBounds, screens: WindowBounds[]): WindowBounds {
-  const { x, y, width, height } = bounds;
-  const isReachable = screens.some((screen) =>
-    Math.min(x + width, screen.x + screen.width) - Math.max(x, screen.x) >= GRIP.width &&
-    y >= screen.y - GRIP.height && y <= screen.y + screen.height - GRIP.height
-  );
-  const [main] = screens;
-  if (isReachable || !main) return bounds;
-  const size = { width: Math.min(width, main.width), height: Math.min(height, main.height) };
-  return {
-    x: main.x + Math.floor((main.width - size.width) / 2),
-    y: main.y + Math.floor((main.height - size.height) / 2),
-    ...size,
-  };
-}
-
 /** One window of a browser, as the debugging pipe reaches it. */
 export class Page {
   /** Also the id of its main frame. */
@@ -54,6 +34,7 @@ export class Page {
   readonly #pipe: DebugPipe;
   readonly #sessionId: string;
   readonly #gone = Promise.withResolvers<void>();
+  readonly #bindings = new Map<string, (text: string) => unknown>();
   #isGone = false;
   #isNavigating = false;
   #mayClose: (() => unknown) | undefined;
@@ -87,15 +68,27 @@ export class Page {
     });
   }
 
+  /** Gives our scripts a function of this name, which passes a text to `listener`. */
+  bind(name: string, listener: (text: string) => unknown): void {
+    this.#bindings.set(name, listener);
+    this.tell("Runtime.enable");
+    this.tell("Runtime.addBinding", { name, executionContextName: WORLD });
+  }
+
   async focus(): Promise<void> {
     const { windowId, bounds } = await this.#window();
     if (bounds.windowState === "minimized") await this.#set(windowId, { windowState: "normal" });
     await this.#pipe.send("Target.activateTarget", { targetId: this.targetId });
   }
 
-  async bounds(): Promise<WindowBounds> {
-    const { left, top, width, height } = (await this.#window()).bounds;
-    return { x: left, y: top, width, height };
+  /** The window's bounds, and whether it is "normal", "minimized", "maximized" or "fullscreen". */
+  async place(): Promise<{ bounds: WindowBounds; state: string }> {
+    const { left, top, width, height, windowState } = (await this.#window()).bounds;
+    return { bounds: { x: left, y: top, width, height }, state: windowState };
+  }
+
+  async maximize(): Promise<void> {
+    await this.#set((await this.#window()).windowId, { windowState: "maximized" });
   }
 
   async setBounds({ x, y, width, height }: Partial<WindowBounds>): Promise<void> {
@@ -105,21 +98,24 @@ export class Page {
     await this.#set(windowId, { left: x, top: y, width, height });
   }
 
-  /** Brings the window back if it was last on a screen that has gone. */
-  async bringOnScreen(): Promise<void> {
-    // An older browser lacks this method, and is left to its own check.
-    const { screenInfos } = await this.#pipe.send("Emulation.getScreenInfos", {}, this.#sessionId);
-    const screens = (screenInfos as Record<string, number>[])
-      .sort((a, b) => b.isPrimary! - a.isPrimary!)
-      .map((screen) => ({
-        x: screen.availLeft!,
-        y: screen.availTop!,
-        width: screen.availWidth!,
-        height: screen.availHeight!,
-      }));
-    const bounds = await this.bounds();
-    const fitted = fitOnScreen(bounds, screens);
-    if (fitted !== bounds) await this.setBounds(fitted);
+  /** The usable part of each screen, the main one first. An older browser names only the window's. */
+  async screens(): Promise<WindowBounds[]> {
+    const send = (method: string, params?: object) =>
+      this.#pipe.send(method, params, this.#sessionId);
+    const expression = "(({ availLeft, availTop, availWidth, availHeight }) => " +
+      "({ availLeft, availTop, availWidth, availHeight }))(screen)";
+    const screens: Record<string, number>[] = await send("Emulation.getScreenInfos").then(
+      ({ screenInfos }) => screenInfos,
+      async () => [
+        (await send("Runtime.evaluate", { expression, returnByValue: true })).result.value,
+      ],
+    );
+    return screens.sort((a, b) => b.isPrimary! - a.isPrimary!).map((screen) => ({
+      x: screen.availLeft!,
+      y: screen.availTop!,
+      width: screen.availWidth!,
+      height: screen.availHeight!,
+    }));
   }
 
   /** From now on, the window closes only if `mayClose` gives anything but false. */
@@ -136,6 +132,7 @@ export class Page {
 
   /** Takes an event of this page's session. */
   receive({ method, params }: PipeEvent): void {
+    if (method === "Runtime.bindingCalled") this.#bindings.get(params.name)?.(params.payload);
     const isMain = (params.frameId ?? params.frame?.id ?? this.targetId) === this.targetId;
     if (isMain) this.#isNavigating = NAVIGATING[method] ?? this.#isNavigating;
     if (method === "Page.frameNavigated" && isMain && this.#mayClose) this.#activate();

@@ -29,15 +29,16 @@ function standIn(t, name, script) {
 }
 
 test("zenity chooses, saves and cancels, and an odd name arrives whole", onLinux, async (t) => {
-  const env = await display(t, "zenity", "xdotool");
-  if (!env) return;
+  const screen = await display(t, "zenity", "xdotool");
+  if (!screen) return;
+  const env = { ...screen, LANG: "C", LC_ALL: "", LC_CTYPE: "" };
   const startIn = tempDir(t, { [ODD]: "", "z.txt": "", "a.png": "" });
   const filters = [{ name: "Text | notes", extensions: [".txt"] }];
-  const title = `--help "Choose" $HOME`;
-  const answer = async (kind, keys, options) => {
-    const program = ask(t, env, kind, { title, startIn, filters, ...options });
+  const title = `--help "Choose" $HOME é`;
+  const answer = async (kind, keys, options, locale) => {
+    const program = ask(t, { ...env, ...locale }, kind, { title, startIn, filters, ...options });
     const id = await findWindow(env, "Choose");
-    assert.equal(await xdotool(env, "getwindowname", id), title);
+    assert.equal(await xdotool({ ...env, LC_ALL: "C.UTF-8" }, "getwindowname", id), title);
     await press(env, "Choose", keys, () => !program.running);
     return await answerOf(program);
   };
@@ -47,14 +48,25 @@ test("zenity chooses, saves and cancels, and an odd name arrives whole", onLinux
     join(startIn, "z.txt"),
   ]);
   assert.equal(
-    await answer("saveFile", ["Return"], { name: `new ${ODD}` }),
+    await answer("saveFile", ["Return"], { name: `new ${ODD}` }, { LANG: "xx_XX.UTF-8" }),
     join(startIn, `new ${ODD}`),
   );
-  assert.equal(await answer("openFolder", ["alt+o"]), startIn);
+  assert.equal(await answer("openFolder", ["alt+o"], {}, { LC_ALL: "POSIX" }), startIn);
   assert.equal(await answer("openFile", ["Escape"]), null);
 
   const blind = ask(t, { ...env, DISPLAY: "" }, "openFile");
   assert.match(await answerOf(blind), /there is no display.*install Xvfb/);
+});
+
+test("zenity 4.0.1 is given a name inside the folder to start in", onLinux, async (t) => {
+  for (const [version, name] of [["4.0.1", "Untitled"], ["4.0.10", ""], ["3.44.0", ""]]) {
+    const script = `[ "$1" = --version ] && echo ${version} || echo "\${2#--filename=}"`;
+    const PATH = standIn(t, "zenity", script);
+    assert.equal(
+      await answerOf(ask(t, { PATH }, "openFile", { startIn: PATH })),
+      `${PATH}/${name}`,
+    );
+  }
 });
 
 test("kdialog is next, and with neither the error says what to install", onLinux, async (t) => {
