@@ -2,7 +2,7 @@ import { mkdirSync, readdirSync, statSync, writeFileSync } from "node:fs";
 import { basename, dirname, join, resolve } from "node:path";
 import process from "node:process";
 import { parseArgs } from "node:util";
-import { projectFiles } from "./project.ts";
+import { needsInstall, projectFiles } from "./project.ts";
 import { findSource } from "./source.ts";
 import { TEMPLATES } from "./templates.ts";
 
@@ -10,7 +10,7 @@ const HELP = `Makes a new Porch project in a folder that is new or empty.
 
 Usage: create.ts [FOLDER] [options]
 
-  -t, --template NAME  api (the default), site or desktop
+  -t, --template NAME  api (the default), site, desktop or desktop-vite
       --from SOURCE    Get Porch from a clone's folder, a Git URL or a .tgz file
   -h, --help           Show this text`;
 
@@ -22,7 +22,8 @@ function ask(question: string, usual: string): string {
 
 function checkEmpty(folder: string): void {
   const stats = statSync(folder, { throwIfNoEntry: false });
-  if (!stats || (stats.isDirectory() && readdirSync(folder).length === 0)) return;
+  // A new repository, or the clone of an empty one, has nothing to overwrite.
+  if (!stats || stats.isDirectory() && readdirSync(folder).every((name) => name === ".git")) return;
   const why = stats.isDirectory() ? "it has files in it" : "it is a file";
   throw new Error(`Cannot create a project in "${folder}": ${why}. Pass a new or empty folder`);
 }
@@ -53,14 +54,15 @@ function create(commandUrl: string): void {
   }
 
   const name = basename(resolve(folder)).toLowerCase().match(/[a-z0-9]+/g)?.join("-") ?? "app";
-  for (const [path, text] of Object.entries(projectFiles({ name, template, source }))) {
+  const project = { name, template, source };
+  for (const [path, text] of Object.entries(projectFiles(project))) {
     mkdirSync(dirname(join(folder, path)), { recursive: true });
     // Never over a file that has appeared since the check.
     writeFileSync(join(folder, path), text, { flag: "wx" });
   }
   console.log(`Created the ${template} project in ${resolve(folder)}. To run it from there:
 
-  ${source.needsInstall ? "npm install && " : ""}deno task dev
+  ${needsInstall(project) ? "npm install && " : ""}deno task dev
 
 or
 

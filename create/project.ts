@@ -12,31 +12,70 @@ export interface Project {
 }
 
 const ZOD = "^4.6.0";
+const VITE = "^8.4.0";
+
+/** Stands for the project's name in a template's files. */
+const NAME = "PROJECT-NAME";
 
 function json(value: object): string {
   return `${JSON.stringify(value, null, 2)}\n`;
 }
 
-function hasPage({ template }: Project): boolean {
-  return "public/page.js" in TEMPLATES[template]!;
+function usesVite({ template }: Project): boolean {
+  return "vite.config.js" in TEMPLATES[template]!;
+}
+
+/** Whether it has, or builds, a public/ folder. */
+function hasPage(project: Project): boolean {
+  return usesVite(project) || "public/page.js" in TEMPLATES[project.template]!;
+}
+
+/** Whether Deno too needs `bun install` or `npm install` first. Vite does not read deno.json. */
+export function needsInstall(project: Project): boolean {
+  return project.source.needsInstall || usesVite(project);
+}
+
+/** What the `dev` task runs. */
+function devArguments(project: Project): string {
+  if (usesVite(project)) return "dev.js";
+  return `--watch main.ts${project.template === "desktop" ? " --dev" : ""}`;
+}
+
+/** What must run before the host can serve its page. */
+function buildStep(project: Project): string {
+  return usesVite(project) ? "vite build && " : "";
+}
+
+function denoTasks(project: Project): Record<string, string> {
+  const { name, template, source } = project;
+  const allow = template.startsWith("desktop")
+    ? "--allow-all"
+    : "--allow-net --allow-read --allow-env=PORT";
+  const scripts = usesVite(project) ? " web/*.ts" : hasPage(project) ? " public/*.js" : "";
+  // Or the executable would hold all of node_modules, with Vite in it.
+  const compiler = usesVite(project) && source.kind !== "tarball"
+    ? "DENO_NO_PACKAGE_JSON=1 deno compile --node-modules-dir=none"
+    : "deno compile";
+  const include = hasPage(project) ? " --include public" : "";
+  return {
+    dev: `deno run ${allow} ${devArguments(project)}`,
+    start: `${buildStep(project)}deno run ${allow} main.ts`,
+    test: `deno check *.ts${scripts} && deno test ${allow}`,
+    compile: `${buildStep(project)}${compiler} ${allow}${include} --output dist/${name} main.ts`,
+  };
+}
+
+/** The folders that tasks write. */
+function outputs(project: Project): string[] {
+  return usesVite(project) ? ["dist", "public"] : ["dist"];
 }
 
 function denoJson(project: Project): string {
-  const { name, template, source } = project;
-  const isDesktop = template === "desktop";
-  const allow = isDesktop ? "--allow-all" : "--allow-net --allow-read --allow-env=PORT";
-  const page = hasPage(project);
+  const { template, source } = project;
   return json({
-    tasks: {
-      dev: `deno run ${allow} ${isDesktop ? "dev.ts" : "--watch main.ts"}`,
-      start: `deno run ${allow} main.ts`,
-      test: `deno check *.ts${page ? " public/*.js" : ""} && deno test ${allow}`,
-      compile: `deno compile ${allow}${
-        page ? " --include public" : ""
-      } --output dist/${name} main.ts`,
-    },
-    // Only a tarball is read from node_modules.
-    nodeModulesDir: source.kind === "tarball" ? "manual" : "none",
+    tasks: denoTasks(project),
+    // Only Vite and a tarball are read from node_modules.
+    nodeModulesDir: source.kind === "tarball" || usesVite(project) ? "manual" : "none",
     ...source.kind !== "tarball" && {
       links: source.link && [source.link],
       imports: {
@@ -47,7 +86,7 @@ function denoJson(project: Project): string {
     // Without any, Deno would use those in tsconfig.json, which are for Bun.
     compilerOptions: { strict: true },
     fmt: { lineWidth: 100 },
-    exclude: ["dist"],
+    exclude: outputs(project),
   });
 }
 
@@ -58,35 +97,42 @@ function packageJson(project: Project): string {
     private: true,
     type: "module",
     scripts: {
-      dev: template === "desktop" ? "bun dev.ts" : "bun --watch main.ts",
-      start: "bun main.ts",
+      dev: `bun ${devArguments(project)}`,
+      start: `${buildStep(project)}bun main.ts`,
       test: "bun test",
-      compile: `bun build --compile main.ts${
+      compile: `${buildStep(project)}bun build --compile main.ts${
         hasPage(project) ? " --asset public" : ""
       } --outfile dist/${name}`,
     },
     dependencies: { "@porch/porch": source.dependency, ...template === "api" && { zod: ZOD } },
-    devDependencies: { "@types/bun": "^1.4.0", "@types/node": "^24.0.0" },
+    devDependencies: {
+      "@types/bun": "^1.4.0",
+      "@types/node": "^24.0.0",
+      ...usesVite(project) && { vite: VITE },
+    },
   });
 }
 
-const TSCONFIG = json({
-  compilerOptions: {
-    target: "ESNext",
-    module: "Preserve",
-    moduleDetection: "force",
-    types: ["bun"],
-    allowImportingTsExtensions: true,
-    allowJs: true,
-    noEmit: true,
-    skipLibCheck: true,
-    strict: true,
-  },
-  exclude: ["dist"],
-});
+function tsconfig(project: Project): string {
+  return json({
+    compilerOptions: {
+      target: "ESNext",
+      module: "Preserve",
+      moduleDetection: "force",
+      types: ["bun"],
+      allowImportingTsExtensions: true,
+      allowJs: true,
+      noEmit: true,
+      skipLibCheck: true,
+      strict: true,
+    },
+    exclude: outputs(project),
+  });
+}
 
-function readme({ name, template, source }: Project): string {
-  const install = source.needsInstall
+function readme(project: Project): string {
+  const { name, template } = project;
+  const install = needsInstall(project)
     ? "Run `bun install` or `npm install` first, for either runtime."
     : "With Bun, run `bun install` first.";
   return `# ${name}
@@ -109,13 +155,16 @@ On Deno, \`test\` checks the types too. On Bun, run \`bun check\` for that.
 
 /** Every file of a project, by its path. */
 export function projectFiles(project: Project): Record<string, string> {
+  // An app's id has at most 100 characters.
+  const name = project.name.slice(0, 80).replace(/-$/, "");
+  const files = Object.entries(TEMPLATES[project.template]!);
   return {
-    ...TEMPLATES[project.template],
+    ...Object.fromEntries(files.map(([path, text]) => [path, text.replaceAll(NAME, name)])),
     "README.md": readme(project),
     "deno.json": denoJson(project),
     "package.json": packageJson(project),
-    "tsconfig.json": TSCONFIG,
-    ".gitignore": "node_modules\ndist\n",
+    "tsconfig.json": tsconfig(project),
+    ".gitignore": ["node_modules", ...outputs(project), ""].join("\n"),
     ...project.source.kind === "jsr" && { ".npmrc": "@jsr:registry=https://npm.jsr.io\n" },
   };
 }

@@ -1,68 +1,35 @@
 // A notes app in a window of its own. README.md has the flags.
+import { resolve } from "node:path";
 import process from "node:process";
 import { parseArgs } from "node:util";
-import { Bridge, LaunchGuard, openWindow, proxy, Router, serve, serveDir } from "@porch/porch";
+import { Bridge, desktopApp, proxy, Router, serveDir } from "@porch/porch";
 import { Notes } from "./notes.ts";
 
-/** What public/app.js exposes. */
-interface PageApi {
-  changed(name: string): void;
-}
+const options = { vite: { type: "string" }, browser: { type: "string" } } as const;
+const read = (args: string[]) => parseArgs({ args, options, allowPositionals: true });
+const { values: flags, positionals: [folder = "notes"] } = read(process.argv.slice(2));
 
-/** Longer than a reload takes. */
-const ABSENCE_MS = 5000;
-
-const { values: flags, positionals: [folder = "notes"] } = parseArgs({
-  allowPositionals: true,
-  options: {
-    "print-url": { type: "boolean" },
-    "dev": { type: "boolean" },
-    "vite": { type: "string", default: "http://localhost:5173" },
-    "browser": { type: "string" },
-    "browser-arg": { type: "string", multiple: true },
-  },
-});
-
-const done = Promise.withResolvers<void>();
-let absence: ReturnType<typeof setTimeout> | undefined;
-
-const notes = new Notes(folder);
-const bridge: Bridge<PageApi> = new Bridge({
+const notes = new Notes();
+const bridge: Bridge = new Bridge({
   expose: { notes },
-  onConnect: () => clearTimeout(absence),
-  // A tab of the default browser cannot be watched, and on macOS a browser outlives its windows.
+  // A tab of the default browser cannot be watched, so there the app ends once its page stays away.
   onDisconnect() {
-    if (bridge.pages.length === 0) absence = setTimeout(done.resolve, ABSENCE_MS);
+    if (!app?.windows[0]?.isApp) setTimeout(() => bridge.pages.length || app?.quit(), 5000);
   },
 });
-const stopWatching = notes._watch((name) => {
-  for (const page of bridge.pages) page.remote.changed(name);
+const router = new Router()
+  .mount("/_bridge", bridge.router)
+  .get("/*", flags.vite ? proxy(flags.vite) : serveDir(new URL("./public", import.meta.url)));
+
+const app = await desktopApp(router, {
+  id: "com.example.notes",
+  name: "Notes",
+  size: { width: 900, height: 600 },
+  browser: flags.browser,
+  onLaunch: (args, cwd) =>
+    read(args).positionals.forEach((path) => notes._open(resolve(cwd, path))),
 });
-
-const guard = new LaunchGuard();
-const app = new Router().use(guard.middleware).mount("/_bridge", bridge.router);
-app.get("/*", flags.dev ? proxy(flags.vite) : serveDir(new URL("./public", import.meta.url)));
-const server = await serve(app, { port: 0 });
-const url = guard.launchUrl(server.url);
-
-process.on("SIGINT", () => done.resolve()).on("SIGTERM", () => done.resolve());
-try {
-  if (flags["print-url"]) {
-    console.log(url);
-    await done.promise;
-  } else {
-    const window = await openWindow(url, {
-      browser: flags.browser,
-      args: flags["browser-arg"],
-      size: { width: 900, height: 600 },
-    });
-    await Promise.race([window.closed, done.promise]);
-    await window.close();
-  }
-} finally {
-  stopWatching();
-  await server.stop();
-  clearTimeout(absence);
-}
+if (app) notes._open(folder);
+await app?.closed;
 // A dialog that is still open would keep the program running.
 process.exit();

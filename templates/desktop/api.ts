@@ -1,16 +1,20 @@
 import { createHash } from "node:crypto";
-import { createReadStream } from "node:fs";
+import { createReadStream, watch } from "node:fs";
 import { stat } from "node:fs/promises";
-import { dialogs } from "@porch/porch";
+import process from "node:process";
+import { dialogs, LiveValue } from "@porch/porch";
 
-const runId = crypto.randomUUID();
+const edits = new LiveValue(0);
+if (process.argv.includes("--dev")) {
+  watch("public", { recursive: true }, () => edits.update((count) => count + 1));
+}
 
 /** What the page may call. */
 export const api = {
   dialogs,
 
-  /** Changes when the host restarts, which tells the page to reload. */
-  runId: () => runId,
+  /** A live value: the page gets each change. This one tells it to reload. */
+  edits: () => edits,
 
   /** A long job, with progress and a way to cancel it. */
   async checksum(

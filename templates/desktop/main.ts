@@ -1,24 +1,26 @@
 import process from "node:process";
-import { openWindow } from "@porch/porch";
-import { startApp } from "./app.ts";
+import { Bridge, desktopApp, Router, serveDir } from "@porch/porch";
+import { api } from "./api.ts";
 
-const { server, bridge, launchUrl } = await startApp();
-const window = await openWindow(launchUrl, { size: { width: 720, height: 480 } });
-process.on("SIGINT", () => window.close()).on("SIGTERM", () => window.close());
+const bridge: Bridge = new Bridge({
+  expose: api,
+  // The page gets an error's message, and only the host has its stack.
+  onError: (error) => (error as Error)?.name === "AbortError" || console.error(error),
+  // A tab of the default browser cannot be watched, so there the app ends once its page stays away.
+  onDisconnect() {
+    if (!app?.windows[0]?.isApp) setTimeout(() => bridge.pages.length || app?.quit(), 5000);
+  },
+});
+const router = new Router()
+  .mount("/_bridge", bridge.router)
+  .get("/*", serveDir(new URL("./public", import.meta.url)));
 
-// On macOS a browser outlives its last window, and a tab of the default browser cannot be watched.
-// So the app also ends five seconds after its page has gone.
-let secondsLeft = Infinity;
-const watchdog = setInterval(() => {
-  if (bridge.pages.length > 0) secondsLeft = 5;
-  else if (--secondsLeft === 0) window.close();
-}, 1000);
-
-try {
-  await window.closed;
-} finally {
-  clearInterval(watchdog);
-  await server.stop();
-}
+// The id names the folders that hold the user's data, so choose it before you ship.
+const app = await desktopApp(router, {
+  id: "com.example.PROJECT-NAME",
+  name: "PROJECT-NAME",
+  size: { width: 720, height: 480 },
+});
+await app?.closed;
 // A dialog or a job that is still open would keep the program running.
 process.exit();

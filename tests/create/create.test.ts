@@ -1,14 +1,16 @@
 // The command, and each template as a user gets it. Nothing here needs a network.
 // suite: deno bun
 import assert from "node:assert/strict";
+import { spawn } from "node:child_process";
 import * as fs from "node:fs";
-import { delimiter, join } from "node:path";
+import { join } from "node:path";
 import process from "node:process";
 import { test } from "node:test";
 import { pathToFileURL } from "node:url";
 import { findSource } from "../../create/source.ts";
+import { newUserOf, soon, standIns, STAYS } from "../desktop/desktops.ts";
 import { openPage } from "../support/browser.ts";
-import { isBun, isDeno, runCommand, runProgram, sleep, tempDir, until } from "../support/mod.ts";
+import { isBun, isDeno, runCommand, runProgram, tempDir } from "../support/mod.ts";
 import { BUN, DENO, newRepository, pack, ROOT, succeed } from "../support/packages.ts";
 
 const CREATE = join(ROOT, "create.ts");
@@ -38,6 +40,10 @@ async function newProject(t, template, from, { install = true } = {}) {
   await succeed(t, { cwd, env: { BUN_INSTALL_CACHE_DIR: tempDir(t) } }, BUN, "install");
   fs.writeFileSync(join(cwd, "package.json"), JSON.stringify(config));
   fs.mkdirSync(join(cwd, "node_modules", "@types"), { recursive: true });
+  if (others.vite) {
+    fs.mkdirSync(join(cwd, "node_modules/.bin"), { recursive: true });
+    fs.symlinkSync("../vite/bin/vite.js", join(cwd, "node_modules/.bin/vite"));
+  }
   for (const name of Object.keys(others)) {
     fs.symlinkSync(
       fs.realpathSync(join(ROOT, "node_modules", name)),
@@ -48,27 +54,34 @@ async function newProject(t, template, from, { install = true } = {}) {
 }
 
 /** Stand-ins for the browser, which notes each URL and stays, and for the file dialog. */
-function desktop(t, chosen) {
-  const dir = tempDir(t, {
-    "google-chrome": '#!/bin/sh\necho "$$ ${1#--app=}" >> "$0.log"\nexec sleep 300\n',
-    "google-chrome.log": "",
-    zenity: `#!/bin/sh\necho "${chosen}"\n`,
+async function desktop(t) {
+  const chosen = join(tempDir(t, { a: "abc" }), "a");
+  const bin = standIns(t, {
+    "google-chrome": `echo $$ > "$0.pid"; ${STAYS}`,
+    zenity: `echo "${chosen}"`,
   });
-  for (const name of ["google-chrome", "zenity"]) fs.chmodSync(join(dir, name), 0o755);
-  const windows = () => [...read(dir, "google-chrome.log").matchAll(/(\d+) (.+)\n/g)];
-  let pid;
-  const close = () => void (pid &&= !process.kill(pid, "SIGINT"));
-  t.after(close);
+  const windows = () => bin.runs("google-chrome").map(([app]) => app.slice("--app=".length));
   return {
-    env: { PATH: dir + delimiter + process.env.PATH },
+    env: { ...await newUserOf(t, "com.example.my-app"), PATH: bin.PATH },
     windows,
-    close,
-    async open() {
-      const [, id, url] = await until(() => windows()[0], 60_000);
-      pid = Number(id);
-      return await openPage(t, url);
-    },
+    close: () => process.kill(Number(read(bin.dir, "google-chrome.pid")), "SIGINT"),
+    open: async (count = 1) => await openPage(t, await soon(() => windows()[count - 1])),
   };
+}
+
+/** Runs the dev task until the test ends. Its watcher outlives the app, so the whole group is ended. */
+function runDev(t, cwd, env) {
+  const dev = spawn(RUNTIME, [TASK, "dev"], {
+    cwd,
+    env: { ...process.env, ...env },
+    detached: true,
+  });
+  const program = { output: "" };
+  for (const stream of [dev.stdout, dev.stderr]) {
+    stream.on("data", (text) => program.output += text);
+  }
+  t.after(() => void process.kill(-dev.pid, "SIGKILL"));
+  return program;
 }
 
 async function assertChecksum(tab) {
@@ -94,12 +107,14 @@ const USES = {
     await tab.getByText("<Hi>").waitFor();
   },
   async desktop(t, start) {
-    const system = desktop(t, join(tempDir(t, { a: "abc" }), "a"));
+    const system = await desktop(t);
     const program = start(system.env);
     await assertChecksum(await system.open());
     system.close();
     assert.equal(await program.exited, 0, program.output);
+    assert.deepEqual(fs.readdirSync(join(system.env.HOME, ".config")), ["com.example.my-app"]);
   },
+  "desktop-vite": (t, start) => USES.desktop(t, start),
 };
 
 test("each template installs from the tarball, passes its tests and runs", withTasks, async (t) => {
@@ -117,54 +132,59 @@ test("each template installs from the tarball, passes its tests and runs", withT
       await use(t, (env) => runCommand(t, executable, [], { env, cwd: tempDir(t) }));
     } else {
       // Not through the task, whose child would outlive it.
-      const [, ...args] = JSON.parse(read(cwd, "deno.json")).tasks.start.split(" ");
+      const steps = JSON.parse(read(cwd, "deno.json")).tasks.start.split(" && ");
+      const [, ...args] = steps.pop().split(" ");
+      for (const step of steps) await succeed(t, { cwd }, DENO, "task", "--eval", step);
       await use(t, (env) => runCommand(t, DENO, args, { env, cwd }));
     }
   }
 });
 
 test(
-  "the desktop template's dev task keeps one window, which comes back by itself",
+  "during dev, an edit of the page leaves the host running, and one of the host restarts it",
   withTasks,
   async (t) => {
-    const library = await newRepository(t);
-    const cwd = await newProject(t, "desktop", `git+${pathToFileURL(library)}`);
-    const system = desktop(t, join(tempDir(t, { a: "abc" }), "a"));
-    const dev = runCommand(t, RUNTIME, [TASK, "dev"], { cwd, env: system.env });
-    const tab = await system.open();
-    await assertChecksum(tab);
-    const edit = (name, from, to) =>
-      fs.writeFileSync(join(cwd, name), read(cwd, name).replace(from, to));
+    const library = `git+${pathToFileURL(await newRepository(t))}`;
+    for (
+      const [template, page, script] of [["desktop", "public", "page.js"], [
+        "desktop-vite",
+        "web",
+        "main.ts",
+      ]]
+    ) {
+      const cwd = await newProject(t, template, library);
+      const system = await desktop(t);
+      const dev = runDev(t, cwd, system.env);
+      const tab = await system.open().catch(() => assert.fail(dev.output));
+      await assertChecksum(tab);
+      const edit = (name, from, to) =>
+        fs.writeFileSync(join(cwd, name), read(cwd, name).replace(from, to));
 
-    edit("api.ts", "return hash", "return ) hash");
-    await dev.waitFor(/error/i);
-    edit("public/index.html", "<h1>Checksum", "<h1>Edited");
-    edit("api.ts", "return ) hash", 'return "new " + hash');
-    await tab.getByText("Edited").waitFor();
-    await until(async () => {
-      await tab.click("#open");
-      return (await tab.textContent("output")).startsWith("new ba78");
-    }, 60_000);
+      if (template === "desktop-vite") {
+        await tab.evaluate("globalThis.isSamePage = true");
+        edit("web/style.css", "36rem", "320px");
+        await tab.waitForFunction('getComputedStyle(document.body).maxWidth === "320px"');
+        assert.equal(await tab.evaluate("globalThis.isSamePage"), true);
+      }
+      edit(`${page}/index.html`, "<h1>Checksum", "<h1>Edited");
+      await tab.getByText("Edited").waitFor();
+      await assertChecksum(tab);
+      edit(`${page}/${script}`, "const open =", "null.oops; const open =");
+      await soon(() => tab.errors.length > 0);
+      // Once the page has the feed that reloads it.
+      await soon(async () => {
+        edit(`${page}/${script}`, "null.oops;", 'document.title = "Fixed";');
+        return await tab.waitForFunction('document.title === "Fixed"', null, { timeout: 1000 })
+          .catch(() => {});
+      });
+      assert.equal(system.windows().length, 1);
 
-    edit("public/page.js", "const open =", "const = ; const open =");
-    await until(() => tab.errors.length > 0, 60_000);
-    edit("public/page.js", "const = ; const open =", 'document.title = "Fixed"; const open =');
-    await tab.waitForFunction('document.title === "Fixed"');
-
-    const starts = () => dev.output.match(/The host is running/g).length;
-    fs.mkdirSync(join(cwd, "lib"));
-    const before = starts();
-    // The folder is watched a moment after it was made.
-    await until(async () => {
-      fs.writeFileSync(join(cwd, "lib", "new.ts"), "");
-      await sleep(1000);
-      return starts() > before;
-    }, 60_000);
-    assert.equal(system.windows().length, 1);
-
-    system.close();
-    assert.equal(await dev.exited, 0, dev.output);
-    await until(() => fetch(tab.url()).then((response) => response.body.cancel(), () => true));
+      edit("api.ts", 'hash.digest("hex")', '"new " + hash.digest("hex")');
+      const next = await system.open(2).catch(() => assert.fail(dev.output));
+      await next.click("#open");
+      await next.getByText("new ba78").waitFor();
+      assert.equal(next.url(), tab.url());
+    }
   },
 );
 
@@ -188,7 +208,7 @@ test("create writes only into a new or empty folder, and names each mistake", as
       [["full"], /it has files in it/],
       [["."], /it has files in it/],
       [["file"], /it is a file/],
-      [["new", "-t", "constructor"], /pass one of api, desktop, site/],
+      [["new", "-t", "constructor"], /pass one of api, desktop, desktop-vite, site/],
       [["new", "site"], /pass one folder/],
       [["new", "--from", "full"], /pass a clone's folder, a Git URL or a \.tgz file/],
       [["new", "--force"], /--force/],
@@ -204,11 +224,12 @@ test("create writes only into a new or empty folder, and names each mistake", as
     join("full", ".keep"),
   ]);
 
-  const empty = tempDir(t);
+  const empty = tempDir(t, { ".git/HEAD": "mine" });
   assert.equal((await create(t, empty, "."))[0], 0);
   assert.deepEqual(JSON.parse(read(empty, "deno.json")).links, [
     join(ROOT, ".").replace(/[\\/]$/, ""),
   ]);
+  assert.equal(read(empty, ".git/HEAD"), "mine");
   assert.equal(read(empty, "api.ts"), read(ROOT, "templates/api/api.ts"));
 });
 

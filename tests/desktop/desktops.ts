@@ -1,9 +1,11 @@
 // What the tests of apps and windows share: a user's home, a desktop, and a way to drive an app.
 import { execFile, spawn } from "node:child_process";
-import { chmodSync, existsSync, readFileSync } from "node:fs";
+import { randomInt } from "node:crypto";
+import { chmodSync, existsSync, mkdirSync, readFileSync, writeFileSync } from "node:fs";
 import { delimiter, join } from "node:path";
 import process from "node:process";
 import { promisify } from "node:util";
+import { Router, serve } from "../../mod.ts";
 import { findBrowser } from "../support/browser.ts";
 import { display } from "../support/display.ts";
 import { runProgram, tempDir, until } from "../support/mod.ts";
@@ -39,6 +41,20 @@ export const STAYS = "exec /bin/cat <&3 >/dev/null";
 export function newUser(t) {
   const HOME = tempDir(t);
   return { HOME, TMPDIR: tempDir(t), XDG_CONFIG_HOME: "", XDG_DATA_HOME: "", XDG_CACHE_HOME: "" };
+}
+
+/**
+ * A new user who has run this app before, on a port that is free. Otherwise the tests that run side
+ * by side would all want the app's usual port, and take it from each other between two starts.
+ */
+export async function newUserOf(t, id) {
+  const env = newUser(t);
+  const server = await serve(new Router(), { port: 10_100 + randomInt(9000), findPort: true });
+  await server.stop();
+  const folder = join(env.HOME, ".local/share", id, "porch");
+  mkdirSync(folder, { recursive: true, mode: 0o700 });
+  writeFileSync(join(folder, "app.json"), JSON.stringify({ version: 1, port: server.port }));
+  return env;
 }
 
 /** Starts driven_app.ts. `run(code)` runs code in it, and `page(code)` in its newest page. */
@@ -84,7 +100,7 @@ export async function newDesktop(t) {
   const screen = await display(t, "openbox", "wmctrl", "xdotool");
   if (!screen) return;
   const opener = standIns(t, { "xdg-open": "" });
-  const env = { ...screen, ...newUser(t), PATH: opener.PATH };
+  const env = { ...screen, ...await newUserOf(t, "test.porch.films"), PATH: opener.PATH };
   const wmctrl = async (...args) =>
     (await promisify(execFile)("wmctrl", args, { env: { ...process.env, ...env } })).stdout;
   async function windows() {

@@ -1,14 +1,10 @@
-// Reloads the page when the dev task has restarted the host. It is a script of its own, so that it
+// Reloads the page when the dev task sees an edit in public/. It is a script of its own, so that it
 // still works while page.js has a mistake.
 import { connect } from "@porch/porch/client";
 
-let runId = "";
+let loaded = -1;
 
-const host = connect({
-  reconnect: { maxDelayMs: 500 },
-  async onConnect() {
-    const current = await host.remote.runId();
-    if (runId && current !== runId) location.reload();
-    runId = current;
-  },
+connect().live.edits().subscribe((/** @type {number} */ count) => {
+  if (loaded < 0) loaded = count;
+  else if (count !== loaded) location.reload();
 });
