@@ -2,7 +2,7 @@ import { builtins } from "../../runtime/builtins.ts";
 import { sleep } from "../../runtime/mod.ts";
 import { isProfileInUse, systemFlags } from "../browsers.ts";
 import { describeExit, type Exit, lacksDisplay, launch, NO_DISPLAY, within } from "../programs.ts";
-import { Page } from "./page.ts";
+import { hasWindow, Page } from "./page.ts";
 import { cannotControl, DebugPipe, type PipeEvent } from "./pipe.ts";
 import { askToQuit, type BrowserProcess, startProcess, type Tie } from "./process.ts";
 
@@ -142,21 +142,18 @@ export class Browser {
       listener?.(event);
     });
     const listener = this.#settings.watch?.(pipe, this.#pages);
-    pipe.tell("Target.setAutoAttach", {
-      autoAttach: true,
-      waitForDebuggerOnStart: false,
-      flatten: true,
-      filter: [{ type: "page" }],
-    });
+    // Not Target.setAutoAttach: that holds each popup until we answer, and we may have exited.
+    pipe.tell("Target.setDiscoverTargets", { discover: true, filter: [{ type: "page" }] });
   }
 
   #receive(event: PipeEvent): void {
     const { method, params, sessionId } = event;
     if (sessionId) return this.#pages.get(sessionId)?.receive(event);
-    if (method === "Target.attachedToTarget") {
-      const { targetId, openerId, subtype, url } = params.targetInfo;
-      // A page that is only prerendered has no window, and the developer tools close by themselves.
-      if (subtype || url.startsWith("devtools:")) return;
+    if (method === "Target.targetCreated" && hasWindow(params.targetInfo)) {
+      const { targetId } = params.targetInfo;
+      this.#pipe!.tell("Target.attachToTarget", { targetId, flatten: true });
+    } else if (method === "Target.attachedToTarget") {
+      const { targetId, openerId } = params.targetInfo;
       this.#isControlled = true;
       const page = new Page(this.#pipe!, targetId, params.sessionId);
       this.#pages.set(params.sessionId, page);

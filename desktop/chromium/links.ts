@@ -1,5 +1,5 @@
 // Keeps an app's windows on the app's own pages.
-import type { Page } from "./page.ts";
+import { hasWindow, type Page } from "./page.ts";
 import type { DebugPipe, PipeEvent } from "./pipe.ts";
 
 /** What an app does with the links of its pages. */
@@ -45,38 +45,38 @@ export function watchLinks(
   pages: ReadonlyMap<string, Page>,
   { origins, follow }: LinkRules,
 ): (event: PipeEvent) => void {
-  /** The pages that a script opened, and that have shown nothing yet. */
-  const blank = new Set<string>();
+  /** Each window's main frame, and whether a script opened it and it has shown nothing yet. */
+  const frames = new Map<string, { isBlank: boolean }>();
   // This catches the rest: `location`, `window.open`, forms and redirects.
   pipe.tell("Fetch.enable", { patterns: [{ urlPattern: "http*", resourceType: "Document" }] });
 
   function onRequest({ requestId, frameId, request }: PipeEvent["params"]): void {
     const url = URL.parse(request.url + (request.urlFragment ?? ""));
-    const [sessionId] = [...pages].find(([, page]) => page.targetId === frameId) ?? [];
+    const frame = frames.get(frameId);
     // A frame inside a page may show anything.
-    if (!sessionId || !url || origins.includes(url.origin)) {
+    if (!frame || !url || origins.includes(url.origin)) {
       return void pipe.tell("Fetch.continueRequest", { requestId });
     }
     // "No Content" leaves the page as it is, where a failure would show an error page.
     pipe.tell("Fetch.fulfillRequest", { requestId, responseCode: 204 });
-    if (blank.has(sessionId)) pipe.tell("Target.closeTarget", { targetId: frameId });
+    if (frame.isBlank) pipe.tell("Target.closeTarget", { targetId: frameId });
     if (request.method === "GET") return follow(url);
     console.error(
       `Cannot send a form to ${url.origin}: it is outside the app. Add it to insideOrigins`,
     );
   }
 
-  return ({ method, params, sessionId }) => {
+  return ({ method, params }) => {
     if (method === "Fetch.requestPaused") onRequest(params);
-    else if (method === "Target.attachedToTarget") {
+    else if (method === "Target.targetCreated" && hasWindow(params.targetInfo)) {
+      frames.set(params.targetInfo.targetId, { isBlank: !!params.targetInfo.openerId });
+    } else if (method === "Target.targetDestroyed") frames.delete(params.targetId);
+    else if (method === "Page.frameNavigated" && frames.has(params.frame.id)) {
+      if (params.frame.url !== "about:blank") frames.set(params.frame.id, { isBlank: false });
+    } else if (method === "Target.attachedToTarget") {
       const page = pages.get(params.sessionId);
-      if (!page) return;
-      if (params.targetInfo.openerId) blank.add(params.sessionId);
-      page.bind(BINDING, (href) => URL.canParse(href) && follow(new URL(href)));
-      page.inject(clickScript(origins));
-    } else if (method === "Target.detachedFromTarget") blank.delete(params.sessionId);
-    else if (method === "Page.frameNavigated" && params.frame.url !== "about:blank") {
-      blank.delete(sessionId!);
+      page?.bind(BINDING, (href) => URL.canParse(href) && follow(new URL(href)));
+      page?.inject(clickScript(origins));
     }
   };
 }

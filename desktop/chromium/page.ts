@@ -27,6 +27,11 @@ const NAVIGATING: Record<string, boolean> = {
   "Page.javascriptDialogClosed": false,
 };
 
+/** A page that is only prerendered has no window, and the developer tools close with their page. */
+export function hasWindow(target: { type: string; subtype?: string; url: string }): boolean {
+  return target.type === "page" && !target.subtype && !target.url.startsWith("devtools:");
+}
+
 /** One window of a browser, as the debugging pipe reaches it. */
 export class Page {
   /** Also the id of its main frame. */

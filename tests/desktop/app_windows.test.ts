@@ -115,9 +115,7 @@ test(
     };
     for (const [url, go] of Object.entries(ways)) {
       await go(url);
-      await soon(() => desktop.opened().includes(url)).catch(() =>
-        assert.fail(`${url}\n${desktop.opened()}\n${app.output}`)
-      );
+      await soon(() => desktop.opened().includes(url)).catch(() => assert.fail(url));
     }
     await soon(async () => (await desktop.windows()).length === 1);
     assert.deepEqual(desktop.opened(), Object.keys(ways));
