@@ -27,6 +27,7 @@ export interface Instance {
 /** Only this user can read a claim. A caller says `hello`, and the app proves itself with `reply`. */
 interface Claim {
   readonly version: 1;
+  readonly pid: number;
   readonly address: string;
   readonly hello: string;
   readonly reply: string;
@@ -114,6 +115,15 @@ async function startListening(claim: Claim): Promise<Instance> {
   };
 }
 
+/** Whether the process that made a claim has ended. Ours made it before a restart in watch mode. */
+function hasEnded({ pid }: Claim): boolean {
+  try {
+    return pid === process.pid || !process.kill(pid, 0);
+  } catch (error) {
+    return errorCode(error) === "ESRCH";
+  }
+}
+
 /** Offers a launch to the holder of a claim. "unsure" means that it should be tried again. */
 async function handOver(
   claim: Claim,
@@ -123,19 +133,28 @@ async function handOver(
   const socket = net().connect(claim.address);
   let code: string | undefined;
   socket.on("error", (error) => code = errorCode(error));
-  const next = lineReader(socket);
-  const read = (): Promise<string | undefined> => within(deadline - performance.now(), next());
+  const read = lineReader(socket);
+  let hasReplied = false;
+  // Deno's children inherit its socket. After a crash they keep it open, and nobody answers there.
+  let isAbandoned = false;
+  const watchdog = setInterval(() => {
+    isAbandoned = !hasReplied && hasEnded(claim);
+    if (isAbandoned || performance.now() > deadline) socket.destroy();
+  }, 1000);
   try {
     socket.write(`${claim.hello}\n`);
     const reply = await read();
+    if (isAbandoned) return "dead";
     if (reply === undefined) {
       return ["ENOENT", "ECONNREFUSED", "ENOTSOCK", "EACCES"].includes(code!) ? "dead" : "unsure";
     }
     // Someone else has taken the address of an app that crashed.
     if (reply !== claim.reply) return "dead";
+    hasReplied = true;
     socket.write(`${JSON.stringify(launch)}\n`);
     return await read() === TAKEN ? "taken" : "unsure";
   } finally {
+    clearInterval(watchdog);
     socket.destroy();
   }
 }
@@ -200,7 +219,7 @@ export async function claimInstance(folder: string, launch: Launch): Promise<Ins
 
 async function tryToClaim(folder: string, number: number): Promise<Instance | undefined> {
   const [hello, reply] = [crypto.randomUUID(), crypto.randomUUID()];
-  const claim: Claim = { version: 1, address: await newAddress(), hello, reply };
+  const claim: Claim = { version: 1, pid: process.pid, address: await newAddress(), hello, reply };
   const instance = await startListening(claim);
   let isOurs = false;
   try {

@@ -16,9 +16,8 @@ const { devDependencies: pinned } = JSON.parse(
 const RUNTIMES = [
   `@deno/win32-x64@${pinned.deno}`,
   `@oven/bun-windows-x64@${pinned.bun}`,
-  // Wine 8.0 has no bcryptprimitives.dll. The two above need it to start, and this one only for
-  // random bytes.
-  "@oven/bun-windows-x64@1.3.14",
+  // The oldest that we support. Unlike the others it starts under Wine 8.0, and gets part of the way.
+  "@oven/bun-windows-x64@1.2.23",
 ];
 
 const CHECKS = ["paths", "hiding", "uploads", "forms", "appDirs", "instance"];

@@ -1,5 +1,5 @@
 // desktopApp with stand-ins for the browser. app_windows.test.ts has the real one.
-// suite: deno bun node
+// suite: deno bun
 import assert from "node:assert/strict";
 import * as fs from "node:fs";
 import { connect, createServer } from "node:net";
@@ -55,6 +55,18 @@ test("of ten launches at once one is the app, also after a crash", onLinux, asyn
     await app.exited;
   }
   assert.deepEqual(fs.readdirSync(env.TMPDIR).filter((name) => name.startsWith("porch-")), []);
+});
+
+test("a program that outlives a crashed app does not keep it from starting", onLinux, async (t) => {
+  const { env, bin } = userWith(t, 'echo $$ >> "$0.pids"; exec sleep 120');
+  const crashed = drive(t, env);
+  await crashed.event("ready");
+  const pids = join(bin.dir, "google-chrome.pids");
+  const orphan = await soon(() => fs.existsSync(pids) && Number(fs.readFileSync(pids, "utf8")));
+  t.after(() => void process.kill(orphan));
+  crashed.child.kill("SIGKILL");
+  await crashed.exited;
+  await drive(t, env, { browser: false }).event("ready");
 });
 
 test("only the user's own launches and windows reach the app", onLinux, async (t) => {

@@ -71,6 +71,9 @@ export function drive(t, env, options = {}, { args = [], ...how } = {}) {
     if (!find()) throw new Error(`The app never got there:\n${program.output}`);
     return find();
   }
+  // Its input would keep it running, and Deno cannot stop reading it.
+  program.child.stdin.on("error", () => {});
+  program.child.stdout.on("data", () => events("closed")[0] && program.child.stdin.end());
   let lastId = 0;
   async function run(code) {
     const id = ++lastId;

@@ -36,10 +36,10 @@ if (plain) {
     onLaunch: (args, cwd) => print({ event: "launch", args, cwd, url: app.url }),
     ...options,
   });
-  // Nothing may keep a second launch, or an app that has closed, running.
+  // It never calls `exit`, so that a test sees if anything keeps it running.
   if (!app) print({ event: "second" });
   app?.closed.catch((error) => print({ event: "failed", message: error.message }))
-    .then(() => process.stdin.destroy());
+    .then(() => print({ event: "closed" }));
 }
 
 if (plain || scope.app) {
