@@ -57,6 +57,8 @@ export interface PendingUpgrade {
 export abstract class Connection implements RequestLine, Stoppable {
   /** Undefined when there is no socket, as under `router.fetch`. */
   readonly server: ServerState | undefined;
+  /** Copied, because it is read several times, and each read of a Request is a native call. */
+  readonly method: string;
   /** Null once it is known that there is none. */
   #ip: string | null | undefined;
   #hasHeaders = false;
@@ -69,17 +71,14 @@ export abstract class Connection implements RequestLine, Stoppable {
   #onDelivery: ((response: Response) => void)[] | undefined;
   #endListeners: EndListeners | undefined;
 
-  constructor(server: ServerState | undefined) {
+  constructor(method: string, server: ServerState | undefined) {
+    this.method = method;
     this.server = server;
   }
 
   // The request.
 
   abstract readonly request: Request;
-
-  get method(): string {
-    return this.request.method;
-  }
 
   get url(): string {
     return this.request.url;
@@ -348,7 +347,7 @@ export class NoSocket extends Connection {
   readonly request: Request;
 
   constructor(request: Request) {
-    super(undefined);
+    super(request.method, undefined);
     this.request = request;
   }
 

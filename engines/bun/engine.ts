@@ -46,7 +46,7 @@ class BunConnection extends Connection {
   #held = false;
 
   constructor(request: Request, bun: BunServer, server: ServerState, own?: OwnServer) {
-    super(server);
+    super(request.method, server);
     this.request = request;
     this.#bun = bun;
     this.#own = own;

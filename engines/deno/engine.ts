@@ -47,7 +47,7 @@ class DenoConnection extends Connection {
   readonly #counts: Counts;
 
   constructor(request: Request, info: ServeInfo, server: ServerState, counts: Counts) {
-    super(server);
+    super(request.method, server);
     this.#native = request;
     this.#info = info;
     this.#counts = counts;
@@ -64,10 +64,6 @@ class DenoConnection extends Connection {
     if (this.#native.bodyUsed) return false;
     return this.#isHttp2 || this.secure ||
       (this.peek("content-length") === null && this.peek("transfer-encoding") === null);
-  }
-
-  override get method(): string {
-    return this.#native.method;
   }
 
   override get url(): string {

@@ -57,7 +57,7 @@ export class NodeConnection extends Connection implements QueuedRequest {
     incoming: IncomingMessage,
     output: ServerResponse | Uint8Array,
   ) {
-    super(options.server);
+    super(incoming.method!, options.server);
     this.#options = options;
     this.#client = client;
     this.#incoming = incoming;
@@ -66,10 +66,6 @@ export class NodeConnection extends Connection implements QueuedRequest {
   }
 
   // The request.
-
-  override get method(): string {
-    return this.#incoming.method!;
-  }
 
   override get url(): string {
     return targetOf(this.#incoming.url!);
