@@ -66,10 +66,9 @@ export async function entriesOf(visit: Visit, folder: Location, faults: Faults):
   const entries: Entry[] = [];
   if (!folder.allow.includes("read")) return entries;
   let before = "";
+  let count = 0;
   for (const { name, kind } of await readFolder(root.source, visit.onDisk(folder.path))) {
-    // Awaiting costs more than the rest, so it is done only when there is something to wait for.
-    const turn = visit.giveWay();
-    if (turn) await turn;
+    if (count++ % BATCH === 0) await visit.giveWay();
     // Names that are not UTF-8 can read alike.
     if (root.hides(name) || kind === "other" || name === before) continue;
     before = name;

@@ -1,14 +1,7 @@
 // fileShare: a very large folder, and WebDAV beside `rclone serve webdav`.
 import assert from "node:assert/strict";
 import { randomBytes } from "node:crypto";
-import {
-  appendFileSync,
-  existsSync,
-  mkdirSync,
-  rmSync,
-  statSync,
-  writeFileSync,
-} from "node:fs";
+import { appendFileSync, existsSync, mkdirSync, rmSync, statSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { MIB } from "../measure.mjs";
@@ -64,8 +57,7 @@ async function firstPage(url) {
 /** The longest that a ping waits while some clients ask for the first page at once. */
 const stallDuring = (clients) => async (run) => {
   const url = folderOf(run, HUGE, 0);
-  const ping = () =>
-    timed(async () => (await fetch(`${run.server.url}/ping`)).text());
+  const ping = () => timed(async () => (await fetch(`${run.server.url}/ping`)).text());
   await ping();
   let busy = true;
   const pages = Promise.all(
@@ -132,6 +124,7 @@ async function propfind(run) {
       assert.equal(xml.match(/<D:getetag>/g).length, USUAL);
     }
   };
+  await sleep(3000); // Porch reads a small file for its tag until the file has stopped changing.
   await ask(5);
   return await perCpuSecond(run, 20 * USUAL, () => ask(20));
 }

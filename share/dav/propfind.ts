@@ -1,7 +1,12 @@
 import { byteStream } from "../../context/responses.ts";
+import type { FileStat } from "../../disk/types.ts";
+import type { Found } from "../../files/root.ts";
 import { readValidators } from "../../files/served_file.ts";
+import { type FileSource, isSameState } from "../../files/source.ts";
+import { isSettled, SMALL_BYTES } from "../../files/tags.ts";
 import { HttpError } from "../../http/errors.ts";
 import { contentType } from "../../http/media_types.ts";
+import { BoundedMap } from "../../util/bounded_map.ts";
 import { demand } from "../access.ts";
 import { entriesOf, type Entry, type StatedEntry, withStats } from "../entries.ts";
 import { nameOf } from "../paths.ts";
@@ -21,6 +26,7 @@ import {
 import { elementsIn, escapeXml, writeElement, type XmlElement, type XmlName } from "./xml.ts";
 
 const MAX_PROPERTIES = 100;
+const KNOWN_TAG_BYTES = 8 * 1024 * 1024;
 /** How many entries make one chunk of the answer. An answer of one chunk is sent with its length. */
 const BATCH = 100;
 
@@ -38,11 +44,25 @@ function dateOf({ stat }: StatedEntry): Date {
   return new Date(Math.min(Math.max(stat.mtimeMs, 0), Date.UTC(9999, 11, 31)));
 }
 
+/** A small file's tag is made from its content, and clients ask about the same folder again and again. */
+const knownTags = /* @__PURE__ */ new BoundedMap<{ stat: FileStat; etag: string }>(KNOWN_TAG_BYTES);
+
+async function readTag(found: Found, source: FileSource): Promise<string | undefined> {
+  const { path, stat } = found;
+  const wasSettled = isSettled(stat, Date.now());
+  const etag = (await readValidators(found, source).catch(() => undefined))?.etag;
+  if (etag && wasSettled && stat.size <= SMALL_BYTES) {
+    knownTags.set(path, { stat, etag }, 256 + 2 * path.length);
+  }
+  return etag;
+}
+
 /** The tag that a GET would send. A file that cannot be read has none. */
-async function tagOf({ kind, path, stat }: StatedEntry, visit: Visit): Promise<string | undefined> {
+function tagOf({ kind, path, stat }: StatedEntry, visit: Visit): ReturnType<Property> {
   if (kind !== "file") return undefined;
   const found = { path: visit.onDisk(path), stat };
-  return (await readValidators(found, visit.root.source).catch(() => undefined))?.etag;
+  const known = knownTags.get(found.path);
+  return known && isSameState(known.stat, stat) ? known.etag : readTag(found, visit.root.source);
 }
 
 const PROPERTIES: Record<string, Property> = {

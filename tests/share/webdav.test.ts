@@ -1,8 +1,9 @@
 import assert from "node:assert/strict";
-import { readdirSync, statSync } from "node:fs";
+import { readdirSync, statSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { test } from "node:test";
 import { basicAuth, compress, fileShare, Router } from "../../mod.ts";
+import { interceptDisk } from "../support/disk.ts";
 import { ask, tempDir, until } from "../support/mod.ts";
 import { ALL, lockInfo, startShare, to, valuesOf } from "../support/share.ts";
 import { beginRequest, chunk, stagedBytes } from "../support/uploads.ts";
@@ -144,6 +145,19 @@ test("PROPFIND gives the tag of a GET, escapes names, and says what it lacks", a
     "<D:constructor/>",
   ]);
   assert.match((await share.expect(403, "PROPFIND /")).text, /propfind-finite-depth/);
+});
+
+test("PROPFIND reads an unchanged file once for its tag, and sees a change", async (t) => {
+  const share = await startShare(t, { a: "one" });
+  const calls = interceptDisk(t, share.dir);
+  const tag = async () => valuesOf((await share.expect(207, "PROPFIND /a")).text, "getetag")[0];
+  const first = await tag();
+  await until(async () => {
+    calls.length = 0;
+    return await tag() === first && !calls.some(({ name }) => /^(open|read)/.test(name));
+  }, 30_000);
+  writeFileSync(join(share.dir, "a"), "two");
+  assert.notEqual(await tag(), first);
 });
 
 test("XML is read in the encodings that clients send, and within its limits", async (t) => {
