@@ -1,17 +1,8 @@
 import process from "node:process";
 import { parseArgs } from "node:util";
-import {
-  auth,
-  Channel,
-  HttpError,
-  rateLimit,
-  Router,
-  serve,
-  serveDir,
-  Sessions,
-  tokenOf,
-  WebSocketHub,
-} from "@porch/porch";
+import { auth, Bridge, type BridgePage, Channel, checkedCall, rateLimit } from "@porch/porch";
+import { Router, serve, serveDir, Sessions, tokenOf, Topics } from "@porch/porch";
+import { z } from "zod";
 import { connectRedis } from "./redis.ts";
 
 const { values: flags } = parseArgs({
@@ -26,49 +17,50 @@ const COOKIE = "chat_session";
 const via = "Bun" in globalThis ? "Bun" : "Deno";
 const redis = await connectRedis(flags.redis);
 const sessions = new Sessions({ store: redis.sessions });
+const onError = (error: unknown) => console.error(`Cannot use the log or the backplane: ${error}`);
 
-// Chat messages reach whoever is connected. Notices also reach those who come back for them.
-const notices = new Channel<{ from: string; text: string }>({
-  log: redis.log,
-  onError: (error) => console.error(`Cannot use the log of notices: ${error}`),
+const notices = new Channel<{ from: string; text: string }>({ log: redis.log("notices"), onError });
+const rooms = new Topics<{ id: string; from: string; via: string; text: string }, string>({
+  log: (room) => redis.log(`room:${room}`),
+  backplane: redis.backplane("members"),
+  onError,
 });
 
-const hub = new WebSocketHub({
-  backplane: redis.backplane,
-  maxMessageBytes: 4096,
-  onOpen: (client) => client.join(client.params.room),
-  onMessage(client, text) {
-    if (typeof text !== "string") return client.close(1003, "Send text");
-    const message = JSON.stringify({ from: client.user!.name, via, text });
-    hub.sendToRoom(client.params.room, message);
-  },
-  onError: (error) => console.error(`Cannot share or handle a message: ${error}`),
+const Room = z.string().regex(/^[\w-]{1,40}$/, "A room's name has up to 40 letters and digits");
+const expose = (page: BridgePage) => ({
+  notices: () => notices,
+  members: checkedCall([Room], (room) => rooms.get(room).members),
+  room: checkedCall([Room], (room) =>
+    rooms.get(room).feed({
+      snapshot: async () => (await redis.recent.get(room)).map((json) => JSON.parse(json)),
+      member: page.user!.name,
+    })),
+  say: checkedCall([Room, z.string().min(1).max(1000)], async (room, text) => {
+    // The page skips an id that it has, since a snapshot may show a message that also follows it.
+    const message = { id: crypto.randomUUID(), from: page.user!.name, via, text };
+    await redis.recent.add(room, JSON.stringify(message));
+    await rooms.get(room).publishAndWait(message);
+  }),
 });
 
 const api = new Router()
-  .use(auth(sessions, { public: ["/login"], cookie: COOKIE }))
+  // A sign-out in another process closes this one's sockets within recheckMs.
+  .use(auth(sessions, { public: ["/login", "/live/client.js"], cookie: COOKIE, recheckMs: 2000 }))
   .post("/login", rateLimit({ limit: 30, store: redis.counters }), async (ctx) => {
     // Any name will do here. examples/admin shows passwords.
-    const name = (await ctx.readJson())?.name;
-    if (typeof name !== "string" || name.trim() === "" || name.length > 40) {
-      throw new HttpError(422, "Send a name of 1 to 40 characters");
-    }
-    ctx.cookies.set(COOKIE, await sessions.create({ name }), { maxAgeMs: sessions.ttlMs });
+    const user = await ctx.readJson(z.object({ name: z.string().trim().min(1).max(40) }));
+    ctx.cookies.set(COOKIE, await sessions.create(user), { maxAgeMs: sessions.ttlMs });
   })
   .post("/logout", async (ctx) => {
     await sessions.revoke(tokenOf(ctx));
     ctx.cookies.delete(COOKIE);
   })
   .get("/me", (ctx) => ({ name: ctx.user!.name, via }))
-  .post("/announce", async (ctx) => {
-    const text = (await ctx.readText()).slice(0, 4096);
-    hub.broadcast(JSON.stringify({ from: ctx.user!.name, via, text }));
-  })
   .post("/notices", async (ctx) => {
     const text = (await ctx.readText()).slice(0, 4096);
     return { id: await notices.publishAndWait({ from: ctx.user!.name, text }) };
   })
-  .get("/rooms/:room", hub.upgrade);
+  .mount("/live", new Bridge({ expose, maxMessageBytes: 1024 * 1024 }).router);
 
 const app = new Router()
   .mount("/api", api)
@@ -82,8 +74,7 @@ console.log(`${via} is at ${server.url}`);
 for (const signal of ["SIGINT", "SIGTERM"]) {
   process.once(signal, async () => {
     await server.stop();
-    hub.close();
-    await notices.close();
+    await Promise.all([rooms.close(), notices.close()]);
     redis.close();
   });
 }

@@ -1,3 +1,4 @@
+import { EventEmitter } from "node:events";
 import { createClient } from "redis";
 import {
   type Backplane,
@@ -7,11 +8,10 @@ import {
   type SessionStore,
 } from "@porch/porch";
 
-const BROADCASTS = "chat:broadcasts";
-/** The name of the stream, and of the pub/sub channel that says when it has grown. */
-const NOTICES = "chat:notices";
 /** Well over the channel's history, so that a process which falls behind can still catch up. */
 const KEPT_ENTRIES = 10_000;
+/** Clients name the rooms, so what nobody writes to must go. */
+const KEPT_MS = 7 * 24 * 3_600_000;
 const STORE_TIMEOUT_MS = 2000;
 
 /** Makes a Redis that is down, or that hangs, a prompt 503. */
@@ -28,8 +28,13 @@ function orUnavailable<T>(reply: Promise<T>): Promise<T> {
 
 /** What processes share through Redis. */
 export interface Shared {
-  backplane: Backplane;
-  log: ChannelLog;
+  backplane(name: string): Backplane;
+  log(name: string): ChannelLog;
+  /** The newest 50 texts under a name, the oldest first. Your database would do this. */
+  recent: {
+    add(name: string, text: string): Promise<unknown>;
+    get(name: string): Promise<string[]>;
+  };
   sessions: SessionStore;
   counters: RateLimitStore;
   close(): void;
@@ -58,30 +63,44 @@ export async function connectRedis(url: string): Promise<Shared> {
   }
   await Promise.all([commands.connect(), subscriber.connect()]);
 
-  // Subscribed before we serve, so that the first client misses nothing.
-  let deliver: (message: string) => void = () => {};
-  await subscriber.subscribe(BROADCASTS, (message) => deliver(message));
-  let grown: () => void = () => {};
-  await subscriber.subscribe(NOTICES, () => grown());
+  // Keys belong to the URL's database, but all databases share the pub/sub channels.
+  const prefix = `chat:${commands.options?.database ?? 0}:`;
+  // One subscription, made before we serve, so that the first client misses nothing.
+  const heard = new EventEmitter();
+  await subscriber.pSubscribe(`${prefix}*`, (message, channel) => heard.emit(channel, message));
+  const listen = (name: string, listener: (message: string) => void) => {
+    heard.on(prefix + name, listener);
+    return () => heard.off(prefix + name, listener);
+  };
 
   return {
-    backplane: {
-      publish: (message) => commands.publish(BROADCASTS, message),
-      subscribe: (listener) => void (deliver = listener),
-    },
-    log: {
+    backplane: (name) => ({
+      publish: (message) => commands.publish(prefix + name, message),
+      subscribe: (listener) => listen(name, listener),
+    }),
+    log: (name) => ({
       append: (record) =>
         commands.multi()
-          .xAdd(NOTICES, "*", { record }, {
+          .xAdd(`chat:${name}`, "*", { record }, {
             TRIM: { strategy: "MAXLEN", strategyModifier: "~", threshold: KEPT_ENTRIES },
           })
-          .publish(NOTICES, "")
+          .pExpire(`chat:${name}`, KEPT_MS)
+          .publish(prefix + name, "")
           .exec(),
       async read(from, limit) {
-        const entries = await commands.xRange(NOTICES, from ?? "-", "+", { COUNT: limit });
+        const entries = await commands.xRange(`chat:${name}`, from ?? "-", "+", { COUNT: limit });
         return (entries ?? []).map(({ id, message }) => ({ id, record: message.record ?? "" }));
       },
-      subscribe: (listener) => void (grown = listener),
+      subscribe: (listener) => listen(name, listener),
+    }),
+    recent: {
+      add(name, text) {
+        const key = `chat:recent:${name}`;
+        return orUnavailable(
+          commands.multi().rPush(key, text).lTrim(key, -50, -1).pExpire(key, KEPT_MS).exec(),
+        );
+      },
+      get: (name) => orUnavailable(commands.lRange(`chat:recent:${name}`, 0, -1)),
     },
     counters: {
       async increment(key, windowMs) {
