@@ -1,4 +1,5 @@
-import { apiDocs, auth, controllers, logger, Router, secureHeaders, serveDir } from "@porch/porch";
+import { apiDocs, auth, Bridge, controllers, logger, permit, Router } from "@porch/porch";
+import { secureHeaders, serveDir } from "@porch/porch";
 import { DeviceController } from "./controllers/devices.ts";
 import { FileController } from "./controllers/files.ts";
 import { ProductController } from "./controllers/products.ts";
@@ -17,8 +18,19 @@ interface Services {
 }
 
 export function createApp({ accounts, devices, files, products }: Services): Router {
+  // The page follows these over one socket, and changes them through the controllers.
+  const feeds = {
+    devices: () => devices.all,
+    alarms: () => devices.alarms,
+    products: () => products.all,
+    files: () => files.refresh(),
+  };
+  // With recheckMs, a socket or a stream ends when its session does.
+  const rules = { public: ["/login"], cookie: COOKIE, roles: ROLES, recheckMs: 10_000 };
   const api = new Router()
-    .use(envelope, auth(accounts.sessions, { public: ["/login"], cookie: COOKIE, roles: ROLES }))
+    .use(envelope, auth(accounts.sessions, rules))
+    .use("/live", permit("device.view", "product.view", "file.view"))
+    .mount("/live", new Bridge({ expose: feeds }).router)
     .mount(
       "/",
       controllers(

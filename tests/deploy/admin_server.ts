@@ -13,7 +13,7 @@ import { Products } from "../../examples/admin/services/products.ts";
 const [data, trusted] = process.argv.slice(2);
 const database = openDatabase(data);
 const accounts = new Accounts(database);
-const signedIn = auth(accounts.sessions, { cookie: COOKIE });
+const signedIn = auth(accounts.sessions, { cookie: COOKIE, recheckMs: 10_000 });
 const hub = new WebSocketHub({
   onMessage: (client, text) => client.send(`${client.user.name}: ${text}`),
 });

@@ -85,9 +85,17 @@ for (const [name, startProxy] of Object.entries({ nginx: startNginx, caddy: star
     const cookies = await context.cookies();
     assert.deepEqual(cookies.map(({ name, secure }) => [name, secure]), [["admin_session", true]]);
 
-    // The alarm comes as a server-sent event, which the proxy must not hold back.
-    await page.locator("#device-3").getByRole("button", { name: "Start", exact: true }).click();
+    // The alarm comes over the bridge, and as a server-sent event, which the proxy must not hold back.
+    await page.evaluate(() =>
+      new Promise((onopen) => {
+        const onmessage = ({ data }) => globalThis.alarm = JSON.parse(data).message;
+        Object.assign(new EventSource("api/devices/alarms"), { onopen, onmessage });
+      }).then(() => {})
+    );
+    await page.locator("#devices li").nth(2).getByRole("button", { name: "Start", exact: true })
+      .click();
     await page.locator("#alarms").getByText("Started by admin").waitFor();
+    await page.waitForFunction(() => globalThis.alarm === "Started by admin");
 
     const echo = await page.evaluate(() =>
       new Promise((resolve) => {

@@ -4,34 +4,9 @@ import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import process from "node:process";
 import { test } from "node:test";
+import { EXAMPLE, signIn, startAdmin } from "../support/admin.ts";
 import { launchBrowser, openPage } from "../support/browser.ts";
-import { seeded, startProgram, tempDir } from "../support/mod.ts";
-
-const EXAMPLE = new URL("../../examples/admin/", import.meta.url);
-const flags = ["--allow-net", "--allow-read", "--allow-write"];
-
-async function startAdmin(t, data = tempDir(t), ...more) {
-  const args = ["--port", "0", "--data", data, ...more];
-  const server = await startProgram(t, new URL("main.ts", EXAMPLE), args, { flags });
-  const printed = [...server.output.matchAll(/^ {2}(\w+): (\S+)$/gm)];
-  const passwords = Object.fromEntries(printed.map((match) => match.slice(1)));
-  const call = async (token, method, path, body) => {
-    const init = { method, headers: { authorization: token }, body: JSON.stringify(body) };
-    const response = await fetch(`${server.url}/api/${path}`, init);
-    const envelope = await response.json();
-    assert.deepEqual(Object.keys(envelope), ["code", "message", "data"]);
-    assert.equal(envelope.code, response.ok ? 0 : response.status);
-    return envelope;
-  };
-  const login = (name, password = passwords[name]) => call("", "POST", "login", { name, password });
-  return Object.assign(server, { data, passwords, call, login });
-}
-
-async function signIn(page, name, password) {
-  await page.fill("#login [name=name]", name);
-  await page.fill("#login [name=password]", password);
-  await page.getByRole("button", { name: "Sign in" }).click();
-}
+import { seeded, tempDir } from "../support/mod.ts";
 
 test("in a browser the admin edits and uploads, while the viewer watches and cannot", async (t) => {
   const server = await startAdmin(t);
@@ -52,9 +27,9 @@ test("in a browser the admin edits and uploads, while the viewer watches and can
   await signIn(viewer, "viewer", server.passwords.viewer);
   for (const page of [admin, viewer]) await page.getByText("Live", { exact: true }).waitFor();
 
-  await press(admin.locator("#device-3"), "Start");
+  await press(admin.locator("#devices li").nth(2), "Start");
   await viewer.getByText("Started by admin").waitFor();
-  await viewer.locator("#device-3").getByText("Running").waitFor();
+  await viewer.locator("#devices li").nth(2).getByText("Running").waitFor();
 
   const name = "<b>Válvula</b>";
   await press(admin, "Add product");
@@ -95,9 +70,8 @@ test("in a browser the admin edits and uploads, while the viewer watches and can
   await admin.getByRole("link", { name: "größe #2.json" }).waitFor();
   assert.ok((await admin.evaluate("shown")).some((value) => value > 0 && value < 1));
 
-  await viewer.reload();
   await viewer.getByRole("row", { name }).waitFor();
-  await viewer.locator("#device-3").waitFor();
+  await viewer.locator("#devices li").nth(2).waitFor();
   assert.deepEqual(await viewer.getByRole("button").allTextContents(), ["Sign out"]);
   const [download] = await Promise.all([
     viewer.waitForEvent("download"),
@@ -105,7 +79,11 @@ test("in a browser the admin edits and uploads, while the viewer watches and can
   ]);
   assert.ok(readFileSync(await download.path()).equals(buffer));
   const edits = ["POST products", "PUT products/1", "DELETE products/1", "POST devices/1/stop"];
-  for (const [method, path] of [...edits, "PUT files/a"].map((line) => line.split(" "))) {
+  for (
+    const [method, path] of [...edits, "PUT files/a", "DELETE files/a"].map((line) =>
+      line.split(" ")
+    )
+  ) {
     const ask = ([method, path]) => fetch(`api/${path}`, { method }).then((r) => r.json());
     assert.equal((await viewer.evaluate(ask, [method, path])).code, 403, path);
   }
@@ -124,12 +102,13 @@ test("at 375 px a notice covers no button, and the docs page calls the API", asy
   const page = await openPage(t, server.url, { viewport: { width: 375, height: 667 } });
   await signIn(page, "admin", server.passwords.admin);
   await page.getByText("Live", { exact: true }).waitFor();
-  const { token } = (await server.login("admin")).data;
-  await page.getByRole("row", { name: "Gateway" }).waitFor();
-  await server.call(token, "DELETE", "products/3");
-  page.once("dialog", (dialog) => dialog.accept());
-  await page.getByRole("row", { name: "Gateway" }).getByRole("button", { name: "Delete" }).click();
-  await page.getByText("There is no such product").waitFor();
+  await page.setInputFiles("#file", {
+    name: ".env",
+    mimeType: "text/plain",
+    buffer: Buffer.from("a"),
+  });
+  await page.getByText(/^That (name cannot be used|is not allowed)$/).waitFor();
+  assert.equal(await page.evaluate(() => document.documentElement.scrollWidth), 375);
   const notice = await page.locator("#notice").boundingBox();
   assert.ok(notice.y >= 0 && notice.y + notice.height <= 667);
   for (const button of await page.getByRole("button").all()) {
@@ -165,7 +144,7 @@ test("every request in the .http file succeeds, in order", async (t) => {
   const blocks = readFileSync(new URL("requests.http", EXAMPLE), "utf8").split(/^###.*\n/m).slice(
     1,
   );
-  assert.equal(blocks.length, 14);
+  assert.equal(blocks.length, 15);
   for (const block of blocks) {
     const text = block.replace(/^#.*\n/gm, "").replace(/{{(\w+)}}/g, (_, name) => values[name]);
     const [head, body] = text.trim().split("\n\n");
@@ -181,12 +160,13 @@ test("every request in the .http file succeeds, in order", async (t) => {
 test("each failure comes in the envelope, and guessing passwords is cut short", async (t) => {
   const server = await startAdmin(t);
   const { token } = (await server.login("admin")).data;
-  const good = { name: "Valve", priceCents: 1, stock: 1 };
+  const good = { name: "Valve", priceCents: 1, stock: 1, version: 1 };
   for (
     const [code, method, path, body] of [
       [404, "GET", "nothing"],
       [404, "POST", "nothing"],
       [404, "GET", "files/none.txt"],
+      [404, "DELETE", "files/..%2Fadmin.db"],
       [404, "PUT", "products/99", good],
       [404, "POST", "devices/99/start"],
       [400, "POST", "products"],

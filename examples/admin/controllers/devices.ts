@@ -8,7 +8,7 @@ const change = { response: Device, errors: { 404: "There is no such device" } };
 export class DeviceController {
   constructor(private readonly devices: Devices) {}
 
-  list = endpoint("GET", "/", { response: Device.array() }, () => this.devices.list());
+  list = endpoint("GET", "/", { response: Device.array() }, () => this.devices.all.value);
 
   alarms = endpoint("GET", "/alarms", { summary: "Events" }, (ctx) => this.devices.alarms.sse(ctx));
 

@@ -2,18 +2,22 @@ import { call, upload } from "./api.js";
 
 const $ = (selector) => document.querySelector(selector);
 const money = new Intl.NumberFormat(undefined, { style: "currency", currency: "USD" });
+const pathOf = (name) => `files/${encodeURIComponent(name)}`;
+const newRow = (list) => list.nextElementSibling.content.firstElementChild.cloneNode(true);
 
-/** Makes an element. Strings become text, so no name can be taken for markup. */
-function el(tag, className, ...children) {
-  const element = Object.assign(document.createElement(tag), { className });
-  element.append(...children);
-  return element;
+/** Sets an element's text, so no name can be taken for markup. */
+function write(element, text, className = element.className) {
+  if (element.textContent !== `${text}`) element.textContent = text;
+  element.className = className;
 }
 
-/** An event handler that shows its failure. A session that has ended leads back to the form. */
+/** An event handler that shows its failure, and ignores a double click and a repeat while it runs. */
 function action(work, notice = $("#notice")) {
+  let isBusy = false;
   return async (event) => {
-    event?.preventDefault();
+    event.preventDefault();
+    if (isBusy || event.detail > 1) return;
+    isBusy = true;
     notice.textContent = "";
     try {
       await work();
@@ -22,77 +26,68 @@ function action(work, notice = $("#notice")) {
       notice.textContent = error.message;
       notice.scrollIntoView({ block: "nearest" });
     }
+    isBusy = false;
   };
 }
 
-// Hiding these from a viewer is a courtesy. It is the server that refuses.
-function adminButton(label, work) {
-  return Object.assign(el("button", "admin", label), { onclick: action(work) });
-}
-
-function deviceRow({ id, name, place, running }) {
-  const row = el(
-    "li",
-    "",
-    el("div", "grow", el("strong", "", name), el("small", "", place)),
-    el("span", running ? "badge good" : "badge", running ? "Running" : "Stopped"),
-    adminButton(running ? "Stop" : "Start", async () => {
-      showDevice(await call("POST", `devices/${id}/${running ? "stop" : "start"}`));
-    }),
-  );
-  return Object.assign(row, { id: `device-${id}` });
-}
-
-function showDevice(device) {
-  $(`#device-${device.id}`)?.replaceWith(deviceRow(device));
-}
-
-async function loadDevices() {
-  $("#devices").replaceChildren(...(await call("GET", "devices")).map(deviceRow));
-}
-
-function showAlarm({ time, level, device, message }) {
-  const where = `${device.name} · ${new Date(time).toLocaleTimeString()}`;
-  const text = el("div", "grow", message, el("small", "", where));
-  $("#alarms").prepend(el("li", "", text, el("span", `badge ${level}`, level)));
-  $("#alarms").children[50]?.remove();
-  showDevice(device);
-}
-
-function watchAlarms() {
-  const events = new EventSource("api/devices/alarms");
-  const showLink = (text, className) => Object.assign($("#link"), { textContent: text, className });
-  events.onmessage = ({ data }) => showAlarm(JSON.parse(data));
-  events.onopen = action(async () => {
-    await loadDevices(); // They may have changed while the stream was down.
-    showLink("Live", "badge good");
-  });
-  events.onerror = () => {
-    showLink("Offline", "badge warning");
-    // The browser retries by itself, unless it was refused.
-    if (events.readyState !== EventSource.CLOSED) return;
-    action(loadDevices)();
-    setTimeout(watchAlarms, 5000);
-  };
-}
-
-async function loadProducts() {
-  const rows = (await call("GET", "products")).map((product) => {
-    const texts = [product.name, money.format(product.priceCents / 100), product.stock];
-    const edit = adminButton("Edit", () => editProduct(product));
-    const remove = adminButton("Delete", async () => {
-      if (!confirm(`Delete ${product.name}?`)) return;
-      await call("DELETE", `products/${product.id}`);
-      await loadProducts();
+/** Keeps a list's rows equal to a feed. Each stays in place, and so keeps the keyboard's focus. */
+function showRows(feed, list, fill) {
+  let rows = new Map();
+  feed.subscribe((items) => {
+    const keys = items.map((item) => item.id ?? item.name);
+    const old = rows;
+    rows = new Map(keys.map((key) => [key, old.get(key) ?? newRow(list)]));
+    for (const [key, row] of old) {
+      if (rows.has(key)) continue;
+      if (row.contains(document.activeElement)) {
+        list.closest("section").querySelector("button").focus();
+      }
+      row.remove();
+    }
+    [...rows.values()].forEach((row, index) => {
+      if (!row.isConnected) list.insertBefore(row, list.children[index] ?? null);
+      fill(items[index], ...row.querySelectorAll(":not(div, td.admin)"));
     });
-    return el(
-      "tr",
-      "",
-      ...texts.map((text) => el("td", "", text)),
-      el("td", "admin", edit, remove),
-    );
   });
-  $("#products").replaceChildren(...rows);
+}
+
+// Start and Stop are two buttons, so a click means the same whatever has just changed. Hiding
+// them from a viewer is a courtesy. It is the server that refuses.
+function fillDevice({ id, name, place, running }, title, where, badge, start, stop) {
+  write(title, name);
+  write(where, place);
+  write(badge, running ? "Running" : "Stopped", running ? "badge good" : "badge");
+  start.ariaDisabled = running;
+  stop.ariaDisabled = !running;
+  start.onclick = action(() => call("POST", `devices/${id}/start`));
+  stop.onclick = action(() => call("POST", `devices/${id}/stop`));
+}
+
+function fillProduct(product, name, price, stock, edit, remove) {
+  write(name, product.name);
+  write(price, money.format(product.priceCents / 100));
+  write(stock, product.stock);
+  edit.onclick = () => editProduct(product);
+  remove.onclick = deleter(product.name, `products/${product.id}`);
+}
+
+function fillFile({ name, size }, link, amount, remove) {
+  write(link, name);
+  write(amount, size < 1e6 ? `${Math.ceil(size / 1e3)} kB` : `${(size / 1e6).toFixed(1)} MB`);
+  link.href = `api/${pathOf(name)}`;
+  remove.onclick = deleter(name, pathOf(name));
+}
+
+const deleter = (name, path) => action(() => confirm(`Delete ${name}?`) && call("DELETE", path));
+
+function showAlarm({ time = Date.now(), level, device, message }) {
+  const row = newRow($("#alarms"));
+  const [text, where, badge] = row.querySelectorAll(":not(div)");
+  write(text, message);
+  write(where, `${device.name} · ${new Date(time).toLocaleTimeString()}`);
+  write(badge, level, `badge ${level}`);
+  $("#alarms").prepend(row);
+  $("#alarms").children[150]?.remove();
 }
 
 function editProduct(product) {
@@ -104,62 +99,61 @@ function editProduct(product) {
   $("#product").onsubmit = action(async () => {
     const priceCents = Math.round(price.valueAsNumber * 100);
     const fields = { name: name.value, priceCents, stock: stock.valueAsNumber };
-    await (product
-      ? call("PUT", `products/${product.id}`, fields)
-      : call("POST", "products", fields));
-    await loadProducts();
+    if (product) {
+      await call("PUT", `products/${product.id}`, { ...fields, version: product.version });
+    } else await call("POST", "products", fields);
     $("dialog").close();
   }, $("#product .error"));
   $("dialog").showModal();
 }
 
-async function loadFiles() {
-  const rows = (await call("GET", "files")).map(({ name, size }) => {
-    const link = el("a", "grow", name);
-    link.href = `api/files/${encodeURIComponent(name)}`;
-    const amount = size < 1e6 ? `${Math.ceil(size / 1e3)} kB` : `${(size / 1e6).toFixed(1)} MB`;
-    return el("li", "", link, el("span", "muted", amount));
-  });
-  $("#files").replaceChildren(...rows);
-}
-
 async function uploadChosen() {
   const [file] = $("#file").files;
-  if (!file) return;
+  $("#file").value = "";
+  const replace = [...$("#files").querySelectorAll("a")].some((a) => a.textContent === file?.name);
+  if (!file || (replace && !confirm(`Replace ${file.name}?`))) return;
   const progress = Object.assign($("progress"), { value: 0, hidden: false });
-  $("#choose").disabled = true;
+  $("#choose").ariaDisabled = true;
   try {
-    await upload(file, (fraction) => progress.value = fraction);
-    await loadFiles();
+    await upload(`${pathOf(file.name)}?replace=${replace}`, file, (done) => progress.value = done);
+  } catch (error) {
+    throw error.code === 409 ? new Error("Another file has that name") : error;
   } finally {
     progress.hidden = true;
-    $("#choose").disabled = false;
-    $("#file").value = "";
+    $("#choose").ariaDisabled = false;
   }
 }
 
-function enter({ name, role }) {
+async function enter({ name, role }) {
+  const { connect } = await import("./api/live/client.js");
+  const { live } = connect({
+    onConnect: () => write($("#link"), "Live", "badge good"),
+    onDisconnect: () => write($("#link"), "Offline", "badge warning"),
+    // At 401 the session has ended. A new page has the form, and none of the data.
+    onRefused: (status) => status === 401 ? location.reload() : write($("#link"), "Not allowed"),
+  });
+  const gap = { level: "warning", device: { name: "Console" }, message: "Alarms may be missing" };
+  live.alarms().subscribe({ onEvent: showAlarm, onGap: () => showAlarm(gap) });
+  showRows(live.devices(), $("#devices"), fillDevice);
+  showRows(live.products(), $("#products"), fillProduct);
+  showRows(live.files(), $("#files"), fillFile);
   document.body.dataset.role = role;
-  $("#who").textContent = name;
+  write($("#who"), name);
   $("#login").reset();
   $("#login").hidden = true;
   $("#console").hidden = false;
-  watchAlarms();
-  action(() => Promise.all([loadProducts(), loadFiles()]))();
 }
 
 $("#login").onsubmit = action(async () => {
-  const form = Object.fromEntries(new FormData($("#login")));
-  const { user } = await call("POST", "login", form);
-  if (!$("#login").hidden) enter(user); // The form may have been sent twice.
+  await enter((await call("POST", "login", Object.fromEntries(new FormData($("#login"))))).user);
 }, $("#login .error"));
 $("#logout").onclick = action(() => call("POST", "logout").then(() => location.reload()));
 $("#add").onclick = () => editProduct();
 $("#cancel").onclick = () => $("dialog").close();
-$("#choose").onclick = () => $("#file").click();
+$("#choose").onclick = () => $("progress").hidden && $("#file").click();
 $("#file").onchange = action(uploadChosen);
 
-call("GET", "me").then(enter, () => {
+call("GET", "me").then(enter).catch(() => {
   $("#login").hidden = false;
   $("#login input").focus();
 });

@@ -14,6 +14,7 @@ const MIGRATIONS = [
    );
    INSERT INTO products (name, priceCents, stock) VALUES
      ('Flow sensor', 4900, 120), ('Relay board', 1850, 64), ('Gateway', 21900, 7);`,
+  "ALTER TABLE products ADD COLUMN version INTEGER NOT NULL DEFAULT 1;",
 ];
 
 export function openDatabase(folder: string): DatabaseSync {
