@@ -1,32 +1,28 @@
-import { Channel, Router, serveDir, WebSocketHub } from "@porch/porch";
+import { Bridge, type BridgePage, Channel, LiveValue, Router, serveDir } from "@porch/porch";
 import { listFiles } from "./library.ts";
 
-/** The demo's routes, and a function that adds a line to its live feed. */
-export function createApp(folder: string): { app: Router; feed(text: string): void } {
-  const events = new Channel<{ at: number; text: string }>();
-  const feed = (text: string): void => void events.publish({ at: Date.now(), text });
+export function createApp(folder: string): Router {
+  const requests = new LiveValue<string[]>([]);
+  const chat = new Channel<{ from: string; text: string }, string>({ history: 100 });
 
-  const chat = new WebSocketHub({
-    maxMessageBytes: 4096,
-    onOpen: () => feed(`Someone joined the chat (${chat.clients.size} here)`),
-    onClose: () => feed(`Someone left the chat (${chat.clients.size} here)`),
-    onMessage(client, text) {
-      if (typeof text === "string") {
-        chat.broadcast(JSON.stringify({ from: client.id.slice(0, 4), text }));
-      }
+  const expose = (page: BridgePage) => ({
+    requests: () => requests,
+    chat: () => chat.feed({ member: page.id.slice(0, 4) }),
+    members: () => chat.members,
+    say(text: unknown) {
+      if (typeof text !== "string" || text.length > 1000) throw new Error("Send a short text");
+      chat.publish({ from: page.id.slice(0, 4), text });
     },
   });
 
-  const app = new Router()
+  return new Router()
     .use("/media", async (ctx, next) => {
       const { status, headers } = await next();
-      feed(`${status} ${ctx.path} ${headers.get("content-range") ?? ""}`);
+      const line = `${status} ${ctx.path} ${headers.get("content-range") ?? ""}`;
+      requests.update((lines) => [...lines, line].slice(-50));
     })
+    .mount("/_bridge", new Bridge({ expose }).router)
     .get("/api/files", () => listFiles(folder))
-    .get("/feed/events", events.sse)
-    .get("/feed/poll", events.poll)
-    .get("/chat", chat.upgrade)
     .get("/media/*", serveDir(folder))
     .get("/*", serveDir(new URL("./public", import.meta.url)));
-  return { app, feed };
 }

@@ -13,22 +13,23 @@ const MAX_FILES = 2000;
 const MAX_FOLDERS = 500;
 
 /** The files under a folder, the nearest first. Dotfiles and links are left out. */
-export async function listFiles(root: string): Promise<MediaFile[]> {
+export async function listFiles(root: string): Promise<{ files: MediaFile[]; isCut: boolean }> {
   const files: MediaFile[] = [];
   const folders: string[][] = [[]];
-  for (const folder of folders) {
+  for (const [index, folder] of folders.entries()) {
+    if (index === MAX_FOLDERS) return { files, isCut: true };
     const names = await readdir(join(root, ...folder)).catch((): string[] => []);
     for (const name of names.sort(new Intl.Collator("en", { numeric: true }).compare)) {
-      if (files.length === MAX_FILES) return files;
       const path = [...folder, name];
       const stat = name.startsWith(".")
         ? undefined
         : await lstat(join(root, ...path)).catch(() => {});
-      if (stat?.isDirectory() && folders.length < MAX_FOLDERS) folders.push(path);
+      if (stat?.isDirectory()) folders.push(path);
       if (!stat?.isFile()) continue;
+      if (files.length === MAX_FILES) return { files, isCut: true };
       const url = `/media/${path.map(encodeURIComponent).join("/")}`;
       files.push({ name: path.join("/"), url, size: stat.size, type: contentType(name) });
     }
   }
-  return files;
+  return { files, isCut: false };
 }

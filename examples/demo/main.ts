@@ -6,25 +6,21 @@ import { parseArgs } from "node:util";
 import { serve } from "@porch/porch";
 import { createApp } from "./app.ts";
 
-const { values: { port }, positionals } = parseArgs({
-  allowPositionals: true,
-  options: { port: { type: "string" } },
-});
-if (port !== undefined && !(/^\d+$/.test(port) && Number(port) <= 65_535)) {
-  console.error(`Cannot use "${port}" as --port: pass a number from 0 to 65535`);
+try {
+  const options = { port: { type: "string" } } as const;
+  const { values: { port }, positionals } = parseArgs({ allowPositionals: true, options });
+  if (port !== undefined && !(/^\d+$/.test(port) && Number(port) <= 65_535)) {
+    throw new Error(`Cannot use "${port}" as --port: pass a number from 0 to 65535`);
+  }
+  if (positionals.length > 1) throw new Error("Cannot serve more than one folder");
+  const folder = resolve(positionals[0] ?? fileURLToPath(new URL("./media", import.meta.url)));
+  if (!statSync(folder, { throwIfNoEntry: false })?.isDirectory()) {
+    throw new Error(`Cannot serve "${folder}": there is no such folder`);
+  }
+  const server = await serve(createApp(folder), port ? { port: Number(port) } : { findPort: true });
+  console.log(`The Porch demo is at ${server.url}\nServing ${folder}. Press Ctrl-C to stop.`);
+  process.once("SIGINT", () => server.stop({ timeoutMs: 500 }));
+} catch (error) {
+  console.error(`${(error as Error).message}\nThe demo takes: [FOLDER] [--port NUMBER]`);
   process.exit(1);
 }
-const folder = resolve(positionals[0] ?? fileURLToPath(new URL("./media", import.meta.url)));
-if (!statSync(folder, { throwIfNoEntry: false })?.isDirectory()) {
-  console.error(`Cannot serve "${folder}": there is no such folder`);
-  process.exit(1);
-}
-
-const { app, feed } = createApp(folder);
-const server = await serve(app, port === undefined ? { findPort: true } : { port: Number(port) });
-const clock = setInterval(() => feed(`Up for ${Math.round(performance.now() / 1000)} s`), 5000);
-console.log(`The Porch demo is at ${server.url}\nServing ${folder}. Press Ctrl-C to stop.`);
-
-process.once("SIGINT", () => server.stop({ timeoutMs: 500 }));
-await server.finished;
-clearInterval(clock);

@@ -9,7 +9,7 @@ const MAIN = new URL("../../examples/demo/main.ts", import.meta.url);
 const CLIP = readFileSync(new URL("../../examples/demo/media/dusk.webm", import.meta.url));
 const flags = ["--allow-net", "--allow-read"];
 
-test("in the demo a browser seeks in a user's video, follows both feeds and chats", async (t) => {
+test("in the demo a browser seeks in a user's video, sees its requests and chats", async (t) => {
   const demo = await startProgram(t, MAIN, [
     tempDir(t, { "trips/año #1.webm": CLIP, "a.txt": "", ".hidden": "" }),
   ], { flags });
@@ -25,9 +25,7 @@ test("in the demo a browser seeks in a user's video, follows both feeds and chat
     video.currentTime = 24;
   })`);
   assert.equal(landed, 24);
-  for (const feed of ["#sse", "#poll"]) {
-    await page.locator(feed).getByText("206 /media/trips/año #1.webm bytes").first().waitFor();
-  }
+  await page.locator("#requests").getByText("206 /media/trips/año #1.webm bytes").first().waitFor();
 
   const other = await page.context().newPage();
   await other.goto(demo.url);
@@ -35,26 +33,6 @@ test("in the demo a browser seeks in a user's video, follows both feeds and chat
   await other.click("button");
   await page.locator("#chat").getByText("<b>hello</b>").waitFor();
   assert.deepEqual(page.errors, []);
-});
-
-test("the demo works in seven tabs, and after the first has closed", async (t) => {
-  const demo = await startProgram(t, MAIN, [tempDir(t, { "a.txt": "a" }), "--port", "0"], {
-    flags,
-  });
-  assert.notEqual(demo.port, 8080);
-  const tabs = [await openPage(t)];
-  while (tabs.length < 7) tabs.push(await tabs[0].context().newPage());
-  for (const tab of tabs) {
-    await tab.goto(demo.url);
-    await tab.waitForSelector("#files a");
-  }
-  await tabs.shift().close();
-  assert.equal(await tabs[5].evaluate('fetch("/media/a.txt").then((r) => r.text())'), "a");
-  for (const tab of tabs) {
-    for (const feed of ["#sse", "#poll"]) {
-      await tab.locator(feed).getByText("200 /media/a.txt").waitFor();
-    }
-  }
 });
 
 test("curl resumes a download from the demo", async (t) => {
@@ -78,8 +56,18 @@ test("curl resumes a download from the demo", async (t) => {
   assert.ok(CLIP.equals(readFileSync(part)));
 });
 
-test("the demo names a folder that is missing", async (t) => {
-  const demo = runProgram(t, MAIN, [join(tempDir(t), "nowhere")], { flags });
-  assert.equal(await demo.exited, 1);
-  assert.match(demo.output, /^Cannot serve ".*nowhere": there is no such folder\n$/);
+test("the demo names a mistake in its arguments, with no stack trace", async (t) => {
+  for (
+    const [args, message] of [
+      [[join(tempDir(t), "nowhere")], /^Cannot serve ".*nowhere": there is no such folder\n/],
+      [["--prot", "1"], /--prot/],
+      [["--port"], /--port <value>/],
+      [["--port", "x"], /^Cannot use "x" as --port/],
+    ]
+  ) {
+    const demo = runProgram(t, MAIN, args, { flags });
+    assert.equal(await demo.exited, 1);
+    assert.match(demo.output, message);
+    assert.match(demo.output, /^.+\nThe demo takes: .+\n$/);
+  }
 });
