@@ -1,17 +1,17 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
-import { app } from "./app.ts";
+import { testServer } from "@porch/porch/testing";
+import { type Api, app } from "./app.ts";
 
-const ask = (path: string, init?: RequestInit) =>
-  app.fetch(new Request(`http://localhost${path}`, init));
-const sign = (text: string) =>
-  ask("/messages", { method: "POST", body: new URLSearchParams({ text }) });
+const form = (text: string) => ({ method: "POST", body: new URLSearchParams({ text }) });
 
-test("a message appears on the page, as text", async () => {
-  assert.equal((await sign("<b>Hello</b>")).status, 303);
-  assert.match(await (await ask("/")).text(), /&lt;b&gt;Hello/);
+test("a message appears on the page as text, and in the feed", async () => {
+  await using t = await testServer(app);
+  assert.match(await (await t.fetch("/messages", form("<b>Hi</b>"))).text(), /&lt;b&gt;Hi/);
+  const { live } = await t.connect<Api>();
+  assert.deepEqual(await new Promise((got) => live.messages().subscribe(got)), ["<b>Hi</b>"]);
 });
 
 test("an empty message is refused", async () => {
-  assert.equal((await sign("")).status, 422);
+  assert.equal((await app.fetch("/messages", form(""))).status, 422);
 });

@@ -1,13 +1,9 @@
-import { Channel, html, HttpError, Router, serveDir } from "@porch/porch";
+import { Bridge, html, HttpError, LiveValue, Router, serveDir } from "@porch/porch";
 
-/** What public/page.js receives. */
-export interface Message {
-  text: string;
-}
-
-// Replace this with your database.
-const messages: Message[] = [];
-const news = new Channel<Message>();
+// Open pages follow this list. Load it from your database, and save to that too.
+const messages = new LiveValue<string[]>([]);
+const api = { messages: () => messages };
+export type Api = typeof api;
 
 /** `html` escapes every value, so a message cannot add markup. */
 const home = () =>
@@ -19,6 +15,7 @@ const home = () =>
         <meta name="viewport" content="width=device-width">
         <title>Guest book</title>
         <link rel="stylesheet" href="/style.css">
+        <script type="importmap">{ "imports": { "@porch/porch/client": "/_bridge/client.js" } }</script>
         <script type="module" src="/page.js"></script>
       </head>
       <body>
@@ -27,22 +24,20 @@ const home = () =>
           <input name="text" aria-label="Message" maxlength="500" required>
           <button>Sign</button>
         </form>
-        <ul>${messages.map(({ text }) => html`<li>${text}</li>`)}</ul>
+        <ul>${messages.value.map((text) => html`<li>${text}</li>`)}</ul>
       </body>
     </html>
   `;
 
 export const app = new Router()
   .get("/", home)
-  .get("/news", news.sse)
+  .mount("/_bridge", new Bridge({ expose: api, maxMessageBytes: 1024 * 1024 }).router)
   .post("/messages", async (ctx) => {
     const text = (await ctx.readForm()).get("text");
     if (typeof text !== "string" || text.length === 0 || text.length > 500) {
       throw new HttpError(422, "Write a message of up to 500 characters");
     }
-    messages.unshift({ text });
-    messages.splice(100);
-    news.publish({ text });
+    messages.update((older) => [text, ...older].slice(0, 100));
     return ctx.redirect("/", 303);
   })
   .get("/*", serveDir(new URL("./public", import.meta.url)));

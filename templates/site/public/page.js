@@ -1,11 +1,14 @@
 // @ts-check
 /// <reference lib="dom" />
-/** @import { Message } from "../app.ts" */
+/** @import { Peer } from "@porch/porch/client" */
+/** @import { Api } from "../app.ts" */
+import { connect } from "@porch/porch/client";
 
-new EventSource("/news").onmessage = ({ data }) => {
-  /** @type {Message} */
-  const message = JSON.parse(data);
-  const item = document.createElement("li");
-  item.textContent = message.text;
-  document.querySelector("ul")?.prepend(item);
-};
+/** @type {Peer<Api>} */
+const host = connect();
+/** @param {string} textContent */
+const item = (textContent) => Object.assign(document.createElement("li"), { textContent });
+
+host.live.messages().subscribe((messages) => {
+  document.querySelector("ul")?.replaceChildren(...messages.map(item));
+});
