@@ -5,6 +5,7 @@ import { join, relative } from "node:path";
 import process from "node:process";
 import { test } from "node:test";
 import { fileURLToPath } from "node:url";
+import { newUser, soon, standIns, STAYS } from "../desktop/desktops.ts";
 import { openPage } from "../support/browser.ts";
 import { isBun, runCommand, seeded, tempDir, until } from "../support/mod.ts";
 
@@ -57,7 +58,9 @@ async function build(t, command, extraFiles, env) {
 async function run(t, { path, code, output }) {
   assert.equal(code, 0, output);
   const cwd = tempDir(t, { "notes/a.txt": "first" });
-  const [url] = await runCommand(t, path, ["--print-url"], { cwd }).waitFor(/http:\S+(?=\n)/);
+  const bin = standIns(t, { browser: STAYS });
+  runCommand(t, path, ["--browser", join(bin.dir, "browser")], { cwd, env: newUser(t) });
+  const url = (await soon(() => bin.runs("browser")[0]))[0].slice("--app=".length);
   const tab = await openPage(t, url);
   const [{ name, value }] = await tab.context().cookies();
   const get = (path, headers) =>
