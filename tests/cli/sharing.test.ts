@@ -42,7 +42,8 @@ test("--listing is still a site: an index.html hides its folder's names from eve
   const files = { "a.txt": "", "app/index.html": "home", "app/a2.txt": "", "app/x.js": "" };
   const program = await porch(t, ["--listing"], files);
   assert.deepEqual(await names(program, "/?json&q=txt"), ["a.txt"]);
-  assert.doesNotMatch(await (await program.fetch("/?zip")).text(), /a2\.txt/);
+  const zip = await (await program.fetch("/?zip")).text();
+  assert.deepEqual([zip.includes("a.txt"), zip.includes("a2.txt")], [true, false]);
   for (const path of ["/app/", "/app/?json", "/app/?zip"]) {
     const response = await program.fetch(path);
     assert.equal(response.headers.get("content-security-policy"), null);
