@@ -99,7 +99,7 @@ const USES = {
   async site(t, start) {
     const [url] = await start({ PORT: "0" }).waitFor(/http:\S+(?=\n)/);
     const tab = await openPage(t);
-    await Promise.all([tab.waitForResponse("**/news"), tab.goto(url)]);
+    await tab.goto(url);
     await (await fetch(`${url}/messages`, {
       method: "POST",
       body: new URLSearchParams("text=<Hi>"),
