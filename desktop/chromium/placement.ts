@@ -68,7 +68,8 @@ export async function followPlacement(
   }
   page.bind("porchReportBounds", (text) => isNormal && report(JSON.parse(text)));
   page.inject(REPORT_SCRIPT);
-  await look();
+  // While it is being maximized, it can have the whole screen's size and still count as normal.
+  if (!last?.maximized) await look();
   const timer = setInterval(() => look().catch(() => clearInterval(timer)), POLL_MS);
   unref(timer);
 }
