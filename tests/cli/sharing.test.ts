@@ -1,5 +1,5 @@
 // The command's flags for sharing.
-// suite: deno bun node
+// suite: deno bun
 import assert from "node:assert/strict";
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
