@@ -1,7 +1,7 @@
 import { originalGlobal } from "../../runtime/mod.ts";
 
-/** How long a hub's handlers may keep the event loop to themselves. */
-const TURN_MS = 10;
+/** A hub's handlers may keep the event loop for this long untimed, and as long again timed. */
+const TURN_MS = 5;
 /** The clock is read once for this much work, where a message counts as 1 KiB and its size. */
 const CHECK_BYTES = 16 * 1024;
 const MESSAGE_BYTES = 1024;
@@ -24,6 +24,8 @@ export class Scheduler {
   #work = 0;
   /** Undefined until a turn has had enough work to be worth timing. */
   #turnEndsAt: number | undefined;
+  /** Timing a turn takes a timer, which costs more than a small message. So it is done only now and then. */
+  #untimedUntil = 0;
 
   constructor(maxBytes: number) {
     this.#maxBytes = maxBytes;
@@ -42,13 +44,15 @@ export class Scheduler {
   get hasTime(): boolean {
     if (this.#work < CHECK_BYTES) return this.#hasTime;
     this.#work = 0;
-    return this.#hasTime = performance.now() < this.#timeTurn();
+    const now = performance.now();
+    if (this.#turnEndsAt === undefined && now < this.#untimedUntil) return true;
+    return this.#hasTime = now < this.#timeTurn();
   }
 
   /** Call it before the handler of a message of this size starts. */
   count(bytes: number): void {
     this.#work += bytes + MESSAGE_BYTES;
-    if (this.#work >= CHECK_BYTES) this.#timeTurn();
+    if (bytes >= CHECK_BYTES) this.#timeTurn();
   }
 
   /** Runs a client in a later turn, after the others that wait. */
@@ -66,6 +70,7 @@ export class Scheduler {
 
   #beginTurn(): void {
     this.#turnEndsAt = undefined;
+    this.#untimedUntil = performance.now() + TURN_MS;
     this.#hasTime = true;
     this.#work = 0;
     if (this.#ready.size > 0) this.#timeTurn();

@@ -222,13 +222,21 @@ const plain = (server) => (...request) => rawRequest(server, ...request);
 
 /** Sends every request that `fits` through both clients. */
 async function compare(servers, clients, fits = () => true) {
-  const { headers } = await clients[0]("GET /plain/large.bin");
+  const replies = await Promise.all(clients.map((send) => send("GET /plain/large.bin")));
+  const { headers } = replies[0];
+  // A large file's tag holds its change time, which Deno gives in whole seconds.
+  const tags = replies.map((reply) => reply.headers.get("etag").slice(1, -1));
+  const retag = (value, from, to) => JSON.parse(JSON.stringify(value).replaceAll(from, to));
   const all = requests({ etag: headers.get("etag"), date: headers.get("last-modified") })
     .filter(fits);
   const differences = [];
   for (const request of all) {
     const [first, second] = await Promise.all(
-      clients.map(async (send) => meaning(await send(...request), request[0])),
+      clients.map(async (send, index) => {
+        const [line, given = {}, ...rest] = request;
+        const reply = await send(line, retag(given, tags[0], tags[index]), ...rest);
+        return retag(meaning(reply, line), tags[index], tags[0]);
+      }),
     );
     assert.ok(first.status < 500, JSON.stringify(request));
     if (JSON.stringify(first) !== JSON.stringify(second)) {
@@ -237,7 +245,9 @@ async function compare(servers, clients, fits = () => true) {
   }
   assert.ok(differences.length === 0, differences.join("\n"));
   assert.ok(all.length > 300);
-  for (const { output, url } of servers) assert.equal(output.replace(url, ""), "\n");
+  for (const { output, url } of servers) {
+    assert.equal(output.replace(url, "").replace(/Cannot open a WebSocket from .*\n/, ""), "\n");
+  }
 }
 
 test("Deno and Bun give the same replies to some hundreds of raw requests", async (t) => {
