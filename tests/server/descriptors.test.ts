@@ -7,7 +7,7 @@ import process from "node:process";
 import { test } from "node:test";
 import { fileURLToPath } from "node:url";
 import { lacks } from "../support/display.ts";
-import { isDeno, rawRequest, runCommand, tempDir, until } from "../support/mod.ts";
+import { isDeno, rawRequest, runCommand, sleep, tempDir, until } from "../support/mod.ts";
 import { HANDSHAKE } from "../support/sockets.ts";
 
 const LONG = { timeout: 180_000 };
@@ -84,21 +84,19 @@ test(
       await ask("GET /");
       const crowd = [];
       t.after(() => crowd.forEach((socket) => socket.destroy()));
-      // In groups, each followed by a request, so that the system's queue does not overflow.
-      while (crowd.length < 1100) {
+      const freeDescriptors =
+        async () => (await ask("GET /hog"), Number((await ask("GET /free")).text));
+      // In groups, each followed by a request on a connection that was open before. Counting the free
+      // descriptors makes some engines drop the clients that wait, so it may take more than 1,100.
+      while (crowd.length < 1100 || await freeDescriptors() >= 10) {
+        assert.ok(crowd.length < 5000, `${name} never used up the descriptors`);
         for (let n = 0; n < 50; n++) {
-          crowd.push(
-            connect(host.port, "127.0.0.1").on("error", () => {}).resume(),
-          );
+          crowd.push(connect(host.port, "127.0.0.1").on("error", () => {}).resume());
           if (request) crowd.at(-1).write(request);
         }
+        await sleep(50);
         assert.equal((await ask("GET /")).text, "alive", name);
       }
-      // A connection that was open before is still served, and shows that nothing is left.
-      await until(
-        async () => (await ask("GET /hog"), Number((await ask("GET /free")).text) < 10),
-        60_000,
-      );
       for (const socket of crowd) socket.destroy();
       const isServing = () =>
         rawRequest(host, "GET /own").then(
