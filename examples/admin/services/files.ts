@@ -5,9 +5,11 @@ import { HttpError, LiveValue } from "@porch/porch";
 
 /** The folder of uploaded manuals and firmware. */
 export class Files {
+  readonly root: string;
   readonly #all = new LiveValue<{ name: string; size: number }[]>([]);
 
-  constructor(readonly root: string) {
+  constructor(root: string) {
+    this.root = root;
     mkdirSync(root, { recursive: true });
   }
 
