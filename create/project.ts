@@ -41,27 +41,27 @@ function devArguments(project: Project): string {
   return `--watch main.ts${project.template === "desktop" ? " --dev" : ""}`;
 }
 
-/** What must run before the host can serve its page. */
-function buildStep(project: Project): string {
-  return usesVite(project) ? "vite build && " : "";
-}
-
 function denoTasks(project: Project): Record<string, string> {
   const { name, template, source } = project;
   const allow = template.startsWith("desktop")
     ? "--allow-all"
     : "--allow-net --allow-read --allow-env=PORT";
   const scripts = usesVite(project) ? " web/*.ts" : hasPage(project) ? " public/*.js" : "";
-  // Or the executable would hold all of node_modules, with Vite in it.
+  // Only Vite is read from node_modules, since Deno runs no TypeScript from there.
+  const tools = usesVite(project) ? `${allow} --node-modules-dir=manual` : allow;
+  const build = usesVite(project)
+    ? `deno run ${tools} node_modules/vite/bin/vite.js build && `
+    : "";
+  // Or the executable would hold every package in package.json, with Vite among them.
   const compiler = usesVite(project) && source.kind !== "tarball"
-    ? "DENO_NO_PACKAGE_JSON=1 deno compile --node-modules-dir=none"
+    ? "DENO_NO_PACKAGE_JSON=1 deno compile"
     : "deno compile";
   const include = hasPage(project) ? " --include public" : "";
   return {
-    dev: `deno run ${allow} ${devArguments(project)}`,
-    start: `${buildStep(project)}deno run ${allow} main.ts`,
+    dev: `deno run ${tools} ${devArguments(project)}`,
+    start: `${build}deno run ${allow} main.ts`,
     test: `deno check *.ts${scripts} && deno test ${allow}`,
-    compile: `${buildStep(project)}${compiler} ${allow}${include} --output dist/${name} main.ts`,
+    compile: `${build}${compiler} ${allow}${include} --output dist/${name} main.ts`,
   };
 }
 
@@ -74,8 +74,8 @@ function denoJson(project: Project): string {
   const { template, source } = project;
   return json({
     tasks: denoTasks(project),
-    // Only Vite and a tarball are read from node_modules.
-    nodeModulesDir: source.kind === "tarball" || usesVite(project) ? "manual" : "none",
+    // Only a tarball is read from node_modules.
+    nodeModulesDir: source.kind === "tarball" ? "manual" : "none",
     ...source.kind !== "tarball" && {
       links: source.link && [source.link],
       imports: {
@@ -92,15 +92,16 @@ function denoJson(project: Project): string {
 
 function packageJson(project: Project): string {
   const { name, template, source } = project;
+  const build = usesVite(project) ? "vite build && " : "";
   return json({
     name,
     private: true,
     type: "module",
     scripts: {
       dev: `bun ${devArguments(project)}`,
-      start: `${buildStep(project)}bun main.ts`,
+      start: `${build}bun main.ts`,
       test: "bun test",
-      compile: `${buildStep(project)}bun build --compile main.ts${
+      compile: `${build}bun build --compile main.ts${
         hasPage(project) ? " --asset public" : ""
       } --outfile dist/${name}`,
     },
