@@ -5,6 +5,7 @@ import type { Context } from "../context/types.ts";
 import type { Connection } from "../engines/connection.ts";
 import { cutOff } from "../engines/special_responses.ts";
 import { formatEvent, type ServerEvent } from "../http/sse.ts";
+import { loggable } from "../runtime/descriptors.ts";
 import { unref } from "../runtime/mod.ts";
 
 /** Past this backlog a write waits for the client. */
@@ -139,7 +140,7 @@ export class LiveBody {
   }
 
   #log(why: unknown): void {
-    console.error("Cannot finish the stream for %s:", this.#describe(), why);
+    console.error("Cannot finish the stream for %s:", this.#describe(), loggable(why));
   }
 
   #failAfterFlush(): void {
