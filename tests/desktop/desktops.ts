@@ -40,7 +40,13 @@ export const STAYS = "exec /bin/cat <&3 >/dev/null";
 /** The environment of a user whose home is new. */
 export function newUser(t) {
   const HOME = tempDir(t);
-  return { HOME, TMPDIR: tempDir(t), XDG_CONFIG_HOME: "", XDG_DATA_HOME: "", XDG_CACHE_HOME: "" };
+  return {
+    HOME,
+    TMPDIR: tempDir(t),
+    XDG_CONFIG_HOME: join(HOME, ".config"),
+    XDG_DATA_HOME: join(HOME, ".local/share"),
+    XDG_CACHE_HOME: join(HOME, ".cache"),
+  };
 }
 
 /**
