@@ -1,4 +1,5 @@
 // Each release's programs still type-check, and use all that the release made public.
+// suite: once
 import assert from "node:assert/strict";
 import { spawnSync } from "node:child_process";
 import { readdirSync, readFileSync } from "node:fs";
