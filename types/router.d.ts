@@ -37,29 +37,36 @@ export { type Html, html, type HtmlTag } from "./http/html.ts";
  *
  * @typeParam State The type of `ctx.state`.
  * @typeParam AppUser The type of `ctx.user`.
+ * @typeParam MountParams The parameters of the prefix that it is mounted at, as `ParamsOf` gives them.
  */
-export declare class Router<State extends Untyped = Untyped, AppUser extends User = User> {
+export declare class Router<State extends Untyped = Untyped, AppUser extends User = User, MountParams = unknown> {
     #private;
     /** Makes a router with no routes. */
     constructor();
-    /** Answers a request with no socket. It is bound, so `export default app` serves the router. */
-    readonly fetch: (request: Request) => Promise<Response>;
+    /**
+     * Answers a Request with no socket, or a path such as "/users/7" with the options of `fetch`. It is
+     * bound, so `export default app` serves the router.
+     */
+    readonly fetch: {
+        (path: string | URL, init?: RequestInit): Promise<Response>;
+        (request: Request): Promise<Response>;
+    };
     /** Every route, those of mounted routers included, in the order of adding. */
     get routes(): readonly RouteInfo[];
     /** Adds a route for GET, which answers HEAD too. */
-    get<P extends string>(pattern: P, ...chain: RouteChain<State, P, AppUser>): this;
+    get<P extends string>(pattern: P, ...chain: RouteChain<State, P, AppUser, MountParams>): this;
     /** Adds a route for POST. */
-    post<P extends string>(pattern: P, ...chain: RouteChain<State, P, AppUser>): this;
+    post<P extends string>(pattern: P, ...chain: RouteChain<State, P, AppUser, MountParams>): this;
     /** Adds a route for PUT. */
-    put<P extends string>(pattern: P, ...chain: RouteChain<State, P, AppUser>): this;
+    put<P extends string>(pattern: P, ...chain: RouteChain<State, P, AppUser, MountParams>): this;
     /** Adds a route for PATCH. */
-    patch<P extends string>(pattern: P, ...chain: RouteChain<State, P, AppUser>): this;
+    patch<P extends string>(pattern: P, ...chain: RouteChain<State, P, AppUser, MountParams>): this;
     /** Adds a route for DELETE. */
-    delete<P extends string>(pattern: P, ...chain: RouteChain<State, P, AppUser>): this;
+    delete<P extends string>(pattern: P, ...chain: RouteChain<State, P, AppUser, MountParams>): this;
     /** Adds a route for every method that has none of its own on this pattern. */
-    all<P extends string>(pattern: P, ...chain: RouteChain<State, P, AppUser>): this;
+    all<P extends string>(pattern: P, ...chain: RouteChain<State, P, AppUser, MountParams>): this;
     /** Adds a route for one or more methods. */
-    on<P extends string>(methods: string | readonly string[], pattern: P, ...chain: RouteChain<State, P, AppUser>): this;
+    on<P extends string>(methods: string | readonly string[], pattern: P, ...chain: RouteChain<State, P, AppUser, MountParams>): this;
     /** Adds middleware for every request under this router, misses and OPTIONS included. */
     use(...middleware: Middleware<State, Untyped, AppUser>[]): this;
     /**
@@ -72,12 +79,12 @@ export declare class Router<State extends Untyped = Untyped, AppUser extends Use
      * gets every request under the prefix, with the prefix taken off its URL, so it must add the
      * prefix to its own redirects.
      *
-     * The prefix may have parameters. The child's patterns do not name them, so type its handler as
-     * `(ctx: Context) => …`. A parent's wildcard route still matches under the prefix, but if its
+     * The prefix may have parameters, which the child types as its `MountParams`.
+     * A parent's wildcard route still matches under the prefix, but if its
      * `serveDir` finds no file there, the child answers. Of several routers at one prefix, a miss goes
      * to the first that has a `notFound`, or else to the first.
      */
-    mount<Own extends Untyped, OwnUser extends User = User>(prefix: string, target: Router<Own, OwnUser> | FetchHandler): this;
+    mount<Own extends Untyped, OwnUser extends User = User, OwnParams = unknown>(prefix: string, target: Router<Own, OwnUser, OwnParams> | FetchHandler): this;
     /**
      * Gives the requests for a host name, such as "docs.example.com" or "*.example.com", to a router.
      * This router's middleware still runs, and the name passes the Host check.

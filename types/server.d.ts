@@ -42,6 +42,12 @@ export interface ServeOptions {
      * the others. Default: all four.
      */
     forwardedHeaders?: readonly ForwardedHeader[];
+    /**
+     * How long an idle connection stays open, at least. Keep it above the idle time of a load balancer
+     * in front. 0 is for ever, and Deno's own server never closes one. Default: 75 000 with
+     * `trustProxy`. Otherwise about 10 000 on Bun's own server, and 20 000 on `node:http`.
+     */
+    keepAliveMs?: number;
     /** "node" listens through `node:http`, in place of the runtime's own server. */
     engine?: "node";
     /** Stops the server when it aborts. */

@@ -1,5 +1,6 @@
 /**
- * Responses that are written over time: chunked bodies, server-sent events and long-polling.
+ * Responses that are written over time: chunked bodies, server-sent events and long-polling, and the
+ * feeds that they and a bridge carry.
  *
  * ```ts
  * import { Router } from "@porch/porch/router";
@@ -16,7 +17,12 @@ import type { Context } from "./context/types.ts";
 import type { ServerEvent } from "./http/sse.ts";
 export type { ServerEvent } from "./http/sse.ts";
 export type { ChannelLog, ChannelLogEntry } from "./live/channel/log.ts";
-export { Channel, type ChannelOptions } from "./live/channel/channel.ts";
+export { Channel, type ChannelOptions, type FeedOptions } from "./live/channel/channel.ts";
+export type { ChannelLimits } from "./live/channel/state.ts";
+export { Topics, type TopicsOptions } from "./live/channel/topics.ts";
+export type { FeedTypes } from "./client/feeds/types.ts";
+export type { Feed } from "./live/feed/feed.ts";
+export { LiveValue, type LiveValueOptions, type ReadonlyLiveValue, } from "./live/feed/live_value.ts";
 /** Writes the body of a {@linkcode chunked} response. */
 export interface ChunkWriter {
     /** Aborts when the client leaves or the server stops. */

@@ -11,28 +11,32 @@
  *
  * @module
  */
-import type { Context } from "./context/types.ts";
+import type { Context, User } from "./context/types.ts";
 import { type Backplane } from "./live/hub/backplane.ts";
 import { type HubClient, type SocketData } from "./live/hub/client.ts";
 export type { Backplane } from "./live/hub/backplane.ts";
 export type { HubClient, SocketData } from "./live/hub/client.ts";
-/** The handlers and limits of a {@linkcode WebSocketHub}. */
-export interface HubOptions {
+/**
+ * The handlers and limits of a {@linkcode WebSocketHub}.
+ *
+ * @typeParam AppUser The type of `client.user`.
+ */
+export interface HubOptions<AppUser = User> {
     /** A client has connected. Handlers may be async. If this one fails, the client is closed with 1011. */
-    onOpen?(client: HubClient): void;
+    onOpen?(client: HubClient<AppUser>): void;
     /** A client sent a message. */
-    onMessage?(client: HubClient, data: SocketData): void;
+    onMessage?(client: HubClient<AppUser>, data: SocketData): void;
     /** Runs exactly once for each `onOpen`. The code is 1006 when the peer vanished. */
-    onClose?(client: HubClient, code: number, reason: string): void;
+    onClose?(client: HubClient<AppUser>, code: number, reason: string): void;
     /**
      * One of the handlers above failed, or the backplane did (with no client, and once for each
      * outage). Default: log it.
      */
-    onError?(error: unknown, client: HubClient | undefined): void;
+    onError?(error: unknown, client: HubClient<AppUser> | undefined): void;
     /**
      * Runs one client's handlers one at a time: `onOpen`, each message, `onClose`. Default: false.
      *
-     * Messages that wait count against `maxBufferedBytes`. They are still handled after the client
+     * Messages that wait count against `maxPendingBytes`. They are still handled after the client
      * has left, and until then it counts against `maxConnections`. They are dropped if `onOpen`
      * fails, or if you call `client.close()` or `hub.close()`.
      */
@@ -59,6 +63,28 @@ export interface HubOptions {
     maxMessageBytes?: number;
     /** A client this far behind is closed with 1013. Default: 16 MiB. */
     maxBufferedBytes?: number;
+    /**
+     * When all clients together are this far behind, those that are not catching up are dropped, the
+     * furthest behind first. Default: 256 MiB, or four times `maxBufferedBytes` if that is more.
+     */
+    maxTotalBufferedBytes?: number;
+    /**
+     * How much of one client's messages its async handlers may hold, where each handler counts for
+     * 2 KiB more. Further messages wait, and the hub stops reading from that client. Deno's own server
+     * cannot stop, so it closes with 1013 once as much again is waiting, as every engine does if this
+     * is under 1 MiB. Default: 32 MiB, or with `ordered`, `maxBufferedBytes`.
+     */
+    maxPendingBytes?: number;
+    /**
+     * The same for all clients together, and those that have gone. Past it, `maxPendingBytes` is
+     * 64 KiB. Default: 128 MiB, or four times `maxPendingBytes` if that is more.
+     */
+    maxTotalPendingBytes?: number;
+    /**
+     * How many rooms one client may be in. Once all clients together are in ten times as many, it is
+     * a hundredth of this. A name counts once for each 256 characters. Default: 100 000.
+     */
+    maxRooms?: number;
     /** The browser origins that may connect besides the server's own, or "*" for any. */
     origins?: readonly string[] | "*";
     /**
@@ -73,7 +99,7 @@ export interface BroadcastOptions {
     /** Only the clients in this room. Undefined means everyone, so prefer `sendToRoom`. */
     room?: string | number;
     /** All but this client, or the client with this id. */
-    except?: HubClient | string;
+    except?: HubClient<unknown> | string;
 }
 /**
  * Accepts WebSockets, keeps them in rooms, and frees the dead and the slow.
@@ -84,13 +110,15 @@ export interface BroadcastOptions {
  * const chat = new WebSocketHub({ onMessage: (_client, data) => chat.broadcast(data) });
  * new Router().get("/chat", chat.upgrade);
  * ```
+ *
+ * @typeParam AppUser The type of `client.user`.
  */
-export declare class WebSocketHub {
+export declare class WebSocketHub<AppUser = User> {
     #private;
     /** Makes a hub. Give its `upgrade` a GET route. */
-    constructor(options?: HubOptions);
+    constructor(options?: HubOptions<AppUser>);
     /** The open clients of this process, by id. */
-    get clients(): ReadonlyMap<string, HubClient>;
+    get clients(): ReadonlyMap<string, HubClient<AppUser>>;
     /** The handler that turns a request into a client. */
     readonly upgrade: (ctx: Context) => Response;
     /** Sends to one client of this process. False when there is none with that id. */

@@ -1,3 +1,4 @@
+import type { AtCodecs } from "../client/api_types.ts";
 import type { Context, StandardSchema, Untyped, User } from "../context/types.ts";
 import type { Middleware, ParamsOf } from "../routing/types.ts";
 /** What an endpoint takes and gives. A schema is any Standard Schema: Zod, Valibot, ArkType, ... */
@@ -13,7 +14,8 @@ export interface EndpointSpec {
      *
      * - Text that does not convert, such as `1,5` or a whole number too large to hold exactly, goes
      *   to the schema as it is. So does text for a string, or for a union with one.
-     * - A bare `?name` is true for a boolean.
+     * - Names such as `rows[0][qty]` and `filter.kind` lead into lists and objects.
+     * - A bare `?name` is true for a boolean. An empty `?name=` is absent, or `null` where allowed.
      * - A required list that is absent is empty, and a required nullable field is `null`.
      * - A second value for a field that is not a list is a 422.
      */
@@ -30,7 +32,7 @@ export interface EndpointSpec {
     /**
      * A schema for what the handler returns. A field that it does not name is not sent, unless it
      * allows other fields. A `Response` is sent unchecked. With no schema, a value is sent as from
-     * any handler.
+     * any handler. A Zod codec is encoded, and a File is sent as a file.
      */
     readonly response?: StandardSchema;
     /** The status of a success, from 200 to 299. Default: 200, or 204 if nothing is returned. */
@@ -40,6 +42,11 @@ export interface EndpointSpec {
      * statuses of your middleware too, such as the 429 of `rateLimit`.
      */
     readonly errors?: Readonly<Record<number, string>>;
+    /**
+     * Its name in the OpenAPI document, which a generated client uses for the function. Default: its
+     * key in the API, or its method and path where it has no key of its own.
+     */
+    readonly operationId?: string;
     /** One line for the documentation. */
     readonly summary?: string;
     /** A longer text for the documentation. */
@@ -60,7 +67,7 @@ type Types<Schema> = NonNullable<At<At<Schema, "~standard">, "types">>;
 type At<Value, Key> = Key extends keyof Value ? Value[Key] : unknown;
 type Validated<Schema> = Schema extends StandardSchema<infer Value> ? Value : never;
 /** @internal What a handler may return. */
-export type Returned<Spec> = "response" extends keyof Spec ? Eventually<Side<Spec["response"], "input"> | Response> : unknown;
+export type Returned<Spec> = "response" extends keyof Spec ? Eventually<Side<Spec["response"], "input"> | AtCodecs<Spec["response"], "output", "input"> | Response> : unknown;
 /**
  * @internal `unknown` for any real spec. The compiler reads a handler while it knows only that the
  * spec is an EndpointSpec. Expecting literals then makes it keep the "a" of `{ kind: "a" }`, which an

@@ -3,16 +3,19 @@ import type { JwtClaims } from "./jwt.ts";
 export interface JwksOptions {
     /** Where the provider lists its public keys: the `jwks_uri` of its OpenID configuration. */
     url: string | URL;
-    /** The `iss` that every token must have, exactly. */
-    issuer: string;
-    /** The `aud` that every token must have or list. Without it, a token for any app would do. */
-    audience: string;
+    /** The `iss` that every token must have, exactly. With a list, any of them. */
+    issuer: string | readonly string[];
+    /** The audience that every token must name, or a list to name one of. Else any app's token would do. */
+    audience: string | readonly string[];
+    /** The claim that names the audience. Default: "aud". Cognito's access tokens use "client_id". */
+    audienceClaim?: string;
     /** How far the provider's clock may be from ours. Default: 0. */
     leewayMs?: number;
 }
 /**
- * Verifies the JSON Web Tokens of an identity provider, which are signed with RS256, PS256, ES256
- * or EdDSA with Ed25519. RSA keys need 2048 bits or more. Under `auth`, the claims are the user.
+ * Verifies the JSON Web Tokens of an identity provider, which are signed with RS, PS or ES of any
+ * size, or EdDSA with Ed25519. RSA keys need 2048 bits or more. Under `auth`, the claims are the
+ * user. A logout token is refused, and so is an `at+jwt` access token with no `exp`.
  *
  * It fetches the keys on first use, and when they are 10 minutes old. A token that names an unknown
  * key causes a fetch at most once in 5 seconds, and is refused if the key is still unknown.

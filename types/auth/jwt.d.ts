@@ -52,7 +52,7 @@ export declare class Jwt {
     sign(claims: JwtClaims, options?: JwtSignOptions): Promise<string>;
     /**
      * The claims of a token that is ours and holds now, else null. No token makes it throw. `exp` and
-     * `nbf` are checked where the token has them, and a header with `crit` is refused.
+     * `nbf` are checked where the token has them, and a logout token or a header with `crit` is refused.
      */
     verify(token: string): Promise<JwtClaims | null>;
 }

@@ -23,7 +23,7 @@ export interface BridgePage<PageApi = any> extends Peer<PageApi> {
     evaluate<Result = unknown>(code: string): Promise<Result>;
 }
 /** What a {@linkcode Bridge} exposes, its handlers and its limits. */
-export interface BridgeOptions<PageApi = any> extends PeerLimits, Pick<HubOptions, "maxConnections" | "heartbeatMs" | "origins"> {
+export interface BridgeOptions<PageApi = any> extends PeerLimits, Pick<HubOptions, "maxConnections" | "heartbeatMs" | "origins" | "maxPendingBytes" | "maxTotalPendingBytes" | "maxTotalBufferedBytes"> {
     /**
      * What pages may call. A function makes it for each page, so that it knows who is calling. The
      * members of an array, a function or a getter's result are never reachable.

@@ -13,4 +13,6 @@
  */
 export { link, type LinkPort } from "../client/link.ts";
 export type { CallOptions, Peer, PeerLimits, PeerOptions, Remote, ValueAt, } from "../client/rpc/types.ts";
+export type { FeedHandlers, Live, RemoteFeed } from "../client/feeds/types.ts";
+export { checkedCall } from "./checked_call.ts";
 export { Bridge, type BridgeOptions, type BridgePage } from "./bridge.ts";

@@ -1,7 +1,7 @@
 import type { ApiClient, ApiClientOptions } from "./api_types.ts";
 /**
  * Makes a typed client for an API that `endpoints` serves at `base`. A call rejects only when no
- * answer came.
+ * answer came, or when a value cannot be sent as it is.
  *
  * ```ts no-run
  * import { endpoint } from "@porch/porch/api";

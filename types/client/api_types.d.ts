@@ -1,3 +1,4 @@
+import type { Json } from "./json.ts";
 /** What went wrong with a request: a problem document (RFC 9457). */
 export interface ApiProblem {
     /** The response's status. */
@@ -91,16 +92,36 @@ type Bare<One> = One extends `${infer Name}<${string}` ? Name : One;
 type At<Value, Key> = Key extends keyof Value ? Value[Key] : unknown;
 type Types<Schema> = NonNullable<At<At<Schema, "~standard">, "types">>;
 type Input<Schema> = At<Types<Schema>, "input">;
-type Data<Spec, One> = "response" extends keyof Spec ? Json<At<Types<Spec["response"]>, "output">> : Received<Awaited<At<NonNullable<At<One, "~result">>, "value">>>;
+type Data<Spec, One> = "response" extends keyof Spec ? Sent<AtCodecs<Spec["response"], "input", "output">> : Received<Awaited<At<NonNullable<At<One, "~result">>, "value">>>;
+type Sent<Value> = 0 extends 1 & Value ? Value : Value extends Blob ? Blob : Json<Value, string>;
+/** @internal A schema's type on the side `Rest`, but on the side `Codec` at each Zod codec in it. */
+export type AtCodecs<Schema, Codec, Rest> = Schema extends {
+    _zod: {
+        def: infer Def;
+    };
+} ? [Input<Schema>, At<Types<Schema>, "output">] extends [
+    At<Types<Schema>, "output">,
+    Input<Schema>
+] ? At<Types<Schema>, Rest> : Def extends {
+    reverseTransform: (...args: never) => unknown;
+} ? At<Types<Schema>, Codec> : InsideCodecs<Def, At<Types<Schema>, Rest>, Codec, Rest> : At<Types<Schema>, Rest>;
+type InsideCodecs<Def, Value, Codec, Rest> = Def extends {
+    shape: infer Fields;
+} ? {
+    [Key in keyof Value]: Key extends keyof Fields ? AtCodecs<Fields[Key], Codec, Rest> : Value[Key];
+} : Def extends {
+    element: infer Item;
+} ? AtCodecs<Item, Codec, Rest>[] : Def extends {
+    type: "optional" | "nullable" | "default";
+    innerType: infer Inner;
+} ? Exclude<AtCodecs<Inner, Codec, Rest>, undefined> | Extract<Value, null | undefined> : Def extends {
+    options: readonly (infer Member)[];
+} ? AtCodecs<Member, Codec, Rest> : Def extends {
+    type: "record";
+    valueType: infer Item;
+} ? {
+    [Key in keyof Value]: AtCodecs<Item, Codec, Rest>;
+} : Value;
 /** What arrives for a handler's value. A Response has whatever type it says. */
 type Received<Value> = Value extends Error ? never : Value extends Response ? unknown : Value extends Blob | ArrayBuffer | ArrayBufferView | AsyncIterable<unknown> ? Blob : Json<Value>;
-/** A value after `JSON.stringify` and `JSON.parse`. */
-type Json<Value> = unknown extends Value ? Value : Value extends string | number | boolean | null | undefined ? Value : Value extends void ? undefined : Value extends {
-    toJSON(): infer Text;
-} ? Text : Value extends bigint | symbol | ((...args: never) => unknown) ? never : Value extends ReadonlyMap<unknown, unknown> | ReadonlySet<unknown> ? Record<never, never> : Value extends readonly unknown[] ? {
-    -readonly [Key in keyof Value]: Json<Value[Key]>;
-} : {
-    -readonly [Key in keyof Value as IsMethod<Value[Key]> extends true ? never : Key]: Json<Value[Key]>;
-};
-type IsMethod<Value> = 0 extends 1 & Value ? false : [Value] extends [(...args: never) => unknown] ? true : false;
 export {};

@@ -16,7 +16,7 @@ export interface LinkPort {
  *
  * It works in Deno, Bun and browsers. When the far end reloads and calls `link` again on the same
  * channel, pending calls reject and streams stop. `onDisconnect` and then `onConnect` run, and the
- * same peer serves the new end.
+ * same peer serves the new end, where its subscriptions resume.
  *
  * ```ts
  * import { link } from "@porch/porch/client";

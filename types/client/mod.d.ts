@@ -11,7 +11,8 @@
  *
  * @module
  */
-export { connect, type ConnectOptions } from "./connect.ts";
+export { connect, type ConnectOptions, type HostPeer } from "./connect.ts";
+export type { FeedHandlers, FeedTypes, Live, RemoteFeed } from "./feeds/types.ts";
 export { link, type LinkPort } from "./link.ts";
 export { ReconnectingSocket, type ReconnectingSocketEvents, type ReconnectingSocketOptions, } from "./reconnecting_socket.ts";
 export type { CallOptions, Peer, PeerLimits, PeerOptions, Remote, ValueAt } from "./rpc/types.ts";

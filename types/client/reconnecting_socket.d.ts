@@ -21,6 +21,17 @@ export interface ReconnectingSocketOptions {
     pingText?: string;
     /** How often to send `pingText`, and how long to wait for any answer. Default: 30 000. 0 is off. */
     heartbeatMs?: number;
+    /**
+     * The server answered 401 or 403, or closed with 4401, which counts as 401. The socket then waits
+     * for `reconnect()`. With this option, each failed attempt is followed by a plain GET of the URL,
+     * because a browser hides a handshake's status.
+     */
+    onRefused?(status: number): unknown;
+    /**
+     * Gives more headers for each attempt, such as a cookie or a token. Only outside a browser, which
+     * lets no page set them.
+     */
+    headers?(): Record<string, string>;
 }
 /** The events of a {@linkcode ReconnectingSocket}, by type. */
 export interface ReconnectingSocketEvents {
@@ -35,7 +46,9 @@ export interface ReconnectingSocketEvents {
 }
 /**
  * A WebSocket that connects again until it is closed, and holds what is sent in the meantime.
- * When Back restores a page, it connects again, and queues what the page sends from `pageshow`.
+ * A page that is kept for the Back button disconnects. When Back restores it, it connects again, and
+ * queues what the page sends from `pageshow`. A page that wakes, comes online or becomes visible
+ * checks its connection.
  *
  * ```ts no-run
  * import { ReconnectingSocket } from "@porch/porch/client";
@@ -82,6 +95,8 @@ export declare class ReconnectingSocket extends EventTarget {
      * RangeError when the queue is full, and an Error after `close()`.
      */
     send(data: Parameters<WebSocket["send"]>[0]): void;
+    /** Connects now, in place of the present connection, attempt or wait. Does nothing after `close()`. */
+    reconnect(): void;
     /** Closes for good, and drops the queue. During a wait, it fires no further event. */
     close(code?: number, reason?: string): void;
 }

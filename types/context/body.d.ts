@@ -1,9 +1,15 @@
 import type { Connection } from "../engines/connection.ts";
+import { type Keeping } from "./body_memory.ts";
+import { type BodyBudget } from "./budget.ts";
 /** How much of a body may be read, and how long its sender may pause. */
 export interface BodyLimits {
     readonly maxBytes: number;
     /** 0 is no limit. */
     readonly stallMs: number;
+    /** How many objects and arrays its JSON may hold. */
+    readonly maxObjects?: number;
+    /** Default: the one that the whole process shares. */
+    readonly budget?: BodyBudget;
 }
 export declare const DEFAULT_BODY_LIMITS: BodyLimits;
 type Bytes = Uint8Array<ArrayBuffer>;
@@ -12,6 +18,8 @@ interface ReadOptions {
     signal?: AbortSignal;
     /** Allows reading into one buffer, so that a chunk may last only until the next. */
     reuseBuffer?: boolean;
+    /** For a reader that keeps some of it in memory, which then counts against the budget. */
+    keeping?: Keeping;
 }
 /** The body of one request, read within limits: as it arrives, or whole and as often as asked. */
 export declare class RequestBody {
@@ -28,7 +36,7 @@ export declare class RequestBody {
      */
     check(limits: BodyLimits): number | undefined;
     /** The body as it arrives. It ends without an error only if all of it came. */
-    chunks(limits: BodyLimits, { signal, reuseBuffer }?: ReadOptions): AsyncGenerator<Bytes>;
+    chunks(limits: BodyLimits, options?: ReadOptions): AsyncGenerator<Bytes>;
     /** The body as it arrives, decompressed. What its headers show to be wrong is thrown at once. */
     decodedChunks(limits: BodyLimits, signal?: AbortSignal): AsyncGenerator<Uint8Array>;
     /**
@@ -36,6 +44,11 @@ export declare class RequestBody {
      * put that in Content-Encoding.
      */
     whole<T>(convert: (bytes: Bytes, charset: string | undefined) => T | Promise<T>): Promise<T>;
+    /**
+     * Counts what parsing the body will take against the budget, until the request has ended. `parse`
+     * runs once there is room.
+     */
+    whenRoomFor<T>(bytes: number, parse: () => Promise<T>): Promise<T>;
     /** The whole body as it was sent, for passing on with its headers. */
     asSent(): Promise<Bytes>;
 }

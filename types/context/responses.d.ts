@@ -4,6 +4,7 @@ export type BodyKind = ResponseTemplate & {
     readonly type: string;
 };
 export declare const TEXT: BodyKind;
+export declare const FINAL_TEXT: BodyKind;
 export declare const HTML: BodyKind;
 export declare const JSON_BODY: BodyKind;
 export declare const BYTES: BodyKind;

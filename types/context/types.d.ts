@@ -80,7 +80,8 @@ export interface Context<State = Untyped, Params = Untyped, AppUser = User> {
     readonly pattern: string | undefined;
     /**
      * The client's address. Undefined when there is no socket. `X-Forwarded-For` is read only from the
-     * proxies that `serve` was told to trust.
+     * proxies that `serve` was told to trust. Once the response has ended, this throws unless it was
+     * used before.
      */
     readonly ip: string | undefined;
     /** Aborts when the client leaves or the server stops, and never on success. */
@@ -91,13 +92,16 @@ export interface Context<State = Untyped, Params = Untyped, AppUser = User> {
     readonly state: State;
     /** Set by `auth`. */
     user: AppUser | undefined;
-    /** A request header. It stays readable inside `chunked` and `sse`, but not after the response. */
+    /** A request header. Once the response has ended, this throws unless it was used before. */
     header(name: string): string | undefined;
     /** The first value of a query parameter. */
     query(name: string): string | undefined;
     /** A query parameter as a number. Anything else is a 400. */
     query(name: string, type: "int" | "number"): number | undefined;
-    /** A query parameter as a boolean: `true`, `1`, `on` or bare; `false`, `0` or `off`. */
+    /**
+     * A query parameter as a boolean: `true`, `1`, `on` or bare; `false`, `0` or `off`. An empty
+     * `?name=` is undefined.
+     */
     query(name: string, type: "boolean"): boolean | undefined;
     /** Every value of a query parameter. */
     queries(name: string): string[] | undefined;

@@ -1,4 +1,4 @@
-import type { CallArgs, CallName, CallResult, FileStat, MaybePromise, OpenFlags } from "./types.ts";
+import type { CallArgs, CallName, CallResult, FileStat, FolderEntry, MaybePromise, OpenFlags } from "./types.ts";
 type Call = <Name extends CallName>(name: Name, args: CallArgs<Name>) => MaybePromise<CallResult<Name>>;
 /** Access to the files under one root. Errors have the `code` that `node:fs` gives them. */
 export declare class Disk {
@@ -15,7 +15,10 @@ export declare class Disk {
     /** Does not follow a link. Undefined when nothing is there. */
     lstat(path: string): Promise<FileStat | undefined>;
     realpath(path: string): Promise<string>;
+    /** The names in a folder, in no order. */
     readdir(path: string): Promise<string[]>;
+    /** The same, with their kinds. */
+    entries(path: string): Promise<FolderEntry[]>;
     readFile(path: string): Promise<Uint8Array<ArrayBuffer>>;
     open(path: string, flags: OpenFlags, mode?: number): Promise<DiskFile>;
     mkdir(path: string, options?: {
@@ -26,6 +29,8 @@ export declare class Disk {
     link(from: string, to: string): Promise<void>;
     rename(from: string, to: string): Promise<void>;
     chmod(path: string, mode: number): Promise<void>;
+    /** Sets the modification time. Follows links. */
+    utimes(path: string, mtimeMs: number): Promise<void>;
 }
 /** An open file. Wait for each read or write before the next, and leave its bytes alone until then. */
 export declare class DiskFile {

@@ -11,6 +11,11 @@ export interface FileStat {
     /** The permission bits. */
     readonly mode: number;
 }
+/** A name in a folder. Its kind is also "other" where the file system does not say. */
+export interface FolderEntry {
+    readonly name: string;
+    readonly kind: FileStat["kind"];
+}
 export type OpenFlags = "r" | "r+" | "w" | "wx";
 /**
  * The calls that Porch makes to a disk, with their names and arguments in `node:fs`. They go by name
@@ -20,7 +25,7 @@ export interface DiskCalls<Handle = unknown> {
     stat(path: string): FileStat | undefined;
     lstat(path: string): FileStat | undefined;
     realpath(path: string): string;
-    readdir(path: string): string[];
+    readdir(path: string): FolderEntry[];
     readFile(path: string): Uint8Array<ArrayBuffer>;
     mkdir(path: string, options: {
         recursive?: boolean;
@@ -30,6 +35,7 @@ export interface DiskCalls<Handle = unknown> {
     link(from: string, to: string): void;
     rename(from: string, to: string): void;
     chmod(path: string, mode: number): void;
+    utimes(path: string, accessed: Date, modified: Date): void;
     open(path: string, flags: OpenFlags, mode: number): Handle;
     read(file: Handle, buffer: Uint8Array, offset: 0, length: number, position: number): number;
     write(file: Handle, bytes: Uint8Array, offset: 0, length: number, position: number): number;

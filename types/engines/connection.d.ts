@@ -16,6 +16,8 @@ export interface ResponseTemplate {
     readonly onlyType?: string;
     /** Whether it is always used with the same bytes, as for a cached file. */
     readonly hasFixedBody?: boolean;
+    /** Whether it is for plain text whose headers no middleware will read. */
+    readonly isFinalText?: boolean;
     /** Kept here by Bun's engine. */
     prepared?: {
         headers: Headers;
@@ -42,19 +44,26 @@ export declare abstract class Connection implements RequestLine, Stoppable {
     #private;
     /** Undefined when there is no socket, as under `router.fetch`. */
     readonly server: ServerState | undefined;
-    constructor(server: ServerState | undefined);
+    /** Copied, because it is read several times, and each read of a Request is a native call. */
+    readonly method: string;
+    constructor(method: string, server: ServerState | undefined);
     abstract readonly request: Request;
-    get method(): string;
     get url(): string;
     get secure(): boolean;
     abstract host(authority: string): string | null;
+    /** A request header. The first use must come before the response has ended. */
     header(name: string): string | null;
     /** A cheaper `header`, for a lower-case name and only until the response is delivered. */
     peek(name: string): string | null;
-    /** The client's address. */
+    /** The client's address. The first use must come before the response has ended. */
     get ip(): string | undefined;
-    /** Copies the headers and address, which engines hide once a request has ended. */
+    /**
+     * Copies the headers and address, which Deno and Bun discard when a response ends. Doing that for
+     * every request would slow a small one by a seventh.
+     */
     retain(): void;
+    /** The same for the headers alone. */
+    keepHeaders(): void;
     /** The request under another URL, for a web-standard handler. Its signal is ours. */
     passOn(url: string, body: BodyInit | null): Request;
     /** Takes the request's body, if all of it is known to have arrived and is within `maxBytes`. */
@@ -91,6 +100,8 @@ export declare abstract class Connection implements RequestLine, Stoppable {
     upgradeOnDelivery(upgrade: PendingUpgrade): void;
     /** Makes a request's answer ready for the engine to send. Every answer passes through here. */
     deliver(answer: Answer): Answer;
+    /** Reads a header in a way that makes the engine keep them all. */
+    protected keptHeader(name: string): string | null;
     /** The client's address while the request is open, and undefined after that. */
     protected abstract address(): string | undefined;
     /**

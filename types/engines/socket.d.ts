@@ -18,6 +18,12 @@ export interface RawSocket {
     sendBatch?(batch: Batch): void;
     /** How much has been sent that the network has not taken yet. */
     bufferedBytes(): number;
+    /** The memory that this takes, for an engine where small messages cost far more than their size. */
+    backlogCost?(): number;
+    /** Stops or resumes reading. False, or left out, where the engine cannot. */
+    setPaused?(isPaused: boolean): boolean;
+    /** Drops the connection and its backlog. Left out where the engine cannot. */
+    terminate?(): void;
     /** Closes after what has been sent. */
     close(code: number, reason: string): void;
 }

@@ -1,9 +1,14 @@
 /** Where a single file may come from, and what it is sent as. */
 export interface FileOptions {
-    /** With a root, the path may be a user's text: it cannot leave this folder, even by a link. */
+    /**
+     * With a root, the path may be a user's text: it cannot leave this folder, even by a link.
+     * A root that is given as undefined or "" is an error.
+     */
     root?: string | URL;
     /** Allows names under `root` that start with a dot. */
     dotfiles?: boolean;
+    /** Serves what links under `root` lead to, even if that is outside it. */
+    followLinks?: boolean;
     /**
      * Default: by the file's extension. Text that is not UTF-8 then has no `charset`, so that a
      * browser follows the file's own `<meta charset>`. A file over 128 KiB is judged by its first 64

@@ -5,9 +5,8 @@ import { type FileSource } from "./source.ts";
 /**
  * Answers with one file, with ranges and conditions. A missing file is a 404.
  *
- * A file up to 128 KiB is tagged by its content, and a larger one by its size, inode and times. So
- * two saves of a large file, in place and at one size, share a tag if they fall within one of FAT's
- * 2 s steps, or if a tool puts the old modification time back within the same second.
+ * A file up to 128 KiB is tagged by its content, and a larger one by its size, inode and times.
+ * Where those times are too coarse to tell two saves apart, up to 1 MiB of the content is compared.
  *
  * Clients should prefer the tag to the date, which counts whole seconds. A date that has gone out
  * with two versions no longer resumes a download or gets a 304, but only until the process ends.
@@ -39,5 +38,5 @@ export declare function followFile(ctx: Context, path: string | URL, options?: F
  * ```
  */
 export declare function serveDir(root: string | URL, options?: ServeDirOptions): Handler;
-/** `serveDir`, with HTML for the top of listings, and another file system for tests. */
-export declare function dirHandler(root: string | URL, options: ServeDirOptions, listingHeader?: string, source?: FileSource): Handler;
+/** `serveDir`, with another file system for tests. */
+export declare function dirHandler(root: string | URL, options: ServeDirOptions, source?: FileSource): Handler;

@@ -7,10 +7,14 @@ import type { SocketLimits } from "./limits.ts";
 export interface SocketHandlers {
     open(socket: Socket): void;
     message(data: string | Uint8Array): void;
+    /** The socket's backlog is over {@linkcode BEHIND_BYTES}. Called again as more is sent. */
+    behind?(socket: Socket): void;
     close(code: number, reason: string): void;
     /** The socket never opened: the client left, or middleware sent another response. */
     abandon(): void;
 }
+/** A backlog of this size is worth watching. It is measured each time that this much is sent. */
+export declare const BEHIND_BYTES: number;
 /**
  * The broadcasts that a socket has yet to send. Sockets that got the same broadcasts share one
  * object, so holding a message allocates nothing for each socket.
@@ -31,6 +35,13 @@ export declare class Socket implements Stoppable {
     constructor(raw: RawSocket, server: ServerState, limits: SocketLimits, handlers: SocketHandlers);
     isOpen(): boolean;
     get bufferedBytes(): number;
+    /** The memory that the backlog takes. */
+    get backlogCost(): number;
+    /** Stops reading, though what has been read still arrives. False if the engine cannot. */
+    pause(): boolean;
+    resume(): void;
+    /** Closes a client that is too far behind, and frees its backlog now if the engine can. */
+    drop(): void;
     /** False when the socket is closed, or was closed now for being too far behind. */
     send(data: string | Uint8Array): boolean;
     /** Sends a broadcast of one message. With `holding` it may wait, in which case it joins that list. */

@@ -15,9 +15,9 @@ export type ErrorHandler<State = Untyped, AppUser = User> = (error: unknown, ctx
 /** Any web-standard handler, such as those of `@std/http`. */
 export type FetchHandler = (request: Request) => Response | Promise<Response>;
 /** A route's own middleware, then its handler. */
-export type RouteChain<State, Pattern extends string, AppUser = User> = [
-    ...middleware: Middleware<State, ParamsOf<Pattern>, AppUser>[],
-    handler: Handler<State, ParamsOf<Pattern>, AppUser>
+export type RouteChain<State, Pattern extends string, AppUser = User, MountParams = unknown> = [
+    ...middleware: Middleware<State, ParamsOf<Pattern> & MountParams, AppUser>[],
+    handler: Handler<State, ParamsOf<Pattern> & MountParams, AppUser>
 ];
 /** The type of `ctx.params` for a pattern. */
 export type ParamsOf<Pattern extends string> = string extends Pattern ? Untyped : Pattern extends `${infer Head}/${infer Rest}` ? (Head extends `:${string}` ? ParamsOf<Head> : string extends Head ? Untyped : unknown) & ParamsOf<Rest> : Pattern extends `:${infer Name}<int>` ? {

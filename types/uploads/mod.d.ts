@@ -12,6 +12,6 @@
  * @module
  */
 export type { SavedForm, SavedFormFile, SavedUpload, SaveFormOptions, SaveOptions, SaveUploadOptions, UploadLimits, } from "./options.ts";
-export { type CompletedUpload, type ResumableOptions, resumableUploads } from "./tus/resumable.ts";
+export { type CompletedUpload, type NewUpload, type ResumableOptions, resumableUploads, } from "./tus/resumable.ts";
 export { saveUpload } from "./save.ts";
 export { saveFormFiles } from "./save_form.ts";

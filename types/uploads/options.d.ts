@@ -37,6 +37,8 @@ export interface SaveUploadOptions extends SaveOptions {
      * that reaches an existing name in another case gets 403.
      */
     root?: string | URL;
+    /** Allows names under `root` that start with a dot, except Porch's own, which start with ".porch-". */
+    dotfiles?: boolean;
 }
 /** A file that is whole on the disk. */
 export interface SavedUpload {
@@ -76,9 +78,9 @@ export interface SavedFormFile {
     size: number;
 }
 export declare const SAVE_OPTIONS: readonly ["maxBytes", "stallMs", "overwrite", "keepBoth", "onProgress"];
+/** Throws for an option of the wrong type. */
+export declare function checkSaveTypes(options: SaveOptions): void;
 /** The limits with their defaults. Throws for one that makes no sense. */
 export declare function checkUploadLimits({ maxBytes, stallMs }: UploadLimits): UploadLimits & {
     maxBytes: number;
 };
-/** The absolute path of a folder option. An empty one, as an unset variable gives, is refused. */
-export declare function checkFolder(name: string, folder: string | URL): string;

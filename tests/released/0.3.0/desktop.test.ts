@@ -61,14 +61,14 @@ test("0.3.0: shell refuses what it should not open", async () => {
   await assert.rejects(own.reveal(""), TypeError);
 });
 
-// A shell script stands in for a browser that cannot be controlled, and writes down its arguments.
+// A shell script stands in for a browser whose pipe a policy forbids, and writes down its arguments.
 test(
   "0.3.0: an app opens with what it has stored",
   { skip: process.platform !== "linux" },
   async () => {
     using home = folder({
       browser:
-        '#!/bin/sh\nexec 3>&- 4>&-\necho "$@" > "$0.tmp"\nmv "$0.tmp" "$0.args"\nexec sleep 60\n',
+        '#!/bin/sh\necho "DevTools remote debugging is disallowed by the system admin." >&2\necho "$@" > "$0.tmp"\nmv "$0.tmp" "$0.args"\nexec sleep 60\n',
     });
     for (const kind of ["CONFIG", "DATA", "CACHE"]) {
       process.env[`XDG_${kind}_HOME`] = join(

@@ -1,7 +1,8 @@
+import type { FeedTypes } from "../feeds/types.ts";
 type AnyFunction = (...args: any) => unknown;
 /** What arrives as it was sent. */
 type Whole = string | number | boolean | bigint | null | undefined | void | Date | Error | Blob | ArrayBuffer;
-type Refused = symbol | RegExp | PromiseLike<unknown> | AsyncIterable<unknown> | {
+type Refused = symbol | RegExp | PromiseLike<unknown> | AsyncIterable<unknown> | FeedTypes | {
     readonly [Symbol.toStringTag]: "WeakMap" | "WeakSet" | "WeakRef" | "SharedArrayBuffer";
 };
 /** True if some value of this type can be sent. `Also` is refused too. */

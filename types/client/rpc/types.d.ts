@@ -1,3 +1,4 @@
+import type { Live } from "../feeds/types.ts";
 import type { Arrived, CanCross } from "./crossing.ts";
 /** A value of which nothing is known. Not for public signatures. */
 export type Anything = any;
@@ -8,8 +9,8 @@ export type Anything = any;
  * still call one, as in `remote["phone.call"]()`.
  *
  * What cannot cross has the type `never`: a function that needs a RegExp, for example, or a method
- * of a result. Values are checked to four levels deep. A callback's result must be declared as
- * `void` or as a promise.
+ * of a result. So has one that returns a feed, which is under `live`. Values are checked to four
+ * levels deep. A callback's result must be declared as `void` or as a promise.
  */
 export type Remote<Api> = 0 extends 1 & Api ? any : {
     readonly [Key in keyof Api as Key extends `_${string}` | "then" | "toJSON" | symbol ? never : NonNullable<Api[Key]> extends object ? Key : never]-?: NonNullable<Api[Key]> extends (...args: infer Args) => infer Result ? false extends CanCross<Args, Awaited<Result>> ? never : (...args: Args) => 0 extends 1 & Awaited<Result> ? any : [Awaited<Result>] extends [never] ? Promise<never> : [Awaited<Result>] extends [AsyncIterable<infer Item>] ? Promise<AsyncIterableIterator<Arrived<Item>>> & AsyncIterable<Arrived<Item>> : Promise<Arrived<Awaited<Result>>> : Omit<Remote<NonNullable<Api[Key]>>, "apply" | "call" | "bind">;
@@ -44,6 +45,12 @@ export interface Peer<Api = any> {
     readonly remote: Remote<Api>;
     /** A `remote` whose calls have their own timeout, or can be cancelled. */
     remoteWith(options: CallOptions): Remote<Api>;
+    /**
+     * The far end's functions that return a feed. A call gives a store, and sends nothing until that
+     * is subscribed to. The far function runs for each subscription, and again after each reconnect.
+     * Its arguments may not hold callbacks or signals.
+     */
+    readonly live: Live<Api>;
     /** Whether the far end can be reached now. */
     readonly connected: boolean;
     /**
@@ -56,8 +63,8 @@ export interface Peer<Api = any> {
     /** Writes an accessor of the far end. */
     set<Path extends string>(path: Path, value: ValueAt<Api, Path>): Promise<void>;
     /**
-     * Ends the connection for good. Calls that are pending reject, and streams stop. Messages that
-     * still wait, as behind a Blob, are dropped.
+     * Ends the connection for good. Calls that are pending reject, and streams and subscriptions
+     * stop. Messages that still wait, as behind a Blob, are dropped.
      */
     close(): void;
 }
@@ -67,6 +74,11 @@ export interface CallOptions {
     timeoutMs?: number;
     /** When it aborts, calls and their streams reject with its reason. */
     signal?: AbortSignal;
+    /**
+     * What a call does while there is no connection. Default: "wait", within its timeout. With
+     * "reject" it fails at once with a DisconnectedError, so that a command never runs late.
+     */
+    whenOffline?: "wait" | "reject";
 }
 /** The limits of one {@linkcode Peer}. */
 export interface PeerLimits {
@@ -77,6 +89,13 @@ export interface PeerLimits {
     timeoutMs?: number;
     /** How many of the far end's calls and streams may be running here. Default: 10 000. */
     maxCallsInFlight?: number;
+    /**
+     * While the arguments of the far end's running calls take this much memory here, by an estimate,
+     * further calls reject with a RangeError. Default: 512 MiB.
+     */
+    maxBytesInFlight?: number;
+    /** How many subscriptions the far end may have here. One more fails. Default: 1000. */
+    maxSubscriptions?: number;
     /**
      * The largest call, result, stream item or message. Default: 16 MiB. The sender refuses a larger
      * one with a RangeError. If a page's message is only over its host's limit, the host closes with

@@ -1,4 +1,4 @@
-import { type SocketData } from "./client.ts";
+import type { SocketData } from "./client.ts";
 /**
  * Carries a hub's broadcasts between processes, over a broker such as Redis. A broadcast that fails
  * is not sent again.

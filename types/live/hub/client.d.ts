@@ -1,14 +1,19 @@
 import type { Untyped, User } from "../../context/types.ts";
 import type { Inbox } from "./inbox.ts";
+import type { Rooms } from "./rooms.ts";
 import type { Socket } from "../socket.ts";
 /** A WebSocket message: text or bytes. */
 export type SocketData = string | Uint8Array;
-/** One connection of a {@linkcode WebSocketHub}. Keep your own data for it in a `WeakMap`. */
-export interface HubClient {
+/**
+ * One connection of a {@linkcode WebSocketHub}. Keep your own data for it in a `WeakMap`.
+ *
+ * @typeParam AppUser The type of `user`.
+ */
+export interface HubClient<AppUser = User> {
     /** Random, and unique across processes. */
     readonly id: string;
     /** Whoever `auth` found behind the handshake. */
-    readonly user: User | undefined;
+    readonly user: AppUser | undefined;
     /** The parameters of the route that it connected to. */
     readonly params: Untyped;
     /** The peer's address. */
@@ -21,7 +26,7 @@ export interface HubClient {
     query(name: string): string | undefined;
     /** Sends a message. False when the socket is closed. */
     send(data: SocketData): boolean;
-    /** Enters a room, to get its broadcasts. The names `7` and `"7"` are one room. */
+    /** Enters a room, to get its broadcasts. The names `7` and `"7"` are one room. Throws past `maxRooms`. */
     join(room: string | number): void;
     /** Leaves a room. Closing leaves them all. */
     leave(room: string | number): void;
@@ -30,10 +35,6 @@ export interface HubClient {
 }
 /** Throws unless a value can be sent: a runtime would send an object as "[object Object]". */
 export declare function checkData(data: unknown): void;
-/** The sockets of each room that has any, by {@linkcode roomKey}. */
-export type Rooms = Map<string, Set<Socket>>;
-/** An id is a number in one place and text in another, and both must name the same room. */
-export declare function roomKey(room: string | number): string;
 /** What a client keeps of its handshake. */
 export interface Handshake extends Pick<HubClient, "user" | "params" | "ip" | "protocol"> {
     /** The query, with its "?". */
@@ -46,7 +47,7 @@ export declare class Client implements HubClient {
     readonly params: Untyped;
     readonly ip: string | undefined;
     readonly protocol: string | undefined;
-    constructor(socket: Socket, rooms: Rooms, handshake: Handshake, inbox: Inbox | undefined);
+    constructor(socket: Socket, rooms: Rooms, handshake: Handshake, inbox: Inbox);
     /** Static, so that it is no part of what handlers are given. */
     static socketOf(client: Client): Socket;
     get bufferedBytes(): number;
@@ -54,6 +55,5 @@ export declare class Client implements HubClient {
     send(data: SocketData): boolean;
     join(room: string | number): void;
     leave(room: string | number): void;
-    leaveAll(): void;
     close(code?: number, reason?: string): void;
 }

@@ -1,6 +1,17 @@
 import type { Context } from "../../context/types.ts";
 import { Router } from "../../router.ts";
 import { type SavedUpload, type UploadLimits } from "../options.ts";
+/** A resumable upload that a client asks to start. */
+export interface NewUpload {
+    /** Its size in bytes, or undefined if the client will say later. */
+    size: number | undefined;
+    /** What the client said of it, such as `filename`. It is the client's text, and unchecked. */
+    metadata: Record<string, string>;
+    /** The same values as bytes, and those that are not UTF-8 text, which `metadata` leaves out. */
+    metadataBytes: Record<string, Uint8Array>;
+    /** Whether it is one part of a parallel upload. Most clients send no metadata with a part. */
+    isPartial: boolean;
+}
 /** A resumable upload that has come in full. */
 export interface CompletedUpload extends SavedUpload {
     /** What the client said of it, such as `filename`. It is the client's text, and unchecked. */
@@ -18,10 +29,17 @@ export interface ResumableOptions extends UploadLimits {
      */
     ttlMs?: number;
     /**
+     * Called before any byte is stored. It refuses the upload by throwing, such as an `HttpError`.
+     * A parallel upload calls it for each part, and then for the whole file. An upload that starts
+     * without a size calls it again when the client gives one.
+     */
+    onCreate?(upload: NewUpload, ctx: Context): unknown;
+    /**
      * Called when a file is whole, before the client hears so. It may move or delete the file. If it
      * throws, the client gets the error, and its retry calls this again, or gets 404 if the file is
      * no longer at `path`. A file that one POST made whole is deleted then, because that retry makes
-     * it again. A parallel upload calls this once, for the joined file.
+     * it again. A parallel upload calls this once, for the joined file. If the client gives up,
+     * the file stays in `dir`, and a warning names it when the upload expires.
      */
     onComplete?(upload: CompletedUpload, ctx: Context): unknown;
 }
