@@ -9,57 +9,119 @@ function element(tag, text, properties) {
   return Object.assign(document.createElement(tag), { textContent: text }, properties);
 }
 
-function credentials() {
-  const token = valueOf("token").trim().replace(/^Bearer\s+/i, "");
-  if (token) return { authorization: "Bearer " + token };
-  if (!valueOf("user") && !valueOf("password")) return {};
+/** Where a credential goes, its name there, and its value. */
+function credential(kind) {
+  if (kind === "bearer") {
+    const token = valueOf("token").trim().replace(/^Bearer\s+/i, "");
+    return ["header", "authorization", token && "Bearer " + token];
+  }
+  if (kind !== "basic") return [...kind.split(/ (.*)/, 2), valueOf(kind).trim()];
   const bytes = new TextEncoder().encode(valueOf("user") + ":" + valueOf("password"));
-  return { authorization: "Basic " + btoa(String.fromCharCode(...bytes)) };
+  const text = "Basic " + btoa(String.fromCharCode(...bytes));
+  return ["header", "authorization", bytes.length > 1 && text];
+}
+
+/** The names and values that an input sends. */
+function pairsOf({ dataset: { name, split }, files, value }) {
+  if (files) return [...files].map((file) => [name, file]);
+  if (!split) return value ? [[name, value]] : [];
+  // A blank line among the items keeps its place.
+  const lines = value.trim() ? value.replace(/\n+$/, "").split("\n") : [];
+  if (split === "lines") return lines.map((line) => [name, line]);
+  return lines.filter(Boolean).map((line) => /([^=]*)=?(.*)/.exec(line).slice(1));
+}
+
+function fill(template, name, pairs) {
+  const text = pairs.map(([, value]) => encodeURIComponent(value)).join();
+  if (/^\.{0,2}$/.test(text)) throw new Error(name + ' cannot be "' + text + '" in a URL');
+  return template.replace("{" + name + "}", () => text);
 }
 
 function requestOf(form, signal) {
   let { method, server, path } = form.dataset;
-  const headers = new Headers(credentials());
-  for (const { dataset, value } of document.querySelectorAll("[data-key]")) {
-    if (value) headers.set(dataset.key, value);
-  }
-  const query = new URLSearchParams();
+  const parts = { query: new URLSearchParams(), header: new Headers(), form: new FormData() };
+  const add = (place, name, value) => {
+    if (place === "header" && /[^\t -\xff]/.test(value)) {
+      throw new Error("the " + name + " header can hold only one line of Latin-1 text");
+    }
+    parts[place].append(name, value);
+  };
   let body;
   for (const input of form.querySelectorAll("[data-in]")) {
-    const { name, dataset } = input;
-    const texts = "list" in dataset ? input.value.split("\n") : [input.value];
-    if (dataset.in === "form") body ??= new FormData();
-    for (const value of input.files ?? texts.filter(Boolean)) {
-      // A comma stays, because it separates the items of a list.
-      const escape = () => encodeURIComponent(value).replaceAll("%2C", ",");
-      const fill = (text) => text.replace("{" + name + "}", escape);
-      if (dataset.in === "path" && /^\.\.?$/.test(value)) throw new Error(name + " cannot be " + value);
-      if (dataset.in === "server") server = fill(server);
-      else if (dataset.in === "path") path = fill(path);
-      else if (dataset.in === "query") query.append(name, value);
-      else if (dataset.in === "header") headers.append(name, value);
-      else if (dataset.in === "form") body.append(name, value);
-      else body = value;
-      if (dataset.in === "json") headers.set("content-type", "application/json");
-    }
+    const [{ in: place, name }, pairs] = [input.dataset, pairsOf(input)];
+    if (place === "server") server = fill(server, name, pairs);
+    else if (place === "path") path = fill(path, name, pairs);
+    else if (place in parts) for (const pair of pairs) add(place, ...pair);
+    else body = pairs[0]?.[1];
+    if (place === "form") body = parts.form;
+    if (place === "json" && body) parts.header.set("content-type", "application/json");
+  }
+  // The operation's own input wins, so that nothing goes twice.
+  for (const [place, name, value] of JSON.parse(form.dataset.credentials).map(credential)) {
+    if (value && !parts[place].has(name)) add(place, name, value);
   }
   const url = new URL(server.replace(/\/$/, "") + path, location.href);
-  url.search = query;
-  return new Request(url, { method, headers, body, signal });
+  url.username = url.password = "";
+  url.search = parts.query;
+  const request = new Request(url, { method, headers: parts.header, body, signal, cache: "no-store" });
+  for (const [name] of parts.header) {
+    // Chromium takes User-Agent, and then sends its own.
+    if (request.headers.has(name) && name !== "user-agent") continue;
+    throw new Error("a browser does not let a page set the " + name + " header. Leave it empty, or use curl");
+  }
+  return request;
+}
+
+function fileNameOf({ headers, url }) {
+  const header = headers.get("content-disposition") ?? "";
+  const [, quoted, bare] = /filename=(?:"((?:\\.|[^"])*)"|([^;]+))/i.exec(header) ?? [];
+  const plain = quoted?.replace(/\\(.)/g, "$1") ?? bare;
+  const escaped = /filename\*=utf-8'[^']*'([^;]+)/i.exec(header)?.[1];
+  try {
+    if (escaped || !plain) return decodeURIComponent(escaped ?? new URL(url).pathname.split("/").at(-1));
+  } catch {
+    // Its escapes are broken.
+  }
+  return plain ?? "";
+}
+
+async function offerFile(response, output) {
+  // With no type of its own, so that the browser never runs it as a page of this site.
+  const blob = new Blob([await response.blob()], { type: "application/octet-stream" });
+  const download = fileNameOf(response) || "reply";
+  const text = "Save " + download + " (" + blob.size + " bytes)";
+  if (blob.size > 0) output.append(element("a", text, { href: URL.createObjectURL(blob), download }));
+}
+
+/** Lays JSON out without parsing it, which would round a long number. */
+function indent(json) {
+  let depth = 0;
+  const line = () => "\n" + "  ".repeat(Math.min(Math.max(depth, 0), 40));
+  return json.replace(/"(?:\\.|[^"\\])*"|\[\s*\]|\{\s*\}|[[\]{},:]|\s+/g, (token) => {
+    if (token === "[" || token === "{") return depth++, token + line();
+    if (token === "]" || token === "}") return depth--, line() + token;
+    return token === "," ? token + line() : token === ":" ? ": " : token.trim();
+  });
+}
+
+function decoderOf(type) {
+  try {
+    return new TextDecoderStream(/charset="?([\w-]+)/i.exec(type)?.[1]);
+  } catch {
+    return new TextDecoderStream();
+  }
 }
 
 async function showBody(response, output) {
   const type = response.headers.get("content-type") ?? "";
   if (!response.body) return;
-  if (type && !/^text\/|json|xml/.test(type)) {
-    // With no type of its own, so that the browser never runs it as a page of this site.
-    const blob = new Blob([await response.blob()], { type: "application/octet-stream" });
-    const href = URL.createObjectURL(blob);
-    return output.append(element("a", "Save " + blob.size + " bytes", { href, download: "reply" }));
+  const isText = /^(text\/|[^;]*[/+](json|xml|x-ndjson|yaml|javascript)\s*(;|$))/i.test(type);
+  if (!isText || /^attachment/i.test(response.headers.get("content-disposition"))) {
+    return offerFile(response, output);
   }
   // As it arrives, because a stream of events has no end.
   const view = output.appendChild(element("pre", ""));
-  const reader = response.body.pipeThrough(new TextDecoderStream()).getReader();
+  const reader = response.body.pipeThrough(decoderOf(type)).getReader();
   let text = "";
   for (let part; !(part = await reader.read()).done;) {
     text += part.value;
@@ -68,14 +130,18 @@ async function showBody(response, output) {
     output.append(element("p", "The rest is not shown."));
     return reader.cancel();
   }
-  // Parsing would round a long number.
-  if (!/json/.test(type) || /[:,[]\s*-?\d{16}/.test(text)) return;
   try {
-    view.textContent = JSON.stringify(JSON.parse(text), null, 2);
+    JSON.parse(text);
+    if (/[/+]json/i.test(type)) view.textContent = indent(text);
   } catch {
-    // It stays as it came.
+    // It is not JSON, and stays as it came.
   }
 }
+
+// A quick reply would let the second click of a double click send the request again.
+document.addEventListener("click", (event) => {
+  if (event.detail > 1 && event.target.matches("button")) event.preventDefault();
+});
 
 document.addEventListener("submit", async (event) => {
   event.preventDefault();
@@ -86,16 +152,22 @@ document.addEventListener("submit", async (event) => {
   stop.onclick = () => controller.abort();
   send.disabled = true;
   stop.hidden = output.hidden = false;
+  URL.revokeObjectURL(output.querySelector("a")?.href);
   output.replaceChildren();
+  let request;
   try {
-    const request = requestOf(form, controller.signal);
+    request = requestOf(form, controller.signal);
     output.append(element("small", request.method + " " + request.url));
     const response = await fetch(request);
     const status = (response.status + " " + response.statusText).trim();
     output.append(element("b", status, { className: response.ok ? "good" : "bad" }));
+    if (response.redirected) output.append(element("small", "Redirected to " + response.url));
+    const headers = [...response.headers].map((pair) => pair.join(": ")).join("\n");
+    output.append(element("small", headers, { className: "prose headers" }));
     await showBody(response, output);
   } catch (error) {
-    const text = controller.signal.aborted ? "Stopped." : "The request failed: " + error.message;
+    const what = request ? "The server cannot be reached, or broke off: " : "Not sent: ";
+    const text = controller.signal.aborted ? "Stopped." : what + error.message;
     output.append(element("p", text, { className: "bad" }));
   }
   send.disabled = false;
@@ -161,7 +233,7 @@ textarea { resize: vertical; }
 button { padding: 6px 20px; font-weight: 600; cursor: pointer; }
 button:not([type]) { color: var(--card); background: var(--blue); border-color: var(--blue); }
 button:disabled { opacity: 0.5; cursor: default; }
-output { display: grid; gap: 4px; padding: 10px; background: var(--page); border-radius: 6px; }
+output { display: grid; grid-template-columns: minmax(0, 1fr); gap: 4px; padding: 10px; background: var(--page); border-radius: 6px; }
 pre { max-height: 420px; margin: 0; overflow: auto; white-space: pre-wrap; }
 @media (max-width: 600px) {
   label { grid-template-columns: minmax(0, 1fr); }

@@ -1,7 +1,10 @@
-// A JSON Schema for a person to read: as a list of fields, and as an example to send.
+// A JSON Schema for a person to read.
 import type { Untyped } from "../../context/types.ts";
 import { type Html, html } from "../../http/html.ts";
-import { branchesOf, type JsonSchema, resolve } from "../json_schema.ts";
+import { stringify } from "../components.ts";
+import { type JsonSchema, resolve } from "../json_schema.ts";
+
+const { MAX_SAFE_INTEGER } = Number;
 
 const LIMITS: Record<string, string> = {
   minimum: "at least",
@@ -17,14 +20,6 @@ const LIMITS: Record<string, string> = {
   default: "default",
 };
 
-const SAMPLE_TEXTS: Untyped = {
-  "date-time": "2030-01-31T12:00:00Z",
-  "date": "2030-01-31",
-  "email": "name@example.com",
-  "uri": "https://example.com",
-  "uuid": "123e4567-e89b-42d3-a456-426614174000",
-};
-
 function alternativesOf(schema: JsonSchema): JsonSchema[] | undefined {
   return schema.anyOf ?? schema.oneOf ?? schema.allOf;
 }
@@ -36,7 +31,7 @@ export function typeName(schema: JsonSchema): Html {
     return html`<a href="#schema-${name}">${name}</a>`;
   }
   const values: unknown[] | undefined = schema.const === undefined ? schema.enum : [schema.const];
-  if (values) return html`${values.map((value) => JSON.stringify(value)).join(" or ")}`;
+  if (values) return html`${values.map((value) => stringify(value)).join(" or ")}`;
   const glue = schema.allOf ? " and " : " or ";
   const names = alternativesOf(schema)?.map((one, at) => [at > 0 && glue, typeName(one)]);
   if (names) return html`${names}`;
@@ -58,12 +53,10 @@ export function typeName(schema: JsonSchema): Html {
 export function summary(schema: JsonSchema, required: boolean): Html {
   const limits = Object.entries(LIMITS)
     // Zod gives every whole number these limits.
-    .filter(([key]) =>
-      schema[key] !== undefined && Math.abs(schema[key]) !== Number.MAX_SAFE_INTEGER
-    )
+    .filter(([key]) => ![undefined, MAX_SAFE_INTEGER, -MAX_SAFE_INTEGER].includes(schema[key]))
     .map(([key, words]) => {
       const isSize = schema.format === "binary" && key.endsWith("Length");
-      return `, ${words} ${JSON.stringify(schema[key])}${isSize ? " bytes" : ""}`;
+      return `, ${words} ${stringify(schema[key])}${isSize ? " bytes" : ""}`;
     });
   const pattern = schema.pattern && !schema.format && `, matches ${schema.pattern}`;
   return html`<span class="type">${typeName(schema)}${limits}${pattern}</span>${
@@ -85,41 +78,4 @@ export function fieldList(schema: JsonSchema, root?: Untyped): Html {
     }</li>`
   );
   return html`<ul class="fields">${rows}</ul>`;
-}
-
-/** A value to start from. It leaves out a schema that it is already inside. */
-export function sampleOf(given: JsonSchema, root: Untyped, inside: JsonSchema[] = []): unknown {
-  const [schema = {}] = branchesOf(given, root);
-  const stated = [
-    given.default,
-    given.examples?.[0],
-    schema.examples?.[0],
-    schema.const,
-    schema.enum?.[0],
-  ]
-    .find((value) => value !== undefined);
-  // Schemas that refer to each other have more paths through them than a page can hold.
-  if (stated !== undefined || inside.includes(schema) || inside.length > 4) return stated;
-  const inner = (one: JsonSchema): unknown => sampleOf(one, root, [...inside, schema]);
-  switch ([schema.type].flat()[0]) {
-    case "object":
-      return Object.fromEntries(
-        Object.entries<JsonSchema>(schema.properties ?? {}).map((
-          [name, one],
-        ) => [name, inner(one)]),
-      );
-    case "array":
-      return (schema.prefixItems ?? [schema.items ?? {}]).map(inner)
-        .filter((item: unknown) => item !== undefined);
-    case "string":
-      return SAMPLE_TEXTS[schema.format] ??
-        "text".padEnd(Math.min(schema.minLength ?? 0, 100), "text").slice(0, schema.maxLength);
-    case "integer":
-    case "number":
-      return Math.min(Math.max(1, schema.minimum ?? 1), schema.maximum ?? Infinity);
-    case "boolean":
-      return false;
-    default:
-      return null;
-  }
 }

@@ -36,7 +36,7 @@ async function checkOurPage(t, browser) {
   const send = async (method, path, fields = {}) => {
     const form = page.locator(`form[data-method=${method}][data-path="${path}"]`);
     for (const [name, value] of Object.entries(fields)) {
-      const input = form.locator(`[name="${name}"]`);
+      const input = form.locator(`[data-name="${name}"]`);
       await (typeof value === "string" ? input.fill(value) : input.setInputFiles(value));
     }
     await form.evaluate((form) => form.requestSubmit());
@@ -59,7 +59,6 @@ async function checkOurPage(t, browser) {
   const [, saved] = await send("POST", "/api/photos", { photo, width: "3" });
   assert.deepEqual(JSON.parse(saved), { name: "é.png", text: "bytes", width: 3 });
   assert.deepEqual(await send("GET", "/api/files/{path}", { path: "a/$& #?" }), [200, "a/$& #?"]);
-  await page.getByLabel("Bearer token").fill("");
   await page.getByLabel("User name").fill("ada");
   await page.getByLabel("Password").fill("pässword");
   assert.equal((await send("GET", "/status"))[0], 200);
