@@ -6,15 +6,23 @@
 import { spawn } from "node:child_process";
 import { readFileSync, statSync } from "node:fs";
 import { availableParallelism } from "node:os";
-import { delimiter, dirname, relative, resolve } from "node:path";
+import { delimiter, dirname, join, relative, resolve } from "node:path";
 import process from "node:process";
 import { findTests } from "./find_tests.mjs";
 import { binaries, env, install, installNode, NODE_OPTIONS, root } from "./tools.mjs";
 
+/** Spares each process the stripping of the same types, which takes Node 24 a second. */
+const NODE_COMPILE_CACHE = join(root, "node_modules", ".cache", "node");
+
 const onNode = (binary) => ({
   args: ["--test", "--test-force-exit", "--test-reporter=spec"],
   // A test that runs `node` must get this one, since an older one fails on these options.
-  env: { NODE_OPTIONS, PATH: dirname(binary) + delimiter + env.PATH, PORCH_NODE: binary },
+  env: {
+    NODE_OPTIONS,
+    NODE_COMPILE_CACHE,
+    PATH: dirname(binary) + delimiter + env.PATH,
+    PORCH_NODE: binary,
+  },
   totals: /^ℹ pass (\d+)$[^]*?^ℹ fail (\d+)$/m,
 });
 const RUNTIMES = {

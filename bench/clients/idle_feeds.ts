@@ -6,9 +6,7 @@ const [url, topics] = Bun.argv.slice(2);
 const pages = [];
 let before = 0;
 for (let n = 0; n < 500; n++) {
-  await new Promise<void>((onConnect) =>
-    pages.push(connect({ url, onConnect }))
-  );
+  await new Promise<void>((onConnect) => pages.push(connect({ url, onConnect })));
 }
 for (let n = 0; n < 2; n++) before = await pages[0].remote.heapBytes();
 let count = 0;

@@ -7,9 +7,7 @@ import { runClient } from "../processes.mjs";
 
 /** Downloads 1 GiB, as a zip of 16 files or as the files themselves. */
 async function download({ server, label }) {
-  const paths = label.includes("zip")
-    ? ["/zip"]
-    : Array(16).fill("/files/large.bin");
+  const paths = label.includes("zip") ? ["/zip"] : Array(16).fill("/files/large.bin");
   const sizes = await runClient([
     ...["curl", "-fsS", "--noproxy", "*", "-w", "%{size_download} "],
     ...paths.flatMap((path) => ["-o", "/dev/null", server.url + path]),

@@ -6,8 +6,7 @@ import { EVENTS } from "./feed_events.ts";
 const channel = new Channel();
 const bridge = new Bridge({
   expose: { prices: () => channel },
-  onMessage: (_page, count) =>
-    EVENTS.slice(0, count).forEach((event) => channel.publish(event)),
+  onMessage: (_page, count) => EVENTS.slice(0, count).forEach((event) => channel.publish(event)),
 });
 await serve(new Router().mount("/", bridge.router), {
   port: Number(process.argv[2]),

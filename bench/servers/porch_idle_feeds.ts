@@ -14,8 +14,7 @@ function heapBytes(): number {
 }
 
 const topics = new Topics();
-const follow = (name: number) =>
-  topics.get(name).feed({ snapshot: () => name });
+const follow = (name: number) => topics.get(name).feed({ snapshot: () => name });
 await serve(new Bridge({ expose: { follow, heapBytes } }).router, {
   port: Number(process.argv[2]),
 });

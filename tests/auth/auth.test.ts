@@ -263,7 +263,11 @@ test("permit refuses with no auth above it, and on a public path with no user", 
     .get("/alone", pretend, permit("a"), whoami)
     .get("/public", auth(byRole, { public: ["/*"] }), permit("a"), whoami);
   const server = await start(t, app);
-  await assertProblem(server.fetch("/alone"), 401, /add auth\(\) or basicAuth\(\) above permit\(\)/);
+  await assertProblem(
+    server.fetch("/alone"),
+    401,
+    /add auth\(\) or basicAuth\(\) above permit\(\)/,
+  );
   await assertProblem(server.fetch("/public"), 401, /has no token/);
 });
 

@@ -164,8 +164,7 @@ test("a Standard Schema gives its output, or a 422 that lists the issues", async
     new Router().post("/:n<int>", (ctx) => ctx.readJson(schemas[ctx.params.n])),
   );
   for (const n of schemas.keys()) {
-    const post = (value) =>
-      server.fetch(`/${n}`, { method: "POST", body: JSON.stringify(value) });
+    const post = (value) => server.fetch(`/${n}`, { method: "POST", body: JSON.stringify(value) });
     assert.deepEqual(await (await post({ name: " a ", tags: [] })).json(), {
       name: "a",
       tags: [],
@@ -244,8 +243,7 @@ test("a client that stalls gets a 408, and one that leaves is no fault", async (
     },
   );
   for (const length of [10, 500_000]) {
-    const half =
-      `POST /size HTTP/1.1\r\nHost: localhost\r\nContent-Length: ${length}\r\n\r\nabc`;
+    const half = `POST /size HTTP/1.1\r\nHost: localhost\r\nContent-Length: ${length}\r\n\r\nabc`;
     await assertProblem(raw(server, half), 408, /stalled for 300 ms/);
     const client = await connectRaw(server);
     await client.write(half);

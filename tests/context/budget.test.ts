@@ -5,15 +5,7 @@ import { test } from "node:test";
 import { brotliCompressSync, gzipSync } from "node:zlib";
 import { bodyLimit, proxy, Router, saveFormFiles } from "../../mod.ts";
 import { MIB, post } from "../soak/bodies.ts";
-import {
-  ask,
-  assertProblem,
-  connectRaw,
-  seeded,
-  start,
-  tempDir,
-  until,
-} from "../support/mod.ts";
+import { ask, assertProblem, connectRaw, seeded, start, tempDir, until } from "../support/mod.ts";
 
 const LARGE = Buffer.alloc(2 * MIB, seeded(1).bytes(1021));
 const BUSY = /other bodies take all of the memory/;
@@ -41,8 +33,7 @@ async function startGated(t, options = {}) {
     .post("/bytes", async (ctx) => (await ctx.readBytes()).length)
     .post("/json", async (ctx) => (await ctx.readJson()).length);
   const server = await start(t, app);
-  const send = (path, body, headers) =>
-    server.fetch(path, { method: "POST", body, headers });
+  const send = (path, body, headers) => server.fetch(path, { method: "POST", body, headers });
   /** Has `count` handlers hold a body, one after the other. Gives the function that ends them. */
   async function fill(count, body = { bytes: LARGE }, path = "/hold") {
     const statuses = [];
@@ -200,8 +191,7 @@ test("a body that is larger than the budget passes, and may be parsed twice", as
   const app = new Router().use(bodyLimit(8 * MIB, { maxTotalBytes: MIB }))
     .post(
       "/",
-      async (ctx) =>
-        (await ctx.readJson()).length + (await ctx.readJson()).length,
+      async (ctx) => (await ctx.readJson()).length + (await ctx.readJson()).length,
     );
   const server = await start(t, app);
   const init = {
@@ -219,8 +209,7 @@ test("a body that is larger than the budget passes, and may be parsed twice", as
   }
 });
 
-const HEAD =
-  `POST /bytes HTTP/1.1\r\nHost: localhost\r\nContent-Length: ${LARGE.length}\r\n\r\n`;
+const HEAD = `POST /bytes HTTP/1.1\r\nHost: localhost\r\nContent-Length: ${LARGE.length}\r\n\r\n`;
 
 async function sendMost(t, server) {
   const client = await connectRaw(server);

@@ -461,9 +461,7 @@ test("a redirect escapes the backslash that a browser would read as another host
 test("pattern is the matched route's, with its mounts, and undefined where none matched", async (t) => {
   const seen = [];
   const app = new Router()
-    .use(async (ctx, next) =>
-      void seen.push([ctx.pattern, (await next()).status])
-    )
+    .use(async (ctx, next) => void seen.push([ctx.pattern, (await next()).status]))
     .mount(
       "/teams/:team",
       new Router().get("/users/:id<int>", () => "").get("/files/*", () => ""),

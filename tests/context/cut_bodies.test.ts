@@ -6,13 +6,7 @@ import { join } from "node:path";
 import { test } from "node:test";
 import { connect as connectTls } from "node:tls";
 import { gzipSync } from "node:zlib";
-import {
-  bodyLimit,
-  resumableUploads,
-  Router,
-  saveFormFiles,
-  saveUpload,
-} from "../../mod.ts";
+import { bodyLimit, resumableUploads, Router, saveFormFiles, saveUpload } from "../../mod.ts";
 import { openPage } from "../support/browser.ts";
 import { makeCertificate } from "../support/certificate.ts";
 import { frames } from "../support/http2.ts";
@@ -62,8 +56,7 @@ function readers(dir, stallMs) {
     .post("/ours/form", async (ctx) => take((await ctx.readForm()).get("a")))
     .post(
       "/ours/raw",
-      (ctx) =>
-        saveUpload(ctx, join(dir, "file"), { overwrite: true }).then(saved),
+      (ctx) => saveUpload(ctx, join(dir, "file"), { overwrite: true }).then(saved),
     )
     .post(
       "/ours/files",
@@ -171,9 +164,7 @@ for (
     const { app, seen } = readers(dir, stallMs);
     const server = await start(t, app);
     // A stall limit covers our readers only.
-    const paths = Object.keys(REQUESTS).filter((path) =>
-      !stallMs || path.startsWith("/ours")
-    );
+    const paths = Object.keys(REQUESTS).filter((path) => !stallMs || path.startsWith("/ours"));
     for (let round = 0; round < 2 * ROUNDS; round++) {
       for (const path of paths) {
         const length = 2 +
@@ -209,9 +200,7 @@ for (
         assert.deepEqual(seen.taken, cut ? [] : [text], label);
         if (!cut) continue;
         assert.equal(readFileSync(join(dir, "file"), "utf8"), OLD, label);
-        await until(() =>
-          readdirSync(dir).every((name) => name === "file" || name === "tus")
-        );
+        await until(() => readdirSync(dir).every((name) => name === "file" || name === "tus"));
       }
     }
   });
@@ -258,8 +247,7 @@ test("an upload that Chromium cancels over TLS leaves the old file", async (t) =
   const app = new Router().get("/", (ctx) => ctx.html("<title>Upload</title>"))
     .put("/", (ctx) => {
       // Holds the upload up, so that it is still on its way when the page cancels it.
-      const onProgress = () =>
-        progress ??= page.evaluate(() => globalThis.aborter.abort());
+      const onProgress = () => progress ??= page.evaluate(() => globalThis.aborter.abort());
       return saveUpload(ctx, join(dir, "file"), {
         overwrite: true,
         onProgress,

@@ -3,8 +3,7 @@ import { test } from "node:test";
 import { Router } from "../../mod.ts";
 import { ask, ROUNDS, seeded } from "../support/mod.ts";
 
-const anyText = (random) =>
-  random.join([..."aZ09 ;,=\"'%+&#?/\\\r\n\t\0é表😀", "%41", "%e9"], 8);
+const anyText = (random) => random.join([..."aZ09 ;,=\"'%+&#?/\\\r\n\t\0é表😀", "%41", "%e9"], 8);
 
 test("any text comes back from a cookie, a query and a form, whatever stands beside it", async () => {
   const random = seeded(5);
@@ -14,8 +13,7 @@ test("any text comes back from a cookie, a query and a form, whatever stands bes
       "/get",
       async (
         ctx,
-      ) => (ctx.cookies.clear(),
-        [ctx.cookies.get("a"), [...await ctx.readForm()]]),
+      ) => (ctx.cookies.clear(), [ctx.cookies.get("a"), [...await ctx.readForm()]]),
     );
   for (let round = 0; round < 1000 * ROUNDS; round++) {
     const text = anyText(random);

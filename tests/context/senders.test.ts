@@ -12,14 +12,7 @@ import {
   gzipSync,
 } from "node:zlib";
 import { bodyLimit, Router, saveUpload } from "../../mod.ts";
-import {
-  assertProblem,
-  raw,
-  rawRequest,
-  seeded,
-  start,
-  tempDir,
-} from "../support/mod.ts";
+import { assertProblem, raw, rawRequest, seeded, start, tempDir } from "../support/mod.ts";
 
 const FORM = "application/x-www-form-urlencoded";
 const VALUE = { name: "Jörg", note: "表".repeat(500) };
@@ -43,8 +36,7 @@ async function startReader(t, ...middleware) {
       async (ctx) => Object.fromEntries(await ctx.readForm()),
     );
   const server = await start(t, app);
-  return (path, headers, body) =>
-    rawRequest(server, `POST ${path}`, headers, body);
+  return (path, headers, body) => rawRequest(server, `POST ${path}`, headers, body);
 }
 
 const valueOf = async (reply) => JSON.parse((await reply).text());
@@ -101,8 +93,7 @@ test("compressed data that is cut short or damaged is a 400", async (t) => {
 test("the limit counts decoded bytes, to the byte", async (t) => {
   const post = await startReader(t, bodyLimit(100_000));
   for (const [coding, pack] of CODINGS) {
-    const send = (size) =>
-      post("/size", { "content-encoding": coding }, pack(Buffer.alloc(size)));
+    const send = (size) => post("/size", { "content-encoding": coding }, pack(Buffer.alloc(size)));
     assert.equal(await valueOf(send(100_000)), 100_000);
     await assertProblem(send(100_001), 413, /100000 bytes/);
   }
@@ -192,8 +183,7 @@ test("a sloppy header with one possible meaning is taken", async (t) => {
 
 test("a form's charset field decides only when its bytes are not UTF-8", async (t) => {
   const post = await startReader(t);
-  const send = (body, type = FORM) =>
-    post("/form", { "content-type": type }, body);
+  const send = (body, type = FORM) => post("/form", { "content-type": type }, body);
   for (
     const [body, type] of [
       ["name=J%F6rg&charset=windows-1252"],
@@ -226,8 +216,7 @@ test("a body that is compressed as a transfer coding is refused, not taken as it
     new Router().post("/", (ctx) => ctx.readBytes()),
   );
   const body = gzipSync(TEXT);
-  const head =
-    "POST / HTTP/1.1\r\nHost: localhost\r\nTransfer-Encoding: gzip, chunked\r\n\r\n";
+  const head = "POST / HTTP/1.1\r\nHost: localhost\r\nTransfer-Encoding: gzip, chunked\r\n\r\n";
   const parts = [
     head,
     `${body.length.toString(16)}\r\n`,

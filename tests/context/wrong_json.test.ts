@@ -26,8 +26,7 @@ async function sendersTo(t, body) {
 
 /** Each makes a schema for `{ key: [{ n }] }`, where `check` refines `n`. */
 const LIBRARIES = {
-  Zod: (check) =>
-    z.record(z.string(), z.array(z.object({ n: z.number().refine(check) }))),
+  Zod: (check) => z.record(z.string(), z.array(z.object({ n: z.number().refine(check) }))),
   "Zod Mini": (check) =>
     mini.record(
       mini.string(),
@@ -40,8 +39,7 @@ const LIBRARIES = {
     ),
   "Valibot with JSON Schema": (check) =>
     toStandardJsonSchema(v.pipe(LIBRARIES.Valibot(check), v.check(() => true))),
-  ArkType: (check) =>
-    type({ "[string]": type({ n: type("number").narrow(check) }).array() }),
+  ArkType: (check) => type({ "[string]": type({ n: type("number").narrow(check) }).array() }),
 };
 
 for (const [name, make] of Object.entries(LIBRARIES)) {
@@ -116,9 +114,7 @@ test("stopping early changes no verdict, no output and no first issue", async (t
   const schemas = [
     ...unions,
     z.object({ a: z.array(text).catch([]), b: z.array(z.unknown()) }),
-    z.array(text).refine((items) =>
-      items.every((item) => item.trim() !== "no")
-    ),
+    z.array(text).refine((items) => items.every((item) => item.trim() !== "no")),
     z.array(text.refine((item) => Promise.resolve(item !== "no"))),
     z.tuple([z.unknown()], z.number()),
     z.object({}).catchall(text),
