@@ -1,10 +1,13 @@
 // On a quick disk calls are synchronous, so a loop that awaits them never lets the host run.
-import { nextTurn } from "../runtime/mod.ts";
+import { originalGlobal } from "../runtime/mod.ts";
 
 /** How long all long jobs together may hold the event loop at a time. */
 const SLICE_MS = 8;
 /** A sort handles this many items between two looks at the clock. */
 const RUN_LENGTH = 1024;
+
+// An app's fake timer would never fire, and the line would stand still even once that has gone.
+const immediate = /* @__PURE__ */ originalGlobal("setImmediate");
 
 let sliceEndsAt = 0;
 let lastInLine: Promise<void> | undefined;
@@ -15,9 +18,12 @@ let lastInLine: Promise<void> | undefined;
  */
 export function giveWay(): Promise<void> | undefined {
   if (performance.now() < sliceEndsAt) return undefined;
-  return lastInLine = (lastInLine ?? Promise.resolve()).then(nextTurn).then(() => {
-    sliceEndsAt = performance.now() + SLICE_MS;
-  });
+  return lastInLine = (lastInLine ?? Promise.resolve()).then(nextSlice);
+}
+
+async function nextSlice(): Promise<void> {
+  await new Promise((resolve) => (immediate() ?? setTimeout)(resolve));
+  sliceEndsAt = performance.now() + SLICE_MS;
 }
 
 /** Like `items.map(change)`, without holding the event loop. */

@@ -13,8 +13,15 @@ function listsOf({ ctx }: Visit): ConditionList[] {
   return header === undefined ? [] : parseIf(header);
 }
 
-function validatorsAt(visit: Visit, { path, stat }: Target): Promise<Validators | undefined> {
-  return stat ? validatorsOf(visit.disk, visit.onDisk(path)) : Promise.resolve(undefined);
+/**
+ * A file's tag and date, if the client may know them. A small file's tag follows its content, which a
+ * client that may only upload could otherwise test guesses against.
+ */
+async function validatorsAt(visit: Visit, target: Target): Promise<Validators | undefined> {
+  const maySee = target.allow.some((permission) => permission !== "upload") ||
+    visit.isOwnEmptyFile(target) || holdsOwnFile(visit, target);
+  if (!target.stat || !maySee) return undefined;
+  return await validatorsOf(visit.disk, visit.onDisk(target.path));
 }
 
 async function holds(
@@ -27,11 +34,11 @@ async function holds(
     ? own
     : names && await visit.locate(names).catch(() => undefined);
   const locks = target ? visit.share.locks.covering(target.realPath) : [];
-  // A small file's tag follows its content, which a client could otherwise test guesses against.
-  const maySee = target?.allow.some((permission) => permission !== "upload");
   for (const { kind, value, isNegated } of conditions) {
-    const isMet = kind === "token" ? locks.some(({ token }) => token === value) : Boolean(maySee) &&
-      ownTagsIn(value).includes((await validatorsAt(visit, target!))?.etag ?? "");
+    const isMet = kind === "token"
+      ? locks.some(({ token }) => token === value)
+      : target !== undefined &&
+        ownTagsIn(value).includes((await validatorsAt(visit, target))?.etag ?? "");
     if (isMet === isNegated) return false;
   }
   return true;
@@ -70,6 +77,12 @@ export function heldAmong(visit: Visit, locks: readonly Lock[]): Lock[] {
   const sent = listsOf(visit).flatMap(({ conditions }) => conditions)
     .filter(({ isNegated }) => !isNegated).map(({ value }) => value);
   return locks.filter(({ token, user }) => user === visit.user && sent.includes(token));
+}
+
+/** Whether the request holds the lock on an empty file that its client made a moment ago. */
+export function holdsOwnFile(visit: Visit, { realPath, allow }: Target): boolean {
+  return allow.includes("upload") &&
+    heldAmong(visit, visit.share.locks.covering(realPath)).some((lock) => lock.isOnOwnFile);
 }
 
 /**

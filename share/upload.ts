@@ -6,18 +6,12 @@ import { numbered } from "../uploads/names.ts";
 import { saveUpload } from "../uploads/save.ts";
 import { demand, Denied } from "./access.ts";
 import { explained } from "./changes/failure.ts";
-import { checkConditions, checkLocks, heldAmong } from "./conditions.ts";
+import { checkConditions, checkLocks, heldAmong, holdsOwnFile } from "./conditions.ts";
 import type { NameCheck } from "./listing_types.ts";
 import { joinPath, MAX_PATH_LENGTH, nameOf, namesOf, parentOf } from "./paths.ts";
 import type { Target, Visit } from "./visit.ts";
 
 const MAX_CHECKED_NAMES = 1000;
-
-/** Whether the request holds the lock on an empty file that its client made a moment ago. */
-export function holdsOwnFile(visit: Visit, { realPath, allow }: Target): boolean {
-  return allow.includes("upload") &&
-    heldAmong(visit, visit.share.locks.covering(realPath)).some((lock) => lock.isOnOwnFile);
-}
 
 /** Throws unless the client may store a file at a target, in place of any that is there. */
 export async function checkUpload(visit: Visit, target: Target): Promise<void> {

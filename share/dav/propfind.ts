@@ -1,5 +1,7 @@
+import { partsOf } from "../../context/parts.ts";
 import { byteStream } from "../../context/responses.ts";
 import type { FileStat } from "../../disk/types.ts";
+import { reserveEntries } from "../../files/in_flight.ts";
 import type { Found } from "../../files/root.ts";
 import { readValidators } from "../../files/served_file.ts";
 import { type FileSource, isSameState } from "../../files/source.ts";
@@ -134,6 +136,7 @@ export async function propfind(visit: Visit): Promise<Response> {
     return sendXml(ctx, 403, "error", "<D:propfind-finite-depth/>");
   }
   const entries = kind === "folder" && depth === "1" ? await entriesOf(visit, target, []) : [];
+  reserveEntries(partsOf(ctx).connection, entries.length);
   const start = MULTISTATUS_START + await describe({ ...target, kind });
   const batchAt = async (at: number): Promise<string> => {
     const stated = await withStats(visit, entries.slice(at, at + BATCH), []);

@@ -12,7 +12,7 @@ import { Disk } from "../../disk/disk.ts";
 import { giveWay, sortInTurns } from "../../disk/turns.ts";
 import { reserveEntries } from "../../files/in_flight.ts";
 import { followFile, Router, saveUpload, serveDir } from "../../mod.ts";
-import { serveZip } from "../../share/mod.ts";
+import { fileShare, serveZip } from "../../share/mod.ts";
 import { FileWriter } from "../../uploads/writer.ts";
 import { interceptDisk, systemError } from "../support/disk.ts";
 import { assertProblem, isDeno, seeded, sleep, start, tempDir, until } from "../support/mod.ts";
@@ -102,6 +102,7 @@ test("uploads to a stalled disk buffer 64 MiB between them, and lose nothing", a
 
 test("large zips and listings that nobody reads are bounded together", async (t) => {
   const entries = Array.from({ length: 1001 }, (_, n) => ({ name: `${n}/` }));
+  const folder = tempDir(t, Object.fromEntries(entries.map((_, n) => [n, ""])));
   const { promise: held, resolve } = Promise.withResolvers();
   t.after(resolve);
   let isHeld = false;
@@ -112,15 +113,23 @@ test("large zips and listings that nobody reads are bounded together", async (t)
       return await held;
     })
     .get("/small", (ctx) => serveZip(ctx, entries.slice(1)))
-    .get("/large", (ctx) => serveZip(ctx, entries));
+    .get("/large", (ctx) => serveZip(ctx, entries))
+    .mount("/share", fileShare(folder));
   const server = await start(t, app);
   const status = async (path) => (await server.fetch(path, { method: "HEAD" })).status;
+  const propfind = async (depth) => {
+    const response = await server.fetch("/share/", { method: "PROPFIND", headers: { depth } });
+    await response.arrayBuffer();
+    return response.status;
+  };
   const holder = server.fetch("/held");
   await until(() => isHeld);
   assert.deepEqual([await status("/large"), await status("/small")], [503, 200]);
+  assert.deepEqual([await propfind("1"), await propfind("0")], [503, 207]);
   resolve("done");
   await (await holder).text();
   await until(async () => await status("/large") === 200);
+  await until(async () => await propfind("1") === 207);
 });
 
 test("long jobs take turns with the host, and a sort in turns is stable", async () => {
@@ -134,4 +143,22 @@ test("long jobs take turns with the host, and a sort in turns is stable", async 
   const items = Array.from({ length: 5000 }, (_, at) => ({ at, key: random.int(50) }));
   const compare = (a, b) => a.key - b.key;
   assert.deepEqual(await sortInTurns(items, compare), items.toSorted(compare));
+});
+
+test("a listing and a zip are answered under an app's fake timers", async (t) => {
+  const app = new Router()
+    .get("/zip", (ctx) => serveZip(ctx, [{ name: "a", bytes: "a" }]))
+    .get("/*", serveDir(tempDir(t, { a: "a" }), { listing: true }));
+  await sleep(20); // The time slice of an earlier job has ended.
+  const { setImmediate } = globalThis;
+  globalThis.setImmediate = () => {};
+  try {
+    let answered = 0;
+    for (const path of ["/", "/zip"]) {
+      app.fetch(path).then((response) => response.arrayBuffer()).then(() => answered++);
+    }
+    await until(() => answered === 2);
+  } finally {
+    globalThis.setImmediate = setImmediate;
+  }
 });

@@ -187,3 +187,37 @@ test("another site's page cannot change a share", async (t) => {
   }
   assert.deepEqual(share.contents(), { a: "a" });
 });
+
+test("a client that may only upload cannot test a guess at a file's content by its tag", async (t) => {
+  const files = { a: "the code is 1234" };
+  const root = tempDir(t, files);
+  const reader = new Router().mount("/", fileShare(root));
+  const right = (await reader.fetch("/a", { method: "HEAD" })).headers.get("etag");
+  const wrong = right.replace(/.(?="$)/, (last) => last === "0" ? "1" : "0");
+  const box = new Router().mount("/", fileShare(root, { allow: ["upload"] }));
+  for (const [method, body] of [["MKCOL"], ["LOCK", lockInfo()], ["PUT", "x"]]) {
+    for (
+      const headersFor of [
+        (tag) => ({ "if-match": tag }),
+        (tag) => ({ "if-none-match": tag }),
+        (tag) => ({ "if-match": tag, "if-none-match": "*" }),
+        (tag) => ({ "if": `([${tag}])` }),
+      ]
+    ) {
+      const answer = async (tag) => {
+        const response = await box.fetch("/a", { method, body, headers: headersFor(tag) });
+        assert.ok(response.status >= 400);
+        return `${response.status} ${await response.text()}`;
+      };
+      assert.equal(await answer(right), await answer(wrong), `${method} ${headersFor}`);
+    }
+  }
+});
+
+test("a client that may only upload can fill its own locked file under If-Match", async (t) => {
+  const box = new Router().mount("/", fileShare(tempDir(t), { allow: ["upload"] }));
+  const lock = await box.fetch("/new", { method: "LOCK", body: lockInfo() });
+  const tag = (await box.fetch("/new", { method: "HEAD" })).headers.get("etag");
+  const headers = { "if": `(${lock.headers.get("lock-token")})`, "if-match": tag };
+  assert.equal((await box.fetch("/new", { method: "PUT", body: "x", headers })).status, 204);
+});
