@@ -24,6 +24,7 @@ import {
   parseHostPattern,
 } from "./http/address/host.ts";
 import { checkDelay, checkOptions, checkTypes, show } from "./util/options.ts";
+import { within } from "./util/within.ts";
 import { isBlockedPort } from "./http/address/ports.ts";
 import { Router } from "./router.ts";
 import { Dispatcher } from "./routing/dispatch.ts";
@@ -270,10 +271,5 @@ async function drain(listener: Listener, deadline: () => number): Promise<void> 
   while (isBusy() && performance.now() < deadline()) await sleep(DRAIN_POLL_MS);
   // The last response counts as complete a moment before it is written.
   await sleep(DRAIN_POLL_MS);
-  let timer: ReturnType<typeof setTimeout> | undefined;
-  await Promise.race([
-    listener.close(),
-    new Promise((resolve) => timer = setTimeout(resolve, SOCKET_GRACE_MS)),
-  ]);
-  clearTimeout(timer);
+  await within(SOCKET_GRACE_MS, listener.close());
 }

@@ -61,7 +61,7 @@ export function checkedTable(owner: string, router: object, options: OpenApiOpti
 }
 
 /** The prefix that a router is mounted at in the whole app. */
-export function mountOf({ root, hooks }: Table): Pattern {
+function mountOf({ root, hooks }: Table): Pattern {
   return root.routes.find((route) => route.prefixOf(hooks))!.prefixOf(hooks)!;
 }
 

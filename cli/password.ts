@@ -1,7 +1,7 @@
 import { basicAuth } from "../auth/basic_auth.ts";
 import { isSameDigest, sha256 } from "../auth/crypto.ts";
 import type { Context } from "../context/types.ts";
-import { isV4, parseAddress } from "../http/address/addresses.ts";
+import { clientKey, parseAddress } from "../http/address/addresses.ts";
 import { decodeText } from "../http/body/text.ts";
 import { HttpError } from "../http/errors.ts";
 import type { Middleware } from "../routing/types.ts";
@@ -38,10 +38,8 @@ export function passwordFault(password: string): string | undefined {
   return /[\x00-\x1f\x7f]/.test(password) ? "has a control character" : undefined;
 }
 
-/** One IPv6 host can take any address of its /64. */
 function clientOf({ ip }: Context): string {
-  const address = parseAddress(ip ?? "") ?? 0n;
-  return String(isV4(address) ? address : address >> 64n << 64n);
+  return clientKey(parseAddress(ip ?? "") ?? 0n);
 }
 
 /** Admits any name with this password, and slows a client that keeps sending wrong ones. */

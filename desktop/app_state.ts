@@ -2,6 +2,7 @@
 import { errorCode } from "../http/errors.ts";
 import { builtins } from "../runtime/builtins.ts";
 import { isPlacement, type Placement } from "./chromium/placement.ts";
+import { privateFileWriter } from "./private_file.ts";
 
 /** The contents of app.json. Fields that a later release added are kept as they are. */
 export interface AppState {
@@ -47,14 +48,8 @@ export function rememberPlacement(state: AppState, path: string, placement: Plac
   state.windows = Object.fromEntries([...others, [path, placement]].slice(-MAX_PLACEMENTS));
 }
 
-/** Gives a function that writes the state as it is then, whole or not at all, one write at a time. */
+/** Gives a function that writes the state as it is then. A full disk does not keep the user from the app. */
 export function stateWriter(path: string, state: AppState): () => Promise<void> {
-  const { rename, writeFile } = builtins.fs.promises;
-  let last = Promise.resolve();
-  return () =>
-    last = last.then(async () => {
-      await writeFile(`${path}.tmp`, `${JSON.stringify(state)}\n`, { mode: 0o600, flush: true });
-      await rename(`${path}.tmp`, path);
-      // A full disk should not keep the user from the app.
-    }).catch((error) => console.error(`Cannot write ${path}:`, error));
+  const write = privateFileWriter(path, () => `${JSON.stringify(state)}\n`);
+  return () => write().catch((error) => console.error(`Cannot write ${path}:`, error));
 }

@@ -8,7 +8,7 @@ import type { Server, Socket } from "node:net";
 import { errorCode } from "../http/errors.ts";
 import { builtins } from "../runtime/builtins.ts";
 import { sleep } from "../runtime/mod.ts";
-import { within } from "./programs.ts";
+import { within } from "../util/within.ts";
 
 /** What a later launch hands to the first. */
 export interface Launch {

@@ -1,5 +1,6 @@
 import type { Context, Untyped } from "../context/types.ts";
 import { HttpError } from "../http/errors.ts";
+import { localUrlWithout } from "../http/query.ts";
 import { checkOptions } from "../util/options.ts";
 import { publicPaths } from "../routing/public_paths.ts";
 import type { Middleware } from "../routing/types.ts";
@@ -51,14 +52,6 @@ function isSecret(given: string | undefined, secret: string): boolean {
 /** Browsers share a host's cookies among its ports, so each port needs a name of its own. */
 function cookieName({ port }: URL): string {
   return `${PARAMETER}_${port}`;
-}
-
-function withoutKey({ pathname, search }: URL): string {
-  const rest = search.slice(1).split("&").filter((pair) =>
-    !new URLSearchParams(pair).has(PARAMETER)
-  );
-  // A browser would read a path that starts with two slashes as another host.
-  return pathname.replace(/^\/*/, "/") + (rest.length > 0 ? `?${rest.join("&")}` : "");
 }
 
 function refusal(advice = ""): HttpError {
@@ -133,7 +126,7 @@ export class LaunchGuard {
       // With Strict, the window would come back from another site's sign-in page without it.
       ctx.cookies.set(name, this.#secret, { sameSite: "Lax" });
       ctx.setHeader("cache-control", "no-store");
-      return ctx.redirect(withoutKey(ctx.url), 303);
+      return ctx.redirect(localUrlWithout(ctx.url, PARAMETER), 303);
     }
     if (admitted || this.#isPublic(ctx)) return next();
     if (ctx.method === "GET" && this.#mayBeManifest(ctx)) return onlyManifest(next);

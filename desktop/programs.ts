@@ -29,19 +29,6 @@ export async function launch(
   }
 }
 
-/** What a promise gives, or undefined if it takes longer than `ms`. */
-export async function within<Value>(ms: number, work: Promise<Value>): Promise<Value | undefined> {
-  let timer: ReturnType<typeof setTimeout> | undefined;
-  const late = new Promise<undefined>((resolve) =>
-    timer = setTimeout(() => resolve(undefined), ms)
-  );
-  try {
-    return await Promise.race([work, late]);
-  } finally {
-    clearTimeout(timer);
-  }
-}
-
 /** Says how a program ended, for an error's message. */
 export function describeExit(exit: Exit): string {
   return typeof exit === "number" ? `exited with code ${exit}` : `was ended by ${exit}`;

@@ -1,6 +1,7 @@
 import { builtins } from "../runtime/builtins.ts";
 import { show } from "../util/options.ts";
-import { launch, within } from "./programs.ts";
+import { within } from "../util/within.ts";
+import { launch } from "./programs.ts";
 import { openCommand, revealCommands, type ShellCommand } from "./shell_commands.ts";
 
 /** The type of {@linkcode shell}. */

@@ -30,6 +30,16 @@ export function isReserved(name: string): boolean {
   return /^\.porch-/i.test(name);
 }
 
+/** A new reserved name: for an upload, a copy, or something that is being replaced. */
+export function reservedName(ending: "tmp" | "copy" | "old"): string {
+  return `.porch-${crypto.randomUUID()}.${ending}`;
+}
+
+/** Whether a name is that of an upload which is under way, or which a crash left. */
+export function isUnfinishedUpload(name: string): boolean {
+  return /^\.porch-[\da-f-]{36}\.tmp$/.test(name);
+}
+
 /** Whether a name is one of the dotfiles that are not served. */
 export function isHidden(name: string, dotfiles: boolean): boolean {
   return name[0] === "." &&

@@ -1,4 +1,5 @@
 import type { ByteRange } from "../http/ranges.ts";
+import type { Connection } from "../engines/connection.ts";
 import { cutOff } from "../engines/special_responses.ts";
 import type { DiskFile } from "../disk/disk.ts";
 import type { MaybePromise } from "../disk/types.ts";
@@ -18,6 +19,19 @@ const LOSSES = {
 /** Logs that a response has lost its file, which the client sees only as a failed download. */
 export function reportLoss(path: string, loss: keyof typeof LOSSES): void {
   console.error(`Cannot send the file "${path}": ${LOSSES[loss]}`);
+}
+
+/**
+ * Gives a test of whether a stream goes straight to the socket, so that a chunk may be freed once it
+ * is taken. Middleware that reads or clones the body may keep its chunks, and so may whoever called
+ * `fetch`.
+ */
+export function watchDelivery(connection: Connection, stream: ReadableStream): () => boolean {
+  let goesToSocket = false;
+  if (connection.server?.isOurs) {
+    connection.onDelivery(({ body }) => goesToSocket = body === stream && !stream.locked);
+  }
+  return () => goesToSocket;
 }
 
 /** Options of {@linkcode readStream}. */

@@ -1,12 +1,12 @@
 import type { RequestParts } from "../context/parts.ts";
 import { byteStream } from "../context/responses.ts";
 import type { MaybePromise } from "../disk/types.ts";
-import { allowsRange, checkConditions } from "../http/conditions.ts";
+import { checkConditions } from "../http/conditions.ts";
 import { HttpError } from "../http/errors.ts";
-import { type ByteRange, byteRangeParts, contentRange, parseRange } from "../http/ranges.ts";
+import { type ByteRange, byteRangeParts, contentRange, requestedRanges } from "../http/ranges.ts";
 import type { Connection, ResponseTemplate } from "../engines/connection.ts";
 import { runtime } from "../runtime/mod.ts";
-import { readStream, reportLoss } from "./read_stream.ts";
+import { readStream, reportLoss, watchDelivery } from "./read_stream.ts";
 import type { ServedFile } from "./served_file.ts";
 import { isEmbedded } from "./source.ts";
 
@@ -84,9 +84,8 @@ export function sendFile(
     return reply.empty(status, headers);
   }
 
-  const range = isPlainGet && method === "GET" ? connection.peek("range") : null;
-  const ranges = range !== null && allowsRange(connection.peek("if-range"), validators)
-    ? parseRange(range, size)
+  const ranges = isPlainGet && method === "GET"
+    ? requestedRanges(connection, validators, size)
     : undefined;
   if (
     file.bytes && isPlainGet && method === "GET" && !ranges && !presentation.headers &&
@@ -177,12 +176,8 @@ function streamOf(
   parts: (Uint8Array | ByteRange)[],
   reuses = false,
 ): ReadableStream<Uint8Array> {
-  let goesToSocket = false;
-  const stream = readStream(file, parts, { isTaken: () => goesToSocket, reuses });
-  // Middleware that reads or clones the body may keep its chunks, and so may whoever called `fetch`.
-  if (connection.server?.isOurs) {
-    connection.onDelivery(({ body }) => goesToSocket = body === stream && !stream.locked);
-  }
+  const stream = readStream(file, parts, { isTaken: () => goesToSocket(), reuses });
+  const goesToSocket: () => boolean = watchDelivery(connection, stream);
   return stream;
 }
 

@@ -1,4 +1,5 @@
 // ETags. A small file's follows its content. A large file's is made of its size, inode and times.
+import { giveWay } from "../disk/turns.ts";
 import type { FileStat } from "../disk/types.ts";
 import { sleep } from "../runtime/mod.ts";
 import { BoundedMap } from "../util/bounded_map.ts";
@@ -38,7 +39,7 @@ function hash(bytes: Uint8Array): string {
 export async function contentTag(content: Uint8Array): Promise<string> {
   let version = hash(content.subarray(0, SLICE_BYTES));
   for (let at = SLICE_BYTES; at < content.length; at += SLICE_BYTES) {
-    await sleep(0);
+    await giveWay();
     version = hash(
       new TextEncoder().encode(version + hash(content.subarray(at, at + SLICE_BYTES))),
     );

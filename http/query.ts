@@ -46,6 +46,14 @@ export function findInQuery(
   return undefined;
 }
 
+/** A URL's path and query without one parameter, for a redirect or a form on the same host. */
+export function localUrlWithout({ pathname, search }: URL, name: string): string {
+  const pairs = search ? search.slice(1).split("&") : [];
+  const rest = pairs.filter((pair) => !new URLSearchParams(pair).has(name));
+  // A browser would read a path that starts with two slashes as another host.
+  return pathname.replace(/^\/*/, "/") + (rest.length > 0 ? `?${rest.join("&")}` : "");
+}
+
 const INTEGER = /^[-+]?\d+$/;
 const DECIMAL = /^[-+]?(\d+(\.\d*)?|\.\d+)(e[-+]?\d+)?$/i;
 

@@ -1,3 +1,4 @@
+import { allowsRange, type HeaderSource, type Validators } from "./conditions.ts";
 import { HttpError, quote } from "./errors.ts";
 
 /** The first and last byte of a range, both included. */
@@ -51,6 +52,17 @@ function withoutOverlaps(ranges: ByteRange[]): ByteRange[] {
     else merged.push({ ...range });
   }
   return merged.length === ranges.length ? ranges : merged;
+}
+
+/** The ranges that a GET asks for, or undefined if it gets the whole, as when its `If-Range` fails. */
+export function requestedRanges(
+  request: HeaderSource,
+  validators: Validators,
+  size: number,
+): ByteRange[] | undefined {
+  const header = request.peek("range");
+  const counts = header !== null && allowsRange(request.peek("if-range"), validators);
+  return counts ? parseRange(header, size) : undefined;
 }
 
 export function contentRange({ start, end }: ByteRange, size: number): string {

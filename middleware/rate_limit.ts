@@ -1,5 +1,5 @@
 import type { Context } from "../context/types.ts";
-import { isV4 } from "../http/address/addresses.ts";
+import { clientKey } from "../http/address/addresses.ts";
 import { HttpError } from "../http/errors.ts";
 import { checkLimit, checkOptions } from "../util/options.ts";
 import { clientReader } from "../routing/client.ts";
@@ -156,9 +156,7 @@ export function rateLimit(options: RateLimitOptions): Middleware {
   function addressKey(ctx: Context): string {
     const address = clientOf(ctx)?.address;
     // Clients with no address share one count, so that hiding it gains nothing.
-    if (address === undefined) return "unknown";
-    // One IPv6 host can take any address of its /64.
-    return (isV4(address) ? address : address >> 64n << 64n).toString(36);
+    return address === undefined ? "unknown" : clientKey(address);
   }
 
   function enforce(count: number, remainingMs: number): void {

@@ -1,5 +1,5 @@
 // The clients that a test server hands out, each with a `next` to await.
-import { Inbox } from "./inbox.ts";
+import { MessageQueue } from "./message_queue.ts";
 
 /** An open WebSocket, from {@linkcode TestServer.socket}. */
 export interface TestSocket {
@@ -39,20 +39,20 @@ export function testSocket(
   path: string,
   timeoutMs: number,
 ): Promise<TestSocket> {
-  const inbox = new Inbox<string | Uint8Array>(`the socket at ${path}`, timeoutMs);
+  const queue = new MessageQueue<string | Uint8Array>(`the socket at ${path}`, timeoutMs);
   const closed = Promise.withResolvers<{ code: number; reason: string }>();
   socket.binaryType = "arraybuffer";
   socket.onmessage = ({ data }) =>
-    inbox.add(typeof data === "string" ? data : new Uint8Array(data));
+    queue.add(typeof data === "string" ? data : new Uint8Array(data));
   socket.onclose = ({ code, reason }) => {
-    inbox.end(`it closed with ${code} ${reason}`.trim());
+    queue.end(`it closed with ${code} ${reason}`.trim());
     closed.resolve({ code, reason });
   };
   return new Promise((resolve, reject) => {
     socket.onerror = () => reject(new Error(`Cannot open a socket at ${path}: it was refused`));
     socket.onopen = () =>
       resolve({
-        next: inbox.next,
+        next: queue.next,
         send: (data) => socket.send(data as string),
         close: (code = 1000, reason = "") => socket.close(code, reason),
         closed: closed.promise,
@@ -70,16 +70,16 @@ export async function testEvents(
     const answer = `${response.status} ${(await response.text()).slice(0, 200)}`;
     throw new Error(`Cannot open an event stream at ${path}: the answer was ${answer}`);
   }
-  const inbox = new Inbox<TestEvent>(`the event stream at ${path}`, timeoutMs);
+  const queue = new MessageQueue<TestEvent>(`the event stream at ${path}`, timeoutMs);
   const reader = response.body!.getReader();
-  const closed = readEvents(reader, inbox).then(() => "it ended", () => "it was cut")
-    .then((why) => inbox.end(why));
-  return { next: inbox.next, close: () => void reader.cancel().catch(() => {}), closed };
+  const closed = readEvents(reader, queue).then(() => "it ended", () => "it was cut")
+    .then((why) => queue.end(why));
+  return { next: queue.next, close: () => void reader.cancel().catch(() => {}), closed };
 }
 
 async function readEvents(
   reader: { read(): Promise<{ value?: Uint8Array }> },
-  inbox: Inbox<TestEvent>,
+  queue: MessageQueue<TestEvent>,
 ): Promise<void> {
   const decoder = new TextDecoder();
   let [rest, event, id, data] = ["", "", undefined as string | undefined, [] as string[]];
@@ -93,7 +93,7 @@ async function readEvents(
       else if (name === "event") event = value;
       else if (name === "id") id = value;
       else if (line === "") {
-        if (data.length > 0) inbox.add({ event: event || "message", data: data.join("\n"), id });
+        if (data.length > 0) queue.add({ event: event || "message", data: data.join("\n"), id });
         [event, data] = ["", []];
       }
     }

@@ -5,7 +5,7 @@ import { serve, type Server } from "../server.ts";
 import { checkDelay, checkOptions } from "../util/options.ts";
 import { type TestEvents, testEvents, type TestSocket, testSocket } from "./clients.ts";
 import { CookieStore } from "./cookie_store.ts";
-import { Inbox } from "./inbox.ts";
+import { MessageQueue } from "./message_queue.ts";
 
 /** Options of {@linkcode testServer}. */
 export interface TestServerOptions {
@@ -130,7 +130,7 @@ class TestUser implements TestServer {
     options: ConnectOptions & { url?: string } = {},
   ): Promise<TestPage<HostApi>> {
     const { url: path = "/_bridge" } = options;
-    const messages = new Inbox<unknown>(`the bridge at ${path}`, this.#timeoutMs);
+    const messages = new MessageQueue<unknown>(`the bridge at ${path}`, this.#timeoutMs);
     const connected = Promise.withResolvers<void>();
     const fail = (why: string): void =>
       connected.reject(new Error(`Cannot connect to a bridge at ${path}: ${why}`));

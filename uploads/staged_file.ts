@@ -1,3 +1,4 @@
+import { isUnfinishedUpload, reservedName } from "../files/names.ts";
 import { errorCode, HttpError, quote } from "../http/errors.ts";
 import { builtins } from "../runtime/builtins.ts";
 import type { Disk } from "../disk/disk.ts";
@@ -5,7 +6,6 @@ import { discard, list, remove, rename, setMode } from "./disk.ts";
 import { withFolderLock } from "./locks.ts";
 import { FileWriter } from "./writer.ts";
 
-const TEMPORARY = /^\.porch-[\da-f-]{36}\.tmp$/;
 const ABANDONED_MS = 24 * 60 * 60 * 1000;
 
 const cleanedFolders = /* @__PURE__ */ new Set<string>();
@@ -15,7 +15,7 @@ async function removeAbandoned(disk: Disk, folder: string): Promise<void> {
   if (cleanedFolders.has(folder)) return;
   if (cleanedFolders.size >= 1000) cleanedFolders.clear();
   cleanedFolders.add(folder);
-  for (const name of (await list(disk, folder)).filter((name) => TEMPORARY.test(name))) {
+  for (const name of (await list(disk, folder)).filter(isUnfinishedUpload)) {
     const path = builtins.path.join(folder, name);
     const entry = await disk.lstat(path);
     if (entry && Date.now() - entry.mtimeMs > ABANDONED_MS) await remove(disk, path);
@@ -50,7 +50,7 @@ export class StagedFile {
   static async create(disk: Disk, folder: string): Promise<StagedFile> {
     // The upload does not depend on this, and we may lack the permission to list the folder.
     removeAbandoned(disk, folder).catch(() => {});
-    const path = builtins.path.join(folder, `.porch-${crypto.randomUUID()}.tmp`);
+    const path = builtins.path.join(folder, reservedName("tmp"));
     return new StagedFile(disk, path, new FileWriter(disk, await disk.open(path, "wx")));
   }
 

@@ -1,7 +1,8 @@
 import { builtins } from "../../runtime/builtins.ts";
 import { sleep } from "../../runtime/mod.ts";
+import { within } from "../../util/within.ts";
 import { isProfileInUse, systemFlags } from "../browsers.ts";
-import { describeExit, type Exit, lacksDisplay, launch, NO_DISPLAY, within } from "../programs.ts";
+import { describeExit, type Exit, lacksDisplay, launch, NO_DISPLAY } from "../programs.ts";
 import { hasWindow, Page } from "./page.ts";
 import { cannotControl, DebugPipe, type PipeEvent } from "./pipe.ts";
 import { askToQuit, type BrowserProcess, startProcess, type Tie } from "./process.ts";

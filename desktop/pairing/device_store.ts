@@ -2,6 +2,7 @@ import { randomBytes } from "../../auth/crypto.ts";
 import type { SessionStore } from "../../auth/sessions.ts";
 import { errorCode } from "../../http/errors.ts";
 import { builtins } from "../../runtime/builtins.ts";
+import { privateFileWriter } from "../private_file.ts";
 
 const VERSION = 1;
 
@@ -56,13 +57,12 @@ function readContents(file: string): Contents | undefined {
 export class DeviceStore implements SessionStore {
   /** Tells this host's cookie from those of other programs on the machine. */
   readonly hostId: string;
-  readonly #file: string | undefined;
   readonly #sessions: Map<string, DeviceSession>;
-  #saving: Promise<unknown> = Promise.resolve();
+  readonly #write: (() => Promise<void>) | undefined;
 
   constructor(file: string | undefined) {
     const contents = file === undefined ? undefined : readContents(file);
-    this.#file = file;
+    this.#write = file === undefined ? undefined : privateFileWriter(file, () => this.#toText());
     this.hostId = contents?.hostId ?? randomBytes(4).toString("hex");
     this.#sessions = new Map(Object.entries(contents?.sessions ?? {}));
   }
@@ -97,29 +97,13 @@ export class DeviceStore implements SessionStore {
     return this.#sessions.delete(key!);
   }
 
-  /** One write at a time, each of the latest state. */
-  save(): Promise<void> {
-    const write = async (): Promise<void> => {
-      if (this.#file === undefined) return;
-      const sessions = Object.fromEntries(this.#sessions);
-      const contents: Contents = { v: VERSION, hostId: this.hostId, sessions };
-      await replaceFile(this.#file, `${JSON.stringify(contents, null, 2)}\n`);
-    };
-    return this.#saving = this.#saving.then(write, write);
+  async save(): Promise<void> {
+    await this.#write?.();
   }
-}
 
-/** Writes a private file whole or not at all, and makes its folder. */
-async function replaceFile(path: string, text: string): Promise<void> {
-  const { mkdir, open, rename, rm } = builtins.fs.promises;
-  const temporary = `${path}.${randomBytes(4).toString("hex")}.tmp`;
-  await mkdir(builtins.path.dirname(path), { recursive: true });
-  try {
-    const file = await open(temporary, "wx", 0o600);
-    await file.writeFile(text).then(() => file.sync()).finally(() => file.close());
-    await rename(temporary, path);
-  } catch (error) {
-    await rm(temporary, { force: true }).catch(() => {});
-    throw error;
+  #toText(): string {
+    const sessions = Object.fromEntries(this.#sessions);
+    const contents: Contents = { v: VERSION, hostId: this.hostId, sessions };
+    return `${JSON.stringify(contents, null, 2)}\n`;
   }
 }

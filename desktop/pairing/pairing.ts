@@ -4,6 +4,7 @@ import type { Verifier } from "../../auth/verifier.ts";
 import type { Context } from "../../context/types.ts";
 import { toPath } from "../../files/names.ts";
 import { HttpError } from "../../http/errors.ts";
+import { localUrlWithout } from "../../http/query.ts";
 import { enforceOriginPolicy } from "../../routing/cross_origin.ts";
 import { wrapMiddleware } from "../../routing/traits.ts";
 import type { Middleware, Next } from "../../routing/types.ts";
@@ -42,12 +43,9 @@ const WRONG_CODE = "That code is wrong or has expired. After five wrong codes, a
 
 /** A request's own URL on this host, with this value for our parameter, or without it. */
 function ownUrl({ url }: Context, value?: string): string {
-  const pairs = url.search.slice(1).split("&").filter((pair) =>
-    pair !== "" && !new URLSearchParams(pair).has(PARAMETER)
-  );
-  if (value !== undefined) pairs.push(`${PARAMETER}=${value}`);
-  // A browser would read a path that starts with two slashes as another host.
-  return url.pathname.replace(/^\/*/, "/") + (pairs.length > 0 ? `?${pairs.join("&")}` : "");
+  const rest = localUrlWithout(url, PARAMETER);
+  if (value === undefined) return rest;
+  return `${rest}${rest.includes("?") ? "&" : "?"}${PARAMETER}=${value}`;
 }
 
 /**

@@ -50,8 +50,13 @@ export function bareAddress(text: string): string {
   return bare.includes(":") ? bare.split("%", 1)[0]! : bare;
 }
 
-export function isV4(address: Address): boolean {
+function isV4(address: Address): boolean {
   return address >> 32n === MAPPED;
+}
+
+/** Equal for the addresses that count as one client. One IPv6 host can take any address of its /64. */
+export function clientKey(address: Address): string {
+  return (isV4(address) ? address : address >> 64n << 64n).toString(36);
 }
 
 /** Reads an address or a CIDR range. Undefined when it is malformed. */

@@ -1,5 +1,5 @@
 // The one step in which something gets its name in the share.
-import { isReserved } from "../../files/names.ts";
+import { isReserved, reservedName } from "../../files/names.ts";
 import { child } from "../../files/root.ts";
 import { errorCode, HttpError, quote } from "../../http/errors.ts";
 import { builtins } from "../../runtime/builtins.ts";
@@ -44,7 +44,7 @@ async function swap(visit: Visit, from: string, target: Target): Promise<void> {
   const { disk } = visit;
   const old = await removableParts(visit, target, "replace");
   const to = visit.onDisk(target.path);
-  const aside = child(visit.onDisk(parentOf(target.path)), `.porch-${crypto.randomUUID()}.old`);
+  const aside = child(visit.onDisk(parentOf(target.path)), reservedName("old"));
   // Linux says EXDEV even for a name that does not exist, so the old tree need not move in vain.
   const nothing = child(builtins.path.dirname(from), builtins.path.basename(aside));
   await unless(["ENOENT"], disk.rename(nothing, aside));
@@ -65,7 +65,7 @@ async function swap(visit: Visit, from: string, target: Target): Promise<void> {
  * Renames what is at an absolute path to a target. It replaces something only if the target had
  * something when the request was checked. If it fails, both are as they were.
  */
-export function place(visit: Visit, from: string, checked: Target): Promise<void> {
+function place(visit: Visit, from: string, checked: Target): Promise<void> {
   const { disk } = visit;
   return withName(visit, checked, async (target) => {
     const to = visit.onDisk(target.path);

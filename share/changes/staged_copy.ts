@@ -1,5 +1,6 @@
 import { giveWay } from "../../disk/turns.ts";
 import type { FileStat } from "../../disk/types.ts";
+import { reservedName } from "../../files/names.ts";
 import { child } from "../../files/root.ts";
 import { closeQuietly } from "../../files/source.ts";
 import { setMode, syncFolder } from "../../uploads/disk.ts";
@@ -29,7 +30,7 @@ export class StagedCopy {
 
   /** `source` is an absolute path. */
   constructor(visit: Visit, source: string, to: Location) {
-    this.path = child(visit.onDisk(parentOf(to.path)), `.porch-${crypto.randomUUID()}.copy`);
+    this.path = child(visit.onDisk(parentOf(to.path)), reservedName("copy"));
     this.#visit = visit;
     this.#source = source;
     this.#to = to;

@@ -2,6 +2,7 @@
 import { giveWay } from "../../disk/turns.ts";
 import type { FileStat } from "../../disk/types.ts";
 import { readFolder } from "../../files/folder.ts";
+import { isUnfinishedUpload } from "../../files/names.ts";
 import { child } from "../../files/root.ts";
 import { HttpError, quote } from "../../http/errors.ts";
 import { builtins } from "../../runtime/builtins.ts";
@@ -10,9 +11,6 @@ import { demand, Denied } from "../access.ts";
 import { MAX_ENTRIES, tooMany } from "../entries.ts";
 import { joinPath, nameOf, namesOf } from "../paths.ts";
 import { type Location, notFound, type Visit } from "../visit.ts";
-
-/** An upload that is under way, or that a crash left. Nobody has been told that it is stored. */
-const TEMPORARY = /^\.porch-[\da-f-]{36}\.tmp$/;
 
 /** One part of a tree. */
 export interface Part {
@@ -62,8 +60,9 @@ async function isShown(visit: Visit, path: string, { kind }: Part): Promise<bool
   return (await visit.locate(namesOf(path))).stat !== undefined;
 }
 
+/** Whether a part is an unfinished upload. Nobody has been told that it is stored. */
 export function isTemporary({ below, kind }: Part): boolean {
-  return kind === "file" && TEMPORARY.test(nameOf(below));
+  return kind === "file" && isUnfinishedUpload(nameOf(below));
 }
 
 /** The parts of a tree, or an error unless the share shows them all and the client may remove them. */

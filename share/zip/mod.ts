@@ -3,10 +3,11 @@ import type { Context } from "../../context/types.ts";
 import type { Connection } from "../../engines/connection.ts";
 import { cutOff } from "../../engines/special_responses.ts";
 import { reserveEntries } from "../../files/in_flight.ts";
-import { allowsRange, checkConditions } from "../../http/conditions.ts";
+import { watchDelivery } from "../../files/read_stream.ts";
+import { checkConditions } from "../../http/conditions.ts";
 import { disposition } from "../../http/disposition.ts";
 import { HttpError } from "../../http/errors.ts";
-import { type ByteRange, contentRange, parseRange } from "../../http/ranges.ts";
+import { type ByteRange, contentRange, requestedRanges } from "../../http/ranges.ts";
 import { checkOptions, checkTypes } from "../../util/options.ts";
 import { checkEntries, type ZipEntry } from "./entries.ts";
 import { CHUNK_BYTES, type Layout, layOut } from "./layout.ts";
@@ -27,7 +28,6 @@ function streamOf(connection: Connection, layout: Layout, range: ByteRange): Rea
   let left = range.end + 1 - range.start;
   let piece: Uint8Array = new Uint8Array(0);
   let chunk: Uint8Array<ArrayBuffer> | undefined;
-  let goesToSocket = false;
   let hasEnded = false;
 
   function end(): void {
@@ -49,7 +49,7 @@ function streamOf(connection: Connection, layout: Layout, range: ByteRange): Rea
   const stream: ReadableStream<Uint8Array> = new ReadableStream({
     async pull(controller) {
       // This frees a chunk as soon as it is sent, where the garbage collector would wait.
-      if (goesToSocket) chunk?.buffer.transfer(0);
+      if (goesToSocket()) chunk?.buffer.transfer(0);
       try {
         await fill(chunk = new Uint8Array(Math.min(left, CHUNK_BYTES)));
         left -= chunk.length;
@@ -65,10 +65,7 @@ function streamOf(connection: Connection, layout: Layout, range: ByteRange): Rea
     },
     cancel: end,
   }, { highWaterMark: 0 });
-  // Middleware that reads or clones the body may keep its chunks, and so may whoever called `fetch`.
-  if (connection.server?.isOurs) {
-    connection.onDelivery(({ body }) => goesToSocket = body === stream && !stream.locked);
-  }
+  const goesToSocket = watchDelivery(connection, stream);
   return stream;
 }
 
@@ -113,10 +110,7 @@ export async function serveZip(
   if (status === 412) {
     throw new HttpError(412, "Cannot send the zip: its files have changed. Download it again");
   }
-  const asked = method === "GET" ? connection.peek("range") : null;
-  const ranges = asked !== null && allowsRange(connection.peek("if-range"), validators)
-    ? parseRange(asked, size)
-    : undefined;
+  const ranges = method === "GET" ? requestedRanges(connection, validators, size) : undefined;
   // A server may answer any range with the whole, and no download asks for several.
   const part = ranges?.length === 1 ? ranges[0] : undefined;
   const range = part ?? { start: 0, end: size - 1 };

@@ -3,7 +3,6 @@ import { type Disk, diskAt } from "../../disk/disk.ts";
 import { giveWay } from "../../disk/turns.ts";
 import { quote } from "../../http/errors.ts";
 import { parseMetadata, textValues } from "../../http/tus.ts";
-import { sleep } from "../../runtime/mod.ts";
 import { list, makeFolder, remove, rename, syncFolder, unless } from "../disk.ts";
 import { StagedFile } from "../staged_file.ts";
 import { isLocked, withLock } from "../locks.ts";
@@ -122,7 +121,7 @@ export class TusStore {
         await writer.write(bytes);
         at += bytes.length;
         // On a fast disk both calls are synchronous, and a large file would freeze the host.
-        await sleep(0);
+        await giveWay();
       }
     } finally {
       await file.close();

@@ -1,5 +1,5 @@
 /** What has arrived on one connection, for a test to take in order. */
-export class Inbox<T> {
+export class MessageQueue<T> {
   readonly #name: string;
   readonly #timeoutMs: number;
   readonly #items: T[] = [];
