@@ -49,7 +49,7 @@ export function typesOf(schema: JsonSchema, root: Untyped): Set<string> {
 }
 
 /** The schema of the items of a list or tuple. */
-function itemsOf(schema: JsonSchema, root: Untyped): JsonSchema {
+export function itemsOf(schema: JsonSchema, root: Untyped): JsonSchema {
   const branches = branchesOf(schema, root);
   return {
     anyOf: branches.flatMap(({ prefixItems = [], items }) => prefixItems.concat(items || [])),
