@@ -10,11 +10,17 @@ export const MAX_ISSUES = 100;
 const VALIBOT_QUESTIONS = 50 * MAX_ISSUES;
 /** ArkType joins each issue's path into one text, so long keys count against this. */
 const ARKTYPE_PATH_CHARS = 1024 * 1024;
+/** A function that makes a new schema at each level never ends. */
+const MAX_NODES = 10_000;
 
 // deno-lint-ignore no-explicit-any
 type Method = (this: any, first: any, second: any) => unknown;
 /** Puts a wrapper in place of a method, if there is such a method. */
-type Wrap = (owner: Untyped, name: string, wrapper: (original: Method) => Method) => void;
+type Wrap = (
+  owner: Untyped,
+  name: string,
+  wrapper: (original: Method) => Method,
+) => void;
 
 /** The kinds of Zod schema that repeat a part for each item, and the names of those parts. */
 const ZOD_REPEATED: Record<string, readonly string[] | undefined> = {
@@ -30,30 +36,43 @@ const ZOD_REPEATED: Record<string, readonly string[] | undefined> = {
 function zodNodes(schema: Untyped): Untyped[] {
   const nodes = new Set<Untyped>(schema._zod ? [schema._zod] : []);
   for (const node of nodes) {
-    // A function that makes a new schema at each level never ends.
-    if (nodes.size > 10_000) break;
+    if (nodes.size > MAX_NODES) break;
     const { def } = node;
     // The other getters, such as that of a default value, may run the app's code.
-    const plain = Object.values(Object.getOwnPropertyDescriptors(def)).map(({ value }) => value);
+    const plain = Object.values(Object.getOwnPropertyDescriptors(def)).map((
+      { value },
+    ) => value);
     const lazy = def.type === "lazy" ? [node.innerType] : [];
-    for (const part of [...plain.flat(), ...Object.values(def.shape ?? {}), ...lazy]) {
+    for (
+      const part of [
+        ...plain.flat(),
+        ...Object.values(def.shape ?? {}),
+        ...lazy,
+      ]
+    ) {
       if (part?._zod?.run) nodes.add(part._zod);
     }
   }
   // An intersection may forgive the keys that a record on one side has refused.
   for (const { def } of [...nodes]) {
-    for (const side of def.type === "intersection" ? [def.left, def.right] : []) {
+    for (
+      const side of def.type === "intersection" ? [def.left, def.right] : []
+    ) {
       if (side._zod.def.type === "record") nodes.delete(side._zod);
     }
   }
-  return [...nodes].filter(({ def }) => ZOD_REPEATED[def.type]?.some((name) => def[name]));
+  return [...nodes].filter(({ def }) =>
+    ZOD_REPEATED[def.type]?.some((name) => def[name])
+  );
 }
 
 /** Zod's own `abortEarly` misses records, and checks such as `min`. So a full list skips its rest. */
 function stopZod(schema: Untyped, wrap: Wrap): void {
   const lists = cached(schema, zodNodes);
   const items = new Set<Untyped | undefined>(
-    lists.flatMap(({ def }) => ZOD_REPEATED[def.type]!.map((name) => def[name]?._zod)),
+    lists.flatMap(({ def }) =>
+      ZOD_REPEATED[def.type]!.map((name) => def[name]?._zod)
+    ),
   );
   // An issue that does not say `continue` keeps the refinements above from seeing skipped items.
   const skipped = { code: "custom", message: "The rest was not checked" };
@@ -72,9 +91,39 @@ function stopZod(schema: Untyped, wrap: Wrap): void {
   for (const node of items) {
     wrap(node ?? {}, "run", (run) => (payload, context) => {
       if (!(list?.issues.length >= MAX_ISSUES)) return run(payload, context);
-      if (list!.issues.at(-1).message !== skipped.message) list!.issues.push({ ...skipped });
+      if (list!.issues.at(-1).message !== skipped.message) {
+        list!.issues.push({ ...skipped });
+      }
       return payload;
     });
+  }
+}
+
+/** A Zod 3 schema and every schema inside it. */
+function zod3Nodes(schema: Untyped): Untyped[] {
+  const nodes = new Set([schema]);
+  for (const { _def: def } of nodes) {
+    if (nodes.size > MAX_NODES) break;
+    const parts = [
+      ...Object.values(def).flat(),
+      ...Object.values(def.shape?.() ?? {}),
+    ];
+    for (const part of [...parts, def.getter?.()]) {
+      if (part?._parse) nodes.add(part);
+    }
+  }
+  return [...nodes];
+}
+
+/** In Zod 3, all parts add to one list. A union's branch and a `catch` have lists of their own. */
+function stopZod3(schema: Untyped, wrap: Wrap): void {
+  const aborted = { status: "aborted" };
+  for (const node of cached(schema, zod3Nodes)) {
+    wrap(node, "_parse", (parse) =>
+      function (input) {
+        const isFull = input.parent?.common?.issues?.length >= MAX_ISSUES;
+        return isFull ? aborted : parse.call(this, input, undefined);
+      });
   }
 }
 
@@ -82,7 +131,8 @@ function stopZod(schema: Untyped, wrap: Wrap): void {
 function valibotNodes(schema: Untyped): Untyped[] {
   if (schema["~run"]) return [schema];
   const nodes = new Set<Untyped>();
-  const overrideSchema = ({ valibotSchema }: Untyped): void => void nodes.add(valibotSchema);
+  const overrideSchema = ({ valibotSchema }: Untyped): void =>
+    void nodes.add(valibotSchema);
   schema["~standard"].jsonSchema?.input({
     target: "draft-2020-12",
     libraryOptions: { errorMode: "ignore", overrideSchema },
@@ -97,7 +147,8 @@ function stopValibot(schema: Untyped, wrap: Wrap): void {
     config === ours ? config : ours = {
       ...config,
       get abortEarly() {
-        return config.abortEarly || ++questions > VALIBOT_QUESTIONS || undefined;
+        return config.abortEarly || ++questions > VALIBOT_QUESTIONS ||
+          undefined;
       },
     };
   for (const node of cached(schema, valibotNodes)) {
@@ -122,7 +173,9 @@ function stopArkType(schema: Untyped, wrap: Wrap): void {
           // In one branch of a union, an issue does not yet make the value wrong.
           if (this.currentBranch) return added;
           for (const key of this.path) pathChars += key.length ?? 0;
-          if (this.errN >= MAX_ISSUES || pathChars > ARKTYPE_PATH_CHARS) throw enough;
+          if (this.errN >= MAX_ISSUES || pathChars > ARKTYPE_PATH_CHARS) {
+            throw enough;
+          }
           return added;
         });
       try {
@@ -137,7 +190,10 @@ function stopArkType(schema: Untyped, wrap: Wrap): void {
 const NODES = Symbol("nodes");
 
 /** What `find` gives for a schema, found once. */
-function cached(schema: Untyped, find: (schema: Untyped) => Untyped[]): Untyped[] {
+function cached(
+  schema: Untyped,
+  find: (schema: Untyped) => Untyped[],
+): Untyped[] {
   let nodes = Object.getOwnPropertyDescriptor(schema, NODES)?.value;
   if (nodes) return nodes;
   try {
@@ -165,7 +221,7 @@ export function validateWithEarlyStop<T>(
   };
   try {
     const { vendor } = standard as Untyped;
-    if (vendor === "zod") stopZod(schema, wrap);
+    if (vendor === "zod") ("_zod" in schema ? stopZod : stopZod3)(schema, wrap);
     else if (vendor === "valibot") stopValibot(schema, wrap);
     else if (vendor === "arktype") stopArkType(schema, wrap);
     return standard.validate(value);

@@ -7,6 +7,7 @@ import { type } from "arktype";
 import * as v from "valibot";
 import { z } from "zod";
 import * as mini from "zod/mini";
+import { z as z3 } from "zod/v3";
 import { bodyLimit, checked, Router } from "../../mod.ts";
 import { assertProblem, ROUNDS, seeded, start } from "../support/mod.ts";
 
@@ -27,6 +28,7 @@ async function sendersTo(t, body) {
 /** Each makes a schema for `{ key: [{ n }] }`, where `check` refines `n`. */
 const LIBRARIES = {
   Zod: (check) => z.record(z.string(), z.array(z.object({ n: z.number().refine(check) }))),
+  "Zod 3": (check) => z3.record(z3.array(z3.object({ n: z3.number().refine(check) }))),
   "Zod Mini": (check) =>
     mini.record(
       mini.string(),
@@ -110,6 +112,7 @@ test("stopping early changes no verdict, no output and no first issue", async (t
     z.union([z.array(text), z.array(z.number())]),
     z.array(z.union([z.array(text), z.array(z.number()), z.number()])),
     v.union([v.array(v.string()), v.array(v.number())]),
+    z3.union([z3.array(z3.string().min(2)), z3.array(z3.number())]),
   ];
   const schemas = [
     ...unions,
@@ -123,6 +126,12 @@ test("stopping early changes no verdict, no output and no first issue", async (t
     ),
     z.record(z.number(), z.number()),
     z.lazy(() => z.array(tree)),
+    z3.object({
+      a: z3.array(z3.string()).catch([]),
+      b: z3.array(z3.unknown()),
+    }),
+    z3.array(z3.string().min(2)).refine((items) => items.every((item) => item.trim() !== "no")),
+    z3.array(z3.string().refine((item) => Promise.resolve(item !== "no"))),
     v.object({
       a: v.fallback(v.array(v.string()), []),
       b: v.array(v.unknown()),
