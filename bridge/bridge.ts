@@ -3,7 +3,7 @@ import { checkLimits, Endpoint } from "../client/rpc/endpoint.ts";
 import { DISMISSED, EVALUATE, PING, PROTOCOLS } from "../client/rpc/frames.ts";
 import type { Peer, PeerLimits } from "../client/rpc/types.ts";
 import type { User } from "../context/types.ts";
-import { checkOptions, checkTypes } from "../util/options.ts";
+import { checkLimit, checkOptions, checkTypes } from "../util/options.ts";
 import { Client, type HubClient } from "../live/hub/client.ts";
 import { Broadcasts } from "../live/socket.ts";
 import { Router } from "../router.ts";
@@ -62,12 +62,20 @@ export interface BridgeOptions<PageApi = any> extends
   onError?(error: unknown, page: BridgePage<PageApi>): unknown;
   /** A page this far behind is disconnected. Default: four times `maxMessageBytes`, at least 64 MiB. */
   maxBufferedBytes?: number;
+  /**
+   * A page is disconnected for a message with more objects and arrays than this, or with a third as
+   * many different fields. Records that have the same keys share their fields. Default: 1 200 000,
+   * and that many for each 16 MiB of a higher `maxMessageBytes`.
+   */
+  maxObjects?: number;
 }
 
 /** A page that asks for many large results at once is behind by all of them for a moment. */
 const BUFFERED_BYTES = 64 * 1024 * 1024;
 /** As a hub has, unless the page's messages may be larger. */
 const PENDING_BYTES = 32 * 1024 * 1024;
+/** An empty object takes three bytes to send, and twenty times that in memory. */
+const OBJECTS_PER_16_MIB = 1_200_000;
 
 /**
  * Typed calls in both directions between a program and its pages.
@@ -106,6 +114,7 @@ export class Bridge<PageApi = any> {
       "maxBytesInFlight",
       "maxSubscriptions",
       "maxMessageBytes",
+      "maxObjects",
       "maxBufferedBytes",
       "maxTotalBufferedBytes",
       "maxPendingBytes",
@@ -122,25 +131,32 @@ export class Bridge<PageApi = any> {
     });
     const { expose = {}, maxConnections, heartbeatMs, origins } = options;
     if (Object(expose) !== expose) {
-      throw new TypeError("Cannot expose this value: pass an object, or a function that makes one");
+      throw new TypeError(
+        "Cannot expose this value: pass an object, or a function that makes one",
+      );
     }
     this.#options = options;
     this.#limits = checkLimits(options);
     const { maxMessageBytes } = this.#limits;
-    const reader = new FrameReader();
+    const maxObjects = options.maxObjects ??
+      Math.ceil(OBJECTS_PER_16_MIB * Math.max(maxMessageBytes / 2 ** 24, 1));
+    const reader = new FrameReader(checkLimit("maxObjects", maxObjects));
     this.#hub = new WebSocketHub({
       maxConnections,
       heartbeatMs,
       origins,
       maxMessageBytes,
-      maxBufferedBytes: options.maxBufferedBytes ?? Math.max(BUFFERED_BYTES, 4 * maxMessageBytes),
+      maxBufferedBytes: options.maxBufferedBytes ??
+        Math.max(BUFFERED_BYTES, 4 * maxMessageBytes),
       maxTotalBufferedBytes: options.maxTotalBufferedBytes,
-      maxPendingBytes: options.maxPendingBytes ?? Math.max(PENDING_BYTES, 2 * maxMessageBytes),
+      maxPendingBytes: options.maxPendingBytes ??
+        Math.max(PENDING_BYTES, 2 * maxMessageBytes),
       maxTotalPendingBytes: options.maxTotalPendingBytes,
       pingText: PING,
       protocols: PROTOCOLS,
       onOpen: (client) => this.#connect(client),
-      onMessage: (client, data) => reader.read(this.#endpoints.get(client)!, data),
+      onMessage: (client, data) =>
+        reader.read(this.#endpoints.get(client)!, data),
       onClose: (client, code, reason) =>
         reader.close(this.#endpoints.get(client)!, reason || `code ${code}`),
     });
@@ -180,28 +196,41 @@ export class Bridge<PageApi = any> {
         aborter.abort(new DOMException("The page has gone", "AbortError"));
         return options.onDisconnect?.(page, reason);
       },
-      onError: options.onError && ((error: unknown) => options.onError!(error, page)),
+      onError: options.onError &&
+        ((error: unknown) => options.onError!(error, page)),
     };
     const socket = Client.socketOf(client as Client);
     const endpoint = new Endpoint(settings, {
       write: (data) => client.send(data),
       writeShared: (frame) =>
-        socket.broadcast((frame.wire ??= new Broadcasts({ data: frame.text })) as Broadcasts),
+        socket.broadcast(
+          (frame.wire ??= new Broadcasts({ data: frame.text })) as Broadcasts,
+        ),
       hangUp: (fault) =>
-        client.close(fault ? 1007 : DISMISSED, fault ?? "The host closed the connection"),
+        client.close(
+          fault ? 1007 : DISMISSED,
+          fault ?? "The host closed the connection",
+        ),
     });
-    const page: BridgePage<PageApi> = Object.assign(endpoint.peer as Peer<PageApi>, {
-      id: client.id,
-      user: client.user,
-      ip: client.ip,
-      signal: aborter.signal,
-      evaluate: (code: string) => endpoint.request(EVALUATE, code, []),
-    });
+    const page: BridgePage<PageApi> = Object.assign(
+      endpoint.peer as Peer<PageApi>,
+      {
+        id: client.id,
+        user: client.user,
+        ip: client.ip,
+        signal: aborter.signal,
+        evaluate: (code: string) => endpoint.request(EVALUATE, code, []),
+      },
+    );
     this.#endpoints.set(client, endpoint);
-    settings.expose = typeof options.expose === "function" ? options.expose(page) : options.expose;
+    settings.expose = typeof options.expose === "function"
+      ? options.expose(page)
+      : options.expose;
     if (settings.expose instanceof Promise) {
       settings.expose.catch(() => {});
-      throw new TypeError("Cannot expose a promise: make the expose function synchronous");
+      throw new TypeError(
+        "Cannot expose a promise: make the expose function synchronous",
+      );
     }
     endpoint.opened(client.protocol);
   }

@@ -1,6 +1,7 @@
 import { isSlowToDecode } from "../client/rpc/codec.ts";
 import type { Endpoint } from "../client/rpc/endpoint.ts";
-import { nextTurn } from "../runtime/mod.ts";
+import { busyClock, nextTurn } from "../runtime/mod.ts";
+import { excessOf } from "./frame_cost.ts";
 
 /** How long decoding may keep the event loop to itself. */
 const TURN_MS = 10;
@@ -15,15 +16,25 @@ export class FrameReader {
   readonly #last = new Map<Endpoint, Promise<unknown>>();
   /** Slow frames are decoded one at a time, since each may take hundreds of megabytes meanwhile. */
   #decoding: Promise<unknown> = Promise.resolve();
+  readonly #maxObjects: number;
   #turnEndsAt = 0;
 
+  constructor(maxObjects: number) {
+    this.#maxObjects = maxObjects;
+  }
+
   /** Gives a promise, which never rejects, if the frame waits or its handler is still running. */
-  read(endpoint: Endpoint, data: string | Uint8Array): Promise<unknown> | undefined {
+  read(
+    endpoint: Endpoint,
+    data: string | Uint8Array,
+  ): Promise<unknown> | undefined {
+    const excess = excessOf(data, this.#maxObjects);
+    if (excess) return void this.close(endpoint, excess, excess);
     const isSlow = isSlowToDecode(data);
     if (!isSlow && !this.#last.has(endpoint)) return endpoint.received(data);
     let handler: Promise<void> | undefined;
     const decode = async (): Promise<void> => {
-      const steps = endpoint.receivedInSteps(data);
+      const steps = endpoint.receivedInSteps(data, busyClock());
       for (;;) {
         if (performance.now() > this.#turnEndsAt) await this.#nextTurn();
         const step = steps.next();
@@ -38,15 +49,18 @@ export class FrameReader {
   }
 
   /** Closes an end once the frames that it has been sent are read. */
-  close(endpoint: Endpoint, reason: string): void {
-    if (this.#last.has(endpoint)) this.#enqueue(endpoint, () => endpoint.close(reason));
-    else endpoint.close(reason);
+  close(endpoint: Endpoint, reason: string, fault?: string): void {
+    if (this.#last.has(endpoint)) {
+      this.#enqueue(endpoint, () => endpoint.close(reason, fault));
+    } else endpoint.close(reason, fault);
   }
 
   #enqueue(endpoint: Endpoint, work: () => unknown): Promise<unknown> {
-    const done = Promise.resolve(this.#last.get(endpoint)).then(work).then(() => {
-      if (this.#last.get(endpoint) === done) this.#last.delete(endpoint);
-    });
+    const done = Promise.resolve(this.#last.get(endpoint)).then(work).then(
+      () => {
+        if (this.#last.get(endpoint) === done) this.#last.delete(endpoint);
+      },
+    );
     this.#last.set(endpoint, done);
     return done;
   }

@@ -6,9 +6,10 @@ const nodeRuntime: Runtime = {
   fetchDecodes(coding) {
     if (coding !== "zstd") return /^(gzip|x-gzip|deflate|br)$/.test(coding);
     // Node's `fetch` is undici, which decodes zstd from 7.11.
-    const [major = 0, minor = 0] = (globalThis.process?.versions.undici ?? "").split(".").map(
-      Number,
-    );
+    const [major = 0, minor = 0] = (globalThis.process?.versions.undici ?? "")
+      .split(".").map(
+        Number,
+      );
     return major > 7 || (major === 7 && minor >= 11);
   },
   threadPool: () => ({ size: 4, needsWorkers: true }),
@@ -21,27 +22,39 @@ const bunRuntime: Runtime = {
   // without. A whole file is given as a slice that ends far past its end. That stops Bun from
   // applying a Range that we chose to ignore, and sends all of a longer file put in its place.
   fileBody({ path, start, length, whole, slow, stream }) {
-    const { Bun } = globalThis as unknown as { Bun: { file(path: string): Blob } };
-    return slow ? stream() : Bun.file(path).slice(start, whole ? 2 ** 50 : start + length);
+    const { Bun } = globalThis as unknown as {
+      Bun: { file(path: string): Blob };
+    };
+    return slow
+      ? stream()
+      : Bun.file(path).slice(start, whole ? 2 ** 50 : start + length);
   },
   fetchDecodes: (coding) => /^(gzip|x-gzip|deflate|br|zstd)$/.test(coding),
-  threadPool: () => ({ size: Math.max(navigator.hardwareConcurrency, 2), needsWorkers: true }),
+  threadPool: () => ({
+    size: Math.max(navigator.hardwareConcurrency, 2),
+    needsWorkers: true,
+  }),
   hasBody: (response) => response.body !== null,
   quietReason: () => undefined,
 };
 
 const denoRuntime: Runtime = {
   fileBody: (part) => part.stream(),
-  fetchDecodes: (coding, status) => (coding === "gzip" || coding === "br") && status !== 206,
+  fetchDecodes: (coding, status) =>
+    (coding === "gzip" || coding === "br") && status !== 206,
   // Up to 256 bytes, building a string costs less than the call into a native decoder.
   quickAscii(bytes) {
     if (bytes.length > 256) return undefined;
-    for (let i = 0; i < bytes.length; i++) if (bytes[i]! > 0x7f) return undefined;
+    for (let i = 0; i < bytes.length; i++) {
+      if (bytes[i]! > 0x7f) return undefined;
+    }
     return String.fromCharCode.apply(null, bytes as unknown as number[]);
   },
   // The collector lets some 250 MiB of chunks pile up. Small ones make enough garbage to start it.
   freeChunk({ buffer, length }) {
-    if (length >= 4096 && length === buffer.byteLength) (buffer as ArrayBuffer).transfer(0);
+    if (length >= 4096 && length === buffer.byteLength) {
+      (buffer as ArrayBuffer).transfer(0);
+    }
   },
   threadPool: () => ({ size: 32, needsWorkers: false }),
   zlibBlocks: true,
@@ -55,6 +68,23 @@ export const runtime: Runtime = "Bun" in globalThis
   : "Deno" in globalThis
   ? denoRuntime
   : nodeRuntime;
+
+/**
+ * Makes a clock in milliseconds that stands still while the process is off the processor, so that
+ * work does not seem costlier on a busy machine.
+ */
+export function busyClock(): () => number {
+  let total = 0, lastWall = 0, lastCpu = 0;
+  return () => {
+    const { user, system } = globalThis.process.cpuUsage();
+    const wall = performance.now(), cpu = (user + system) / 1000;
+    // The processor's time includes other threads'.
+    total += Math.min(wall - lastWall, cpu - lastCpu);
+    lastWall = wall;
+    lastCpu = cpu;
+    return total;
+  };
+}
 
 /** Lets the process exit while a timer is pending. */
 export function unref(timer: unknown): void {
@@ -79,6 +109,7 @@ export function sleep(ms: number): Promise<void> {
 export function originalGlobal<Name extends keyof typeof globalThis>(
   name: Name,
 ): () => typeof globalThis[Name] {
-  const { get, value } = Object.getOwnPropertyDescriptor(globalThis, name) ?? {};
+  const { get, value } = Object.getOwnPropertyDescriptor(globalThis, name) ??
+    {};
   return get ?? (() => value);
 }

@@ -26,10 +26,18 @@ const LIMITS: readonly (readonly [max: number, what: string])[] = [
 /** A RangeError whose message is fit to be a close reason. */
 export class OverBudget extends RangeError {}
 
+/** Gives milliseconds. */
+export type Clock = () => number;
+
 /** What one frame has cost so far. */
 export class Budget {
   readonly #spent = [0, 0, 0, 0, 0];
+  readonly #now: Clock;
   #values = 0;
+
+  constructor(now: Clock = () => performance.now()) {
+    this.#now = now;
+  }
 
   /** Counts one value, and says whether a step is over. */
   endsStep(): boolean {
@@ -63,14 +71,21 @@ export class Budget {
   *fill(keys: unknown[], values?: unknown[]): Steps<object> {
     yield* this.spendOnKeys(keys);
     const made = values ? new Map() : new Set();
+    // Fewer keys are quick even if all collide, and reading the clock would take longer.
+    const isLarge = keys.length >= VALUES_PER_STEP;
     for (let i = 0; i < keys.length;) {
-      const start = performance.now();
-      for (const end = Math.min(i + VALUES_PER_STEP, keys.length); i < end; i++) {
+      const start = isLarge ? this.#now() : 0;
+      for (
+        const end = Math.min(i + VALUES_PER_STEP, keys.length);
+        i < end;
+        i++
+      ) {
         if (made instanceof Map) made.set(keys[i], values![i]);
         else made.add(keys[i]);
       }
-      this.spend(FILLING_MS, performance.now() - start);
-      if (keys.length >= VALUES_PER_STEP) yield;
+      if (!isLarge) break;
+      this.spend(FILLING_MS, this.#now() - start);
+      yield;
     }
     return made;
   }

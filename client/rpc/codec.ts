@@ -4,7 +4,7 @@
 //   `~[0,[4,2,[3,"ff"]]]` is the result `255n`.
 // - Binary, if it holds bytes: the second form in UTF-8, a zero byte, then each value's bytes.
 //   `~[0,[4,3,[7,["Uint8Array",3]]]]` is followed by the zero and three more bytes.
-import { Budget } from "./budget.ts";
+import { Budget, type Clock } from "./budget.ts";
 import { EVENTS, VALUE } from "./frames.ts";
 import type { Borrowed, Lent } from "./loan.ts";
 import { measure } from "./measure.ts";
@@ -65,26 +65,36 @@ export class Unread {
   async read(): Promise<Encoded> {
     const parts: Uint8Array[] = [];
     for (const part of this.#parts) {
-      parts.push(part instanceof Blob ? new Uint8Array(await part.arrayBuffer()) : part);
+      parts.push(
+        part instanceof Blob ? new Uint8Array(await part.arrayBuffer()) : part,
+      );
     }
-    if (sizeOf(parts) !== this.length) throw new Error("Cannot send a file: its size has changed");
+    if (sizeOf(parts) !== this.length) {
+      throw new Error("Cannot send a file: its size has changed");
+    }
     return join(parts, this.length);
   }
 }
 
 function sizeOf(parts: (Uint8Array | Blob)[]): number {
-  return parts.reduce((sum, part) => sum + (part instanceof Blob ? part.size : part.length), 0);
+  return parts.reduce(
+    (sum, part) => sum + (part instanceof Blob ? part.size : part.length),
+    0,
+  );
 }
 
 /**
  * Throws for a value that cannot be sent, and for a frame over `maxBytes`. Functions and signals are
  * added to `lent`, and are refused without it.
  */
-export function encode(frame: unknown[], maxBytes: number, lent?: Lent): Encoded | Unread {
+export function encode(
+  frame: unknown[],
+  maxBytes: number,
+  lent?: Lent,
+): Encoded | Unread {
   const parts: (Uint8Array | Blob)[] = [];
-  const text = isPlain(frame, 0)
-    ? JSON.stringify(frame)
-    : TAGGED + JSON.stringify(pack(frame, [], { parts, lent, budget: new Budget() }));
+  const text = isPlain(frame, 0) ? JSON.stringify(frame) : TAGGED +
+    JSON.stringify(pack(frame, [], { parts, lent, budget: new Budget() }));
   if (parts.length === 0) {
     checkTextSize(text, maxBytes);
     return text;
@@ -98,19 +108,21 @@ export function encode(frame: unknown[], maxBytes: number, lent?: Lent): Encoded
     : join(parts as Uint8Array[], size);
 }
 
-function isTagged(data: string | Uint8Array): boolean {
+/** Whether a frame is in the second or third form. */
+export function isTagged(data: string | Uint8Array): boolean {
   return typeof data !== "string" || data[0] === TAGGED;
 }
 
 /** A frame's JSON, with its "~" if it has one. */
-function textOf(data: string | Uint8Array): string {
+export function textOf(data: string | Uint8Array): string {
   if (typeof data === "string") return data;
   return new TextDecoder().decode(data.subarray(0, data.indexOf(0)));
 }
 
 /** About how much memory a frame's values take. */
 export function decodedBytes(data: string | Uint8Array): number {
-  return measure(textOf(data)).bytes + (typeof data === "string" ? 0 : data.length);
+  return measure(textOf(data)).bytes +
+    (typeof data === "string" ? 0 : data.length);
 }
 
 /** Whether decoding a frame may take much longer than parsing its JSON. */
@@ -120,31 +132,51 @@ export function isSlowToDecode(data: string | Uint8Array): boolean {
 }
 
 /** Throws for whatever `encode` could not have made. */
-export function decode(data: string | Uint8Array, borrow?: () => Borrowed): unknown {
+export function decode(
+  data: string | Uint8Array,
+  borrow?: () => Borrowed,
+): unknown {
   if (isTagged(data)) return finish(decodeInSteps(data, borrow));
   const frame = JSON.parse(data as string);
   // A short text has no room to nest too deeply. A feed sends whatever JSON it was given, and one
   // deep event must not close all of its pages.
-  if (data.length <= 2 * MAX_DEPTH || frame?.[0] === EVENTS || frame?.[0] === VALUE) return frame;
-  if (data.length > LONG_TEXT ? measure(data as string).depth > MAX_DEPTH : !isPlain(frame, 0)) {
+  if (
+    data.length <= 2 * MAX_DEPTH || frame?.[0] === EVENTS ||
+    frame?.[0] === VALUE
+  ) return frame;
+  if (
+    data.length > LONG_TEXT
+      ? measure(data as string).depth > MAX_DEPTH
+      : !isPlain(frame, 0)
+  ) {
     throw new RangeError();
   }
   return frame;
 }
 
-/** As `decode`. */
-export function* decodeInSteps(data: string | Uint8Array, borrow?: () => Borrowed): Steps<unknown> {
+/** As `decode`. `now` times the work on Maps and Sets. */
+export function* decodeInSteps(
+  data: string | Uint8Array,
+  borrow?: () => Borrowed,
+  now?: Clock,
+): Steps<unknown> {
   if (!isTagged(data)) return decode(data);
   const bytes = typeof data === "string" ? new Uint8Array() : data;
   let at = bytes.indexOf(0) + 1;
   // Each run of bytes is taken once, so that a small frame cannot ask for much memory.
   const take = (length: number): ArrayBuffer => {
-    if (length !== length >>> 0 || at + length > bytes.length) throw new RangeError();
+    if (length !== length >>> 0 || at + length > bytes.length) {
+      throw new RangeError();
+    }
     return new Uint8Array(bytes.subarray(at, at += length)).buffer;
   };
   const packed = JSON.parse(textOf(data).slice(1));
   yield;
-  const frame = yield* unpack(packed, 0, { take, borrow, budget: new Budget() });
+  const frame = yield* unpack(packed, 0, {
+    take,
+    borrow,
+    budget: new Budget(now),
+  });
   if (at !== bytes.length) throw new RangeError();
   return frame;
 }

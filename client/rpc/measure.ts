@@ -5,7 +5,7 @@ const QUOTE = 34, COMMA = 44, BACKSLASH = 92;
 const OPEN_LIST = 91, CLOSE_LIST = 93, OPEN_OBJECT = 123, CLOSE_OBJECT = 125;
 
 /** The index of the quote that ends the JSON string which starts at `at`. */
-function endOfString(text: string, at: number): number {
+export function endOfString(text: string, at: number): number {
   for (;;) {
     at = text.indexOf('"', at + 1);
     if (at < 0) return text.length;
