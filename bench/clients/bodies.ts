@@ -1,9 +1,10 @@
-// Sends costly bodies, and prints how many got each status: URL PATH BODY COUNT
+// Sends costly bodies or bridge frames, and prints how many got each answer: URL PATH NAME COUNT
 import process from "node:process";
 import { bodies, flood, MIB } from "../../tests/soak/bodies.ts";
+import { frames, sendFrames } from "../../tests/soak/frames.ts";
 
 const [url, path, name, count] = process.argv.slice(2);
-const body = bodies[name](16 * MIB);
-console.log(
-  JSON.stringify(await flood(new URL(url), path, body, Number(count))),
-);
+const counts = path === "/bridge"
+  ? await sendFrames(new URL(url), frames[name](), Number(count))
+  : await flood(new URL(url), path, bodies[name](16 * MIB), Number(count));
+console.log(JSON.stringify(counts));

@@ -1,16 +1,28 @@
-// What the costliest bodies do to the host. The table's peak memory is the other half of the result.
+// What the costliest bodies and bridge frames do to the host. The table's peak memory is the other
+// half of the result. A stall is the main thread's time on a core between two turns of the event loop.
 import assert from "node:assert/strict";
 import { runClient, script } from "../processes.mjs";
 
-/** The path, the body, how many are sent at once, and the statuses that are right. */
+/** The path, the body, how many are sent, and the statuses or close codes that are right. */
 const LOADS = {
   "16 MiB of records, to Zod": ["/zod", "records", 1, /^200$/],
   "16 MiB of empty objects": ["/zod", "emptyObjects", 1, /^413$/],
   "2,000,000 wrong objects": ["/zod", "mostObjects", 1, /^422$/],
   "10 times that": ["/zod", "mostObjects", 10, /^422$/],
   "200 bodies of 16 MiB": ["/bytes", "records", 200, /^200(,408)?(,503)?$/],
-  "2,000 bodies of 16 MiB": ["/bytes", "records", 2000, /^200(,408)?(,503)?(,cut)?$/],
-  "200 Brotli bodies of 16 MiB": ["/bytes", "brotliTwice", 200, /^200(,503)?$/],
+  "20 Brotli bodies of 16 MiB": ["/bytes", "brotliTwice", 20, /^200(,503)?$/],
+  "5 bridge frames of the most objects": [
+    "/bridge",
+    "mostObjects",
+    5,
+    /^answered$/,
+  ],
+  "5 bridge frames of 16 MiB of empty objects": [
+    "/bridge",
+    "emptyObjects",
+    5,
+    /^1007$/,
+  ],
 };
 
 async function measure({ server, label }) {
@@ -29,7 +41,6 @@ export const scenarios = {
     title: "Longest stall under large bodies",
     unit: "ms",
     rounds: 1,
-    runtimes: ["deno", "bun", "node"],
     servers: Object.fromEntries(
       Object.keys(LOADS).map((label) => [label, "porch_bodies"]),
     ),

@@ -3,8 +3,15 @@
 import assert from "node:assert/strict";
 import process from "node:process";
 import { test } from "node:test";
-import { canListOpenFiles, isNode, rawRequest, startProgram, until } from "../support/mod.ts";
+import {
+  canListOpenFiles,
+  isNode,
+  rawRequest,
+  startProgram,
+  until,
+} from "../support/mod.ts";
 import { bodies, flood, MIB, post } from "./bodies.ts";
+import { frames, sendFrames } from "./frames.ts";
 
 const options = { skip: !canListOpenFiles, timeout: 600_000 };
 const isFull = process.env.PORCH_SOAK === "full";
@@ -19,7 +26,8 @@ async function startHost(t) {
       env: isNode ? { NODE_OPTIONS: "--expose-gc" } : {},
     },
   );
-  const stats = async () => JSON.parse((await rawRequest(server, "GET /stats")).text());
+  const stats = async () =>
+    JSON.parse((await rawRequest(server, "GET /stats")).text());
   const idle = await stats();
   /** Asserts the peak, and that nothing stays. The allocator may keep pages that it has freed. */
   async function assertCost(label, mostMiB) {
@@ -39,7 +47,7 @@ test(
   options,
   async (t) => {
     const { server, assertCost } = await startHost(t);
-    const schemas = ["/zod", "/checked/valibot", "/arktype"];
+    const schemas = ["/zod", "/zod3", "/checked/valibot", "/arktype"];
     const cases = [
       ["emptyObjects", 413, "/checked/zod"],
       ["mostObjects", 422, ...schemas],
@@ -66,6 +74,24 @@ test(
   },
 );
 
+test(
+  "no one bridge frame takes 1 GiB, and the worst are refused",
+  options,
+  async (t) => {
+    const { server, assertCost } = await startHost(t);
+    const refused = ["emptyObjects", "deep", "allFields"];
+    for (
+      const name of isFull ? Object.keys(frames) : [...refused, "mostObjects"]
+    ) {
+      const answer = refused.includes(name) ? 1007 : "answered";
+      assert.deepEqual(await sendFrames(server, frames[name](), 1), {
+        [answer]: 1,
+      }, name);
+      await assertCost(name, 1024);
+    }
+  },
+);
+
 for (const count of isFull ? [200, 2000] : [200]) {
   test(
     `${count} bodies of 16 MiB at once stay within the budget`,
@@ -74,7 +100,8 @@ for (const count of isFull ? [200, 2000] : [200]) {
       const { server, assertCost } = await startHost(t);
       const statuses = flood(server, "/bytes", bodies.records(16 * MIB), count);
       assert.equal(await post(server, "/zod", bodies.records(1000)), 200);
-      const { 200: served, 503: _busy, 408: _slow, cut = 0, ...others } = await statuses;
+      const { 200: served, 503: _busy, 408: _slow, cut = 0, ...others } =
+        await statuses;
       assert.deepEqual(others, {});
       // Thousands of senders also use up the system's memory for sockets.
       if (count === 200) assert.equal(cut, 0);

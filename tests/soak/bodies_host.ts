@@ -1,16 +1,20 @@
-// The server that large bodies are sent to. /stats tells what they have cost since it was last asked.
+// The server that large bodies and frames are sent to. /stats tells what they have cost since it was last asked.
 import { readFileSync } from "node:fs";
 import process from "node:process";
 import { toStandardJsonSchema } from "@valibot/to-json-schema";
 import { type } from "arktype";
 import * as v from "valibot";
 import { z } from "zod";
-import { checked, compress, Router, serve } from "../../mod.ts";
+import { z as z3 } from "zod/v3";
+import { Bridge, checked, compress, Router, serve } from "../../mod.ts";
 
 const sleep = (ms) => new Promise((resolve) => setTimeout(resolve, ms));
 const lists = {
   zod: z.array(
     z.object({ id: z.number(), name: z.string(), paid: z.boolean() }),
+  ),
+  zod3: z3.array(
+    z3.object({ id: z3.number(), name: z3.string(), paid: z3.boolean() }),
   ),
   valibot: toStandardJsonSchema(
     v.array(v.object({ id: v.number(), name: v.string(), paid: v.boolean() })),
@@ -18,12 +22,16 @@ const lists = {
   arktype: type({ id: "number", name: "string", paid: "boolean" }).array(),
 };
 
+/** The main thread's time on a core, so that a busy machine does not look like a stall. */
+const cpuMs = () =>
+  parseInt(readFileSync("/proc/self/schedstat", "utf8")) / 1e6;
 let stallMs = 0;
-let last = performance.now();
+let last = cpuMs();
 setInterval(() => {
-  stallMs = Math.max(stallMs, performance.now() - last);
-  last = performance.now();
-}, 5);
+  const now = cpuMs();
+  stallMs = Math.max(stallMs, now - last);
+  last = now;
+}, 10);
 
 const mebibytes = (name) =>
   RegExp(`${name}:\\s*(\\d+)`).exec(
@@ -67,6 +75,7 @@ for (const [name, body] of Object.entries(lists)) {
   app.post(`/${name}`, (ctx) => keep(ctx.readJson(body)));
   app.post(`/checked/${name}`, checked({ body }, () => "ok"));
 }
+app.mount("/bridge", new Bridge({ expose: { take() {} } }).router);
 const port = Number(process.argv[2] ?? 0);
 console.log(
   (await serve(app, { port, engine: process.env.PORCH_ENGINE || undefined }))

@@ -1,12 +1,28 @@
 // What the soak test's clients do. Each action checks any reply that it gets in full.
 import assert from "node:assert/strict";
 import { Buffer } from "node:buffer";
-import { existsSync, renameSync, rmSync, truncateSync, writeFileSync } from "node:fs";
+import {
+  existsSync,
+  renameSync,
+  rmSync,
+  truncateSync,
+  writeFileSync,
+} from "node:fs";
 import { join } from "node:path";
 import { connect } from "../../client/mod.ts";
 import { openEvents } from "../support/events.ts";
-import { connectRaw, isBun, onNodeEngine, rawRequest, seeded, sleep } from "../support/mod.ts";
-import { HANDSHAKE, openSocket } from "../support/sockets.ts";
+import { follow } from "../support/feeds.ts";
+import {
+  connectRaw,
+  isBun,
+  isDeno,
+  onNodeEngine,
+  rawRequest,
+  seeded,
+  sleep,
+  until,
+} from "../support/mod.ts";
+import { HANDSHAKE, openSilentSocket, openSocket } from "../support/sockets.ts";
 
 /** Two versions of a file, which differ in every byte. */
 const FIRST = Buffer.from(seeded(1).bytes(6 << 20));
@@ -19,7 +35,9 @@ export const FILES = {
 
 const head = (line, headers = {}) =>
   `${line} HTTP/1.1\r\n${
-    Object.entries({ host: "localhost", ...headers }).map((pair) => `${pair.join(": ")}\r\n`).join(
+    Object.entries({ host: "localhost", ...headers }).map((pair) =>
+      `${pair.join(": ")}\r\n`
+    ).join(
       "",
     )
   }\r\n`;
@@ -39,6 +57,12 @@ const multipart = (bytes) =>
   ]);
 const MULTIPART = { "content-type": "multipart/form-data; boundary=soak" };
 
+/** Masked text frames of one byte each. */
+const TINY_FRAMES = Buffer.alloc(
+  7 * 2000,
+  Buffer.from([0x81, 0x81, 0, 0, 0, 0, 97]),
+);
+
 /** Requests to break off, whole. */
 function anyRequest(random) {
   const withBody = (line, body, headers) =>
@@ -47,7 +71,8 @@ function anyRequest(random) {
       body,
     ]);
   return random.pick([
-    () => withBody(`PUT /upload/${crypto.randomUUID()}`, slice(random, 500_000)),
+    () =>
+      withBody(`PUT /upload/${crypto.randomUUID()}`, slice(random, 500_000)),
     () => withBody("POST /form", multipart(slice(random, 500_000)), MULTIPART),
     () =>
       withBody(
@@ -106,10 +131,15 @@ export const actions = {
       `a complete reply of ${body.length} bytes`,
     );
     // Bun's `sendfile` queues the file's own pages, and truncating clears those that are still queued.
-    const isCleared = (at) => isBun && !onNodeEngine && at >= 200_000 && body[at] === 0;
+    const isCleared = (at) =>
+      isBun && !onNodeEngine && at >= 200_000 && body[at] === 0;
     assert.ok(
-      VERSIONS.some((version) => version.subarray(0, body.length).equals(body)) ||
-        VERSIONS.some((version) => body.every((byte, at) => byte === version[at] || isCleared(at))),
+      VERSIONS.some((version) =>
+        version.subarray(0, body.length).equals(body)
+      ) ||
+        VERSIONS.some((version) =>
+          body.every((byte, at) => byte === version[at] || isCleared(at))
+        ),
       "a complete reply that is of neither version",
     );
   },
@@ -133,7 +163,8 @@ export const actions = {
   },
 
   async poll({ server }) {
-    const ask = async (query) => JSON.parse((await rawRequest(server, `GET /poll${query}`)).text());
+    const ask = async (query) =>
+      JSON.parse((await rawRequest(server, `GET /poll${query}`)).text());
     const first = await ask(`?after=${(await ask("")).cursor}`);
     const second = await ask(`?after=${first.cursor}`);
     assert.ok(
@@ -159,6 +190,92 @@ export const actions = {
     };
     assert.deepEqual(await host.remote.echo(value), value);
     host.remote.echo(value).catch(() => {});
+  },
+
+  /** Each event follows the snapshot or the one before it, across a reconnect too. */
+  async feeds({ server, random, scope }) {
+    const host = connect({ url: `ws://127.0.0.1:${server.port}/bridge` });
+    scope.after(() => host.close());
+    const name = crypto.randomUUID();
+    const [ticks, latest, room] = [
+      host.live.ticks(),
+      host.live.latest(),
+      host.live.room(name),
+    ]
+      .map(follow);
+    const heard = await ticks.take(2);
+    await host.remote.say(name, "hello");
+    assert.deepEqual(await room.take(1), ["hello"]);
+    if (random.int(2)) host.reconnect();
+    heard.push(...await ticks.take(3));
+    let next;
+    for (const item of heard) {
+      if (typeof item === "object") next = item.value;
+      else assert.equal(item, next++);
+    }
+    const values = (await latest.take(2)).map(({ value }) => value);
+    assert.deepEqual(values, values.toSorted((a, b) => a - b));
+    if (random.int(2)) ticks.stop();
+  },
+
+  /** It is slowed and loses nothing, or on Deno's own server it may be closed. */
+  async flood({ server, scope }) {
+    const socket = await openSocket(
+      scope,
+      `ws://127.0.0.1:${server.port}/flood`,
+    );
+    for (let n = 0; n < 500; n++) socket.send("a");
+    socket.send("last");
+    await until(
+      () => socket.messages.length > 0 || socket.readyState === socket.CLOSED,
+      60_000,
+    );
+    if (socket.messages.length > 0) {
+      return assert.deepEqual(socket.messages, ["done"]);
+    }
+    assert.ok(isDeno && !onNodeEngine);
+    assert.equal((await socket.closed)[0], 1013);
+  },
+
+  /** Floods a slow handler or an echo, reads nothing, and vanishes. */
+  async abandonedFlood({ server, random, scope }) {
+    const client = await openSilentSocket(
+      scope,
+      server,
+      random.pick(["/flood", "/ws"]),
+    );
+    client.socket.pause();
+    client.write(TINY_FRAMES);
+    await sleep(random.pick([0, 5, 30]));
+  },
+
+  /** A folder's life in the file share, with an upload and a zip that break off. */
+  async share({ server, random }) {
+    const folder = `/share/${crypto.randomUUID()}`;
+    const bytes = slice(random, 200_000);
+    const ask = async (status, ...request) => {
+      const reply = await rawRequest(server, ...request);
+      assert.equal(reply.status, status, request[0]);
+      return reply;
+    };
+    await ask(201, `MKCOL ${folder}`);
+    await ask(201, `PUT ${folder}/a.bin`, {}, bytes);
+    await ask(201, `COPY ${folder}/a.bin`, { destination: `${folder}/b.bin` });
+    await ask(201, `MOVE ${folder}/b.bin`, { destination: `${folder}/c.bin` });
+    assert.match(
+      (await ask(207, `PROPFIND ${folder}/`, { depth: "1" })).text(),
+      /c\.bin/,
+    );
+    assert.ok((await ask(200, `GET ${folder}/c.bin`)).body.equals(bytes));
+    assert.ok((await ask(200, `GET ${folder}/?zip`)).body.includes(bytes));
+    const client = await connectRaw(server);
+    await client.write(random.pick([
+      head(`GET ${folder}/?zip`),
+      `${head(`PUT ${folder}.bin`, { "content-length": 1000 })}a part`,
+    ]));
+    await sleep(random.pick([0, 1, 5]));
+    client.destroy();
+    await ask(204, `DELETE ${folder}`);
   },
 
   /** Sends all or part of a request, perhaps stalls, and vanishes. */

@@ -6,30 +6,56 @@ import {
   Bridge,
   Channel,
   chunked,
+  fileShare,
+  LiveValue,
   Router,
   saveFormFiles,
   saveUpload,
   serve,
   serveDir,
   sse,
+  Topics,
   WebSocketHub,
 } from "../../mod.ts";
 
 import { openFiles, sleep } from "../support/mod.ts";
 
-const [files, uploads] = process.argv.slice(2);
-const counts = { streams: 0, requests: 0 };
+const [files, uploads, shared] = process.argv.slice(2);
+const counts = { streams: 0, requests: 0, handlers: 0 };
 const hub = new WebSocketHub({
   maxConnections: 20_000,
   onMessage: (client, data) => client.send(data),
 });
-const bridge = new Bridge({ expose: { echo: (value) => value } });
+/** Its handler is slow, and its bounds are low enough for a short flood to reach. */
+const flooded = new WebSocketHub({
+  maxPendingBytes: 256 * 1024,
+  async onMessage(client, data) {
+    counts.handlers++;
+    await sleep(1);
+    counts.handlers--;
+    if (data === "last") client.send("done");
+  },
+});
 const [ticks, quiet] = [
   new Channel({ history: 100 }),
   new Channel({ pollTimeoutMs: 600_000 }),
 ];
+const latest = new LiveValue(0);
+const rooms = new Topics({ idleMs: 100 });
 let tick = 0;
-setInterval(() => ticks.publish(tick++), 10);
+setInterval(() => {
+  latest.set(tick);
+  ticks.publish(tick++);
+}, 10);
+const bridge = new Bridge({
+  expose: {
+    echo: (value) => value,
+    ticks: () => ticks.feed({ snapshot: () => tick }),
+    latest: () => latest,
+    room: (name) => rooms.get(name),
+    say: (name, text) => void rooms.get(name).publish(text),
+  },
+});
 
 function takeBack(path) {
   const bytes = readFileSync(path);
@@ -58,8 +84,11 @@ async function stats() {
     connections,
     openPaths,
     sockets: hub.clients.size,
+    floods: flooded.clients.size,
+    topics: rooms.size,
     pages: bridge.pages.length,
     parts: readdirSync(uploads).length,
+    shared: readdirSync(shared).length,
   };
   return { held, rss, heapUsed, cpuMs: (user + system) / 1000 };
 }
@@ -89,6 +118,8 @@ const work = new Router()
   .get("/poll", ticks.poll)
   .get("/quiet", quiet.poll)
   .get("/ws", hub.upgrade)
+  .get("/flood", flooded.upgrade)
+  .mount("/share", fileShare(shared, { allow: ["read", "upload", "manage"] }))
   .mount("/bridge", bridge.router)
   .get("/files/*", serveDir(files));
 

@@ -18,8 +18,9 @@ import {
 import { actions, FILES, hold } from "./clients.ts";
 
 const SIZE = process.env.PORCH_SOAK === "full"
-  ? { phaseMs: 30_000, sockets: 10_000, polls: 5000 }
-  : { phaseMs: 2500, sockets: 1000, polls: 500 };
+  ? { phaseMs: 30_000, rssGrowthMiB: 64, sockets: 10_000, polls: 5000 }
+  // So soon after its start, a runtime is still sizing its heap.
+  : { phaseMs: 2500, rssGrowthMiB: 128, sockets: 1000, polls: 500 };
 /** Deno opens a pair for itself once it is at work. */
 const OWN_SOCKETS = isDeno ? 2 : 0;
 const options = { skip: !canListOpenFiles };
@@ -32,11 +33,13 @@ async function startHost(t) {
   const server = await startProgram(t, new URL("./host.ts", import.meta.url), [
     dir,
     tempDir(t),
+    tempDir(t),
   ], {
     flags: ["-A", "--v8-flags=--expose-gc"],
     env: isNode ? { NODE_OPTIONS: "--expose-gc" } : {},
   });
-  const stats = async () => JSON.parse((await rawRequest(server, "GET /stats")).text());
+  const stats = async () =>
+    JSON.parse((await rawRequest(server, "GET /stats")).text());
   /** Waits until the server holds no more than it did, and gives its figures. */
   async function settle(baseline, lost = 0) {
     let now;
@@ -46,7 +49,9 @@ async function startHost(t) {
           baseline.held[name] +
             (name === "connections" ? lost + OWN_SOCKETS : 0)
       );
-    await until(isBack, 30_000).catch(() => assert.deepEqual(now.held, baseline.held));
+    await until(isBack, 30_000).catch(() =>
+      assert.deepEqual(now.held, baseline.held)
+    );
     return now;
   }
   return { server, dir, stats, settle };
@@ -58,10 +63,11 @@ test(
   async (t) => {
     const { server, dir, stats, settle } = await startHost(t);
     const names = [...Object.keys(actions), "breakOff", "breakOff", "breakOff"];
+    const untried = Object.keys(actions);
     const done = {};
     async function work(random, end) {
-      while (Date.now() < end) {
-        const name = random.pick(names);
+      while (Date.now() < end || untried.length > 0) {
+        const name = untried.pop() ?? random.pick(names);
         const cleanUps = [];
         await actions[name]({
           server,
@@ -85,7 +91,8 @@ test(
       await Promise.all(
         Array.from(
           { length: 12 },
-          (_, worker) => work(seeded(phase * 100 + worker), Date.now() + SIZE.phaseMs),
+          (_, worker) =>
+            work(seeded(phase * 100 + worker), Date.now() + SIZE.phaseMs),
         ),
       );
       // Deno's own server loses the connection of a client that resets just as its 101 is written: docs/websockets.md
@@ -103,13 +110,15 @@ test(
     );
     console.log(
       `${runtime}, heap/RSS MiB after each phase: ${
-        after.map(({ heapUsed, rss }) => `${mebibytes(heapUsed)}/${mebibytes(rss)}`).join(", ")
+        after.map(({ heapUsed, rss }) =>
+          `${mebibytes(heapUsed)}/${mebibytes(rss)}`
+        ).join(", ")
       }`,
     );
     assert.deepEqual(Object.keys(done).sort(), Object.keys(actions).sort());
     // A file that changes under its download is the only thing worth logging.
     const logged = server.output.replace(
-      /^Cannot send the file ".*moving\.bin".*\n/gm,
+      /^Cannot send the (file ".*moving\.bin"|rest of a zip: (ENOENT|.* has changed)).*\n/gm,
       "",
     );
     assert.equal(logged, `${server.url}\n`);
@@ -117,7 +126,10 @@ test(
       after[3].heapUsed < after[1].heapUsed + (4 << 20),
       "the heap grows",
     );
-    assert.ok(after[3].rss < after[1].rss + (64 << 20), "memory grows");
+    assert.ok(
+      after[3].rss < after[1].rss + (SIZE.rssGrowthMiB << 20),
+      "memory grows",
+    );
   },
 );
 
@@ -146,7 +158,9 @@ for (const kind of ["sockets", "polls"]) {
         console.log(
           `${runtime}, ${count} ${kind}: RSS ${mebibytes(held.rss)} MiB; each ${
             rss.toFixed(1)
-          } KiB RSS, ${heap.toFixed(1)} KiB heap, ${(cpuMs / count).toFixed(2)} ms CPU`,
+          } KiB RSS, ${heap.toFixed(1)} KiB heap, ${
+            (cpuMs / count).toFixed(2)
+          } ms CPU`,
         );
         costs.push(heap);
       }
