@@ -12,7 +12,8 @@ interface Operation {
 }
 
 function responseList({ responses = {} }: Untyped, document: OpenApiDocument): Html[] {
-  return Object.entries<Untyped>(responses).map(([status, { description, content = {} }]) => {
+  const sorted = Object.entries<Untyped>(responses).sort(([a], [b]) => a < b ? -1 : 1);
+  return sorted.map(([status, { description, content = {} }]) => {
     const schema = Object.values<Untyped>(content)[0]?.schema;
     const fields = schema && status < "400" && fieldList(schema, document);
     return html`<li><b>${status}</b> ${description} ${

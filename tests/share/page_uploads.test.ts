@@ -10,7 +10,7 @@ import { test } from "node:test";
 import { HttpError } from "../../mod.ts";
 import { describeSpeed } from "../../share/page/browser/queue_text.ts";
 import { tempDir, until } from "../support/mod.ts";
-import { openShare } from "../support/share_page.ts";
+import { drive, openShare } from "../support/share_page.ts";
 import { sha256, tree } from "../support/uploads.ts";
 
 const MIB = 1024 * 1024;
@@ -193,6 +193,16 @@ test("after a reload, a large upload goes on when it gets the same file again", 
   assert.ok(isWhole());
   assert.ok(link.bytes < 45 * MIB, `${link.bytes} bytes went up`);
   assert.equal(await page.evaluate(() => localStorage.length), 0);
+});
+
+test("a tab drops a paused upload once another tab acts on it", async (t) => {
+  const { page, button, summary } = await beginLargeUpload(t);
+  const other = await page.context().newPage();
+  await other.goto(page.url());
+  await drive(other).summary("1 paused");
+  await button("Cancel film.bin").click();
+  await summary("1 cancelled");
+  await other.locator("#uploads").waitFor({ state: "hidden" });
 });
 
 test("a file that has changed since a reload starts again from its first byte", async (t) => {

@@ -6,7 +6,7 @@ import { isDialogOpen } from "./dialogs.ts";
 import { find } from "./dom.ts";
 import { currentFolder, entries, focusEntry, select, showSelection } from "./folder.ts";
 import { handleKey } from "./keyboard.ts";
-import { navigate, showLocalTimes } from "./navigation.ts";
+import { navigate, refresh, showLocalTimes } from "./navigation.ts";
 import { QueuePanel } from "./queue_panel.ts";
 import { fromFiles, fromTransfer, pickFiles } from "./sources.ts";
 import { canView, view } from "./viewer.ts";
@@ -64,9 +64,22 @@ function acceptedFiles(transfer: DataTransfer | null): DataTransfer | undefined 
 }
 
 async function receive(transfer: DataTransfer | undefined): Promise<void> {
-  if (transfer) queue.add(await fromTransfer(currentFolder(), transfer));
+  if (!transfer) return;
+  // A large folder takes a while to read, and has no rows in the queue until then.
+  document.body.ariaBusy = "true";
+  queue.add(await fromTransfer(currentFolder(), transfer));
+  document.body.ariaBusy = null;
 }
 
+/** The second click would hit what the first put there: a folder inside, or the next question. */
+function ignoreSecondClick(event: MouseEvent): void {
+  const control = (event.target as Element).closest("a, button");
+  if (event.detail < 2 || !control || control.matches("#viewer button")) return;
+  event.preventDefault();
+  event.stopPropagation();
+}
+
+document.addEventListener("click", ignoreSecondClick, { capture: true });
 document.addEventListener("click", (event) => {
   const control = (event.target as Element).closest("#folder :is(a, button, [type=checkbox])");
   if (control instanceof HTMLAnchorElement) follow(control, event);
@@ -98,7 +111,12 @@ document.addEventListener("drop", (event) => {
   receive(acceptedFiles(event.dataTransfer));
 });
 addEventListener("popstate", () => navigate(location.pathname + location.search, true));
-addEventListener("beforeunload", (event) => queue.isBusy && event.preventDefault());
+addEventListener("beforeunload", (event) => {
+  // The toolbar is inert while it moves or deletes entries, one by one.
+  if (queue.isBusy || find("#selection")?.inert) event.preventDefault();
+});
+// Another tab or program may have changed the folder meanwhile.
+document.addEventListener("visibilitychange", () => document.hidden || isDialogOpen() || refresh());
 
 document.documentElement.classList.add("has-script");
 showLocalTimes();

@@ -1,8 +1,9 @@
 // Shows other folders without leaving the page, so that uploads go on. The server makes all markup.
 
-import { find } from "./dom.ts";
+import { choose } from "./dialogs.ts";
+import { element, find } from "./dom.ts";
 import { entries, focusEntry, select, selection } from "./folder.ts";
-import { request } from "./request.ts";
+import { hasStatus, request } from "./request.ts";
 
 const VERSION = /(\w+)\.js$/.exec(import.meta.url)?.[1];
 const DATE = new Intl.DateTimeFormat(undefined, {
@@ -37,14 +38,26 @@ function replace(selector: string, page: Document): void {
   showLocalTimes();
 }
 
+/** Leaving loses the uploads that wait for Retry. But a sign-in at another site looks the same. */
+async function askToLeave(): Promise<boolean> {
+  const advice = element("p", {}, "It may be restarting. Stay, and try again in a moment.");
+  const choices = { "Stay": "primary", "Open anyway": "" };
+  return await choose("Cannot reach the server", [advice], choices) === "Open anyway";
+}
+
 /** Goes to a listing. `isHistory` says that the browser has changed the address already. */
 export async function navigate(url: string, isHistory = false): Promise<void> {
   navigation?.abort();
   const { signal } = navigation = new AbortController();
   document.body.ariaBusy = "true";
-  const page = await fetchPage(url, signal).catch(() => undefined);
+  let isUnreachable = false;
+  const page = await fetchPage(url, signal).catch((error) => {
+    isUnreachable = hasStatus(error, 0);
+    return undefined;
+  });
   if (signal.aborted) return;
   document.body.ariaBusy = null;
+  if (isUnreachable && !isHistory && !await askToLeave()) return;
   // The browser shows an error or a sign-in page better than we could.
   if (!page) return isHistory ? location.reload() : location.assign(url);
 

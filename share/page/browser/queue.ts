@@ -5,7 +5,13 @@ import { currentFolder } from "./folder.ts";
 import { send } from "./send.ts";
 import { type Answer, askAboutName, canReplace, checkNames } from "./taken_names.ts";
 import { discard } from "./tus.ts";
-import { findUnfinished, isSameFile, listUnfinished, type Unfinished } from "./unfinished.ts";
+import {
+  findUnfinished,
+  isSameFile,
+  listUnfinished,
+  onChangeElsewhere,
+  type Unfinished,
+} from "./unfinished.ts";
 import { isActive, type Upload, type UploadState } from "./upload.ts";
 
 /** A browser has six connections for a server, and the rest are for browsing meanwhile. */
@@ -43,7 +49,18 @@ export class Queue {
   restore(): void {
     for (const { path, size, sentBytes } of listUnfinished()) {
       const label = path.at(-1)!;
-      this.#list({ path, label, kind: "file", size, sentBytes, state: "paused", note: "" });
+      const upload: Upload = {
+        path,
+        label,
+        kind: "file",
+        size,
+        sentBytes,
+        state: "paused",
+        note: "",
+      };
+      this.#list(upload);
+      // It is not broken off if another tab is sending it.
+      onChangeElsewhere(path, () => upload.state === "paused" && this.#remove(upload));
     }
   }
 

@@ -6,6 +6,7 @@ import type { Upload } from "./upload.ts";
 
 /** What systems leave in folders for their own use. Nobody means to send it, or to hear of it. */
 const CLUTTER = /^(\.DS_Store|\._.*|\.localized|Thumbs\.db|desktop\.ini)$/is;
+const BY_NAME = new Intl.Collator(undefined, { numeric: true });
 
 function makeUpload(into: Folder, names: readonly string[], rest: Partial<Upload>): Upload {
   // The server would read a backslash as the end of a folder's name.
@@ -49,8 +50,8 @@ async function childrenOf(folder: FileSystemDirectoryEntry): Promise<FileSystemE
   // Each call gives some of them, and an empty list marks the end.
   while (true) {
     const batch = await new Promise<FileSystemEntry[]>((...ends) => reader.readEntries(...ends));
-    if (batch.length === 0) return children.filter(({ name }) => !CLUTTER.test(name));
-    children.push(...batch);
+    if (batch.length === 0) return children.sort((a, b) => BY_NAME.compare(a.name, b.name));
+    children.push(...batch.filter(({ name }) => !CLUTTER.test(name)));
   }
 }
 
@@ -64,11 +65,9 @@ async function fromEntry(into: Folder, entry: FileSystemEntry, names: string[]):
       );
       return [makeUpload(into, names, { file })];
     }
-    const found: Upload[][] = [];
-    for (const child of await childrenOf(entry as FileSystemDirectoryEntry)) {
-      found.push(await fromEntry(into, child, [...names, child.name]));
-    }
-    const uploads = found.flat();
+    const children = await childrenOf(entry as FileSystemDirectoryEntry);
+    const found = children.map((child) => fromEntry(into, child, [...names, child.name]));
+    const uploads = (await Promise.all(found)).flat();
     // A file brings its folders with it, so only a folder with none is sent by itself.
     const isEmpty = uploads.every(({ state }) => state !== "checking");
     return isEmpty ? [makeUpload(into, names, { kind: "folder" }), ...uploads] : uploads;

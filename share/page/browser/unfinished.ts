@@ -61,6 +61,11 @@ export function forget(path: readonly string[]): void {
   withStorage((storage) => storage.removeItem(keyOf(path)));
 }
 
+/** Calls back when another tab saves or forgets the upload of this path. */
+export function onChangeElsewhere(path: readonly string[], listener: () => void): void {
+  addEventListener("storage", ({ key }) => key === keyOf(path) && listener());
+}
+
 /** Whether the bytes that the server has are from this file, as it is now. */
 export function isSameFile(record: Unfinished | undefined, file: File): record is Unfinished {
   return record?.size === file.size && record.lastModified === file.lastModified;
