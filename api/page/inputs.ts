@@ -81,7 +81,7 @@ function asJson(entry: Entry): Entry {
 }
 
 /** JSON cannot hold a file, so each part gets an input, as in `rows[0][photo]`. */
-function partsOf(entry: Entry, document: OpenApiDocument, depth = 0): Entry[] {
+function expand(entry: Entry, document: OpenApiDocument, depth = 0): Entry[] {
   const schema = entry.schema!;
   const items = itemsOf(schema, document);
   const [fields, columns] = [fieldsOf(schema, document), fieldsOf(items, document)];
@@ -89,7 +89,7 @@ function partsOf(entry: Entry, document: OpenApiDocument, depth = 0): Entry[] {
   if (parts.size === 0) return [typesOf(schema, document).has("object") ? asJson(entry) : entry];
   return depth === MAX_DEPTH ? [] : [...parts].flatMap(([key, part]) => {
     const required = entry.required && part.required;
-    return partsOf({ ...part, name: `${name}[${key}]`, in: "form", required }, document, depth + 1);
+    return expand({ ...part, name: `${name}[${key}]`, in: "form", required }, document, depth + 1);
   });
 }
 
@@ -98,7 +98,7 @@ function formEntries({ schema = {}, encoding = {} }: Untyped, document: OpenApiD
   if (fields.length === 0) return [{ name: "fields", in: "form", schema }];
   return fields.flatMap(([name, field]) => {
     const entry = { name, in: "form", ...field };
-    if (encoding[name]?.style === "deepObject") return partsOf(entry, document);
+    if (encoding[name]?.style === "deepObject") return expand(entry, document);
     return encoding[name]?.contentType === "application/json" ? asJson(entry) : entry;
   });
 }
