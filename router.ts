@@ -71,7 +71,7 @@ function checkFunctions(values: readonly unknown[], action: string): void {
 
 function requestFor(path: string, init: RequestInit | undefined): Request {
   const url = URL.parse(path.startsWith("/") ? `http://localhost${path}` : path);
-  if (url?.host) return new Request(url, init);
+  if (url?.host) return new Request(url.href, init);
   throw new TypeError(
     `Cannot fetch "${path}": pass a path that starts with "/", a URL or a Request`,
   );

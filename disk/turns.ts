@@ -1,13 +1,10 @@
 // On a quick disk calls are synchronous, so a loop that awaits them never lets the host run.
-import { originalGlobal } from "../runtime/mod.ts";
+import { nextTurn } from "../runtime/mod.ts";
 
 /** How long all long jobs together may hold the event loop at a time. */
 const SLICE_MS = 8;
 /** A sort handles this many items between two looks at the clock. */
 const RUN_LENGTH = 1024;
-
-// An app's fake timer would never fire, and the line would stand still even once that has gone.
-const immediate = /* @__PURE__ */ originalGlobal("setImmediate");
 
 let sliceEndsAt = 0;
 let lastInLine: Promise<void> | undefined;
@@ -22,7 +19,7 @@ export function giveWay(): Promise<void> | undefined {
 }
 
 async function nextSlice(): Promise<void> {
-  await new Promise((resolve) => (immediate() ?? setTimeout)(resolve));
+  await nextTurn();
   sliceEndsAt = performance.now() + SLICE_MS;
 }
 

@@ -20,7 +20,7 @@ export async function toErrorPage(response: Response): Promise<Response> {
   if (headers.get("content-type") !== "application/problem+json") return response;
   let problem: { title?: unknown; detail?: unknown };
   try {
-    problem = Object(await readProblem(response.clone()));
+    problem = Object(await readProblem(response.clone() as Response));
   } catch {
     return response; // It was altered.
   }

@@ -91,11 +91,12 @@ export function unref(timer: unknown): void {
   (timer as { unref?(): void }).unref?.();
 }
 
+// An app's fake timer would never fire, and whatever waits for a turn would hang.
+const immediate = /* @__PURE__ */ originalGlobal("setImmediate");
+
 /** Resolves in the next turn of the event loop. */
 export function nextTurn(): Promise<undefined> {
-  return new Promise((resolve) =>
-    (globalThis.setImmediate ?? setTimeout)(() => resolve(undefined))
-  );
+  return new Promise((resolve) => (immediate() ?? setTimeout)(() => resolve(undefined)));
 }
 
 export function sleep(ms: number): Promise<void> {

@@ -1,6 +1,5 @@
 // Written out, because Bun's types lack these globals, and an install from Git is checked with them.
 export type BodyInit = NonNullable<ConstructorParameters<typeof Response>[0]>;
-export type HeadersInit = NonNullable<ResponseInit["headers"]>;
 export type ReadResult<T> = { done: false; value: T } | { done: true; value?: T };
 export type StreamReader<T> = {
   read(): Promise<ReadResult<T>>;

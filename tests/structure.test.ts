@@ -71,7 +71,7 @@ test("there is no import cycle, type imports included", () => {
 
 test("few features reach behind Context, and only the dispatcher knows its class", () => {
   const features = sources.filter((file) => !/^(context|routing)\b/.test(file));
-  const reaching = features.filter((file) => /\bpartsOf\b/.test(code(file)));
+  const reaching = features.filter((file) => /^import [^;]*\bpartsOf\b/m.test(code(file)));
   assert.ok(reaching.length > 0 && reaching.length <= 15, reaching.join(", "));
   const knowing = sources.filter((file) => /\bRequestContext\b/.test(code(file)));
   assert.deepEqual(knowing.sort(), ["context.ts", "routing/dispatch.ts"]);
