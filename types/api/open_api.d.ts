@@ -1,12 +1,9 @@
 import type { Untyped, User } from "../context/types.ts";
 import type { Router } from "../router.ts";
-import { type Pattern } from "../routing/pattern.ts";
 import { type Table } from "../routing/table.ts";
 import type { OpenApiDocument, OpenApiOptions } from "./types.ts";
 /** The table behind a router. Throws for a mistake in the arguments of `owner`. */
 export declare function checkedTable(owner: string, router: object, options: OpenApiOptions): Table;
-/** The prefix that a router is mounted at in the whole app. */
-export declare function mountOf({ root, hooks }: Table): Pattern;
 /** Makes the document. `base` is the URL of the whole app's root, with no final slash. */
 export declare function describe(table: Table, options: OpenApiOptions, base: string): OpenApiDocument;
 /**

@@ -1,5 +1,4 @@
 export type BodyInit = NonNullable<ConstructorParameters<typeof Response>[0]>;
-export type HeadersInit = NonNullable<ResponseInit["headers"]>;
 export type ReadResult<T> = {
     done: false;
     value: T;

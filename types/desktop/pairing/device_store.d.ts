@@ -21,6 +21,5 @@ export declare class DeviceStore implements SessionStore {
     delete(key: string): void;
     /** False if there is no such device. The file changes only with `save`. */
     forget(id: string): boolean;
-    /** One write at a time, each of the latest state. */
     save(): Promise<void>;
 }
