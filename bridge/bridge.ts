@@ -131,9 +131,7 @@ export class Bridge<PageApi = any> {
     });
     const { expose = {}, maxConnections, heartbeatMs, origins } = options;
     if (Object(expose) !== expose) {
-      throw new TypeError(
-        "Cannot expose this value: pass an object, or a function that makes one",
-      );
+      throw new TypeError("Cannot expose this value: pass an object, or a function that makes one");
     }
     this.#options = options;
     this.#limits = checkLimits(options);
@@ -146,17 +144,14 @@ export class Bridge<PageApi = any> {
       heartbeatMs,
       origins,
       maxMessageBytes,
-      maxBufferedBytes: options.maxBufferedBytes ??
-        Math.max(BUFFERED_BYTES, 4 * maxMessageBytes),
+      maxBufferedBytes: options.maxBufferedBytes ?? Math.max(BUFFERED_BYTES, 4 * maxMessageBytes),
       maxTotalBufferedBytes: options.maxTotalBufferedBytes,
-      maxPendingBytes: options.maxPendingBytes ??
-        Math.max(PENDING_BYTES, 2 * maxMessageBytes),
+      maxPendingBytes: options.maxPendingBytes ?? Math.max(PENDING_BYTES, 2 * maxMessageBytes),
       maxTotalPendingBytes: options.maxTotalPendingBytes,
       pingText: PING,
       protocols: PROTOCOLS,
       onOpen: (client) => this.#connect(client),
-      onMessage: (client, data) =>
-        reader.read(this.#endpoints.get(client)!, data),
+      onMessage: (client, data) => reader.read(this.#endpoints.get(client)!, data),
       onClose: (client, code, reason) =>
         reader.close(this.#endpoints.get(client)!, reason || `code ${code}`),
     });
@@ -196,41 +191,28 @@ export class Bridge<PageApi = any> {
         aborter.abort(new DOMException("The page has gone", "AbortError"));
         return options.onDisconnect?.(page, reason);
       },
-      onError: options.onError &&
-        ((error: unknown) => options.onError!(error, page)),
+      onError: options.onError && ((error: unknown) => options.onError!(error, page)),
     };
     const socket = Client.socketOf(client as Client);
     const endpoint = new Endpoint(settings, {
       write: (data) => client.send(data),
       writeShared: (frame) =>
-        socket.broadcast(
-          (frame.wire ??= new Broadcasts({ data: frame.text })) as Broadcasts,
-        ),
+        socket.broadcast((frame.wire ??= new Broadcasts({ data: frame.text })) as Broadcasts),
       hangUp: (fault) =>
-        client.close(
-          fault ? 1007 : DISMISSED,
-          fault ?? "The host closed the connection",
-        ),
+        client.close(fault ? 1007 : DISMISSED, fault ?? "The host closed the connection"),
     });
-    const page: BridgePage<PageApi> = Object.assign(
-      endpoint.peer as Peer<PageApi>,
-      {
-        id: client.id,
-        user: client.user,
-        ip: client.ip,
-        signal: aborter.signal,
-        evaluate: (code: string) => endpoint.request(EVALUATE, code, []),
-      },
-    );
+    const page: BridgePage<PageApi> = Object.assign(endpoint.peer as Peer<PageApi>, {
+      id: client.id,
+      user: client.user,
+      ip: client.ip,
+      signal: aborter.signal,
+      evaluate: (code: string) => endpoint.request(EVALUATE, code, []),
+    });
     this.#endpoints.set(client, endpoint);
-    settings.expose = typeof options.expose === "function"
-      ? options.expose(page)
-      : options.expose;
+    settings.expose = typeof options.expose === "function" ? options.expose(page) : options.expose;
     if (settings.expose instanceof Promise) {
       settings.expose.catch(() => {});
-      throw new TypeError(
-        "Cannot expose a promise: make the expose function synchronous",
-      );
+      throw new TypeError("Cannot expose a promise: make the expose function synchronous");
     }
     endpoint.opened(client.protocol);
   }

@@ -56,11 +56,9 @@ export class FrameReader {
   }
 
   #enqueue(endpoint: Endpoint, work: () => unknown): Promise<unknown> {
-    const done = Promise.resolve(this.#last.get(endpoint)).then(work).then(
-      () => {
-        if (this.#last.get(endpoint) === done) this.#last.delete(endpoint);
-      },
-    );
+    const done = Promise.resolve(this.#last.get(endpoint)).then(work).then(() => {
+      if (this.#last.get(endpoint) === done) this.#last.delete(endpoint);
+    });
     this.#last.set(endpoint, done);
     return done;
   }

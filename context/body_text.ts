@@ -3,11 +3,7 @@ import { parseMultipart } from "../http/body/multipart_form.ts";
 import { HttpError, quote } from "../http/errors.ts";
 import { parseParameters } from "../http/fields.ts";
 import { decodeText } from "../http/body/text.ts";
-import {
-  measureJson,
-  parseJson,
-  parseMeasuredJson,
-} from "../http/body/json.ts";
+import { measureJson, parseJson, parseMeasuredJson } from "../http/body/json.ts";
 import { runtime } from "../runtime/mod.ts";
 import type { RequestBody } from "./body.ts";
 import { inTurns, takeTurn } from "./turns.ts";
@@ -23,8 +19,7 @@ export function charsetOf(type: string | null): string | undefined {
   if (!type?.includes(";")) return undefined;
   const label = parseParameters(type).parameters.get("charset");
   // Senders put it in single quotes, or send the header twice, which joins the two with a comma.
-  return label?.toLowerCase().replace(/,.*/, "").replace(/^'(.*)'$/, "$1") ||
-    undefined;
+  return label?.toLowerCase().replace(/,.*/, "").replace(/^'(.*)'$/, "$1") || undefined;
 }
 
 /** A body's text, by its byte-order mark, else by `charset`, else as UTF-8. */
@@ -34,11 +29,7 @@ export function textOf(body: Uint8Array, charset = "utf-8"): string {
 }
 
 /** A body's JSON. A large one waits for room in the budget, and for a turn of its own. */
-export function jsonOf(
-  body: RequestBody,
-  bytes: Uint8Array,
-  charset?: string,
-): unknown {
+export function jsonOf(body: RequestBody, bytes: Uint8Array, charset?: string): unknown {
   if (bytes.length > SMALL_JSON_BYTES) return largeJsonOf(body, bytes, charset);
   return parseJson(textOf(bytes, charset), body.limits.maxObjects);
 }
@@ -70,21 +61,14 @@ export function formOf(
   const { value } = parseParameters(type ?? "");
   if (value === "application/x-www-form-urlencoded") {
     const turn = isSmall ? undefined : takeTurn();
-    return turn
-      ? turn.then(() => parseUrlEncoded(body, charset))
-      : parseUrlEncoded(body, charset);
+    return turn ? turn.then(() => parseUrlEncoded(body, charset)) : parseUrlEncoded(body, charset);
   }
   if (value === "multipart/form-data") {
-    return parseMultipart(
-      isSmall ? [body] : inTurns([body], MULTIPART_SLICE_BYTES),
-      type!,
-    );
+    return parseMultipart(isSmall ? [body] : inTurns([body], MULTIPART_SLICE_BYTES), type!);
   }
   throw new HttpError(
     415,
-    `Cannot read the body as a form: its Content-Type is ${
-      value ? quote(value) : "missing"
-    }. ` +
+    `Cannot read the body as a form: its Content-Type is ${value ? quote(value) : "missing"}. ` +
       "Send application/x-www-form-urlencoded or multipart/form-data",
   );
 }

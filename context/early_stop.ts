@@ -16,11 +16,7 @@ const MAX_NODES = 10_000;
 // deno-lint-ignore no-explicit-any
 type Method = (this: any, first: any, second: any) => unknown;
 /** Puts a wrapper in place of a method, if there is such a method. */
-type Wrap = (
-  owner: Untyped,
-  name: string,
-  wrapper: (original: Method) => Method,
-) => void;
+type Wrap = (owner: Untyped, name: string, wrapper: (original: Method) => Method) => void;
 
 /** The kinds of Zod schema that repeat a part for each item, and the names of those parts. */
 const ZOD_REPEATED: Record<string, readonly string[] | undefined> = {
@@ -39,40 +35,26 @@ function zodNodes(schema: Untyped): Untyped[] {
     if (nodes.size > MAX_NODES) break;
     const { def } = node;
     // The other getters, such as that of a default value, may run the app's code.
-    const plain = Object.values(Object.getOwnPropertyDescriptors(def)).map((
-      { value },
-    ) => value);
+    const plain = Object.values(Object.getOwnPropertyDescriptors(def)).map(({ value }) => value);
     const lazy = def.type === "lazy" ? [node.innerType] : [];
-    for (
-      const part of [
-        ...plain.flat(),
-        ...Object.values(def.shape ?? {}),
-        ...lazy,
-      ]
-    ) {
+    for (const part of [...plain.flat(), ...Object.values(def.shape ?? {}), ...lazy]) {
       if (part?._zod?.run) nodes.add(part._zod);
     }
   }
   // An intersection may forgive the keys that a record on one side has refused.
   for (const { def } of [...nodes]) {
-    for (
-      const side of def.type === "intersection" ? [def.left, def.right] : []
-    ) {
+    for (const side of def.type === "intersection" ? [def.left, def.right] : []) {
       if (side._zod.def.type === "record") nodes.delete(side._zod);
     }
   }
-  return [...nodes].filter(({ def }) =>
-    ZOD_REPEATED[def.type]?.some((name) => def[name])
-  );
+  return [...nodes].filter(({ def }) => ZOD_REPEATED[def.type]?.some((name) => def[name]));
 }
 
 /** Zod's own `abortEarly` misses records, and checks such as `min`. So a full list skips its rest. */
 function stopZod(schema: Untyped, wrap: Wrap): void {
   const lists = cached(schema, zodNodes);
   const items = new Set<Untyped | undefined>(
-    lists.flatMap(({ def }) =>
-      ZOD_REPEATED[def.type]!.map((name) => def[name]?._zod)
-    ),
+    lists.flatMap(({ def }) => ZOD_REPEATED[def.type]!.map((name) => def[name]?._zod)),
   );
   // An issue that does not say `continue` keeps the refinements above from seeing skipped items.
   const skipped = { code: "custom", message: "The rest was not checked" };
@@ -91,9 +73,7 @@ function stopZod(schema: Untyped, wrap: Wrap): void {
   for (const node of items) {
     wrap(node ?? {}, "run", (run) => (payload, context) => {
       if (!(list?.issues.length >= MAX_ISSUES)) return run(payload, context);
-      if (list!.issues.at(-1).message !== skipped.message) {
-        list!.issues.push({ ...skipped });
-      }
+      if (list!.issues.at(-1).message !== skipped.message) list!.issues.push({ ...skipped });
       return payload;
     });
   }
@@ -131,8 +111,7 @@ function stopZod3(schema: Untyped, wrap: Wrap): void {
 function valibotNodes(schema: Untyped): Untyped[] {
   if (schema["~run"]) return [schema];
   const nodes = new Set<Untyped>();
-  const overrideSchema = ({ valibotSchema }: Untyped): void =>
-    void nodes.add(valibotSchema);
+  const overrideSchema = ({ valibotSchema }: Untyped): void => void nodes.add(valibotSchema);
   schema["~standard"].jsonSchema?.input({
     target: "draft-2020-12",
     libraryOptions: { errorMode: "ignore", overrideSchema },
@@ -147,8 +126,7 @@ function stopValibot(schema: Untyped, wrap: Wrap): void {
     config === ours ? config : ours = {
       ...config,
       get abortEarly() {
-        return config.abortEarly || ++questions > VALIBOT_QUESTIONS ||
-          undefined;
+        return config.abortEarly || ++questions > VALIBOT_QUESTIONS || undefined;
       },
     };
   for (const node of cached(schema, valibotNodes)) {
@@ -173,9 +151,7 @@ function stopArkType(schema: Untyped, wrap: Wrap): void {
           // In one branch of a union, an issue does not yet make the value wrong.
           if (this.currentBranch) return added;
           for (const key of this.path) pathChars += key.length ?? 0;
-          if (this.errN >= MAX_ISSUES || pathChars > ARKTYPE_PATH_CHARS) {
-            throw enough;
-          }
+          if (this.errN >= MAX_ISSUES || pathChars > ARKTYPE_PATH_CHARS) throw enough;
           return added;
         });
       try {
@@ -190,10 +166,7 @@ function stopArkType(schema: Untyped, wrap: Wrap): void {
 const NODES = Symbol("nodes");
 
 /** What `find` gives for a schema, found once. */
-function cached(
-  schema: Untyped,
-  find: (schema: Untyped) => Untyped[],
-): Untyped[] {
+function cached(schema: Untyped, find: (schema: Untyped) => Untyped[]): Untyped[] {
   let nodes = Object.getOwnPropertyDescriptor(schema, NODES)?.value;
   if (nodes) return nodes;
   try {

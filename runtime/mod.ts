@@ -6,10 +6,9 @@ const nodeRuntime: Runtime = {
   fetchDecodes(coding) {
     if (coding !== "zstd") return /^(gzip|x-gzip|deflate|br)$/.test(coding);
     // Node's `fetch` is undici, which decodes zstd from 7.11.
-    const [major = 0, minor = 0] = (globalThis.process?.versions.undici ?? "")
-      .split(".").map(
-        Number,
-      );
+    const [major = 0, minor = 0] = (globalThis.process?.versions.undici ?? "").split(".").map(
+      Number,
+    );
     return major > 7 || (major === 7 && minor >= 11);
   },
   threadPool: () => ({ size: 4, needsWorkers: true }),
@@ -22,39 +21,27 @@ const bunRuntime: Runtime = {
   // without. A whole file is given as a slice that ends far past its end. That stops Bun from
   // applying a Range that we chose to ignore, and sends all of a longer file put in its place.
   fileBody({ path, start, length, whole, slow, stream }) {
-    const { Bun } = globalThis as unknown as {
-      Bun: { file(path: string): Blob };
-    };
-    return slow
-      ? stream()
-      : Bun.file(path).slice(start, whole ? 2 ** 50 : start + length);
+    const { Bun } = globalThis as unknown as { Bun: { file(path: string): Blob } };
+    return slow ? stream() : Bun.file(path).slice(start, whole ? 2 ** 50 : start + length);
   },
   fetchDecodes: (coding) => /^(gzip|x-gzip|deflate|br|zstd)$/.test(coding),
-  threadPool: () => ({
-    size: Math.max(navigator.hardwareConcurrency, 2),
-    needsWorkers: true,
-  }),
+  threadPool: () => ({ size: Math.max(navigator.hardwareConcurrency, 2), needsWorkers: true }),
   hasBody: (response) => response.body !== null,
   quietReason: () => undefined,
 };
 
 const denoRuntime: Runtime = {
   fileBody: (part) => part.stream(),
-  fetchDecodes: (coding, status) =>
-    (coding === "gzip" || coding === "br") && status !== 206,
+  fetchDecodes: (coding, status) => (coding === "gzip" || coding === "br") && status !== 206,
   // Up to 256 bytes, building a string costs less than the call into a native decoder.
   quickAscii(bytes) {
     if (bytes.length > 256) return undefined;
-    for (let i = 0; i < bytes.length; i++) {
-      if (bytes[i]! > 0x7f) return undefined;
-    }
+    for (let i = 0; i < bytes.length; i++) if (bytes[i]! > 0x7f) return undefined;
     return String.fromCharCode.apply(null, bytes as unknown as number[]);
   },
   // The collector lets some 250 MiB of chunks pile up. Small ones make enough garbage to start it.
   freeChunk({ buffer, length }) {
-    if (length >= 4096 && length === buffer.byteLength) {
-      (buffer as ArrayBuffer).transfer(0);
-    }
+    if (length >= 4096 && length === buffer.byteLength) (buffer as ArrayBuffer).transfer(0);
   },
   threadPool: () => ({ size: 32, needsWorkers: false }),
   zlibBlocks: true,
@@ -110,7 +97,6 @@ export function sleep(ms: number): Promise<void> {
 export function originalGlobal<Name extends keyof typeof globalThis>(
   name: Name,
 ): () => typeof globalThis[Name] {
-  const { get, value } = Object.getOwnPropertyDescriptor(globalThis, name) ??
-    {};
+  const { get, value } = Object.getOwnPropertyDescriptor(globalThis, name) ?? {};
   return get ?? (() => value);
 }

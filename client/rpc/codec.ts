@@ -65,36 +65,26 @@ export class Unread {
   async read(): Promise<Encoded> {
     const parts: Uint8Array[] = [];
     for (const part of this.#parts) {
-      parts.push(
-        part instanceof Blob ? new Uint8Array(await part.arrayBuffer()) : part,
-      );
+      parts.push(part instanceof Blob ? new Uint8Array(await part.arrayBuffer()) : part);
     }
-    if (sizeOf(parts) !== this.length) {
-      throw new Error("Cannot send a file: its size has changed");
-    }
+    if (sizeOf(parts) !== this.length) throw new Error("Cannot send a file: its size has changed");
     return join(parts, this.length);
   }
 }
 
 function sizeOf(parts: (Uint8Array | Blob)[]): number {
-  return parts.reduce(
-    (sum, part) => sum + (part instanceof Blob ? part.size : part.length),
-    0,
-  );
+  return parts.reduce((sum, part) => sum + (part instanceof Blob ? part.size : part.length), 0);
 }
 
 /**
  * Throws for a value that cannot be sent, and for a frame over `maxBytes`. Functions and signals are
  * added to `lent`, and are refused without it.
  */
-export function encode(
-  frame: unknown[],
-  maxBytes: number,
-  lent?: Lent,
-): Encoded | Unread {
+export function encode(frame: unknown[], maxBytes: number, lent?: Lent): Encoded | Unread {
   const parts: (Uint8Array | Blob)[] = [];
-  const text = isPlain(frame, 0) ? JSON.stringify(frame) : TAGGED +
-    JSON.stringify(pack(frame, [], { parts, lent, budget: new Budget() }));
+  const text = isPlain(frame, 0)
+    ? JSON.stringify(frame)
+    : TAGGED + JSON.stringify(pack(frame, [], { parts, lent, budget: new Budget() }));
   if (parts.length === 0) {
     checkTextSize(text, maxBytes);
     return text;
@@ -121,8 +111,7 @@ export function textOf(data: string | Uint8Array): string {
 
 /** About how much memory a frame's values take. */
 export function decodedBytes(data: string | Uint8Array): number {
-  return measure(textOf(data)).bytes +
-    (typeof data === "string" ? 0 : data.length);
+  return measure(textOf(data)).bytes + (typeof data === "string" ? 0 : data.length);
 }
 
 /** Whether decoding a frame may take much longer than parsing its JSON. */
@@ -132,23 +121,13 @@ export function isSlowToDecode(data: string | Uint8Array): boolean {
 }
 
 /** Throws for whatever `encode` could not have made. */
-export function decode(
-  data: string | Uint8Array,
-  borrow?: () => Borrowed,
-): unknown {
+export function decode(data: string | Uint8Array, borrow?: () => Borrowed): unknown {
   if (isTagged(data)) return finish(decodeInSteps(data, borrow));
   const frame = JSON.parse(data as string);
   // A short text has no room to nest too deeply. A feed sends whatever JSON it was given, and one
   // deep event must not close all of its pages.
-  if (
-    data.length <= 2 * MAX_DEPTH || frame?.[0] === EVENTS ||
-    frame?.[0] === VALUE
-  ) return frame;
-  if (
-    data.length > LONG_TEXT
-      ? measure(data as string).depth > MAX_DEPTH
-      : !isPlain(frame, 0)
-  ) {
+  if (data.length <= 2 * MAX_DEPTH || frame?.[0] === EVENTS || frame?.[0] === VALUE) return frame;
+  if (data.length > LONG_TEXT ? measure(data as string).depth > MAX_DEPTH : !isPlain(frame, 0)) {
     throw new RangeError();
   }
   return frame;
@@ -165,9 +144,7 @@ export function* decodeInSteps(
   let at = bytes.indexOf(0) + 1;
   // Each run of bytes is taken once, so that a small frame cannot ask for much memory.
   const take = (length: number): ArrayBuffer => {
-    if (length !== length >>> 0 || at + length > bytes.length) {
-      throw new RangeError();
-    }
+    if (length !== length >>> 0 || at + length > bytes.length) throw new RangeError();
     return new Uint8Array(bytes.subarray(at, at += length)).buffer;
   };
   const packed = JSON.parse(textOf(data).slice(1));

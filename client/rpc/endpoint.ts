@@ -12,13 +12,7 @@ import { reportError } from "../report.ts";
 import { Outbox } from "./outbox.ts";
 import { remoteAt } from "./remote.ts";
 import type { Steps } from "./steps.ts";
-import type {
-  Anything,
-  CallOptions,
-  Peer,
-  PeerLimits,
-  PeerOptions,
-} from "./types.ts";
+import type { Anything, CallOptions, Peer, PeerLimits, PeerOptions } from "./types.ts";
 import { MAX_DEPTH } from "./values.ts";
 
 /** How many callbacks' answers one end waits for at once. */
@@ -28,49 +22,27 @@ const MAX_PENDING_CALLBACKS = 10_000;
 export function checkLimits(limits: PeerLimits): Required<PeerLimits> {
   return {
     timeoutMs: checkAmount("timeoutMs", limits.timeoutMs ?? 30_000),
-    maxCallsInFlight: checkAmount(
-      "maxCallsInFlight",
-      limits.maxCallsInFlight ?? 10_000,
-    ),
-    maxBytesInFlight: checkAmount(
-      "maxBytesInFlight",
-      limits.maxBytesInFlight ?? 2 ** 29,
-      1,
-    ),
-    maxSubscriptions: checkAmount(
-      "maxSubscriptions",
-      limits.maxSubscriptions ?? 1000,
-    ),
+    maxCallsInFlight: checkAmount("maxCallsInFlight", limits.maxCallsInFlight ?? 10_000),
+    maxBytesInFlight: checkAmount("maxBytesInFlight", limits.maxBytesInFlight ?? 2 ** 29, 1),
+    maxSubscriptions: checkAmount("maxSubscriptions", limits.maxSubscriptions ?? 1000),
     // With room for the error that says so.
-    maxMessageBytes: checkAmount(
-      "maxMessageBytes",
-      limits.maxMessageBytes ?? 2 ** 24,
-      1024,
-    ),
+    maxMessageBytes: checkAmount("maxMessageBytes", limits.maxMessageBytes ?? 2 ** 24, 1024),
   };
 }
 
-function checkCallOptions(
-  { timeoutMs, signal, whenOffline, ...others }: CallOptions,
-): CallOptions {
+function checkCallOptions({ timeoutMs, signal, whenOffline, ...others }: CallOptions): CallOptions {
   const [unknown] = Object.keys(others);
   if (unknown || (signal !== undefined && !(signal instanceof AbortSignal))) {
     const what = unknown ? `the option "${unknown}"` : "this signal";
-    throw new TypeError(
-      `Cannot use ${what}: remoteWith takes { timeoutMs, signal, whenOffline }`,
-    );
+    throw new TypeError(`Cannot use ${what}: remoteWith takes { timeoutMs, signal, whenOffline }`);
   }
   if (![undefined, "wait", "reject"].includes(whenOffline)) {
-    throw new TypeError(
-      `Cannot use ${whenOffline} as whenOffline: pass "wait" or "reject"`,
-    );
+    throw new TypeError(`Cannot use ${whenOffline} as whenOffline: pass "wait" or "reject"`);
   }
   return {
     whenOffline,
     signal,
-    timeoutMs: timeoutMs === undefined
-      ? timeoutMs
-      : checkAmount("timeoutMs", timeoutMs),
+    timeoutMs: timeoutMs === undefined ? timeoutMs : checkAmount("timeoutMs", timeoutMs),
   };
 }
 
@@ -102,12 +74,7 @@ export class Endpoint {
   #closedReason: string | undefined;
 
   constructor(options: PeerOptions & CalleeOptions, transport: Transport) {
-    checkKinds(options, "function", [
-      "onConnect",
-      "onMessage",
-      "onDisconnect",
-      "onError",
-    ]);
+    checkKinds(options, "function", ["onConnect", "onMessage", "onDisconnect", "onError"]);
     checkKinds(options, "object", ["expose"]);
     this.#options = options;
     this.#limits = checkLimits(options);
@@ -115,31 +82,18 @@ export class Endpoint {
     this.#outbox = new Outbox({
       write: transport.write,
       undeliverable: (kind, id, error) => this.#undeliverable(kind, id, error),
-      overflowed: () =>
-        this.#refuse("Too many replies wait for a Blob to be read"),
+      overflowed: () => this.#refuse("Too many replies wait for a Blob to be read"),
     }, this.#limits.maxMessageBytes);
     const isConnected = (): boolean => !!this.#callee;
     const withdraw = (id: number): boolean => this.#outbox.withdraw(id);
-    this.#caller = new Caller(this.#limits.timeoutMs, {
-      post: this.#post,
-      withdraw,
-      isConnected,
-    });
+    this.#caller = new Caller(this.#limits.timeoutMs, { post: this.#post, withdraw, isConnected });
     const remoteWith = (options?: CallOptions): Anything =>
-      remoteAt(
-        "",
-        (path, args) => this.request(frames.CALL, path, args, options),
-      );
+      remoteAt("", (path, args) => this.request(frames.CALL, path, args, options));
     this.#subscriptions = new Subscriptions(this.#post, this.#limits.timeoutMs);
     const storeFor = storeMaker({
       subscribe: (path, args, handlers) => {
-        if (!this.#closedReason) {
-          return this.#subscriptions.add(path, args, handlers);
-        }
-        throw disconnected(
-          frames.describe(frames.SUBSCRIBE, path),
-          this.#closedReason,
-        );
+        if (!this.#closedReason) return this.#subscriptions.add(path, args, handlers);
+        throw disconnected(frames.describe(frames.SUBSCRIBE, path), this.#closedReason);
       },
       run: (handler) => this.#runHandler(handler),
       report: (error) => this.#report(error),
@@ -152,8 +106,7 @@ export class Endpoint {
         return isConnected();
       },
       send: (message) =>
-        !this.#closedReason &&
-        this.#post([frames.MESSAGE, ++this.#lastId, message]) > 0,
+        !this.#closedReason && this.#post([frames.MESSAGE, ++this.#lastId, message]) > 0,
       get: (path) => this.request(frames.GET, path, []),
       set: (path, value) => this.request(frames.SET, path, [value]),
       close: () => this.close("close() was called"),
@@ -169,12 +122,7 @@ export class Endpoint {
     target?: unknown,
   ): Promise<Anything> {
     const id = ++this.#lastId;
-    const promise = this.#caller.start(
-      id,
-      kind,
-      path = `${path}`,
-      options?.timeoutMs,
-    );
+    const promise = this.#caller.start(id, kind, path = `${path}`, options?.timeoutMs);
     const signal = options?.signal;
     try {
       const isOffline = !this.#callee && options?.whenOffline === "reject";
@@ -195,17 +143,10 @@ export class Endpoint {
   /** `protocol` is the newest version that both ends speak. Default: the first. */
   opened(protocol?: string): void {
     if (this.#callee || this.#closedReason) return;
-    const threw = (error: unknown): void =>
-      void (this.#options.onError && this.#report(error));
+    const threw = (error: unknown): void => void (this.#options.onError && this.#report(error));
     const { write, writeShared = ({ text }) => write(text) } = this.#transport;
     const options = this.#options, limits = this.#limits;
-    this.#publisher = new Publisher({
-      options,
-      limits,
-      post: this.#post,
-      writeShared,
-      threw,
-    });
+    this.#publisher = new Publisher({ options, limits, post: this.#post, writeShared, threw });
     this.#callee = new Callee(this.#options, this.#limits, {
       post: this.#post,
       threw,
@@ -286,34 +227,25 @@ export class Endpoint {
   ): Promise<void> | undefined {
     const callee = this.#callee!;
     const kind = frame[0], id = frame[1];
-    if (!Number.isInteger(kind) || !Number.isInteger(id) || kind < 0) {
-      throw new TypeError();
-    }
-    if (borrowed && kind !== frames.CALL && kind !== frames.CALLBACK) {
-      throw new TypeError();
-    }
+    if (!Number.isInteger(kind) || !Number.isInteger(id) || kind < 0) throw new TypeError();
+    if (borrowed && kind !== frames.CALL && kind !== frames.CALLBACK) throw new TypeError();
     if (frames.isRequest(kind)) {
       callee.run(kind, id, frame[2], frame[3], borrowed);
       callee.charge(id, data);
-    } else if (kind <= frames.ITEM) {
-      this.#caller.answer(kind, id, frame[2], data.length);
-    } else if (kind === frames.PULL) callee.source(id)?.pull();
+    } else if (kind <= frames.ITEM) this.#caller.answer(kind, id, frame[2], data.length);
+    else if (kind === frames.PULL) callee.source(id)?.pull();
     else if (kind === frames.CANCEL) callee.cancel(id, frame[2]);
     else if (kind === frames.MESSAGE) {
       return this.#runHandler(() => this.#options.onMessage?.(frame[2]));
-    } else if (kind === frames.ABORT) {
-      callee.borrowed(id)?.abort(frame[2], frame[3]);
-    } else if (kind <= frames.ACK) {
-      this.#publisher!.received(frame, data.length);
-    } else if (kind <= frames.ENDED) {
-      this.#subscriptions.received(frame, data.length);
-    } else throw new TypeError();
+    } else if (kind === frames.ABORT) callee.borrowed(id)?.abort(frame[2], frame[3]);
+    else if (kind <= frames.ACK) this.#publisher!.received(frame, data.length);
+    else if (kind <= frames.ENDED) this.#subscriptions.received(frame, data.length);
+    else throw new TypeError();
   }
 
   /** With no id to trust, the only way to settle whatever call a frame belonged to is to end them all. */
   #refuseFrame(error: unknown): void {
-    const malformed =
-      `A frame is malformed, or nested over ${MAX_DEPTH} levels deep`;
+    const malformed = `A frame is malformed, or nested over ${MAX_DEPTH} levels deep`;
     this.#refuse(error instanceof OverBudget ? error.message : malformed);
   }
 
@@ -323,13 +255,7 @@ export class Endpoint {
 
   /** Past the limit the call is still sent, and only its result is dropped, so no progress report is lost. */
   #callBack(path: string, target: unknown, args: unknown[]): Promise<unknown> {
-    const promise = this.request(
-      frames.CALLBACK,
-      path,
-      args,
-      undefined,
-      target,
-    );
+    const promise = this.request(frames.CALLBACK, path, args, undefined, target);
     if (this.#caller.pendingCallbacks > MAX_PENDING_CALLBACKS) {
       const why = `${MAX_PENDING_CALLBACKS} others are unanswered`;
       this.#caller.drop(
@@ -355,10 +281,7 @@ export class Endpoint {
     try {
       const result: Anything = handler();
       if (typeof result?.then !== "function") return;
-      return Promise.resolve(result).then(
-        () => {},
-        (error) => this.#report(error),
-      );
+      return Promise.resolve(result).then(() => {}, (error) => this.#report(error));
     } catch (error) {
       this.#report(error);
     }

@@ -12,9 +12,7 @@ const API = {
 };
 
 async function host(t, options = {}) {
-  const bridge = new Bridge(
-    Object.assign(options, { expose: options.expose ?? API }),
-  );
+  const bridge = new Bridge(Object.assign(options, { expose: options.expose ?? API }));
   const server = await start(t, new Router().mount("/_bridge", bridge.router));
   return {
     bridge,
@@ -35,18 +33,14 @@ test("the frames on the wire are those that the docs give", async (t) => {
   socket.send('~[0,[0,2,"echo",[0,[[3,"ff"]]]]]');
   assert.equal(await socket.next(), '~[0,[4,2,[3,"ff"]]]');
   socket.send('[0,3,"make",[3]]');
-  assert.equal(
-    String(await socket.next()),
-    '~[0,[4,3,[7,["Uint8Array",3]]]]\0\0\0\0',
-  );
+  assert.equal(String(await socket.next()), '~[0,[4,3,[7,["Uint8Array",3]]]]\0\0\0\0');
 });
 
 test("a malformed frame closes its own socket with the cause, and no other", async (t) => {
   const errors = captureConsole(t);
   const { raw, connect } = await host(t);
   const bystander = connect();
-  const deep = (open, close, levels) =>
-    open.repeat(levels) + "1" + close.repeat(levels);
+  const deep = (open, close, levels) => open.repeat(levels) + "1" + close.repeat(levels);
   for (
     const frames of [
       ...[
@@ -63,13 +57,7 @@ test("a malformed frame closes its own socket with the cause, and no other", asy
         "[-1,1]",
         '[0,"1","echo",[]]',
       ],
-      ...[
-        "[0,1,7,[]]",
-        '[0,1,"echo",{"length":1e9}]',
-        "~",
-        "~[99]",
-        '~[7,["Function",0]]',
-      ],
+      ...["[0,1,7,[]]", '[0,1,"echo",{"length":1e9}]', "~", "~[99]", '~[7,["Function",0]]'],
       `[0,1,"echo",[${deep("[", "]", 255)}]]`,
       `[0,1,"echo",[-0,${deep("[", "]", 300)}]]`,
       deep("[", "]", 200_000),
@@ -81,15 +69,9 @@ test("a malformed frame closes its own socket with the cause, and no other", asy
     ]
   ) {
     const socket = await raw();
-    for (const frame of Array.isArray(frames) ? frames : [frames]) {
-      socket.send(frame);
-    }
+    for (const frame of Array.isArray(frames) ? frames : [frames]) socket.send(frame);
     const why = "A frame is malformed, or nested over 256 levels deep";
-    assert.deepEqual(
-      await socket.closed,
-      [1007, why],
-      String(frames).slice(0, 40),
-    );
+    assert.deepEqual(await socket.closed, [1007, why], String(frames).slice(0, 40));
   }
   assert.equal(await bystander.remote.echo(1), 1);
   assert.deepEqual(errors, []);
@@ -97,10 +79,7 @@ test("a malformed frame closes its own socket with the cause, and no other", asy
 
 test("replies that nobody waits for are ignored, and the host never evaluates", async (t) => {
   assert.throws(() => new Bridge({ allowEvaluate: true }), /"allowEvaluate"/);
-  const instance = Object.assign(new class {}(), {
-    allowEvaluate: true,
-    evaluate: eval,
-  });
+  const instance = Object.assign(new class {}(), { allowEvaluate: true, evaluate: eval });
   const socket = await (await host(t, instance)).raw();
   for (const kind of [4, 5, 7, 8, 9, 12]) socket.send(`[${kind},99,1]`);
   socket.send('[3,1,"1 + 1",[]]');
@@ -122,37 +101,23 @@ test("a page that sends more of a stream than was asked for is closed", async (t
 
 test("a call or result over maxMessageBytes is refused with the limit", async (t) => {
   const peer = (await host(t, { maxMessageBytes: 2048 })).connect();
-  await assert.rejects(
-    peer.remote.make(4096),
-    /Cannot send \d+ bytes: maxMessageBytes is 2048/,
-  );
-  await assert.rejects(
-    peer.remote.echo("é".repeat(9e6)),
-    /maxMessageBytes is 16777216/,
-  );
+  await assert.rejects(peer.remote.make(4096), /Cannot send \d+ bytes: maxMessageBytes is 2048/);
+  await assert.rejects(peer.remote.echo("é".repeat(9e6)), /maxMessageBytes is 16777216/);
   // The page does not know the host's limit, so this costs it the connection for a moment.
-  await assert.rejects(
-    peer.remote.echo("x".repeat(3000)),
-    /over the limit of 2048 bytes/,
-  );
+  await assert.rejects(peer.remote.echo("x".repeat(3000)), /over the limit of 2048 bytes/);
   assert.equal(await peer.remote.echo("back"), "back");
 });
 
 test("many large results at once reach a page", async (t) => {
   const peer = (await host(t)).connect();
-  const results = await Promise.all(
-    Array.from({ length: 40 }, () => peer.remote.make(2 ** 20)),
-  );
+  const results = await Promise.all(Array.from({ length: 40 }, () => peer.remote.make(2 ** 20)));
   assert.ok(results.every(({ length }) => length === 2 ** 20));
 });
 
 test("a page that stops reading is dropped at maxBufferedBytes", async (t) => {
   const reasons = [];
   const onDisconnect = (_page, reason) => reasons.push(reason);
-  const { bridge, server } = await host(t, {
-    maxBufferedBytes: 1024,
-    onDisconnect,
-  });
+  const { bridge, server } = await host(t, { maxBufferedBytes: 1024, onDisconnect });
   (await openSilentSocket(t, server, "/_bridge")).socket.pause();
   const page = await until(() => bridge.pages[0]);
   await until(() => !page.send(new Uint8Array(2 ** 21)));
@@ -163,10 +128,7 @@ test("the call after 10 000 in flight is refused, and the connection stays", asy
   const peer = (await host(t)).connect();
   await peer.remote.echo(1);
   for (let i = 0; i < 10_000; i++) peer.remote.hang();
-  await assert.rejects(
-    peer.remote.hang(),
-    /Cannot call "hang": maxCallsInFlight is 10000/,
-  );
+  await assert.rejects(peer.remote.hang(), /Cannot call "hang": maxCallsInFlight is 10000/);
   assert.equal(peer.connected, true);
 });
 
@@ -175,10 +137,7 @@ test("another origin, another version and a closed bridge are refused", async (t
   const status = async (headers) =>
     (await openSilentSocket(t, server, "/_bridge", headers)).response.status;
   assert.equal(await status({ origin: "http://other.test" }), 403);
-  assert.equal(
-    await status({ "sec-websocket-protocol": "porch-bridge.2" }),
-    400,
-  );
+  assert.equal(await status({ "sec-websocket-protocol": "porch-bridge.2" }), 400);
   const peer = connect();
   const pending = peer.remote.hang();
   await peer.remote.echo(1);
@@ -213,21 +172,13 @@ test("an expose function that fails is logged, and its page never joins", async 
 
 test("bad options throw at set-up", () => {
   assert.throws(() => new Bridge({ expose: "api" }), TypeError);
-  assert.throws(
-    () => new Bridge({ timeoutMs: -1 }),
-    /Cannot use -1 as timeoutMs/,
-  );
+  assert.throws(() => new Bridge({ timeoutMs: -1 }), /Cannot use -1 as timeoutMs/);
   assert.throws(() => new Bridge({ maxMessageBytes: 10 }), /from 1024 up/);
-  assert.throws(
-    () => connect({ url: "ws://localhost:1", maxCallsInFlight: NaN }),
-    RangeError,
-  );
+  assert.throws(() => connect({ url: "ws://localhost:1", maxCallsInFlight: NaN }), RangeError);
 });
 
 test("costly values pass up to their limit, and past it both ends refuse them", async (t) => {
-  const { raw, connect } = await host(t, {
-    expose: { size: (all) => all.length ?? all.size },
-  });
+  const { raw, connect } = await host(t, { expose: { size: (all) => all.length ?? all.size } });
   const peer = connect();
   const many = (length, make) => Array.from({ length }, (_, i) => make(i));
   const alike = (i) => BigInt(i) << 64n;
@@ -241,41 +192,21 @@ test("costly values pass up to their limit, and past it both ends refuse them", 
         0,
         many(n, () => [8, ["Error", "", {}]]),
       ]],
-      [
-        100_000,
-        /over 100000 Maps/,
-        (n) => many(n, (i) => containers[i % 3]),
-        (n) => [
-          0,
-          many(n, (i) => packed[i % 3]),
-        ],
-      ],
-      [
-        1001,
-        /over 1000 BigInt/,
-        (n) => new Set(many(n, alike)),
-        (n) => [6, many(n, tagged)],
-      ],
-      [
-        1001,
-        /over 1000 BigInt/,
-        (n) => new Map(many(n, (i) => [alike(i), 0])),
-        (n) => [
-          5,
-          many(n, (i) => [tagged(i), 0]),
-        ],
-      ],
+      [100_000, /over 100000 Maps/, (n) => many(n, (i) => containers[i % 3]), (n) => [
+        0,
+        many(n, (i) => packed[i % 3]),
+      ]],
+      [1001, /over 1000 BigInt/, (n) => new Set(many(n, alike)), (n) => [6, many(n, tagged)]],
+      [1001, /over 1000 BigInt/, (n) => new Map(many(n, (i) => [alike(i), 0])), (n) => [
+        5,
+        many(n, (i) => [tagged(i), 0]),
+      ]],
     ]
   ) {
-    await assert.rejects(peer.remote.size(make(most + 1)), {
-      name: "RangeError",
-      message: why,
-    });
+    await assert.rejects(peer.remote.size(make(most + 1)), { name: "RangeError", message: why });
     assert.equal(await peer.remote.size(make(most)), most);
     const socket = await raw();
-    socket.send(
-      `~${JSON.stringify([0, [0, 1, "size", [0, [wire(most + 1)]]]])}`,
-    );
+    socket.send(`~${JSON.stringify([0, [0, 1, "size", [0, [wire(most + 1)]]]])}`);
     const [code, reason] = await socket.closed;
     assert.equal(code, 1007);
     assert.match(reason, why);
@@ -288,13 +219,8 @@ test("calls are refused while the running ones hold maxBytesInFlight, and not af
   const expose = { ...API, hold: () => gate.promise };
   const peer = (await host(t, { expose, maxBytesInFlight: 100_000 })).connect();
   // The second is short, but its many values take room.
-  const held = [new Uint8Array(50_000), Array(1000).fill({})].map((arg) =>
-    peer.remote.hold(arg)
-  );
-  await assert.rejects(
-    peer.remote.echo(1),
-    /Cannot call "echo": maxBytesInFlight is 100000/,
-  );
+  const held = [new Uint8Array(50_000), Array(1000).fill({})].map((arg) => peer.remote.hold(arg));
+  await assert.rejects(peer.remote.echo(1), /Cannot call "echo": maxBytesInFlight is 100000/);
   gate.resolve();
   await Promise.all(held);
   assert.equal(await peer.remote.echo(1), 1);
@@ -307,30 +233,18 @@ test("the host has turns while it decodes a costly frame, and the page's order i
   t.after(() => clearInterval(timer));
   const { raw } = await host(t, {
     onMessage(_page, message) {
-      if (Array.isArray(message)) {
-        order.push(message.length, turns > turnsAtStart);
-      } else order.push(message);
+      if (Array.isArray(message)) order.push(message.length, turns > turnsAtStart);
+      else order.push(message);
     },
     onDisconnect: (_page, reason) => order.push("gone", reason),
   });
   const socket = await raw();
-  const items = Array.from(
-    { length: 600_000 },
-    (_, n) => `[3,"${n.toString(16)}"]`,
-  );
+  const items = Array.from({ length: 600_000 }, (_, n) => `[3,"${n.toString(16)}"]`);
   // Decoding makes each item with this, which marks its start.
   const { BigInt } = globalThis;
   t.after(() => void (globalThis.BigInt = BigInt));
-  globalThis.BigInt = (
-    text,
-  ) => (turnsAtStart = turns, globalThis.BigInt = BigInt, BigInt(text));
-  for (
-    const frame of [
-      '[10,1,"before"]',
-      `~[0,[10,2,[0,[${items}]]]]`,
-      '[10,3,"after"]',
-    ]
-  ) {
+  globalThis.BigInt = (text) => (turnsAtStart = turns, globalThis.BigInt = BigInt, BigInt(text));
+  for (const frame of ['[10,1,"before"]', `~[0,[10,2,[0,[${items}]]]]`, '[10,3,"after"]']) {
     socket.send(frame);
   }
   socket.close(1000, "Bye");
@@ -343,11 +257,7 @@ test("a long frame's depth is measured outside its strings", async (t) => {
   const tricky = ["\\", '\\"', "[{".repeat(40_000), '"]'];
   assert.deepEqual(await connect().remote.echo(tricky), tricky);
   const socket = await raw();
-  socket.send(
-    `[0,1,"echo",[${JSON.stringify(tricky)},${"[".repeat(255)}${
-      "]".repeat(255)
-    }]]`,
-  );
+  socket.send(`[0,1,"echo",[${JSON.stringify(tricky)},${"[".repeat(255)}${"]".repeat(255)}]]`);
   assert.equal((await socket.closed)[0], 1007);
 });
 
@@ -359,8 +269,7 @@ test("messages to a slow async onMessage wait at maxPendingBytes, and none is lo
     running--;
     handled++;
   };
-  const peer = (await host(t, { onMessage, maxPendingBytes: 2 ** 20 }))
-    .connect();
+  const peer = (await host(t, { onMessage, maxPendingBytes: 2 ** 20 })).connect();
   await peer.remote.echo(1);
   for (let n = 0; n < 2000; n++) peer.send(n);
   await until(() => handled === 2000, 60_000);
@@ -374,8 +283,7 @@ test("a page's message passes up to maxObjects, and past it the page is told why
   };
   const { connect } = await host(t, { expose, maxObjects: 3000 });
   const many = (length, make) => Array.from({ length }, (_, i) => make(i));
-  const table = (length, value) =>
-    Object.fromEntries(many(length, (i) => [`k${i}`, value]));
+  const table = (length, value) => Object.fromEntries(many(length, (i) => [`k${i}`, value]));
   // A call's envelope is two arrays.
   for (
     const [most, why, make] of [

@@ -3,13 +3,7 @@
 import assert from "node:assert/strict";
 import process from "node:process";
 import { test } from "node:test";
-import {
-  canListOpenFiles,
-  isNode,
-  rawRequest,
-  startProgram,
-  until,
-} from "../support/mod.ts";
+import { canListOpenFiles, isNode, rawRequest, startProgram, until } from "../support/mod.ts";
 import { bodies, flood, MIB, post } from "./bodies.ts";
 import { frames, sendFrames } from "./frames.ts";
 
@@ -26,8 +20,7 @@ async function startHost(t) {
       env: isNode ? { NODE_OPTIONS: "--expose-gc" } : {},
     },
   );
-  const stats = async () =>
-    JSON.parse((await rawRequest(server, "GET /stats")).text());
+  const stats = async () => JSON.parse((await rawRequest(server, "GET /stats")).text());
   const idle = await stats();
   /** Asserts the peak, and that nothing stays. The allocator may keep pages that it has freed. */
   async function assertCost(label, mostMiB) {
@@ -100,8 +93,7 @@ for (const count of isFull ? [200, 2000] : [200]) {
       const { server, assertCost } = await startHost(t);
       const statuses = flood(server, "/bytes", bodies.records(16 * MIB), count);
       assert.equal(await post(server, "/zod", bodies.records(1000)), 200);
-      const { 200: served, 503: _busy, 408: _slow, cut = 0, ...others } =
-        await statuses;
+      const { 200: served, 503: _busy, 408: _slow, cut = 0, ...others } = await statuses;
       assert.deepEqual(others, {});
       // Thousands of senders also use up the system's memory for sockets.
       if (count === 200) assert.equal(cut, 0);

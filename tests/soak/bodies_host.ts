@@ -23,8 +23,7 @@ const lists = {
 };
 
 /** The main thread's time on a core, so that a busy machine does not look like a stall. */
-const cpuMs = () =>
-  parseInt(readFileSync("/proc/self/schedstat", "utf8")) / 1e6;
+const cpuMs = () => parseInt(readFileSync("/proc/self/schedstat", "utf8")) / 1e6;
 let stallMs = 0;
 let last = cpuMs();
 setInterval(() => {

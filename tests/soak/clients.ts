@@ -1,13 +1,7 @@
 // What the soak test's clients do. Each action checks any reply that it gets in full.
 import assert from "node:assert/strict";
 import { Buffer } from "node:buffer";
-import {
-  existsSync,
-  renameSync,
-  rmSync,
-  truncateSync,
-  writeFileSync,
-} from "node:fs";
+import { existsSync, renameSync, rmSync, truncateSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { connect } from "../../client/mod.ts";
 import { openEvents } from "../support/events.ts";
@@ -35,9 +29,7 @@ export const FILES = {
 
 const head = (line, headers = {}) =>
   `${line} HTTP/1.1\r\n${
-    Object.entries({ host: "localhost", ...headers }).map((pair) =>
-      `${pair.join(": ")}\r\n`
-    ).join(
+    Object.entries({ host: "localhost", ...headers }).map((pair) => `${pair.join(": ")}\r\n`).join(
       "",
     )
   }\r\n`;
@@ -71,8 +63,7 @@ function anyRequest(random) {
       body,
     ]);
   return random.pick([
-    () =>
-      withBody(`PUT /upload/${crypto.randomUUID()}`, slice(random, 500_000)),
+    () => withBody(`PUT /upload/${crypto.randomUUID()}`, slice(random, 500_000)),
     () => withBody("POST /form", multipart(slice(random, 500_000)), MULTIPART),
     () =>
       withBody(
@@ -131,15 +122,10 @@ export const actions = {
       `a complete reply of ${body.length} bytes`,
     );
     // Bun's `sendfile` queues the file's own pages, and truncating clears those that are still queued.
-    const isCleared = (at) =>
-      isBun && !onNodeEngine && at >= 200_000 && body[at] === 0;
+    const isCleared = (at) => isBun && !onNodeEngine && at >= 200_000 && body[at] === 0;
     assert.ok(
-      VERSIONS.some((version) =>
-        version.subarray(0, body.length).equals(body)
-      ) ||
-        VERSIONS.some((version) =>
-          body.every((byte, at) => byte === version[at] || isCleared(at))
-        ),
+      VERSIONS.some((version) => version.subarray(0, body.length).equals(body)) ||
+        VERSIONS.some((version) => body.every((byte, at) => byte === version[at] || isCleared(at))),
       "a complete reply that is of neither version",
     );
   },
@@ -163,8 +149,7 @@ export const actions = {
   },
 
   async poll({ server }) {
-    const ask = async (query) =>
-      JSON.parse((await rawRequest(server, `GET /poll${query}`)).text());
+    const ask = async (query) => JSON.parse((await rawRequest(server, `GET /poll${query}`)).text());
     const first = await ask(`?after=${(await ask("")).cursor}`);
     const second = await ask(`?after=${first.cursor}`);
     assert.ok(

@@ -21,14 +21,11 @@ const MOST = 1_199_970;
 export const frames = {
   emptyObjects: () => plain(`[${"{},".repeat(SIZE / 3 - 1)}{}]`),
   deep: () => plain("[".repeat(SIZE / 2) + "]".repeat(SIZE / 2)),
-  mostObjects: () =>
-    tagged(`[0,[${items(() => "{}", MOST)}${",0".repeat(6_500_000)}]]`),
+  mostObjects: () => tagged(`[0,[${items(() => "{}", MOST)}${",0".repeat(6_500_000)}]]`),
   /** An engine makes a class for each. */
   mostShapes: () =>
     tagged(
-      `[0,[${items((key) => `{"_${key}":0}`, MOST / 3)}${
-        ",{}".repeat(MOST / 3 * 2)
-      }]]`,
+      `[0,[${items((key) => `{"_${key}":0}`, MOST / 3)}${",{}".repeat(MOST / 3 * 2)}]]`,
     ),
   mostFields: () => tagged(`{${items((key) => `"_${key}":0`, MOST / 3)}}`),
   allFields: () => tagged(`{${items((key) => `"_${key}":0`)}}`),

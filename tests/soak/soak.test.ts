@@ -38,8 +38,7 @@ async function startHost(t) {
     flags: ["-A", "--v8-flags=--expose-gc"],
     env: isNode ? { NODE_OPTIONS: "--expose-gc" } : {},
   });
-  const stats = async () =>
-    JSON.parse((await rawRequest(server, "GET /stats")).text());
+  const stats = async () => JSON.parse((await rawRequest(server, "GET /stats")).text());
   /** Waits until the server holds no more than it did, and gives its figures. */
   async function settle(baseline, lost = 0) {
     let now;
@@ -49,9 +48,7 @@ async function startHost(t) {
           baseline.held[name] +
             (name === "connections" ? lost + OWN_SOCKETS : 0)
       );
-    await until(isBack, 30_000).catch(() =>
-      assert.deepEqual(now.held, baseline.held)
-    );
+    await until(isBack, 30_000).catch(() => assert.deepEqual(now.held, baseline.held));
     return now;
   }
   return { server, dir, stats, settle };
@@ -91,8 +88,7 @@ test(
       await Promise.all(
         Array.from(
           { length: 12 },
-          (_, worker) =>
-            work(seeded(phase * 100 + worker), Date.now() + SIZE.phaseMs),
+          (_, worker) => work(seeded(phase * 100 + worker), Date.now() + SIZE.phaseMs),
         ),
       );
       // Deno's own server loses the connection of a client that resets just as its 101 is written: docs/websockets.md
@@ -110,9 +106,7 @@ test(
     );
     console.log(
       `${runtime}, heap/RSS MiB after each phase: ${
-        after.map(({ heapUsed, rss }) =>
-          `${mebibytes(heapUsed)}/${mebibytes(rss)}`
-        ).join(", ")
+        after.map(({ heapUsed, rss }) => `${mebibytes(heapUsed)}/${mebibytes(rss)}`).join(", ")
       }`,
     );
     assert.deepEqual(Object.keys(done).sort(), Object.keys(actions).sort());
@@ -158,9 +152,7 @@ for (const kind of ["sockets", "polls"]) {
         console.log(
           `${runtime}, ${count} ${kind}: RSS ${mebibytes(held.rss)} MiB; each ${
             rss.toFixed(1)
-          } KiB RSS, ${heap.toFixed(1)} KiB heap, ${
-            (cpuMs / count).toFixed(2)
-          } ms CPU`,
+          } KiB RSS, ${heap.toFixed(1)} KiB heap, ${(cpuMs / count).toFixed(2)} ms CPU`,
         );
         costs.push(heap);
       }
