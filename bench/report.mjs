@@ -16,6 +16,11 @@ function cells(row, base) {
   return [value + crashes, hasRatio ? `${row.ratio.toFixed(2)} ±${row.spread.toFixed(2)}` : ""];
 }
 
+/** For loads that are not compared with each other: the figure, and the peak memory. */
+function cellsWithPeak(row) {
+  return [cells(row, row)[0], Math.round(row.peakMiB)];
+}
+
 /** One line for each server: its label, then what `cellsOf` gives on each runtime. */
 function linesOf(runtimes, cellsOf) {
   const columns = Object.values(runtimes);
@@ -91,14 +96,17 @@ function drawChart(results) {
 export function writeReport(results) {
   const page = join(root, "docs", "performance.md");
   let content = readFileSync(page, "utf8");
-  for (const { title, section, runtimes } of Object.values(results)) {
+  for (const { title, section, showsPeak, runtimes } of Object.values(results)) {
     // A scenario's first row has its title. Work that several sections measure names its section.
     const above = section ? `^## ${section}\\n[^]*?` : "";
     const rows = new RegExp(`(${above})^\\| ${title} +\\|.*\\n(?:\\| +\\|.*\\n)*`, "m");
     if (!rows.test(content)) {
       throw new Error(`Cannot find the rows for "${title}" in docs/performance.md`);
     }
-    const lines = linesOf(runtimes, cells).map((line, index) => [index ? "" : title, ...line]);
+    const lines = linesOf(runtimes, showsPeak ? cellsWithPeak : cells).map((
+      line,
+      index,
+    ) => [index ? "" : title, ...line]);
     content = content.replace(rows, (_, before) => before + markdown(lines));
   }
   writeFileSync(page, content);

@@ -164,12 +164,13 @@ for (const name of names) {
   const {
     title,
     section,
+    showsPeak,
     unit = "requests per CPU second",
     runtimes = ["deno", "bun"],
   } = scenarios[name];
   const chosen = runtimes.filter((runtime) => runtime === (options.runtime ?? runtime));
   if (chosen.length === 0) continue;
-  const result = results[name] = { title, section, unit, runtimes: {} };
+  const result = results[name] = { title, section, showsPeak, unit, runtimes: {} };
   for (const runtime of chosen) {
     result.runtimes[runtime] = await runScenario(
       scenarios[name],

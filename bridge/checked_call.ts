@@ -1,8 +1,7 @@
 // deno-lint-ignore-file no-explicit-any -- An alias in a public signature would be public too.
+import { MAX_ISSUES } from "../context/early_stop.ts";
 import type { SchemaResult, StandardSchema } from "../context/types.ts";
 import { describeIssue, isSchema, type Issue, issuesOf, runSchema } from "../context/validate.ts";
-
-const MAX_ISSUES = 100;
 
 /** @internal What a schema takes or gives. One that does not say takes what it gives. */
 export type SchemaSide<Schema, Side extends "input" | "output"> = Schema extends

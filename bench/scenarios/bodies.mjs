@@ -38,7 +38,8 @@ async function measure({ server, label }) {
 
 export const scenarios = {
   bodies: {
-    title: "Longest stall under large bodies",
+    title: "Large bodies",
+    showsPeak: true,
     unit: "ms",
     rounds: 1,
     servers: Object.fromEntries(

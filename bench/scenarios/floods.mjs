@@ -34,40 +34,35 @@ async function flood({ url }, path, frames, signal) {
   }
 }
 
-export const LOADS = {
-  Async: ["tiny messages to an async handler", "/async", 1, 1],
-  Ordered: ["tiny messages to an ordered handler", "/ordered", 1, 1],
-  TinyEcho: ["tiny messages whose echo is not read", "/echo", 1, 1],
-  Echo: ["16 KiB messages whose echo is not read", "/echo", 16384, 10],
+/** The path, the size of each message, and the usual number of clients. */
+const KINDS = {
+  "tiny messages to an async handler": ["/async", 1, 1],
+  "tiny messages to an ordered handler": ["/ordered", 1, 1],
+  "tiny messages, echo not read": ["/echo", 1, 1],
+  "16 KiB messages, echo not read": ["/echo", 16384, 10],
 };
 
-const FIGURES = {
-  Memory: ["Peak memory", "MiB", (server) => server.peakMiB()],
-  Stall: ["Longest stall", "ms", async ({ url }) => (await fetch(`${url}/stall`)).json()],
-};
+const LOADS = Object.fromEntries(
+  Object.entries(KINDS).flatMap(([what, [path, size, usual]]) =>
+    [usual, usual * 10].map((clients) => [`${clients} × ${what}`, { path, size, clients }])
+  ),
+);
 
-export async function load(server, path, size, clients) {
-  const floods = Array.from(
-    { length: clients },
-    () => flood(server, path, framesOf(size), AbortSignal.timeout(FLOOD_MS)),
+async function measure({ server, label }) {
+  const { path, size, clients } = LOADS[label];
+  const signal = AbortSignal.timeout(FLOOD_MS);
+  await Promise.all(
+    Array.from({ length: clients }, () => flood(server, path, framesOf(size), signal)),
   );
-  await Promise.all(floods);
+  return (await fetch(`${server.url}/stall`)).json();
 }
 
-export const scenarios = {};
-for (const [name, [what, path, size, usual]] of Object.entries(LOADS)) {
-  for (const [figure, [title, unit, read]] of Object.entries(FIGURES)) {
-    for (const clients of [usual, usual * 10]) {
-      scenarios[`flood${name}${clients}${figure}`] = {
-        title: `${title}: ${what}, from ${clients}`,
-        unit,
-        rounds: 1,
-        servers: { "Porch": "porch_flood", "Porch, node engine": "porch_flood node" },
-        async measure({ server }) {
-          await load(server, path, size, clients);
-          return read(server);
-        },
-      };
-    }
-  }
+function floods(title, spec) {
+  const servers = Object.fromEntries(Object.keys(LOADS).map((label) => [label, spec]));
+  return { title, unit: "ms", rounds: 1, showsPeak: true, servers, measure };
 }
+
+export const scenarios = {
+  "floods": floods("Socket floods", "porch_flood"),
+  "floods-node": floods("Socket floods, node engine", "porch_flood node"),
+};
