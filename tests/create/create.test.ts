@@ -1,5 +1,5 @@
 // The command, and each template as a user gets it. Nothing here needs a network.
-// suite: deno bun
+// suite: slow deno bun
 import assert from "node:assert/strict";
 import { spawn } from "node:child_process";
 import * as fs from "node:fs";

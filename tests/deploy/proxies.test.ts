@@ -1,4 +1,4 @@
-// suite: slow
+// suite: slow deno bun bun+node
 import assert from "node:assert/strict";
 import { Buffer } from "node:buffer";
 import { readFileSync } from "node:fs";

@@ -1,3 +1,4 @@
+// suite: slow deno bun node
 import assert from "node:assert/strict";
 import { Buffer } from "node:buffer";
 import * as fs from "node:fs";

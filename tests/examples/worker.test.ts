@@ -1,4 +1,4 @@
-// suite: deno bun
+// suite: slow deno bun
 import assert from "node:assert/strict";
 import process from "node:process";
 import { test } from "node:test";

@@ -1,4 +1,5 @@
 // The same raw requests go to one app on Deno and on Bun, with and without TLS, and over HTTP/2.
+// suite: slow deno bun node node24
 import assert from "node:assert/strict";
 import { Buffer } from "node:buffer";
 import { createHash } from "node:crypto";

@@ -196,7 +196,11 @@ test("after a reload, a large upload goes on when it gets the same file again", 
 });
 
 test("a tab drops a paused upload once another tab acts on it", async (t) => {
-  const { page, button, summary } = await beginLargeUpload(t);
+  const { page, link, button, summary } = await beginLargeUpload(t);
+  // A tab that is still sending saves its progress, which is acting on the upload too.
+  await page.reload();
+  link.cut();
+  await summary("1 paused");
   const other = await page.context().newPage();
   await other.goto(page.url());
   await drive(other).summary("1 paused");
