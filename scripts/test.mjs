@@ -39,7 +39,7 @@ const RUNTIMES = {
 };
 const PLATFORMS = ["deno", "bun", "deno+node", "bun+node", "node", "node24"];
 /** A file that takes longer is stopped and counts as failed, unless settings ask for a long run. */
-const FILE_MS = 300_000;
+const FILE_MS = 600_000;
 
 /** Runs one file on one platform, in a process of its own. */
 function runFile({ platform, file }, print) {

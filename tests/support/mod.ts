@@ -37,7 +37,15 @@ export const ask = (app, target = "/", init = {}) =>
 /** A folder with the given `{ "a/b.txt": content }` files, deleted when the test ends. */
 export function tempDir(t, files = {}) {
   const dir = realpathSync(mkdtempSync(join(tmpdir(), "porch-test-")));
-  t.after(() => rmSync(dir, { recursive: true, force: true, maxRetries: 5 }));
+  const remove = () => rmSync(dir, { recursive: true, force: true, maxRetries: 5 });
+  t.after(() => {
+    try {
+      remove();
+    } catch {
+      // A program that a later hook ends is still writing there.
+      process.once("exit", remove);
+    }
+  });
   for (const [name, content] of Object.entries(files)) {
     mkdirSync(dirname(join(dir, name)), { recursive: true });
     writeFileSync(join(dir, name), content);
