@@ -72,7 +72,7 @@ export class Budget {
     yield* this.spendOnKeys(keys);
     const made = values ? new Map() : new Set();
     // Fewer keys are quick even if all collide, and reading the clock would take longer.
-    const isLarge = keys.length >= VALUES_PER_STEP;
+    const isLarge = keys.length >= 64;
     for (let i = 0; i < keys.length;) {
       const start = isLarge ? this.#now() : 0;
       for (

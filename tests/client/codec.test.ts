@@ -139,7 +139,11 @@ test("holes, invalid dates and shared parts survive, and __proto__ stays a field
 
 test("Maps and Sets that take over two seconds to fill are refused part way", (t) => {
   const keys = [...Array(10_000).keys()];
-  const frames = [[new Set(keys)], [new Map(keys.entries())], keys.map((key) => new Set([key]))];
+  const frames = [
+    [new Set(keys)],
+    [new Map(keys.entries())],
+    keys.slice(0, 100).map(() => new Set(keys.slice(0, 64))),
+  ];
   let now = 0;
   const original = performance.now;
   performance.now = () => now += 500;

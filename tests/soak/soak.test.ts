@@ -112,7 +112,7 @@ test(
     assert.deepEqual(Object.keys(done).sort(), Object.keys(actions).sort());
     // A file that changes under its download is the only thing worth logging.
     const logged = server.output.replace(
-      /^Cannot send the (file ".*moving\.bin"|rest of a zip: (ENOENT|.* has changed)).*\n/gm,
+      /^Cannot send the (file ".*moving\.bin"|rest of a zip: (.*[Nn]o such file|.* has changed)).*\n/gm,
       "",
     );
     assert.equal(logged, `${server.url}\n`);

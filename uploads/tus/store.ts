@@ -1,4 +1,5 @@
 import { builtins } from "../../runtime/builtins.ts";
+import { sleep } from "../../runtime/mod.ts";
 import { type Disk, diskAt } from "../../disk/disk.ts";
 import { giveWay } from "../../disk/turns.ts";
 import { quote } from "../../http/errors.ts";
@@ -121,7 +122,7 @@ export class TusStore {
         await writer.write(bytes);
         at += bytes.length;
         // On a fast disk both calls are synchronous, and a large file would freeze the host.
-        await giveWay();
+        await sleep(0);
       }
     } finally {
       await file.close();

@@ -106,7 +106,11 @@ test(
     try {
       await until(() => existsSync(`${browser}.args`));
       const args = readFileSync(`${browser}.args`, "utf8");
-      assert.ok(args.includes(`--app=${app.url}/start`) && args.includes("--mute-audio"), args);
+      assert.ok(
+        args.includes(`--app=http://127.0.0.1:${stored.appState.port}/start`) &&
+          args.includes("--mute-audio"),
+        args,
+      );
       assert.ok(args.includes(`--user-data-dir=${join(app.dirs.data, "porch", "profile")}`), args);
       assert.equal(await (await fetch(`${app.url}/open`)).text(), "in");
 
