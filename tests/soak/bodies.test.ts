@@ -39,7 +39,6 @@ test(
   "no one body takes 1 GiB, and 16 MiB of real records passes",
   options,
   async (t) => {
-    const { server, assertCost } = await startHost(t);
     const schemas = ["/zod", "/zod3", "/checked/valibot", "/arktype"];
     const cases = [
       ["emptyObjects", 413, "/checked/zod"],
@@ -56,13 +55,12 @@ test(
     for (const [name, status, ...paths] of cases) {
       const body = bodies[name](16 * MIB);
       for (const path of paths) {
-        assert.equal(
-          await post(server, path, body),
-          status,
-          name + path,
-        );
+        // A new host for each, or the peak would count the garbage of the bodies before it.
+        const { server, assertCost } = await startHost(t);
+        assert.equal(await post(server, path, body), status, name + path);
+        await assertCost(`${name} to ${path}`, 1024);
+        server.child.kill();
       }
-      await assertCost(name, 1024);
     }
   },
 );
