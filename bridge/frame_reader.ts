@@ -1,6 +1,6 @@
 import { isSlowToDecode } from "../client/rpc/codec.ts";
 import type { Endpoint } from "../client/rpc/endpoint.ts";
-import { busyClock, nextTurn } from "../runtime/mod.ts";
+import { busyClock, letOthersRun } from "../runtime/mod.ts";
 import { excessOf } from "./frame_cost.ts";
 
 /** How long decoding may keep the event loop to itself. */
@@ -64,7 +64,7 @@ export class FrameReader {
   }
 
   async #nextTurn(): Promise<void> {
-    await nextTurn();
+    await letOthersRun();
     this.#turnEndsAt = performance.now() + TURN_MS;
   }
 }

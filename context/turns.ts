@@ -1,16 +1,15 @@
 // Parsing and decompressing hold the event loop. Many bodies may be ready in the same turn of it.
-import { originalGlobal } from "../runtime/mod.ts";
+import { letOthersRun } from "../runtime/mod.ts";
 
 /** How long such work may go on in one turn, before more of it has to wait. */
 const SLICE_MS = 20;
 
-const immediate = /* @__PURE__ */ originalGlobal("setImmediate");
 const waiting: (() => void)[] = [];
 let sliceStart: number | undefined;
 
 function startSlice(): void {
   sliceStart = performance.now();
-  (immediate() ?? setTimeout)(() => {
+  letOthersRun().then(() => {
     sliceStart = undefined;
     if (waiting.length === 0) return;
     startSlice();

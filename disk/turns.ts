@@ -1,5 +1,5 @@
 // On a quick disk calls are synchronous, so a loop that awaits them never lets the host run.
-import { nextTurn } from "../runtime/mod.ts";
+import { letOthersRun } from "../runtime/mod.ts";
 
 /** How long all long jobs together may hold the event loop at a time. */
 const SLICE_MS = 8;
@@ -19,7 +19,7 @@ export function giveWay(): Promise<void> | undefined {
 }
 
 async function nextSlice(): Promise<void> {
-  await nextTurn();
+  await letOthersRun();
   sliceEndsAt = performance.now() + SLICE_MS;
 }
 

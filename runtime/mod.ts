@@ -45,6 +45,7 @@ const denoRuntime: Runtime = {
   },
   threadPool: () => ({ size: 32, needsWorkers: false }),
   zlibBlocks: true,
+  immediatesStarveIo: true,
   hasBody,
   quietReason: (error) => error,
 };
@@ -80,10 +81,16 @@ export function unref(timer: unknown): void {
 
 // An app's fake timer would never fire, and whatever waits for a turn would hang.
 const immediate = /* @__PURE__ */ originalGlobal("setImmediate");
+const timeout = /* @__PURE__ */ originalGlobal("setTimeout");
 
 /** Resolves in the next turn of the event loop. */
 export function nextTurn(): Promise<undefined> {
   return new Promise((resolve) => (immediate() ?? setTimeout)(() => resolve(undefined)));
+}
+
+/** Resolves once other clients have had their turn too. Long jobs wait for this between their slices. */
+export function letOthersRun(): Promise<unknown> {
+  return runtime.immediatesStarveIo ? new Promise((resolve) => timeout()(resolve, 1)) : nextTurn();
 }
 
 export function sleep(ms: number): Promise<void> {
