@@ -50,9 +50,11 @@ const LOADS = Object.fromEntries(
 
 async function measure({ server, label }) {
   const { path, size, clients } = LOADS[label];
-  const signal = AbortSignal.timeout(FLOOD_MS);
   await Promise.all(
-    Array.from({ length: clients }, () => flood(server, path, framesOf(size), signal)),
+    Array.from(
+      { length: clients },
+      () => flood(server, path, framesOf(size), AbortSignal.timeout(FLOOD_MS)),
+    ),
   );
   return (await fetch(`${server.url}/stall`)).json();
 }

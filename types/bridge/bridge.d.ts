@@ -42,6 +42,12 @@ export interface BridgeOptions<PageApi = any> extends PeerLimits, Pick<HubOption
     onError?(error: unknown, page: BridgePage<PageApi>): unknown;
     /** A page this far behind is disconnected. Default: four times `maxMessageBytes`, at least 64 MiB. */
     maxBufferedBytes?: number;
+    /**
+     * A page is disconnected for a message with more objects and arrays than this, or with a third as
+     * many different fields. Records that have the same keys share their fields. Default: 1 200 000,
+     * and that many for each 16 MiB of a higher `maxMessageBytes`.
+     */
+    maxObjects?: number;
 }
 /**
  * Typed calls in both directions between a program and its pages.

@@ -27,6 +27,8 @@ export interface Runtime {
     };
     /** Whether even the asynchronous calls of `node:zlib` do their work on this thread. */
     zlibBlocks?: boolean;
+    /** Whether sockets go unread for some 60 turns while each turn sets a new `setImmediate`. */
+    immediatesStarveIo?: boolean;
     /** Whether a response has a body, found without turning that body into a stream if possible. */
     hasBody(response: Response): boolean;
     /** What to fail a response's stream with, so that the runtime itself prints nothing. */

@@ -53,6 +53,7 @@ function makeHost() {
     expose: api,
     maxSubscriptions: 10,
     maxBytesInFlight: 2 ** 24,
+    maxObjects: 100_000,
     maxPendingBytes: 2 ** 24,
     maxTotalPendingBytes: 2 ** 26,
     maxTotalBufferedBytes: 2 ** 26,
