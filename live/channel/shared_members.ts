@@ -1,5 +1,6 @@
 import { KEY } from "../../client/feeds/source.ts";
 import { unref } from "../../runtime/mod.ts";
+import { within } from "../../util/within.ts";
 import { type Backplane, BackplaneLink } from "../hub/backplane.ts";
 import type { Members, Membership } from "./members.ts";
 
@@ -13,6 +14,8 @@ const GATHER_MS = 20;
 const MAX_REPORT_BYTES = 64 * 1024;
 /** Each process reports this many times within the timeout, so that a lost report does no harm. */
 const REPORTS_PER_TIMEOUT = 4;
+/** If the broker hangs, the last report is given up. The others then drop our members by themselves. */
+const LAST_REPORT_MS = 2000;
 const FOREIGN_REPORT =
   "Cannot read a report of members: no Topics of this version sent it. Give the Topics a backplane of its own";
 
@@ -117,7 +120,7 @@ export class SharedMembers {
     this.#isClosed = true;
     this.#topics.clear();
     clearInterval(this.#ticker);
-    await this.#send();
+    await within(LAST_REPORT_MS, this.#send());
     this.#link.close();
   }
 

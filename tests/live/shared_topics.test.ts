@@ -150,3 +150,14 @@ test("a dropped topic leaves its log, and finds its events there again", async (
   await node.topics.close();
   await until(() => log("1").listeners.size + broker.listeners.size === 0);
 });
+
+test("close does not wait for ever for a backplane that hangs", async () => {
+  const sent = [];
+  const backplane = { subscribe() {}, publish: (text) => new Promise(() => sent.push(text)) };
+  const topics = new Topics({ backplane });
+  topics.get("room");
+  let isClosed = false;
+  topics.close().then(() => isClosed = true);
+  await until(() => isClosed, 30_000);
+  assert.equal(sent.length, 1);
+});
