@@ -23,7 +23,7 @@ import {
   isLoopback,
   parseHostPattern,
 } from "./http/address/host.ts";
-import { checkDelay, checkOptions, checkTypes, show } from "./util/options.ts";
+import { checkDelay, checkLimit, checkOptions, checkTypes, show } from "./util/options.ts";
 import { within } from "./util/within.ts";
 import { isBlockedPort } from "./http/address/ports.ts";
 import { Router } from "./router.ts";
@@ -36,6 +36,7 @@ import type { Listener, ListenOptions } from "./engines/engine.ts";
 import { listenThrough } from "./engines/choose.ts";
 import { loggable } from "./runtime/descriptors.ts";
 import { sleep } from "./runtime/mod.ts";
+import { DEFAULT_RESPONSE_BYTES } from "./engines/response_budget.ts";
 import { ServerState } from "./engines/server_state.ts";
 
 export type { ForwardedHeader, TrustProxy };
@@ -68,6 +69,11 @@ export interface ServeOptions {
    * `trustProxy`. Otherwise about 10 000 on Bun's own server, and 20 000 on `node:http`.
    */
   keepAliveMs?: number;
+  /**
+   * How much memory the responses of over 256 KiB that handlers make whole may take together, until
+   * their clients have read them. Past it, a GET for another gets 503. Default: 512 MiB.
+   */
+  maxTotalResponseBytes?: number;
   /** "node" listens through `node:http`, in place of the runtime's own server. */
   engine?: "node";
   /** Stops the server when it aborts. */
@@ -130,6 +136,7 @@ export async function serve<State extends Untyped>(
     "trustProxy",
     "forwardedHeaders",
     "keepAliveMs",
+    "maxTotalResponseBytes",
     "engine",
     "signal",
   ]);
@@ -168,8 +175,10 @@ export async function serve<State extends Untyped>(
     : undefined;
   const readForwarded = forwardedReader(options);
   const { keepAliveMs = options.trustProxy ? PROXY_KEEP_ALIVE_MS : undefined } = options;
+  const { maxTotalResponseBytes = DEFAULT_RESPONSE_BYTES } = options;
+  checkLimit("maxTotalResponseBytes", maxTotalResponseBytes, 1);
 
-  const state = new ServerState(tls !== undefined);
+  const state = new ServerState(tls !== undefined, maxTotalResponseBytes);
   const listener = await listen(
     {
       hostname: hostname.replace(/^\[(.*)\]$/, "$1"),

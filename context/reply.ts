@@ -78,6 +78,7 @@ export class Reply {
     }
     // The engine cannot measure a body that is dropped for HEAD, or that goes as a stream.
     const bytes = toBytes(body);
+    if (connection.method !== "HEAD") connection.server?.responses.admit(connection, bytes.length);
     const response = connection.makeResponse(bytes, template, status);
     response.headers.set("content-length", String(bytes.length));
     return this.own(response);

@@ -3,6 +3,7 @@ import type { RequestLine } from "../http/request_target.ts";
 import { loggable } from "../runtime/descriptors.ts";
 import { runtime } from "../runtime/mod.ts";
 import type { BodyInit, FilePart } from "../runtime/types.ts";
+import type { Recipient } from "./response_budget.ts";
 import { EndListeners, hasFailed, observeBody, type ResponseEnd } from "./response_end.ts";
 import type { ServerState, Stoppable } from "./server_state.ts";
 import type { SocketEvents, UpgradeOptions } from "./socket.ts";
@@ -54,7 +55,7 @@ export interface PendingUpgrade {
  *
  * The public members are for the rest of Porch. The protected ones are for an engine to fill in.
  */
-export abstract class Connection implements RequestLine, Stoppable {
+export abstract class Connection implements RequestLine, Recipient, Stoppable {
   /** Undefined when there is no socket, as under `router.fetch`. */
   readonly server: ServerState | undefined;
   /** Copied, because it is read several times, and each read of a Request is a native call. */
@@ -212,6 +213,8 @@ export abstract class Connection implements RequestLine, Stoppable {
     if (size === "app-made") this.#appMade = response;
     else if (size <= SMALL_BODY_BYTES) this.#small = response;
   }
+
+  cutResponse?(): boolean;
 
   /** Has the response that comes out of all middleware replaced. `rewrite` must not reject. */
   rewriteOnDelivery(rewrite: (response: Response) => Promise<Response>): void {

@@ -1,4 +1,5 @@
 import { unref } from "../runtime/mod.ts";
+import { DEFAULT_RESPONSE_BYTES, ResponseBudget } from "./response_budget.ts";
 
 const SWEEP_MS = 5000;
 
@@ -9,17 +10,19 @@ export interface Stoppable {
   stop(): void;
 }
 
-/** What the connections of one listening server share: its scheme, and what its `stop` must end. */
+/** What the connections of one listening server share: its scheme, its memory, and what its `stop` must end. */
 export class ServerState {
   /** Whether it listens with TLS. Undefined where someone else started the server. */
   readonly secure: boolean | undefined;
+  readonly responses: ResponseBudget;
   stopping = false;
   readonly #live = new Set<Stoppable>();
   #sweepAt = 16;
   #timer: ReturnType<typeof setInterval> | undefined;
 
-  constructor(secure?: boolean) {
+  constructor(secure?: boolean, maxTotalResponseBytes = DEFAULT_RESPONSE_BYTES) {
     this.secure = secure;
+    this.responses = new ResponseBudget(maxTotalResponseBytes);
   }
 
   /** Whether `serve` started it, so that a delivered response goes straight to the engine. */

@@ -102,6 +102,14 @@ class BunConnection extends Connection {
     return response;
   }
 
+  // Bun cannot be told to drop a connection, but its timeout drops one that is not being read.
+  override cutResponse(): boolean {
+    // Only once, since each call starts the time again.
+    if (this.#held) this.#bun.timeout(this.request, 1);
+    this.#held = false;
+    return false;
+  }
+
   protected override setWaiting(isWaiting: boolean): void {
     const idleTimeout = this.#own?.idleTimeout;
     if (isWaiting || !idleTimeout) return this.hold();

@@ -21,7 +21,7 @@ import { hasFailed, observeBody, type ResponseEnd } from "../response_end.ts";
 import type { ServerState } from "../server_state.ts";
 import type { SocketEvents, UpgradeOptions } from "../socket.ts";
 import type { BodyInit } from "../../runtime/types.ts";
-import { unsizedHeadBody } from "../special_responses.ts";
+import { cutOff, unsizedHeadBody } from "../special_responses.ts";
 
 const SLICE_BYTES = 1024 * 1024;
 
@@ -43,6 +43,8 @@ class DenoConnection extends Connection {
   #request: Request | undefined;
   #isHttp2 = false;
   #hasLeft = false;
+  /** The streams of the large bodies that were made for this request. */
+  #slices: { error(reason: unknown): void }[] | undefined;
   readonly #info: ServeInfo;
   readonly #counts: Counts;
 
@@ -110,9 +112,31 @@ class DenoConnection extends Connection {
       const response = onlyType && status === undefined && typedText(body, onlyType);
       if (response) return response;
     } else if (body.length >= LARGE_BODY_BYTES) {
-      return new Response(inSlices(body), { status, statusText, headers });
+      return new Response(this.#inSlices(body), { status, statusText, headers });
     }
     return super.makeResponse(body, template, status);
+  }
+
+  /**
+   * Deno calls a plain body complete before it has sent a byte, and `stop` would then cut it short.
+   * It reads a stream one chunk ahead of the client, so a large body goes as a stream of slices.
+   */
+  #inSlices(bytes: Uint8Array): ReadableStream<Uint8Array> {
+    return new ReadableStream({
+      start: (controller) => {
+        for (let at = 0; at < bytes.length; at += SLICE_BYTES) {
+          controller.enqueue(new Uint8Array(bytes.subarray(at, at + SLICE_BYTES)));
+        }
+        controller.close();
+        (this.#slices ??= []).push(controller);
+      },
+    });
+  }
+
+  // Deno cannot be told to drop a connection, but a stream that fails lets go of its chunks.
+  override cutResponse(): boolean {
+    for (const slices of this.#slices ?? []) slices.error(cutOff("The client does not read"));
+    return true;
   }
 
   protected override adapt(response: Response, mustAbort: boolean): Response {
@@ -196,22 +220,6 @@ class DenoConnection extends Connection {
     const own = { url: { value: url, configurable: true }, signal: { value: this.signal } };
     return Object.defineProperties(this.#native, own);
   }
-}
-
-/**
- * Deno calls a plain body complete before it has sent a byte, and `stop` would then cut it short.
- * It reads a stream one chunk ahead of the client, so a large body goes as a stream of slices.
- */
-function inSlices(bytes: Uint8Array): ReadableStream<Uint8Array> {
-  const copy = new Uint8Array(bytes);
-  return new ReadableStream({
-    start(controller) {
-      for (let at = 0; at < copy.length; at += SLICE_BYTES) {
-        controller.enqueue(copy.subarray(at, at + SLICE_BYTES));
-      }
-      controller.close();
-    },
-  });
 }
 
 function listen({ hostname, port, tls, server, handle, fail }: ListenOptions): Listener {

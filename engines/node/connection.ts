@@ -231,6 +231,11 @@ export class NodeConnection extends Connection implements QueuedRequest {
     return response;
   }
 
+  override cutResponse(): boolean {
+    this.#client.socket.destroy();
+    return true;
+  }
+
   // A runtime's own kind of file is of use only to its own server.
   override fileBody(part: FilePart): BodyInit {
     return part.stream({ reusesBuffer: true });

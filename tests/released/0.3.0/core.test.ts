@@ -87,6 +87,7 @@ test("0.3.0: serve believes only the forwarded headers that are listed", async (
     trustProxy: 1,
     forwardedHeaders,
     keepAliveMs: 65_000,
+    maxTotalResponseBytes: 64 * 1024 * 1024,
   } satisfies ServeOptions;
   await using server = await serve(new Router().get("/", (ctx) => ctx.url.href), options);
   const headers = { "x-forwarded-proto": "https", "x-forwarded-prefix": "/a" };
