@@ -92,6 +92,8 @@ export class Socket implements Stoppable {
   #backlogBound = 0;
   #measureAt = 0;
   #held: Broadcasts | undefined;
+  /** The cost of the backlog when we closed, until the engine says that the connection has ended. */
+  #leftBehind = 0;
 
   constructor(raw: RawSocket, server: ServerState, limits: SocketLimits, handlers: SocketHandlers) {
     this.#raw = raw;
@@ -111,7 +113,7 @@ export class Socket implements Stoppable {
 
   /** The memory that the backlog takes. */
   get backlogCost(): number {
-    return this.#open ? this.#raw.backlogCost?.() ?? this.#raw.bufferedBytes() : 0;
+    return this.#open ? this.#raw.backlogCost?.() ?? this.#raw.bufferedBytes() : this.#leftBehind;
   }
 
   /** Stops reading, though what has been read still arrives. False if the engine cannot. */
@@ -123,10 +125,12 @@ export class Socket implements Stoppable {
     if (this.#open) this.#raw.setPaused?.(false);
   }
 
-  /** Closes a client that is too far behind, and frees its backlog now if the engine can. */
-  drop(): void {
+  /** Closes a client that is too far behind, and frees its backlog if the engine can. False if neither was left to do. */
+  drop(): boolean {
+    const wasOpen = this.#open;
     this.close(1013, TOO_FAR_BEHIND);
     this.#raw.terminate?.();
+    return wasOpen || this.#raw.terminate !== undefined;
   }
 
   /** False when the socket is closed, or was closed now for being too far behind. */
@@ -183,6 +187,7 @@ export class Socket implements Stoppable {
     this.flush();
     if (!this.#open) return;
     this.resume(); // Or the peer's answer would not be read.
+    this.#leftBehind = this.backlogCost;
     // Closed from here on: Deno reports nothing more if the peer never answers.
     this.#open = false;
     reason = closeReason(reason);
@@ -207,6 +212,7 @@ export class Socket implements Stoppable {
   }
 
   closed(code: number, reason: string): void {
+    this.#leftBehind = 0;
     if (!this.#open) return;
     this.#open = false;
     this.#notifyClosed(code, reason);

@@ -67,13 +67,63 @@ export function unrefUpgrade(request: Request): void {
   };
 }
 
+/** The key of one of Deno's own fields or methods. */
+function keyOf(owner: object, name: string): symbol | undefined {
+  return Object.getOwnPropertySymbols(owner).find((key) => key.description === `[[${name}]]`);
+}
+
 /** After a socket ends with no close frame, its heartbeat's timer would keep the process alive. */
 export function cancelHeartbeat(socket: WebSocket): void {
-  const key = Object.getOwnPropertySymbols(socket).find((key) =>
-    key.description === "[[idleTimeoutTimeout]]"
-  );
+  const key = keyOf(socket, "idleTimeoutTimeout");
   const timer = key && (socket as unknown as Slots<unknown>)[key];
   if (timer) core()?.cancelTimer?.(timer);
+}
+
+/** Stops and restarts the reading of one WebSocket. */
+export interface ReadControl {
+  /** Call it last in a message's listener. */
+  stop(): void;
+  resume(): void;
+}
+
+/**
+ * Deno reads a WebSocket for as long as it has messages, and lets nothing else run meanwhile. Its
+ * loop looks at the socket's state after each message, and ends if that is closed. So `stop` shows
+ * it a closed state, once, and `resume` starts a new loop. Call this before the socket opens.
+ */
+export function controlReading(socket: WebSocket): ReadControl | undefined {
+  const slots = socket as unknown as Slots<unknown>;
+  const stateKey = keyOf(socket, "readyState");
+  const loopKey = keyOf(WebSocket.prototype, "eventLoop");
+  const heartbeatKey = keyOf(WebSocket.prototype, "serverHandleIdleTimeout");
+  if (!stateKey || !loopKey || !heartbeatKey) return undefined;
+  const readAll = (slots[loopKey] as () => Promise<void>).bind(socket);
+  let reading: Promise<void> | undefined;
+  let isStopped = false;
+  slots[loopKey] = () => reading = readAll();
+  return {
+    stop() {
+      if (isStopped || !reading) return;
+      isStopped = true;
+      cancelHeartbeat(socket); // No pong can arrive.
+      const state = slots[stateKey];
+      const restore = (value: unknown): void =>
+        void Object.defineProperty(socket, stateKey, { value, writable: true });
+      Object.defineProperty(socket, stateKey, {
+        get: () => (restore(state), WebSocket.CLOSED),
+        set: restore,
+      });
+    },
+    resume() {
+      if (!isStopped) return;
+      isStopped = false;
+      // Two loops at once would take each other's messages.
+      reading = reading!.then(() => {
+        if (socket.readyState === WebSocket.OPEN) (slots[heartbeatKey] as () => void).call(socket);
+        return readAll();
+      });
+    },
+  };
 }
 
 /**

@@ -1,4 +1,10 @@
-import { cancelHeartbeat, quietSignal, unrefUpgrade } from "../../runtime/deno_internals.ts";
+import {
+  cancelHeartbeat,
+  controlReading,
+  quietSignal,
+  type ReadControl,
+  unrefUpgrade,
+} from "../../runtime/deno_internals.ts";
 import { nextTurn } from "../../runtime/mod.ts";
 import type { RawSocket, SocketEvents, UpgradeOptions } from "../socket.ts";
 
@@ -14,12 +20,26 @@ const MESSAGE_BYTES = 1024;
 
 class DenoRawSocket implements RawSocket {
   readonly #socket: WebSocket;
+  readonly #reading: ReadControl | undefined;
+  #isPaused = false;
   /** What has been sent since there was last no backlog. */
   #sentMessages = 0;
   #sentLength = 0;
 
   constructor(socket: WebSocket) {
     this.#socket = socket;
+    this.#reading = controlReading(socket);
+  }
+
+  /** Call it after each message. Only then can reading stop. */
+  received(): void {
+    if (this.#isPaused) this.#reading?.stop();
+  }
+
+  setPaused(isPaused: boolean): boolean {
+    this.#isPaused = isPaused;
+    if (!isPaused) this.#reading?.resume();
+    return this.#reading !== undefined;
   }
 
   send(data: string | Uint8Array): void {
@@ -65,15 +85,18 @@ export async function upgrade(
   // The subprotocol goes as a plain header: Deno's own option misreads an offer like "a,b".
   for (const [name, value] of options.headers) response.headers.append(name, value);
 
+  const raw = new DenoRawSocket(socket);
   let counted = false;
   socket.binaryType = "arraybuffer";
   socket.onopen = () => {
     counted = true;
     counts.sockets++;
-    events.open(new DenoRawSocket(socket));
+    events.open(raw);
   };
-  socket.onmessage = ({ data }) =>
+  socket.onmessage = ({ data }) => {
     events.message(typeof data === "string" ? data : new Uint8Array(data));
+    raw.received();
+  };
   const closed = (code: number, reason: string): void => {
     if (counted) counts.sockets--;
     counted = false;

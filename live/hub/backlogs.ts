@@ -1,26 +1,45 @@
 import { unref } from "../../runtime/mod.ts";
 import { BEHIND_BYTES, type Socket } from "../socket.ts";
+import type { Inbox } from "./inbox.ts";
 
 const CHECK_MS = 500;
 
+interface Backlog {
+  readonly inbox: Inbox;
+  /** When it was last measured. */
+  bytes: number;
+  /** At the last check. */
+  before: number;
+}
+
 /**
- * Bounds the sum of what a hub's clients have not read. Only clients that are not catching up are
- * dropped for it, because one large broadcast puts every client behind for a moment.
+ * Bounds the sum of what a hub's clients have not read. Past the bound, the messages of the clients
+ * that are behind wait, since their answers would add to it. Only clients that are not catching up
+ * are dropped, because one large broadcast puts every client behind for a moment.
  */
 export class Backlogs {
   readonly #maxBytes: number;
-  /** The sockets that are behind, each with its backlog at the last check. */
-  readonly #behind = new Map<Socket, number>();
+  readonly #behind = new Map<Socket, Backlog>();
+  #totalBytes = 0;
   #timer: ReturnType<typeof setTimeout> | undefined;
 
   constructor(maxBytes: number) {
     this.#maxBytes = maxBytes;
   }
 
-  /** Watches a socket until it has caught up. */
-  add(socket: Socket): void {
-    if (!this.#behind.has(socket)) this.#behind.set(socket, Infinity);
+  /** Notes how far a socket is behind, and watches it until it has caught up. */
+  add(socket: Socket, inbox: Inbox): void {
+    let backlog = this.#behind.get(socket);
+    if (!backlog) this.#behind.set(socket, backlog = { inbox, bytes: 0, before: Infinity });
+    this.#measure(socket, backlog);
+    if (this.#totalBytes > this.#maxBytes) inbox.setHeld(true);
     this.#checkLater();
+  }
+
+  #measure(socket: Socket, backlog: Backlog): void {
+    const bytes = socket.backlogCost;
+    this.#totalBytes += bytes - backlog.bytes;
+    backlog.bytes = bytes;
   }
 
   #checkLater(): void {
@@ -29,19 +48,21 @@ export class Backlogs {
 
   #check(): void {
     this.#timer = undefined;
-    const stalled: [Socket, number][] = [];
-    let total = 0;
-    for (const [socket, before] of this.#behind) {
-      const bytes = socket.backlogCost;
-      total += bytes;
-      if (bytes < BEHIND_BYTES) this.#behind.delete(socket);
-      else this.#behind.set(socket, bytes);
-      if (bytes >= before) stalled.push([socket, bytes]);
+    for (const [socket, backlog] of this.#behind) this.#measure(socket, backlog);
+    const stalled = [...this.#behind].filter(([, { bytes, before }]) => bytes >= before);
+    let excess = this.#totalBytes - this.#maxBytes;
+    for (const [socket, { bytes }] of stalled.sort((a, b) => b[1].bytes - a[1].bytes)) {
+      if (excess <= 0) break;
+      // One that has closed, and that the engine cannot drop, keeps its backlog.
+      if (socket.drop()) excess -= bytes;
     }
-    for (const [socket, bytes] of stalled.sort((a, b) => b[1] - a[1])) {
-      if (total <= this.#maxBytes) break;
-      total -= bytes;
-      socket.drop();
+    for (const [socket, backlog] of this.#behind) {
+      backlog.before = backlog.bytes;
+      const hasCaughtUp = backlog.bytes < BEHIND_BYTES;
+      if (hasCaughtUp || excess <= 0) backlog.inbox.setHeld(false);
+      if (!hasCaughtUp) continue;
+      this.#totalBytes -= backlog.bytes;
+      this.#behind.delete(socket);
     }
     if (this.#behind.size > 0) this.#checkLater();
   }

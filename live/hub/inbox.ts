@@ -42,6 +42,7 @@ export class Inbox {
   #waitingBytes = 0;
   #runningBytes = 0;
   #isPaused = false;
+  #isHeld = false;
   #onStarted: (() => void) | undefined;
   #onEnded: (() => void) | undefined;
 
@@ -57,6 +58,7 @@ export class Inbox {
   }
 
   get #hasRoom(): boolean {
+    if (this.#isHeld && this.#socket.isOpen()) return false;
     return this.#runningBytes === 0 ||
       (!this.#options.ordered && this.#runningBytes <= this.#maxBytes);
   }
@@ -68,17 +70,20 @@ export class Inbox {
       this.#start(data);
       return true;
     }
+    scheduler.count(0);
     const cost = waitingCost(data);
-    if (!this.#isPaused && (scheduler.isFull || this.#waitingBytes + cost > PAUSE_BYTES)) {
+    const isFull = scheduler.isFull || this.#waitingBytes + cost > PAUSE_BYTES;
+    if (!this.#isPaused && (isFull || !scheduler.hasTime)) {
       this.#isPaused = this.#socket.pause();
+      scheduler.runLater(this);
     }
-    // A sender that cannot be paused must not be closed just to give the event loop a turn.
-    while (!this.#isPaused && this.#waitingBytes > this.#maxBytes / 2 && this.#hasRoom) {
+    // A paused socket still gives the rest of what it has read.
+    const isExcused = this.#isPaused && isFull && !scheduler.isOverfull;
+    // A sender must not be closed just to give the event loop a turn.
+    while (!isExcused && this.#waitingBytes > this.#maxBytes / 2 && this.#hasRoom) {
       this.#startNext();
       if (!this.#socket.isOpen()) return false;
     }
-    // A paused socket still gives the rest of what it has read.
-    const isExcused = this.#isPaused && !scheduler.isOverfull;
     if (this.#waitingBytes > this.#maxBytes && !isExcused) return false;
     this.#arrived.push(data);
     this.#waitingBytes += cost;
@@ -106,12 +111,17 @@ export class Inbox {
       if (count === BATCH || !scheduler.hasTime) return scheduler.runLater(this);
       this.#startNext();
     }
-    if (this.#waitingBytes > 0) return;
-    if (this.#isPaused) {
+    if (this.#isPaused && this.#waitingBytes <= (scheduler.isFull ? 0 : PAUSE_BYTES / 2)) {
       this.#isPaused = false;
       this.#socket.resume();
     }
-    if (this.#onEnded) this.#finish();
+    if (this.#waitingBytes === 0 && this.#onEnded) this.#finish();
+  }
+
+  /** While it is held, no handler starts unless the socket has closed. */
+  setHeld(isHeld: boolean): void {
+    if (this.#isHeld && !isHeld) this.#scheduler.runLater(this);
+    this.#isHeld = isHeld;
   }
 
   /**

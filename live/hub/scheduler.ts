@@ -1,13 +1,10 @@
-import { originalGlobal } from "../../runtime/mod.ts";
+import { letOthersRun } from "../../runtime/mod.ts";
 
 /** A hub's handlers may keep the event loop for this long untimed, and as long again timed. */
 const TURN_MS = 5;
 /** The clock is read once for this much work, where a message counts as 1 KiB and its size. */
 const CHECK_BYTES = 16 * 1024;
 const MESSAGE_BYTES = 1024;
-
-// An app's fake timers must not hold messages for ever.
-const startTimer = /* @__PURE__ */ originalGlobal("setImmediate");
 
 /** A client with messages that wait. */
 export interface Runnable {
@@ -49,7 +46,7 @@ export class Scheduler {
     return this.#hasTime = now < this.#timeTurn();
   }
 
-  /** Call it before the handler of a message of this size starts. */
+  /** Call it before the handler of a message of this size starts, and with 0 for one that has to wait. */
   count(bytes: number): void {
     this.#work += bytes + MESSAGE_BYTES;
     if (bytes >= CHECK_BYTES) this.#timeTurn();
@@ -64,7 +61,7 @@ export class Scheduler {
   /** Gives the time at which this turn's share is used up. */
   #timeTurn(): number {
     if (this.#turnEndsAt !== undefined) return this.#turnEndsAt;
-    startTimer()(() => this.#beginTurn());
+    letOthersRun().then(() => this.#beginTurn());
     return this.#turnEndsAt = performance.now() + TURN_MS;
   }
 

@@ -9,7 +9,7 @@ import { HANDSHAKE, openSilentSocket } from "../support/sockets.ts";
 
 const MIB = 1024 * 1024;
 const LONG = { timeout: 120_000 };
-const canPause = !isDeno || onNodeEngine;
+const onDenoServer = isDeno && !onNodeEngine;
 const soon = (check) => until(check, 60_000);
 
 /** Frames whose texts count up from 0, each padded to this size. */
@@ -53,7 +53,7 @@ async function startHeld(t, options = {}) {
 const assertCounts = (numbers) => assert.equal(numbers.findIndex((value, n) => value !== n), -1);
 
 for (const ordered of [false, true]) {
-  test(`a flood is slowed, or else closed with 1013 (ordered: ${ordered})`, LONG, async (t) => {
+  test(`a flood is slowed, and loses nothing (ordered: ${ordered})`, LONG, async (t) => {
     const held = await startHeld(t, { ordered, maxPendingBytes: 2 * MIB });
     const { started, closes } = held;
     const count = 40_000;
@@ -63,16 +63,13 @@ for (const ordered of [false, true]) {
     );
     await soon(() => started.length >= (ordered ? 1 : 600));
     await held.isServing();
-    if (canPause) {
-      assert.equal(await Promise.race([written, sleep(300).then(() => "held")]), "held");
-    } else await soon(() => [...held.hub.clients.values()].length === 0);
+    assert.equal(await Promise.race([written, sleep(300).then(() => "held")]), "held");
     assert.ok(started.length <= (ordered ? 1 : 700), `${started.length} handlers run at once`);
 
     held.release();
-    await soon(() => closes.some(([code]) => code === (canPause ? 4000 : 1013)));
+    await soon(() => closes.some(([code]) => code === 4000));
     assertCounts(started);
-    if (canPause) assert.equal(started.length, count);
-    else assert.ok(started.length > 1900 && started.length < 3000, `${started.length} were kept`);
+    assert.equal(started.length, count);
   });
 }
 
@@ -91,16 +88,20 @@ test("a burst of 100,000 messages reaches an async handler whole, by default", L
   assertCounts(got);
 });
 
-test("a client that is paused outlives its heartbeat", { ...LONG, skip: !canPause }, async (t) => {
+test("a client that is paused outlives its heartbeat", LONG, async (t) => {
   const held = await startHeld(t, { ordered: true, heartbeatMs: 300 });
   const socket = await held.open();
   let pings = 0;
   socket.on("ping", () => pings++);
   for (let n = 0; n < 40; n++) socket.send(`${n}`.padEnd(100_000));
-  await soon(() => pings >= 5 || held.hub.clients.size === 0);
+  // Deno's own server sends no pings meanwhile.
+  if (onDenoServer) await sleep(5 * 300);
+  else await soon(() => pings >= 5 || held.hub.clients.size === 0);
   assert.equal(held.hub.clients.size, 1);
   held.release();
   await soon(() => held.started.length === 40);
+  const before = pings;
+  await soon(() => pings > before);
 });
 
 test("the event loop gets turns while handlers work through a flood", LONG, async (t) => {
@@ -132,7 +133,6 @@ test("what clients leave behind counts against the hub until it is handled", LON
   }
   await held.isServing();
   // A client that was paused has not been read to its end, so it is still there.
-  if (!canPause) await soon(() => hub.clients.size === 0);
   const paused = [...hub.clients.values()].filter(({ params }) => params.room === "held").length;
   held.release();
   await soon(() => closes.length === visits + 1);
@@ -168,12 +168,51 @@ test("clients that read nothing are dropped when their backlogs add up", LONG, a
   for (const { socket } of stalled) socket.pause();
   await soon(() => hub.clients.size === 4);
   for (let n = 0; n < 20; n++) hub.sendToRoom("stalled", new Uint8Array(MIB));
-  await soon(() => closes.length === 2);
-  assert.deepEqual(closes.map(([code]) => code), [1013, 1013]);
+  // Deno's own server cannot free the backlog of a client that it has closed.
+  const dropped = onDenoServer ? 3 : 2;
+  await soon(() => closes.length === dropped);
+  assert.deepEqual(closes.map(([code]) => code), Array(dropped).fill(1013));
   reader.send("hello");
   assert.equal(await reader.next(), "hello");
-  assert.equal(hub.clients.size, 2);
+  assert.equal(hub.clients.size, 4 - dropped);
 });
+
+test(
+  "clients that ask and never read cannot make the backlogs pass their total",
+  LONG,
+  async (t) => {
+    let most = 0;
+    const { hub, server, closes } = await startHub(t, {
+      maxBufferedBytes: 64 * MIB,
+      maxTotalBufferedBytes: 8 * MIB,
+      onMessage(client) {
+        client.send(new Uint8Array(MIB));
+        const backlogs = Array.from(hub.clients.values(), ({ bufferedBytes }) => bufferedBytes);
+        most = Math.max(most, backlogs.reduce((sum, bytes) => sum + bytes, 0));
+      },
+    });
+    const clients = [];
+    for (let n = 0; n < 4; n++) clients.push(await openSilentSocket(t, server, "/a"));
+    for (const { socket } of clients) socket.pause().write(numbered(60, 2));
+    await soon(() => closes.length >= 3);
+    assert.ok(most > 8 * MIB && most <= 24 * MIB, `${most / MIB} MiB were waiting`);
+  },
+);
+
+test(
+  "a client that reads gets every answer, though the backlogs pass their total",
+  LONG,
+  async (t) => {
+    const { open, closes } = await startHub(t, {
+      maxTotalBufferedBytes: 2 * MIB,
+      onMessage: (client, data) => client.send(data.padEnd(MIB)),
+    });
+    const socket = await open();
+    for (let n = 0; n < 40; n++) socket.send(`${n}`);
+    for (let n = 0; n < 40; n++) assert.equal(Number(await socket.next()), n);
+    assert.deepEqual(closes, []);
+  },
+);
 
 test("a client's rooms are bounded, by their number and the length of their names", async (t) => {
   const errors = [];
