@@ -9,7 +9,7 @@ import { Broadcasts } from "../live/socket.ts";
 import { Router } from "../router.ts";
 import { type HubOptions, WebSocketHub } from "../ws.ts";
 import { CLIENT_SCRIPT } from "./client_script.ts";
-import { FrameReader } from "./frame_reader.ts";
+import { FrameQueue } from "./frame_queue.ts";
 
 /**
  * One connection of a page, as its host sees it. A page that reloads or reconnects is a new one.
@@ -138,7 +138,7 @@ export class Bridge<PageApi = any> {
     const { maxMessageBytes } = this.#limits;
     const maxObjects = options.maxObjects ??
       Math.ceil(OBJECTS_PER_16_MIB * Math.max(maxMessageBytes / 2 ** 24, 1));
-    const reader = new FrameReader(checkLimit("maxObjects", maxObjects));
+    const reader = new FrameQueue(checkLimit("maxObjects", maxObjects));
     this.#hub = new WebSocketHub({
       maxConnections,
       heartbeatMs,

@@ -1,12 +1,11 @@
 // A request's body for those who pass it on as it arrives: as one stream, or as the parts of a form.
-import { MultipartSplitter, type Piece } from "../http/body/multipart.ts";
+import { checkMultipart, MultipartSplitter, type Piece } from "../http/body/multipart.ts";
 import { parsePartHead } from "../http/body/multipart_head.ts";
-import { HttpError, quote } from "../http/errors.ts";
-import { parseParameters } from "../http/fields.ts";
+import { quote } from "../http/errors.ts";
 import { checkLimit, checkOptions } from "../util/options.ts";
+import { giveWay, inTurns } from "../util/turns.ts";
 import { charsetOf, MULTIPART_SLICE_BYTES } from "./body_text.ts";
 import type { RequestParts } from "./parts.ts";
-import { inTurns, takeTurn } from "./turns.ts";
 import type { FormPart, ReadStreamOptions } from "./types.ts";
 
 type Bytes = Uint8Array<ArrayBuffer>;
@@ -58,15 +57,7 @@ export function readParts(
   parts: RequestParts,
   options: ReadStreamOptions,
 ): AsyncIterableIterator<FormPart> {
-  const type = parts.connection.header("content-type") ?? "";
-  const { value } = parseParameters(type);
-  if (value !== "multipart/form-data") {
-    throw new HttpError(
-      415,
-      `Cannot read the body's parts: its Content-Type is ${value ? quote(value) : "missing"}. ` +
-        'Send multipart/form-data, as <form enctype="multipart/form-data"> does',
-    );
-  }
+  const type = checkMultipart(parts.connection.header("content-type") ?? "", "the body's parts");
   const pieces = piecesOf(new MultipartSplitter(type), contentOf("readParts", parts, options));
   return formParts(pieces, charsetOf(type) ?? "utf-8", parts);
 }
@@ -99,7 +90,7 @@ async function* formParts(
   for (let piece; (piece = await nextPiece()).kind === "head";) {
     const { name, filename, type } = parsePartHead(piece.bytes, charset);
     // A part costs far more than its few bytes, and a chunk may hold a thousand.
-    await takeTurn();
+    await giveWay();
     const chunks = content();
     const stop = new AbortController();
     yield { name, fileName: filename, type, body: streamOf(chunks, parts, stop) };

@@ -5,8 +5,8 @@ import { parseParameters } from "../http/fields.ts";
 import { decodeText } from "../http/body/text.ts";
 import { measureJson, parseJson, parseMeasuredJson } from "../http/body/json.ts";
 import { runtime } from "../runtime/mod.ts";
+import { giveWay, inTurn, inTurns } from "../util/turns.ts";
 import type { RequestBody } from "./body.ts";
-import { inTurns, takeTurn } from "./turns.ts";
 
 // Up to these sizes a body is parsed at once, because even the worst of them is quick.
 const SMALL_JSON_BYTES = 32 * 1024;
@@ -39,14 +39,12 @@ async function largeJsonOf(
   bytes: Uint8Array,
   charset: string | undefined,
 ): Promise<unknown> {
-  await takeTurn();
   // The text is made again, since no budget would count it while the body waits.
-  const cost = measureJson(textOf(bytes, charset), body.limits.maxObjects);
+  const cost = await inTurn(() => measureJson(textOf(bytes, charset), body.limits.maxObjects));
   return await body.whenRoomFor(cost, async () => {
-    await takeTurn();
-    const value = parseMeasuredJson(textOf(bytes, charset));
+    const value = await inTurn(() => parseMeasuredJson(textOf(bytes, charset)));
     // A schema's run comes next.
-    await takeTurn();
+    await giveWay();
     return value;
   });
 }
@@ -60,8 +58,8 @@ export function formOf(
   const isSmall = body.length <= SMALL_FORM_BYTES;
   const { value } = parseParameters(type ?? "");
   if (value === "application/x-www-form-urlencoded") {
-    const turn = isSmall ? undefined : takeTurn();
-    return turn ? turn.then(() => parseUrlEncoded(body, charset)) : parseUrlEncoded(body, charset);
+    const parse = (): FormData => parseUrlEncoded(body, charset);
+    return isSmall ? parse() : inTurn(parse);
   }
   if (value === "multipart/form-data") {
     return parseMultipart(isSmall ? [body] : inTurns([body], MULTIPART_SLICE_BYTES), type!);

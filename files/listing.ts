@@ -1,6 +1,7 @@
 import { partsOf } from "../context/parts.ts";
 import type { Context } from "../context/types.ts";
-import { mapInTurns } from "../disk/turns.ts";
+import { formatSize } from "../util/sizes.ts";
+import { mapInTurns } from "../util/turns.ts";
 import type { FileStat, FolderEntry } from "../disk/types.ts";
 import { HttpError, quote } from "../http/errors.ts";
 import { escapeHtml } from "../http/html.ts";
@@ -28,14 +29,6 @@ a:hover { text-decoration: underline }
   body { margin: 1rem auto; padding: 0 .5rem }
   th:nth-child(3), td:nth-child(3) { display: none }
 }`;
-
-function formatSize(bytes: number): string {
-  if (bytes < 1024) return `${bytes} B`;
-  let power = 1;
-  // By the rounded figure, so that none reads "1024.0".
-  while (power < 5 && bytes / 1024 ** power >= 1023.95) power++;
-  return `${(bytes / 1024 ** power).toFixed(1)} ${"KMGTP"[power - 1]}iB`;
-}
 
 function row(name: string, { kind, size, mtimeMs }: FileStat): string {
   const slash = kind === "folder" ? "/" : "";

@@ -48,6 +48,11 @@ export interface ServeOptions {
      * `trustProxy`. Otherwise about 10 000 on Bun's own server, and 20 000 on `node:http`.
      */
     keepAliveMs?: number;
+    /**
+     * How much memory the responses of over 256 KiB that handlers make whole may take together, until
+     * their clients have read them. Past it, a GET for another gets 503. Default: 512 MiB.
+     */
+    maxTotalResponseBytes?: number;
     /** "node" listens through `node:http`, in place of the runtime's own server. */
     engine?: "node";
     /** Stops the server when it aborts. */

@@ -64,15 +64,16 @@ export interface HubOptions<AppUser = User> {
     /** A client this far behind is closed with 1013. Default: 16 MiB. */
     maxBufferedBytes?: number;
     /**
-     * When all clients together are this far behind, those that are not catching up are dropped, the
-     * furthest behind first. Default: 256 MiB, or four times `maxBufferedBytes` if that is more.
+     * When all clients together are this far behind, the messages of those that are behind wait, and
+     * those that are not catching up are dropped, the furthest behind first. Default: 256 MiB, or four
+     * times `maxBufferedBytes` if that is more.
      */
     maxTotalBufferedBytes?: number;
     /**
      * How much of one client's messages its async handlers may hold, where each handler counts for
-     * 2 KiB more. Further messages wait, and the hub stops reading from that client. Deno's own server
-     * cannot stop, so it closes with 1013 once as much again is waiting, as every engine does if this
-     * is under 1 MiB. Default: 32 MiB, or with `ordered`, `maxBufferedBytes`.
+     * 2 KiB more. Further messages wait, and the hub stops reading from that client. If this is under
+     * 1 MiB, the client is closed with 1013 once as much again is waiting. Default: 32 MiB, or with
+     * `ordered`, `maxBufferedBytes`.
      */
     maxPendingBytes?: number;
     /**

@@ -3,9 +3,8 @@ import type { Context } from "../context/types.ts";
 import { diskAt } from "../disk/disk.ts";
 import { checkFolder } from "../files/names.ts";
 import { MAX_FORM_FIELDS } from "../http/body/form.ts";
+import { checkMultipart } from "../http/body/multipart.ts";
 import { type FormField, FormParser } from "../http/body/multipart_form.ts";
-import { HttpError, quote } from "../http/errors.ts";
-import { parseParameters } from "../http/fields.ts";
 import { builtins } from "../runtime/builtins.ts";
 import { checkLimit, checkOptions } from "../util/options.ts";
 import { explain, makeFolder } from "./disk.ts";
@@ -60,7 +59,8 @@ export async function saveFormFiles(
     ceiling: limits.maxFieldBytes + limits.maxParts * FILE_COST_BYTES,
     bytesAfter: (): number => parser.heldBytes + files.length * FILE_COST_BYTES,
   });
-  const parser = new FormParser(multipartType(ctx), limits);
+  const type = checkMultipart(ctx.header("content-type") ?? "", "files from the body");
+  const parser = new FormParser(type, limits);
   // Read only at the end, because a later charset field may change their values.
   const fields: FormField[] = [];
   const files: FormFile[] = [];
@@ -110,17 +110,6 @@ export async function saveFormFiles(
   } finally {
     for (const { staged } of files) await staged.dispose();
   }
-}
-
-function multipartType(ctx: Context): string {
-  const type = ctx.header("content-type") ?? "";
-  const { value } = parseParameters(type);
-  if (value === "multipart/form-data") return type;
-  throw new HttpError(
-    415,
-    `Cannot read files from the body: its Content-Type is ${value ? quote(value) : "missing"}. ` +
-      'Send multipart/form-data, as <form enctype="multipart/form-data"> does',
-  );
 }
 
 function byName(fields: readonly FormField[]): SavedForm["fields"] {

@@ -1,4 +1,4 @@
-import { HttpError } from "../errors.ts";
+import { HttpError, quote } from "../errors.ts";
 import { parseParameters } from "../fields.ts";
 
 /** The most that one part's headers may take. */
@@ -20,6 +20,17 @@ export type Piece =
 /** The 400 for a form that breaks the grammar. */
 export function malformed(why: string): HttpError {
   return new HttpError(400, `Cannot read the form: ${why}`);
+}
+
+/** Gives a Content-Type back if it is that of a multipart form. `wanted` is for the 415 if not. */
+export function checkMultipart(type: string, wanted: string): string {
+  const { value } = parseParameters(type);
+  if (value === "multipart/form-data") return type;
+  throw new HttpError(
+    415,
+    `Cannot read ${wanted}: its Content-Type is ${value ? quote(value) : "missing"}. ` +
+      'Send multipart/form-data, as <form enctype="multipart/form-data"> does',
+  );
 }
 
 function pairAt(bytes: Uint8Array, at: number): number {

@@ -1,7 +1,7 @@
 import { KEY } from "../../client/feeds/source.ts";
 import { unref } from "../../runtime/mod.ts";
 import { within } from "../../util/within.ts";
-import { type Backplane, BackplaneLink } from "../hub/backplane.ts";
+import { type Backplane, BackplaneLink, checkBackplane } from "../hub/backplane.ts";
 import type { Members, Membership } from "./members.ts";
 
 /** Processes of different releases may share a broker, so the report has a version. */
@@ -77,9 +77,7 @@ export class SharedMembers {
   #isClosed = false;
 
   constructor(backplane: Backplane, timeoutMs: number, report: (error: unknown) => void) {
-    if (typeof backplane?.publish !== "function" || typeof backplane.subscribe !== "function") {
-      throw new TypeError("Cannot use this backplane: pass an object with publish and subscribe");
-    }
+    checkBackplane(backplane);
     this.#report = report;
     const afterSubscribing: Backplane = {
       subscribe: (listener) => this.#subscribing = backplane.subscribe(listener),

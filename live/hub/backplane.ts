@@ -40,6 +40,11 @@ function decode(message: string): (Broadcast & { from: unknown }) | undefined {
   }
 }
 
+export function checkBackplane(backplane: Backplane): void {
+  if (typeof backplane?.publish === "function" && typeof backplane.subscribe === "function") return;
+  throw new TypeError("Cannot use this backplane: pass an object with publish and subscribe");
+}
+
 /** One hub's end of a backplane. A failure is reported and never stops local delivery. */
 export class BackplaneLink {
   readonly #id = crypto.randomUUID();
@@ -54,9 +59,7 @@ export class BackplaneLink {
     deliver: (broadcast: Broadcast) => void,
     report: (error: unknown) => void,
   ) {
-    if (typeof backplane.publish !== "function" || typeof backplane.subscribe !== "function") {
-      throw new TypeError("Cannot use this backplane: pass an object with publish and subscribe");
-    }
+    checkBackplane(backplane);
     this.#backplane = backplane;
     this.#report = report;
     const listener = (message: string): void => {

@@ -1,5 +1,5 @@
 // These use node:zlib, because CompressionStream cannot flush and so would delay a slow stream.
-import { takeTurn } from "../../context/turns.ts";
+import { giveWay } from "../../util/turns.ts";
 import { builtins } from "../../runtime/builtins.ts";
 import { runtime } from "../../runtime/mod.ts";
 import { WorkerThread } from "../../runtime/worker_thread.ts";
@@ -72,7 +72,7 @@ export function encodeStream(coding: string, first: Uint8Array, rest: Batches): 
         while (true) {
           const batch = held ?? await rest.next();
           held = undefined;
-          if (runtime.zlibBlocks) await takeTurn();
+          if (runtime.zlibBlocks) await giveWay();
           if (cancelled) return;
           const bytes = batch.length > 0 || rest.done ? await encode(batch) : batch;
           if (cancelled) return;

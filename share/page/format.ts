@@ -1,14 +1,6 @@
 // How the page writes sizes, counts and names. The server and the page's script both use this.
 
-const UNITS = ["KiB", "MiB", "GiB", "TiB", "PiB"];
-
-export function formatSize(bytes: number): string {
-  if (bytes < 1024) return `${bytes} B`;
-  // The unit is chosen after rounding, so that no size reads "1024.0 KiB".
-  let [value, unit] = [bytes / 1024, 0];
-  for (; Number(value.toFixed(1)) >= 1024 && unit < UNITS.length - 1; unit++) value /= 1024;
-  return `${value.toFixed(1)} ${UNITS[unit]}`;
-}
+export { formatSize } from "../../util/sizes.ts";
 
 /** As in "1 file" and "1,200 files". */
 export function formatCount(count: number, noun: string): string {

@@ -1,5 +1,6 @@
 import type { RequestLine } from "../http/request_target.ts";
 import type { BodyInit, FilePart } from "../runtime/types.ts";
+import type { Recipient } from "./response_budget.ts";
 import { type ResponseEnd } from "./response_end.ts";
 import type { ServerState, Stoppable } from "./server_state.ts";
 import type { SocketEvents, UpgradeOptions } from "./socket.ts";
@@ -40,7 +41,7 @@ export interface PendingUpgrade {
  *
  * The public members are for the rest of Porch. The protected ones are for an engine to fill in.
  */
-export declare abstract class Connection implements RequestLine, Stoppable {
+export declare abstract class Connection implements RequestLine, Recipient, Stoppable {
     #private;
     /** Undefined when there is no socket, as under `router.fetch`. */
     readonly server: ServerState | undefined;
@@ -89,6 +90,7 @@ export declare abstract class Connection implements RequestLine, Stoppable {
      * `hold`. The app's own stream, unlike ours, does not abort `signal` when it is cancelled.
      */
     noteBody(response: Response, size: number | "app-made"): void;
+    cutResponse?(): boolean;
     /** Has the response that comes out of all middleware replaced. `rewrite` must not reject. */
     rewriteOnDelivery(rewrite: (response: Response) => Promise<Response>): void;
     /** Shows `listener` the final response, just before the engine gets it. */

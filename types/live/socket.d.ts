@@ -40,8 +40,8 @@ export declare class Socket implements Stoppable {
     /** Stops reading, though what has been read still arrives. False if the engine cannot. */
     pause(): boolean;
     resume(): void;
-    /** Closes a client that is too far behind, and frees its backlog now if the engine can. */
-    drop(): void;
+    /** Closes a client that is too far behind, and frees its backlog if the engine can. False if neither was left to do. */
+    drop(): boolean;
     /** False when the socket is closed, or was closed now for being too far behind. */
     send(data: string | Uint8Array): boolean;
     /** Sends a broadcast of one message. With `holding` it may wait, in which case it joins that list. */

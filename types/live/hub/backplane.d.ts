@@ -15,6 +15,7 @@ export interface Broadcast {
     room?: string | number;
     except?: string;
 }
+export declare function checkBackplane(backplane: Backplane): void;
 /** One hub's end of a backplane. A failure is reported and never stops local delivery. */
 export declare class BackplaneLink {
     #private;

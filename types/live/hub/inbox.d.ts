@@ -22,6 +22,8 @@ export declare class Inbox {
     track(handler: Promise<unknown>, messageBytes?: number): void;
     /** Starts some of the waiting messages, and leaves the rest to the scheduler. */
     run(): void;
+    /** While it is held, no handler starts unless the socket has closed. */
+    setHeld(isHeld: boolean): void;
     /**
      * The client has gone. `started` is called when the handler of its last message has begun, or
      * has ended if they are ordered. `ended` is called when all have ended.

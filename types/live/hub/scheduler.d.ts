@@ -13,7 +13,7 @@ export declare class Scheduler {
     get isOverfull(): boolean;
     /** Whether a handler may start in this turn of the event loop. */
     get hasTime(): boolean;
-    /** Call it before the handler of a message of this size starts. */
+    /** Call it before the handler of a message of this size starts, and with 0 for one that has to wait. */
     count(bytes: number): void;
     /** Runs a client in a later turn, after the others that wait. */
     runLater(client: Runnable): void;

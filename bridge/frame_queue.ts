@@ -1,23 +1,20 @@
 import { isSlowToDecode } from "../client/rpc/codec.ts";
 import type { Endpoint } from "../client/rpc/endpoint.ts";
-import { busyClock, letOthersRun } from "../runtime/mod.ts";
+import { busyClock } from "../runtime/mod.ts";
+import { giveWay } from "../util/turns.ts";
 import { excessOf } from "./frame_cost.ts";
-
-/** How long decoding may keep the event loop to itself. */
-const TURN_MS = 10;
 
 /**
  * Hands the frames of a bridge's pages to their ends. A frame that is slow to decode is spread over
  * many turns of the event loop, and what its page sends next waits for it. The hub bounds how much
  * can wait, because each of those frames gives a promise.
  */
-export class FrameReader {
+export class FrameQueue {
   /** The last thing that waits, for each end that has any. */
   readonly #last = new Map<Endpoint, Promise<unknown>>();
   /** Slow frames are decoded one at a time, since each may take hundreds of megabytes meanwhile. */
   #decoding: Promise<unknown> = Promise.resolve();
   readonly #maxObjects: number;
-  #turnEndsAt = 0;
 
   constructor(maxObjects: number) {
     this.#maxObjects = maxObjects;
@@ -36,7 +33,7 @@ export class FrameReader {
     const decode = async (): Promise<void> => {
       const steps = endpoint.receivedInSteps(data, busyClock());
       for (;;) {
-        if (performance.now() > this.#turnEndsAt) await this.#nextTurn();
+        await giveWay();
         const step = steps.next();
         if (step.done) return void (handler = step.value);
       }
@@ -61,10 +58,5 @@ export class FrameReader {
     });
     this.#last.set(endpoint, done);
     return done;
-  }
-
-  async #nextTurn(): Promise<void> {
-    await letOthersRun();
-    this.#turnEndsAt = performance.now() + TURN_MS;
   }
 }
