@@ -132,9 +132,7 @@ export interface EndpointFunction<State = Untyped, AppUser = User> {
     spec: Spec,
     ...chain: [
       ...middleware: Middleware<State, ParamsOf<Pattern>, AppUser>[],
-      handler: (
-        ctx: EndpointContext<Spec, State, ParamsOf<Pattern>, AppUser>,
-      ) => Result,
+      handler: (ctx: EndpointContext<Spec, State, ParamsOf<Pattern>, AppUser>) => Result,
     ]
   ): Endpoint<Method, Pattern, Spec, Result>;
 }

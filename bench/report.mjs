@@ -75,12 +75,7 @@ function drawChart(results) {
         const [y, width] = [top + index * 15, Math.round(ratio * 150)];
         parts.push(`<rect x="${left}" y="${y}" width="${width}" height="13" fill="${fill}"/>`);
         parts.push(
-          text(
-            left + width + 5,
-            y + 11,
-            ratio > 0 ? ratio.toFixed(2) : "failed",
-            'font-size="11"',
-          ),
+          text(left + width + 5, y + 11, ratio > 0 ? ratio.toFixed(2) : "failed", 'font-size="11"'),
         );
       }
     }

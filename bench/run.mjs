@@ -47,22 +47,16 @@ function fail(message) {
 const names = positionals.length > 0 ? positionals : Object.keys(scenarios);
 const unknown = names.find((name) => !Object.hasOwn(scenarios, name));
 if (unknown) {
-  fail(
-    `Cannot run "${unknown}": the scenarios are ${Object.keys(scenarios).join(", ")}`,
-  );
+  fail(`Cannot run "${unknown}": the scenarios are ${Object.keys(scenarios).join(", ")}`);
 }
 if (options.write && (options.runtime || options.only || options.against)) {
-  fail(
-    "Cannot write the results: --runtime, --only and --against do not give the page's rows",
-  );
+  fail("Cannot write the results: --runtime, --only and --against do not give the page's rows");
 }
 const missing = ["taskset", "wrk", "nginx", "curl", "rclone"].filter((tool) =>
   spawnSync(tool, ["--version"]).error
 );
 if (missing.length > 0) {
-  fail(
-    `Cannot run the benchmark: it needs Linux, two cores, and ${missing.join(", ")} on PATH`,
-  );
+  fail(`Cannot run the benchmark: it needs Linux, two cores, and ${missing.join(", ")} on PATH`);
 }
 install();
 installFrom(join(root, "bench"));
@@ -172,11 +166,7 @@ for (const name of names) {
   if (chosen.length === 0) continue;
   const result = results[name] = { title, section, showsPeak, unit, runtimes: {} };
   for (const runtime of chosen) {
-    result.runtimes[runtime] = await runScenario(
-      scenarios[name],
-      runtime,
-      folder,
-    );
+    result.runtimes[runtime] = await runScenario(scenarios[name], runtime, folder);
   }
   console.log(formatTable(result));
 }

@@ -14,11 +14,7 @@ const each = (length, write) => Array.from({ length }, (_, n) => write(n)).join(
 const groups = (write, wrap) =>
   each(
     Math.ceil(count / GROUP),
-    (g) =>
-      wrap(
-        g,
-        each(Math.min(GROUP, count - g * GROUP), (n) => write(g * GROUP + n)),
-      ),
+    (g) => wrap(g, each(Math.min(GROUP, count - g * GROUP), (n) => write(g * GROUP + n))),
   );
 const groupOf = (n) => `g${Math.floor(n / GROUP)}`;
 const joined = (write) => each(Math.ceil(count / GROUP), write);
@@ -98,9 +94,7 @@ function tsc(flags, ...more) {
     ...more,
   ], { cwd: folder, encoding: "utf8" });
   if (status !== 0) {
-    throw new Error(
-      `Cannot check ${more.at(-1)}:\n${(stdout + stderr).slice(0, 2000)}`,
-    );
+    throw new Error(`Cannot check ${more.at(-1)}:\n${(stdout + stderr).slice(0, 2000)}`);
   }
   return stdout;
 }

@@ -23,10 +23,7 @@ function mix(hash: number, text: string, start: number, end: number): number {
 }
 
 /** Why a frame is past `maxObjects`, in words that fit a close reason, if it is. */
-export function excessOf(
-  data: string | Uint8Array,
-  maxObjects: number,
-): string | undefined {
+export function excessOf(data: string | Uint8Array, maxObjects: number): string | undefined {
   if (data.length <= maxObjects) return undefined;
   const text = textOf(data);
   if (text.length <= maxObjects) return undefined;

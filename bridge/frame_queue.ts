@@ -21,10 +21,7 @@ export class FrameQueue {
   }
 
   /** Gives a promise, which never rejects, if the frame waits or its handler is still running. */
-  read(
-    endpoint: Endpoint,
-    data: string | Uint8Array,
-  ): Promise<unknown> | undefined {
+  read(endpoint: Endpoint, data: string | Uint8Array): Promise<unknown> | undefined {
     const excess = excessOf(data, this.#maxObjects);
     if (excess) return void this.close(endpoint, excess, excess);
     const isSlow = isSlowToDecode(data);

@@ -52,11 +52,7 @@ function isThenable(value: unknown): value is PromiseLike<unknown> {
     typeof (value as PromiseLike<unknown> | null)?.then === "function";
 }
 
-function settle(
-  ctx: Context,
-  value: unknown,
-  recover: Recover,
-): Answer {
+function settle(ctx: Context, value: unknown, recover: Recover): Answer {
   try {
     return partsOf(ctx).reply.finish(value);
   } catch (error) {
@@ -129,12 +125,7 @@ function middlewareStep(stage: Stage, rest: Step): Step {
 
 type Downstream = Answer | undefined;
 
-function conclude(
-  ctx: Context,
-  value: unknown,
-  downstream: Downstream,
-  recover: Recover,
-): Answer {
+function conclude(ctx: Context, value: unknown, downstream: Downstream, recover: Recover): Answer {
   if (value !== undefined || downstream === undefined) return settle(ctx, value, recover);
   if (downstream instanceof Promise) {
     return downstream.then((response) => settle(ctx, response, recover));

@@ -34,9 +34,7 @@ export function checkDescriptors(readableFile?: string): void {
       Deno.permissions.querySync({ name: "read", path }).state === "granted")
   );
   if (path ? canOpenMany(path) : !denoHasNone()) return;
-  const error = new Error(
-    "The process has too many open files. Try again, or raise ulimit -n",
-  );
+  const error = new Error("The process has too many open files. Try again, or raise ulimit -n");
   throw Object.assign(error, { code: "EMFILE" });
 }
 

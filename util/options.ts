@@ -35,9 +35,7 @@ export function checkOptions<Options extends object, const Names extends (keyof 
 /** Gives back a size or count option, or throws unless it is a whole number from `min`, or Infinity. */
 export function checkLimit(name: string, value: number, min = 0): number {
   if ((Number.isInteger(value) || value === Infinity) && value >= min) return value;
-  throw new RangeError(
-    `Cannot use ${show(value)} as ${name}: pass a whole number from ${min} up`,
-  );
+  throw new RangeError(`Cannot use ${show(value)} as ${name}: pass a whole number from ${min} up`);
 }
 
 /** Gives back a duration option, cut to what a timer can hold, or throws unless it is 0 or more. */

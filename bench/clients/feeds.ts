@@ -30,10 +30,7 @@ async function openPorch(): Promise<() => unknown> {
 }
 
 async function openSocketIo(): Promise<() => unknown> {
-  const socket = io(url, { transports: ["websocket"], forceNew: true }).on(
-    "price",
-    checker(),
-  );
+  const socket = io(url, { transports: ["websocket"], forceNew: true }).on("price", checker());
   await new Promise<void>((resolve) => socket.on("connect", resolve));
   return () => socket.emit("publish", burst);
 }

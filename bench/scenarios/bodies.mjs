@@ -29,9 +29,7 @@ async function measure({ server, label }) {
   const [path, body, count, statuses] = LOADS[label];
   const stats = async () => (await fetch(`${server.url}/stats`)).json();
   await stats();
-  const counts = await runClient(
-    script("bun", "clients/bodies.ts", server.url, path, body, count),
-  );
+  const counts = await runClient(script("bun", "clients/bodies.ts", server.url, path, body, count));
   assert.match(Object.keys(JSON.parse(counts)).join(), statuses);
   return (await stats()).longestStallMs;
 }
@@ -42,9 +40,7 @@ export const scenarios = {
     showsPeak: true,
     unit: "ms",
     rounds: 1,
-    servers: Object.fromEntries(
-      Object.keys(LOADS).map((label) => [label, "porch_bodies"]),
-    ),
+    servers: Object.fromEntries(Object.keys(LOADS).map((label) => [label, "porch_bodies"])),
     measure,
   },
 };

@@ -11,14 +11,7 @@ function deliveries(title, burst) {
       "Porch": "porch_feeds",
     },
     measure: scripted(({ seconds, label }, url) =>
-      script(
-        "bun",
-        "clients/feeds.ts",
-        url,
-        seconds,
-        label.split(" ")[0],
-        burst,
-      )
+      script("bun", "clients/feeds.ts", url, seconds, label.split(" ")[0], burst)
     ),
   };
 }
@@ -31,11 +24,7 @@ function idle(title, topics) {
     rounds: 1,
     servers: { "Porch": "porch_idle_feeds" },
     measure: async ({ server }) =>
-      Number(
-        await runClient(
-          script("bun", "clients/idle_feeds.ts", server.url, topics),
-        ),
-      ) / 1024,
+      Number(await runClient(script("bun", "clients/idle_feeds.ts", server.url, topics))) / 1024,
   };
 }
 
@@ -43,8 +32,5 @@ export const scenarios = {
   feed: deliveries("Single events to 300 subscribers", 1),
   "feed-burst": deliveries("Bursts of 20 events to 300 subscribers", 20),
   "feed-idle": idle("10,000 idle subscriptions to 100 topics", 100),
-  "topic-idle": idle(
-    "10,000 idle subscriptions, each to its own topic",
-    10_000,
-  ),
+  "topic-idle": idle("10,000 idle subscriptions, each to its own topic", 10_000),
 };

@@ -12,10 +12,7 @@ async function download({ server, label }) {
     ...["curl", "-fsS", "--noproxy", "*", "-w", "%{size_download} "],
     ...paths.flatMap((path) => ["-o", "/dev/null", server.url + path]),
   ]);
-  const bytes = sizes.trim().split(" ").reduce(
-    (sum, size) => sum + Number(size),
-    0,
-  );
+  const bytes = sizes.trim().split(" ").reduce((sum, size) => sum + Number(size), 0);
   assert.equal(Math.floor(bytes / MIB), 1024);
 }
 
@@ -41,10 +38,7 @@ async function listings({ server, folder }) {
   }
   await fetch(`${server.url}/watch`);
   await Promise.all(Array.from({ length: 20 }, async () => {
-    assert.match(
-      await (await fetch(`${server.url}/files/crowded/`)).text(),
-      /of 100000\./,
-    );
+    assert.match(await (await fetch(`${server.url}/files/crowded/`)).text(), /of 100000\./);
   }));
   return (await (await fetch(`${server.url}/stall`)).json()).longestMs;
 }

@@ -24,10 +24,7 @@ function folderOf({ folder, server }, count, bytes) {
   const path = join(folder, "drive", String(count));
   if (!existsSync(join(path, "IMG_0.jpg"))) {
     for (let n = 0; n < count; n++) {
-      writeFileSync(
-        join(path, `IMG_${n * 7919 % count}.jpg`),
-        randomBytes(bytes),
-      );
+      writeFileSync(join(path, `IMG_${n * 7919 % count}.jpg`), randomBytes(bytes));
     }
   }
   return `${server.url}/${count}/`;
@@ -60,9 +57,7 @@ const stallDuring = (clients) => async (run) => {
   const ping = () => timed(async () => (await fetch(`${run.server.url}/ping`)).text());
   await ping();
   let busy = true;
-  const pages = Promise.all(
-    Array.from({ length: clients }, () => firstPage(url)),
-  )
+  const pages = Promise.all(Array.from({ length: clients }, () => firstPage(url)))
     .finally(() => busy = false);
   pages.catch(() => {});
   let longest = 0;
@@ -105,11 +100,7 @@ function download(run) {
   return perCpuSecond(
     run,
     LARGE_MIB,
-    async () =>
-      assert.equal(
-        Number(await runClient([...CURL, ...args])),
-        LARGE_MIB * MIB,
-      ),
+    async () => assert.equal(Number(await runClient([...CURL, ...args])), LARGE_MIB * MIB),
   );
 }
 

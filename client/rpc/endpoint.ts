@@ -171,18 +171,11 @@ export class Endpoint {
   }
 
   /** As `received`. The transport must hold later frames back until the last step. */
-  *receivedInSteps(
-    data: string | Uint8Array,
-    now: Clock,
-  ): Steps<Promise<void> | undefined> {
+  *receivedInSteps(data: string | Uint8Array, now: Clock): Steps<Promise<void> | undefined> {
     if (!this.#callee) return;
     try {
       let borrowed: Borrowed | undefined;
-      const frame = yield* decodeInSteps(
-        data,
-        () => borrowed ??= new Borrowed(),
-        now,
-      );
+      const frame = yield* decodeInSteps(data, () => borrowed ??= new Borrowed(), now);
       if (this.#callee) return this.#take(frame, data, borrowed);
     } catch (error) {
       this.#refuseFrame(error);

@@ -331,9 +331,6 @@ test("time that the host spends off the processor does not count against a Set",
   };
   const keys = ["pause", ...Array(20_000).keys()];
   socket.send(`~${JSON.stringify([0, [0, 1, "size", [0, [[6, keys]]]]])}`);
-  assert.equal(
-    await Promise.race([socket.next(), socket.closed]),
-    "[4,1,20001]",
-  );
+  assert.equal(await Promise.race([socket.next(), socket.closed]), "[4,1,20001]");
   assert.equal(pauses, 1);
 });

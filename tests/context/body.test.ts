@@ -28,12 +28,7 @@ async function startReader(t, ...middleware) {
   return {
     server,
     post: (path, body, type) =>
-      rawRequest(
-        server,
-        `POST ${path}`,
-        type ? { "content-type": type } : {},
-        body,
-      ),
+      rawRequest(server, `POST ${path}`, type ? { "content-type": type } : {}, body),
   };
 }
 
@@ -60,11 +55,7 @@ test("JSON as Windows tools and other locales write it gives the same value", as
     "€",
   );
   assert.equal(
-    (await post(
-      "/text",
-      Buffer.from([0x95, 0x5c]),
-      "text/plain; charset=Shift_JIS",
-    )).text(),
+    (await post("/text", Buffer.from([0x95, 0x5c]), "text/plain; charset=Shift_JIS")).text(),
     "表",
   );
 });
@@ -73,36 +64,13 @@ test("a body that cannot be read is a 4xx that names the cause, never garbled te
   const { server, post } = await startReader(t);
   await assertProblem(post("/json", ""), 400, /empty/);
   await assertProblem(post("/json", "{a:1}"), 400, /as JSON/);
-  await assertProblem(
-    post("/json", Buffer.from('"größe"', "latin1")),
-    400,
-    /not valid UTF-8/,
-  );
+  await assertProblem(post("/json", Buffer.from('"größe"', "latin1")), 400, /not valid UTF-8/);
   await assertProblem(post("/json", utf16le("[1]")), 400, /UTF-16/);
-  await assertProblem(
-    post("/json", Buffer.from([0xff, 0xfe, 0, 0, 0x31, 0, 0, 0])),
-    415,
-    /utf-32/,
-  );
-  await assertProblem(
-    post("/text", "a", "text/plain; charset=klingon"),
-    415,
-    /"klingon"/,
-  );
-  await assertProblem(
-    post("/form", "a=gr%F6%DFe", FORM),
-    400,
-    /not valid UTF-8/,
-  );
-  await assertProblem(
-    post("/form", "{}", "application/json"),
-    415,
-    /"application\/json"/,
-  );
-  await assertProblem(
-    post("/form", "junk", "multipart/form-data; boundary=x"),
-    400,
-  );
+  await assertProblem(post("/json", Buffer.from([0xff, 0xfe, 0, 0, 0x31, 0, 0, 0])), 415, /utf-32/);
+  await assertProblem(post("/text", "a", "text/plain; charset=klingon"), 415, /"klingon"/);
+  await assertProblem(post("/form", "a=gr%F6%DFe", FORM), 400, /not valid UTF-8/);
+  await assertProblem(post("/form", "{}", "application/json"), 415, /"application\/json"/);
+  await assertProblem(post("/form", "junk", "multipart/form-data; boundary=x"), 400);
   await assertProblem(
     rawRequest(server, "POST /json", { "content-encoding": "compress" }, "1"),
     415,
@@ -133,22 +101,12 @@ test("a form gives the same fields in any encoding", async (t) => {
       `${FORM}; charset=windows-1252`,
     ]]
   ) {
-    assert.deepEqual(
-      JSON.parse((await post("/form", body, type)).text()),
-      fields,
-    );
+    assert.deepEqual(JSON.parse((await post("/form", body, type)).text()), fields);
   }
   const body = new FormData();
   for (const [name, value] of fields) body.append(name, value);
-  assert.deepEqual(
-    await (await server.fetch("/form", { method: "POST", body })).json(),
-    fields,
-  );
-  await assertProblem(
-    post("/form", "a&".repeat(10_001), FORM),
-    413,
-    /10000 fields/,
-  );
+  assert.deepEqual(await (await server.fetch("/form", { method: "POST", body })).json(), fields);
+  await assertProblem(post("/form", "a&".repeat(10_001), FORM), 413, /10000 fields/);
 });
 
 test("a Standard Schema gives its output, or a 422 that lists the issues", async (t) => {
@@ -169,11 +127,7 @@ test("a Standard Schema gives its output, or a 422 that lists the issues", async
       name: "a",
       tags: [],
     });
-    const { issues } = await assertProblem(
-      post({ name: 1, tags: ["a", 2] }),
-      422,
-      /name: /,
-    );
+    const { issues } = await assertProblem(post({ name: 1, tags: ["a", 2] }), 422, /name: /);
     assert.deepEqual(issues.map(({ path }) => path), [["name"], ["tags", 1]]);
     assert.equal(
       (await assertProblem(post({ name: "", tags: Array(500).fill(0) }), 422))
@@ -198,10 +152,7 @@ test("a body can be read again, in another form", async (t) => {
 
 test("a body over the limit is a prompt 413, declared or not", async (t) => {
   const usual = await startReader(t);
-  assert.equal(
-    (await usual.post("/size", Buffer.alloc(16 << 20))).text(),
-    String(16 << 20),
-  );
+  assert.equal((await usual.post("/size", Buffer.alloc(16 << 20))).text(), String(16 << 20));
   await assertProblem(
     rawRequest(usual.server, "POST /size", {
       "content-length": (16 << 20) + 1,
@@ -221,10 +172,7 @@ test("a body over the limit is a prompt 413, declared or not", async (t) => {
     413,
   );
   assert.equal(
-    (await (await startReader(t, bodyLimit(200 << 20))).post(
-      "/size",
-      Buffer.alloc(130 << 20),
-    ))
+    (await (await startReader(t, bodyLimit(200 << 20))).post("/size", Buffer.alloc(130 << 20)))
       .text(),
     String(130 << 20),
   );

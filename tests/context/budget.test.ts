@@ -25,10 +25,7 @@ async function startGated(t, options = {}) {
   };
   const app = new Router()
     .use(bodyLimit(2 * MIB, { maxTotalBytes: 24 * MIB, ...options }))
-    .post(
-      "/hold",
-      hold(async (ctx) => assert.ok(LARGE.equals(await ctx.readBytes()))),
-    )
+    .post("/hold", hold(async (ctx) => assert.ok(LARGE.equals(await ctx.readBytes()))))
     .post("/hold-json", hold((ctx) => ctx.readJson()))
     .post("/bytes", async (ctx) => (await ctx.readBytes()).length)
     .post("/json", async (ctx) => (await ctx.readJson()).length);
@@ -54,16 +51,10 @@ async function startGated(t, options = {}) {
 
 test("bodies past the budget wait and then come whole, while smaller ones go on", async (t) => {
   const { server, send, held, gate } = await startGated(t);
-  const statuses = Array.from(
-    { length: 16 },
-    () => post(server, "/hold", { bytes: LARGE }),
-  );
+  const statuses = Array.from({ length: 16 }, () => post(server, "/hold", { bytes: LARGE }));
   await until(() => held.now > 0, DEADLINE_MS);
   for (const size of [10, 200_000]) {
-    assert.equal(
-      await (await send("/bytes", LARGE.subarray(0, size))).json(),
-      size,
-    );
+    assert.equal(await (await send("/bytes", LARGE.subarray(0, size))).json(), size);
   }
   assert.ok(held.most <= 3, `${held.most} bodies were held`);
   gate.resolve();
@@ -74,10 +65,7 @@ test("large bodies leave room for a middling one", async (t) => {
   const { send, fill } = await startGated(t, { maxWaitMs: 0 });
   const release = await fill(3);
   await assertProblem(send("/bytes", LARGE), 503, BUSY);
-  assert.equal(
-    await (await send("/bytes", LARGE.subarray(0, MIB))).json(),
-    MIB,
-  );
+  assert.equal(await (await send("/bytes", LARGE.subarray(0, MIB))).json(), MIB);
   await release();
 });
 
@@ -98,10 +86,7 @@ test("every way of holding a body counts, and streams do not", async (t) => {
   const { app, server, held, fill, served } = await startGated(t, {
     maxWaitMs: 0,
   });
-  const target = await start(
-    t,
-    new Router().post("/*", (ctx) => ctx.readBytes().then(() => "ok")),
-  );
+  const target = await start(t, new Router().post("/*", (ctx) => ctx.readBytes().then(() => "ok")));
   const dir = tempDir(t);
   const stay = Promise.withResolvers();
   t.after(stay.resolve);
@@ -110,23 +95,15 @@ test("every way of holding a body counts, and streams do not", async (t) => {
     .post("/save", (ctx) => saveFormFiles(ctx, dir).then(() => "ok"))
     .post("/proxy", proxy(target.url))
     .mount("/mounted", () => new Response("ok"))
-    .post(
-      "/stream",
-      (ctx) => ctx.readStream().pipeTo(new WritableStream()).then(() => "ok"),
-    )
-    .post(
-      "/stay",
-      (ctx) => ctx.readBytes().then(() => (held.now++, stay.promise)),
-    );
+    .post("/stream", (ctx) => ctx.readStream().pipeTo(new WritableStream()).then(() => "ok"))
+    .post("/stay", (ctx) => ctx.readBytes().then(() => (held.now++, stay.promise)));
   const release = await fill(3);
   const stayed = post(server, "/stay", { bytes: Buffer.alloc(1.25 * MIB) });
   await until(() => held.now === 4, DEADLINE_MS);
 
   const text = "a".repeat(MIB - 100);
   const form = {
-    bytes: Buffer.from(
-      `--b\r\nContent-Disposition: form-data; name=a\r\n\r\n${text}\r\n--b--`,
-    ),
+    bytes: Buffer.from(`--b\r\nContent-Disposition: form-data; name=a\r\n\r\n${text}\r\n--b--`),
     headers: { "content-type": "multipart/form-data; boundary=b" },
   };
   const paths = ["/text", "/form", "/save", "/proxy", "/mounted"];
@@ -147,10 +124,7 @@ test("every way of holding a body counts, and streams do not", async (t) => {
 
 test("a compressed body counts for what it becomes, and Brotli for its window", async (t) => {
   const { app, server, fill, served } = await startGated(t, { maxWaitMs: 0 });
-  app.post(
-    "/stream",
-    (ctx) => ctx.readStream().pipeTo(new WritableStream()).then(() => "ok"),
-  );
+  app.post("/stream", (ctx) => ctx.readStream().pipeTo(new WritableStream()).then(() => "ok"));
   const coded = (coding, bytes) => ({
     bytes,
     headers: { "content-encoding": coding },
@@ -164,10 +138,7 @@ test("a compressed body counts for what it becomes, and Brotli for its window", 
   for (const [path, body] of refused) {
     assert.equal(await post(server, path, body), 503);
   }
-  assert.equal(
-    await post(server, "/bytes", coded("gzip", gzipSync("small"))),
-    200,
-  );
+  assert.equal(await post(server, "/bytes", coded("gzip", gzipSync("small"))), 200);
   assert.equal(await post(server, "/bytes", { bytes: LARGE }), 200);
   await release();
   for (const [path, body] of refused) await served(path, body);
@@ -178,10 +149,7 @@ test("JSON counts for the values that it becomes", async (t) => {
   const objects = Buffer.from(JSON.stringify(Array(70_000).fill({})));
   const release = await fill(1, { bytes: objects }, "/hold-json");
   await assertProblem(send("/json", objects), 503, BUSY);
-  assert.equal(
-    await (await send("/json", JSON.stringify("a".repeat(300_000)))).json(),
-    300_000,
-  );
+  assert.equal(await (await send("/json", JSON.stringify("a".repeat(300_000)))).json(), 300_000);
   await release();
   await served("/json", { bytes: objects });
 });
@@ -189,19 +157,14 @@ test("JSON counts for the values that it becomes", async (t) => {
 test("a body that is larger than the budget passes, and may be parsed twice", async (t) => {
   const list = JSON.stringify(Array(300_000).fill([1]));
   const app = new Router().use(bodyLimit(8 * MIB, { maxTotalBytes: MIB }))
-    .post(
-      "/",
-      async (ctx) => (await ctx.readJson()).length + (await ctx.readJson()).length,
-    );
+    .post("/", async (ctx) => (await ctx.readJson()).length + (await ctx.readJson()).length);
   const server = await start(t, app);
   const init = {
     method: "POST",
     body: gzipSync(list),
     headers: { "content-encoding": "gzip" },
   };
-  const replies = await Promise.all(
-    [1, 2, 3].map(() => server.fetch("/", init)),
-  );
+  const replies = await Promise.all([1, 2, 3].map(() => server.fetch("/", init)));
   for (const reply of replies) assert.equal(await reply.json(), 600_000);
   // With no socket, a response that nobody reads must not keep the memory.
   for (let n = 0; n < 3; n++) {
@@ -225,10 +188,7 @@ test("bodies that fail or are cut off give their memory back", async (t) => {
   for (let n = 0; n < 4; n++) {
     (await sendMost(t, server)).socket.end();
     await assertProblem(send("/json", LARGE), 400);
-    await assertProblem(
-      send("/bytes", bomb, { "content-encoding": "gzip" }),
-      413,
-    );
+    await assertProblem(send("/bytes", bomb, { "content-encoding": "gzip" }), 413);
   }
   await (await fill(3))();
 });
@@ -236,10 +196,7 @@ test("bodies that fail or are cut off give their memory back", async (t) => {
 test("slow senders that hold the budget lose it to those who wait", async (t) => {
   const { server } = await startGated(t);
   const slow = await Promise.all([1, 2, 3, 4].map(() => sendMost(t, server)));
-  const drip = setInterval(
-    () => slow.forEach((client) => client.write("a")),
-    500,
-  );
+  const drip = setInterval(() => slow.forEach((client) => client.write("a")), 500);
   t.after(() => clearInterval(drip));
   const refusal = Promise.any(slow.map((client) => client.response()));
   let isRefused = false;
@@ -248,10 +205,7 @@ test("slow senders that hold the budget lose it to those who wait", async (t) =>
     assert.equal(await post(server, "/bytes", { bytes: LARGE }), 200);
   }
   assert.equal((await refusal).status, 408);
-  assert.match(
-    (await refusal).text(),
-    /arrives too slowly, while other bodies wait/,
-  );
+  assert.match((await refusal).text(), /arrives too slowly, while other bodies wait/);
 });
 
 test("the options of the budget are checked at set-up", () => {
@@ -259,10 +213,7 @@ test("the options of the budget are checked at set-up", () => {
     const name of ["maxObjects", "maxTotalBytes", "maxWaitMs", "maxWaiting"]
   ) {
     for (const value of ["5000000", -1, NaN]) {
-      assert.throws(
-        () => bodyLimit(1, { [name]: value }),
-        new RegExp(`as ${name}: pass`),
-      );
+      assert.throws(() => bodyLimit(1, { [name]: value }), new RegExp(`as ${name}: pass`));
     }
   }
   for (const bytes of [0, Infinity]) {

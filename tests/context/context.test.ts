@@ -121,13 +121,9 @@ test("the helpers make responses", async (t) => {
       (ctx) => ctx.redirect("/año 1?a=%20\r\nx: y", 303),
     ),
   );
-  const seen = await Promise.all(
-    makers.map((_, n) => rawRequest(server, `GET /${n}`)),
-  );
+  const seen = await Promise.all(makers.map((_, n) => rawRequest(server, `GET /${n}`)));
   assert.deepEqual(
-    seen.map((
-      r,
-    ) => [r.status, r.headers.get("content-type")?.toLowerCase(), r.text()]),
+    seen.map((r) => [r.status, r.headers.get("content-type")?.toLowerCase(), r.text()]),
     [
       [201, "text/plain;charset=utf-8", "a"],
       [202, "application/x+json", '"a"'],
@@ -168,9 +164,7 @@ test("a helper's body and type stay the same whatever a middleware does with the
   for (const [helper, type] of Object.entries(types)) {
     for (const touch of Object.keys(touches)) {
       for (const body of ["", "añ😀"]) {
-        const response = await server.fetch(
-          `/${helper}/${touch}?body=${encodeURIComponent(body)}`,
-        );
+        const response = await server.fetch(`/${helper}/${touch}?body=${encodeURIComponent(body)}`);
         assert.deepEqual(
           [response.headers.get("content-type"), await response.text()],
           [type, helper === "json" ? JSON.stringify(body) : body],
@@ -253,26 +247,17 @@ test("a fetch result names a coding only if its bytes still have it", async (t) 
           headers: { "content-encoding": ctx.params.coding },
         }),
     )
-    .get(
-      "/:coding",
-      (ctx) => fetch(`${server.url}/packed/${ctx.params.coding}`),
-    );
+    .get("/:coding", (ctx) => fetch(`${server.url}/packed/${ctx.params.coding}`));
   const server = await start(t, app);
   for (const coding of Object.keys(codings)) {
     const { headers, body } = await rawRequest(server, `GET /${coding}`);
-    assert.equal(
-      String(codings[headers.get("content-encoding")]?.[1](body) ?? body),
-      "text",
-    );
+    assert.equal(String(codings[headers.get("content-encoding")]?.[1](body) ?? body), "text");
   }
 });
 
 test("a middleware's cookie and the handler's own are two lines, and Vary adds up", async (t) => {
   const app = new Router()
-    .use((
-      ctx,
-      next,
-    ) => (ctx.cookies.set("a", "1"), ctx.setHeader("vary", "Origin"), next()))
+    .use((ctx, next) => (ctx.cookies.set("a", "1"), ctx.setHeader("vary", "Origin"), next()))
     .get(
       "/",
       () =>
@@ -286,10 +271,7 @@ test("a middleware's cookie and the handler's own are two lines, and Vary adds u
 });
 
 test("any text survives as a cookie, and an odd Cookie header is no error", async (t) => {
-  const app = new Router().get(
-    "/set",
-    (ctx) => ctx.cookies.set("a", ctx.query("v")),
-  ).get(
+  const app = new Router().get("/set", (ctx) => ctx.cookies.set("a", ctx.query("v"))).get(
     "/get",
     (ctx) => [ctx.cookies.get("a")],
   ).get("/clear", (ctx) => ctx.cookies.clear());
@@ -431,10 +413,7 @@ test("a response that the app shares between users never keeps one user's header
       for (const value of ["1", "2", "1"]) ctx.cookies.set("sid", value);
       response.headers.set("x-user", "1");
     })
-    .get(
-      "/:n<int>",
-      (ctx) => shared[ctx.params.n] ?? new Response("hi", { status: 201 }),
-    );
+    .get("/:n<int>", (ctx) => shared[ctx.params.n] ?? new Response("hi", { status: 201 }));
   const server = await start(t, app);
   for (const n of [0, 1, 2]) {
     const first = await rawRequest(server, `GET /${n}?user=ann`);
@@ -451,9 +430,7 @@ test("a response that the app shares between users never keeps one user's header
 test("a redirect escapes the backslash that a browser would read as another host", async () => {
   const app = new Router().get("/*", (ctx) => ctx.redirect(ctx.path));
   assert.equal(
-    (await app.fetch(new Request("http://localhost/%5Ca.example"))).headers.get(
-      "location",
-    ),
+    (await app.fetch(new Request("http://localhost/%5Ca.example"))).headers.get("location"),
     "/%5Ca.example",
   );
 });
@@ -462,10 +439,7 @@ test("pattern is the matched route's, with its mounts, and undefined where none 
   const seen = [];
   const app = new Router()
     .use(async (ctx, next) => void seen.push([ctx.pattern, (await next()).status]))
-    .mount(
-      "/teams/:team",
-      new Router().get("/users/:id<int>", () => "").get("/files/*", () => ""),
-    );
+    .mount("/teams/:team", new Router().get("/users/:id<int>", () => "").get("/files/*", () => ""));
   const server = await start(t, app);
   for (
     const line of [
@@ -486,18 +460,12 @@ test("pattern is the matched route's, with its mounts, and undefined where none 
 });
 
 test("request can be read for a method that a new Request may not have", async (t) => {
-  const server = await start(
-    t,
-    new Router().all("/", (ctx) => ctx.request.method),
-  );
+  const server = await start(t, new Router().all("/", (ctx) => ctx.request.method));
   assert.equal((await rawRequest(server, "TRACE /")).text(), "TRACE");
 });
 
 test("an empty boolean in a query is absent, and a bare one is true", async (t) => {
-  const server = await start(
-    t,
-    new Router().get("/", (ctx) => `${ctx.query("a", "boolean")}`),
-  );
+  const server = await start(t, new Router().get("/", (ctx) => `${ctx.query("a", "boolean")}`));
   for (
     const [query, value] of [["a=", "undefined"], ["b&a=", "undefined"], [
       "a",

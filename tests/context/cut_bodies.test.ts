@@ -37,31 +37,16 @@ function readers(dir, stallMs) {
       await next();
       seen.answered = true;
     })
-    .mount(
-      "/mounted",
-      async (request) => (take(await request.text()), new Response()),
-    )
+    .mount("/mounted", async (request) => (take(await request.text()), new Response()))
     .post("/request", async (ctx) => take(await ctx.request.text()))
     .use("/ours", bodyLimit(Infinity, { stallMs }))
     .post("/ours/text", async (ctx) => take(await ctx.readText()))
     .post("/ours/gzip", async (ctx) => take(await ctx.readText()))
-    .post(
-      "/ours/bytes",
-      async (ctx) => take(Buffer.from(await ctx.readBytes()).toString()),
-    )
-    .post(
-      "/ours/json",
-      async (ctx) => (await ctx.readJson(), take(await ctx.readText())),
-    )
+    .post("/ours/bytes", async (ctx) => take(Buffer.from(await ctx.readBytes()).toString()))
+    .post("/ours/json", async (ctx) => (await ctx.readJson(), take(await ctx.readText())))
     .post("/ours/form", async (ctx) => take((await ctx.readForm()).get("a")))
-    .post(
-      "/ours/raw",
-      (ctx) => saveUpload(ctx, join(dir, "file"), { overwrite: true }).then(saved),
-    )
-    .post(
-      "/ours/files",
-      (ctx) => saveFormFiles(ctx, dir, { overwrite: true }).then(saved),
-    )
+    .post("/ours/raw", (ctx) => saveUpload(ctx, join(dir, "file"), { overwrite: true }).then(saved))
+    .post("/ours/files", (ctx) => saveFormFiles(ctx, dir, { overwrite: true }).then(saved))
     .mount(
       "/ours/tus",
       resumableUploads({
@@ -80,9 +65,7 @@ const REQUESTS = {
   "/ours/gzip": (text) => [{ "content-encoding": "gzip" }, gzipSync(text)],
   "/ours/bytes": (text) => [{}, text],
   "/ours/json": (text) => [{}, text],
-  "/ours/form": (
-    text,
-  ) => [{ "content-type": "application/x-www-form-urlencoded" }, `a=${text}`],
+  "/ours/form": (text) => [{ "content-type": "application/x-www-form-urlencoded" }, `a=${text}`],
   "/ours/raw": (text) => [{}, text],
   "/ours/files": (text) => [
     { "content-type": FORM_TYPE },
@@ -107,9 +90,7 @@ function encode(http2, path, headers, body, sized, count) {
     const head = frames.head({ ":method": "POST", ":path": path }, headers);
     return Buffer.concat([head, frames.data(part, whole)]);
   }
-  const lines = Object.entries(
-    sized ? headers : { ...headers, "transfer-encoding": "chunked" },
-  )
+  const lines = Object.entries(sized ? headers : { ...headers, "transfer-encoding": "chunked" })
     .map(([name, value]) => `${name}: ${value}\r\n`).join("");
   const head = `POST ${path} HTTP/1.1\r\nHost: localhost\r\n${lines}\r\n`;
   const pieces = sized ? [head, part] : [
@@ -150,9 +131,7 @@ async function speaksHttp2(server) {
 }
 
 for (
-  const [index, [name, { cut, http2, stallMs = 0, tail }]] of Object.entries(
-    MEANS,
-  ).entries()
+  const [index, [name, { cut, http2, stallMs = 0, tail }]] of Object.entries(MEANS).entries()
 ) {
   test(`every reader takes ${cut ? `nothing of a body cut by ${name}` : name}`, async (t) => {
     if (http2 && !await speaksHttp2(await start(t, new Router()))) {
@@ -221,16 +200,7 @@ test("over TLS, the plain Request shows an HTTP/2 cancel from a client that send
   });
   t.after(() => client.destroy());
   client.on("error", () => {}).resume();
-  client.write(
-    encode(
-      true,
-      "/request",
-      { host: "localhost" },
-      Buffer.from("1234"),
-      true,
-      2,
-    ),
-  );
+  client.write(encode(true, "/request", { host: "localhost" }, Buffer.from("1234"), true, 2));
   await until(() => seen.started);
   client.write(frames.cancel());
   await until(() => seen.answered);
@@ -253,20 +223,14 @@ test("an upload that Chromium cancels over TLS leaves the old file", async (t) =
         onProgress,
         stallMs,
       })
-        .then(
-          () => outcomes.push("saved"),
-          (error) => outcomes.push(error.status),
-        );
+        .then(() => outcomes.push("saved"), (error) => outcomes.push(error.status));
     });
   const server = await start(t, app, { tls: makeCertificate() });
   const page = await openPage(t, server.url, { ignoreHTTPSErrors: true });
   const result = await page.evaluate(() => {
     const { signal } = globalThis.aborter = new AbortController();
     const body = new Blob([new Uint8Array(96 * 2 ** 20)]);
-    return fetch("/", { method: "PUT", body, signal }).then(
-      () => "sent",
-      (error) => error.name,
-    );
+    return fetch("/", { method: "PUT", body, signal }).then(() => "sent", (error) => error.name);
   });
   assert.equal(result, "AbortError");
   await until(() => outcomes.length > 0);

@@ -20,10 +20,7 @@ test("a body that nobody awaits leaves no unhandled rejection", async (t) => {
     (ctx) => ctx.readJson(refusing),
     (ctx) => ctx.readForm(),
   ];
-  const app = new Router().post(
-    "/:n<int>",
-    (ctx) => void readers[ctx.params.n](ctx),
-  );
+  const app = new Router().post("/:n<int>", (ctx) => void readers[ctx.params.n](ctx));
   const server = await start(t, app);
   for (const n of readers.keys()) {
     for (const body of ["{}", "{", "x".repeat(100_000)]) {
@@ -32,10 +29,7 @@ test("a body that nobody awaits leaves no unhandled rejection", async (t) => {
           "content-encoding": "zstd",
         }]
       ) {
-        assert.equal(
-          (await rawRequest(server, `POST /${n}`, headers, body)).status,
-          204,
-        );
+        assert.equal((await rawRequest(server, `POST /${n}`, headers, body)).status, 204);
         await sleep(20); // Each runner fails a test in which one surfaces.
       }
     }
@@ -47,9 +41,6 @@ test("text for a cookie's flag throws, since it would count as true", async () =
     const set = (ctx) => ctx.cookies.set("a", "b", { [name]: "false" });
     const text = await (await ask(new Router().get("/", set).onError(String)))
       .text();
-    assert.equal(
-      text,
-      `TypeError: Cannot use "false" as ${name}: pass true or false`,
-    );
+    assert.equal(text, `TypeError: Cannot use "false" as ${name}: pass true or false`);
   }
 });

@@ -11,9 +11,7 @@ test("any text comes back from a cookie, a query and a form, whatever stands bes
     .get("/set", (ctx) => ctx.cookies.set("a", ctx.query("v")))
     .post(
       "/get",
-      async (
-        ctx,
-      ) => (ctx.cookies.clear(), [ctx.cookies.get("a"), [...await ctx.readForm()]]),
+      async (ctx) => (ctx.cookies.clear(), [ctx.cookies.get("a"), [...await ctx.readForm()]]),
     );
   for (let round = 0; round < 1000 * ROUNDS; round++) {
     const text = anyText(random);

@@ -30,11 +30,7 @@ async function startReader(t, ...middleware) {
   const app = new Router()
     .post("/json", ...middleware, (ctx) => ctx.readJson())
     .post("/size", ...middleware, async (ctx) => (await ctx.readBytes()).length)
-    .post(
-      "/form",
-      ...middleware,
-      async (ctx) => Object.fromEntries(await ctx.readForm()),
-    );
+    .post("/form", ...middleware, async (ctx) => Object.fromEntries(await ctx.readForm()));
   const server = await start(t, app);
   return (path, headers, body) => rawRequest(server, `POST ${path}`, headers, body);
 }
@@ -45,16 +41,8 @@ test("a compressed body gives its value", async (t) => {
   const post = await startReader(t);
   for (const [coding, pack] of CODINGS) {
     const headers = { "content-encoding": coding };
-    assert.deepEqual(
-      await valueOf(post("/json", headers, pack(TEXT))),
-      VALUE,
-      coding,
-    );
-    const form = post(
-      "/form",
-      { ...headers, "content-type": FORM },
-      pack("a=%C3%B6"),
-    );
+    assert.deepEqual(await valueOf(post("/json", headers, pack(TEXT))), VALUE, coding);
+    const form = post("/form", { ...headers, "content-type": FORM }, pack("a=%C3%B6"));
     assert.deepEqual(await valueOf(form), { a: "ö" }, coding);
     assert.equal(await valueOf(post("/size", headers, "")), 0);
   }
@@ -68,21 +56,13 @@ test("compressed data that is cut short or damaged is a 400", async (t) => {
     for (
       const length of [1, 1 + random.int(whole.length - 1), whole.length - 1]
     ) {
-      const reply = post(
-        "/size",
-        { "content-encoding": coding },
-        whole.subarray(0, length),
-      );
+      const reply = post("/size", { "content-encoding": coding }, whole.subarray(0, length));
       await assertProblem(reply, 400, /not whole, valid/);
     }
   }
   const damaged = gzipSync(TEXT);
   damaged[damaged.length - 6] ^= 1;
-  await assertProblem(
-    post("/size", { "content-encoding": "gzip" }, damaged),
-    400,
-    /gzip/,
-  );
+  await assertProblem(post("/size", { "content-encoding": "gzip" }, damaged), 400, /gzip/);
   for (const coding of ["zstd", "gzip, gzip, gzip"]) {
     const reply = await post("/size", { "content-encoding": coding }, "x");
     assert.equal(reply.headers.get("accept-encoding"), "gzip, deflate, br");
@@ -101,9 +81,7 @@ test("the limit counts decoded bytes, to the byte", async (t) => {
 
 test("a small body that inflates to 1 GiB is a 413, in bounded memory", async (t) => {
   const post = await startReader(t);
-  const gzip = Buffer.concat(
-    Array(128).fill(gzipSync(Buffer.alloc(8 * 2 ** 20))),
-  );
+  const gzip = Buffer.concat(Array(128).fill(gzipSync(Buffer.alloc(8 * 2 ** 20))));
   const encoder = createBrotliCompress({
     params: { [constants.BROTLI_PARAM_QUALITY]: 2 },
   });
@@ -119,10 +97,7 @@ test("a small body that inflates to 1 GiB is a 413, in bounded memory", async (t
     ]]
   ) {
     assert.ok(body.length < 2 * 2 ** 20);
-    await assertProblem(
-      post("/size", { "content-encoding": coding }, body),
-      413,
-    );
+    await assertProblem(post("/size", { "content-encoding": coding }, body), 413);
   }
   assert.ok(process.resourceUsage().maxRSS - before < 400 * 1024);
 });
@@ -131,22 +106,12 @@ test("a mounted function gets compressed bytes as sent, and an upload refuses th
   const dir = tempDir(t);
   const app = new Router()
     .use("/read", async (ctx, next) => (await ctx.readJson(), next()))
-    .mount(
-      "/read",
-      async (request) => new Response(await request.arrayBuffer()),
-    )
+    .mount("/read", async (request) => new Response(await request.arrayBuffer()))
     .put("/", (ctx) => saveUpload(ctx, `${dir}/a`));
   const server = await start(t, app);
   const [headers, body] = [{ "content-encoding": "gzip" }, gzipSync(TEXT)];
-  assert.deepEqual(
-    (await rawRequest(server, "POST /read", headers, body)).body,
-    body,
-  );
-  await assertProblem(
-    rawRequest(server, "PUT /", headers, body),
-    415,
-    /identity/,
-  );
+  assert.deepEqual((await rawRequest(server, "POST /read", headers, body)).body, body);
+  await assertProblem(rawRequest(server, "PUT /", headers, body), 415, /identity/);
 });
 
 test("a sloppy header with one possible meaning is taken", async (t) => {
@@ -173,11 +138,7 @@ test("a sloppy header with one possible meaning is taken", async (t) => {
       ],
     ]
   ) {
-    assert.equal(
-      (await post("/json", headers, body)).text(),
-      "Jörg",
-      JSON.stringify(headers),
-    );
+    assert.equal((await post("/json", headers, body)).text(), "Jörg", JSON.stringify(headers));
   }
 });
 
@@ -193,28 +154,14 @@ test("a form's charset field decides only when its bytes are not UTF-8", async (
       ["name=J%F6rg&charset=koi8-r", `${FORM}; charset=latin1`],
     ]
   ) assert.equal((await valueOf(send(body, type))).name, "Jörg", body);
-  assert.equal(
-    (await valueOf(send("_charset_=Shift_JIS&name=%95%5C"))).name,
-    "表",
-  );
-  await assertProblem(
-    send("name=J%F6rg&charset=utf-8"),
-    400,
-    /not valid UTF-8/,
-  );
-  await assertProblem(
-    send("name=J%F6rg&charset=utf-16"),
-    400,
-    /not valid UTF-8/,
-  );
+  assert.equal((await valueOf(send("_charset_=Shift_JIS&name=%95%5C"))).name, "表");
+  await assertProblem(send("name=J%F6rg&charset=utf-8"), 400, /not valid UTF-8/);
+  await assertProblem(send("name=J%F6rg&charset=utf-16"), 400, /not valid UTF-8/);
   await assertProblem(send("name=J%F6rg&charset=klingon"), 415, /"klingon"/);
 });
 
 test("a body that is compressed as a transfer coding is refused, not taken as it is", async (t) => {
-  const server = await start(
-    t,
-    new Router().post("/", (ctx) => ctx.readBytes()),
-  );
+  const server = await start(t, new Router().post("/", (ctx) => ctx.readBytes()));
   const body = gzipSync(TEXT);
   const head = "POST / HTTP/1.1\r\nHost: localhost\r\nTransfer-Encoding: gzip, chunked\r\n\r\n";
   const parts = [
@@ -223,9 +170,6 @@ test("a body that is compressed as a transfer coding is refused, not taken as it
     body,
     "\r\n0\r\n\r\n",
   ];
-  const { status } = await raw(
-    server,
-    Buffer.concat(parts.map((part) => Buffer.from(part))),
-  );
+  const { status } = await raw(server, Buffer.concat(parts.map((part) => Buffer.from(part))));
   assert.ok(status === 400 || status === 501, `${status}`);
 });

@@ -35,10 +35,7 @@ const LIBRARIES = {
       mini.array(mini.object({ n: mini.number().check(mini.refine(check)) })),
     ),
   Valibot: (check) =>
-    v.record(
-      v.string(),
-      v.array(v.object({ n: v.pipe(v.number(), v.check(check)) })),
-    ),
+    v.record(v.string(), v.array(v.object({ n: v.pipe(v.number(), v.check(check)) }))),
   "Valibot with JSON Schema": (check) =>
     toStandardJsonSchema(v.pipe(LIBRARIES.Valibot(check), v.check(() => true))),
   ArkType: (check) => type({ "[string]": type({ n: type("number").narrow(check) }).array() }),
@@ -57,10 +54,7 @@ for (const [name, make] of Object.entries(LIBRARIES)) {
         calls = 0;
         const { issues } = await assertProblem(send(value), 422);
         assert.equal(issues.length, 100);
-        assert.deepEqual(
-          issues[99].path,
-          value.list ? ["list", 99, "n"] : ["k99", 0, "n"],
-        );
+        assert.deepEqual(issues[99].path, value.list ? ["list", 99, "n"] : ["k99", 0, "n"]);
         assert.ok(calls < COUNT / 4, `${calls} items were checked`);
       }
       const right = { list: times(COUNT, (n) => ({ n })) };
@@ -121,9 +115,7 @@ test("stopping early changes no verdict, no output and no first issue", async (t
     z.array(text.refine((item) => Promise.resolve(item !== "no"))),
     z.tuple([z.unknown()], z.number()),
     z.object({}).catchall(text),
-    z.record(z.string().startsWith("k"), z.unknown()).and(
-      z.record(z.string(), z.number()),
-    ),
+    z.record(z.string().startsWith("k"), z.unknown()).and(z.record(z.string(), z.number())),
     z.record(z.number(), z.number()),
     z.lazy(() => z.array(tree)),
     z3.object({
@@ -136,12 +128,7 @@ test("stopping early changes no verdict, no output and no first issue", async (t
       a: v.fallback(v.array(v.string()), []),
       b: v.array(v.unknown()),
     }),
-    v.arrayAsync(
-      v.pipeAsync(
-        v.string(),
-        v.checkAsync((item) => Promise.resolve(item !== "no")),
-      ),
-    ),
+    v.arrayAsync(v.pipeAsync(v.string(), v.checkAsync((item) => Promise.resolve(item !== "no")))),
     type("string[] | number[]"),
     type("(string[] | number[] | number)[]"),
   ];
@@ -174,9 +161,7 @@ test("stopping early changes no verdict, no output and no first issue", async (t
   for (const schema of schemas) {
     const [send] = await sendersTo(t, schema);
     for (const value of values) {
-      const expected = await schema["~standard"].validate(
-        structuredClone(value),
-      );
+      const expected = await schema["~standard"].validate(structuredClone(value));
       const reply = await send(value);
       if (!expected.issues) {
         assert.deepEqual(await reply.json(), [expected.value]);
@@ -184,10 +169,7 @@ test("stopping early changes no verdict, no output and no first issue", async (t
         const { issues } = await assertProblem(reply, 422);
         // A union words its issue by how far each of its branches got.
         if (unions.includes(schema)) continue;
-        assert.equal(
-          issues[0].message.slice(0, 100),
-          expected.issues[0].message.slice(0, 100),
-        );
+        assert.equal(issues[0].message.slice(0, 100), expected.issues[0].message.slice(0, 100));
       }
     }
   }
@@ -209,22 +191,10 @@ test("long messages and deep paths of any library are cut", async (t) => {
 
 test("JSON with too many objects and arrays gets 413", async (t) => {
   const count = async (ctx) => (await ctx.readJson()).length;
-  const app = new Router().post("/", count).post(
-    "/few",
-    bodyLimit(1e6, { maxObjects: 3 }),
-    count,
-  );
+  const app = new Router().post("/", count).post("/few", bodyLimit(1e6, { maxObjects: 3 }), count);
   const server = await start(t, app);
   const send = (path, body) => server.fetch(path, { method: "POST", body });
   assert.equal(await (await send("/few", '[{},[],"{[\\"{"]')).json(), 3);
-  await assertProblem(
-    send("/few", "[{},[[]]]"),
-    413,
-    /more than 3 objects and arrays/,
-  );
-  await assertProblem(
-    send("/", `[${"{},".repeat(2e6)}0]`),
-    413,
-    /more than 2000000 objects/,
-  );
+  await assertProblem(send("/few", "[{},[[]]]"), 413, /more than 3 objects and arrays/);
+  await assertProblem(send("/", `[${"{},".repeat(2e6)}0]`), 413, /more than 2000000 objects/);
 });

@@ -49,10 +49,7 @@ async function guarded(t, fold, windows) {
     "/12345678901",
     (ctx) => ctx.status(401),
   );
-  const server = await start(
-    t,
-    app.get("/*", dirHandler(dir, {}, forgiving(dir, fold, windows))),
-  );
+  const server = await start(t, app.get("/*", dirHandler(dir, {}, forgiving(dir, fold, windows))));
   assert.equal(await (await server.fetch("/Open.txt")).text(), "open");
   return server;
 }

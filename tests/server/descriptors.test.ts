@@ -11,9 +11,7 @@ import { isDeno, rawRequest, runCommand, sleep, tempDir, until } from "../suppor
 import { HANDSHAKE } from "../support/sockets.ts";
 
 const LONG = { timeout: 180_000 };
-const HOST = fileURLToPath(
-  new URL("../fixtures/few_descriptors.ts", import.meta.url),
-);
+const HOST = fileURLToPath(new URL("../fixtures/few_descriptors.ts", import.meta.url));
 const canLimit = spawnSync("prlimit", ["--version"]).status === 0;
 
 function head(line, headers = {}) {
@@ -99,10 +97,7 @@ test(
       }
       for (const socket of crowd) socket.destroy();
       const isServing = () =>
-        rawRequest(host, "GET /own").then(
-          ({ status }) => status < 300,
-          () => {},
-        );
+        rawRequest(host, "GET /own").then(({ status }) => status < 300, () => {});
       await until(isServing, 60_000);
     }
     await rawRequest(host, "GET /stop");

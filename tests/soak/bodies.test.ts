@@ -27,10 +27,7 @@ async function startHost(t) {
     const cost = await stats();
     console.log(`${label}: ${JSON.stringify(cost)}`);
     assert.ok(cost.peakMiB < mostMiB, `${label} took ${cost.peakMiB} MiB`);
-    await until(
-      async () => (await stats()).liveMiB < idle.liveMiB + 64,
-      60_000,
-    );
+    await until(async () => (await stats()).liveMiB < idle.liveMiB + 64, 60_000);
   }
   return { server, assertCost };
 }
@@ -97,10 +94,7 @@ for (const count of isFull ? [200, 2000] : [200]) {
       if (count === 200) assert.equal(cut, 0);
       assert.ok(served >= 10, `${served} were served`);
       // Bun reads far ahead on each connection.
-      await assertCost(
-        `${count} bodies, ${served} served`,
-        count === 200 ? 2048 : 4096,
-      );
+      await assertCost(`${count} bodies, ${served} served`, count === 200 ? 2048 : 4096);
       assert.equal(await post(server, "/zod", bodies.records(16 * MIB)), 200);
     },
   );

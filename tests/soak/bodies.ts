@@ -20,12 +20,7 @@ const form = (text) => ({
 });
 const parts = (head, size) => ({
   bytes: Buffer.from(
-    `${
-      repeat(
-        `--b\r\nContent-Disposition: form-data; name=a\r\n${head}\r\n\r\n`,
-        size - 5,
-      )
-    }--b--`,
+    `${repeat(`--b\r\nContent-Disposition: form-data; name=a\r\n${head}\r\n\r\n`, size - 5)}--b--`,
   ),
   headers: { "content-type": "multipart/form-data; boundary=b" },
 });
@@ -47,10 +42,7 @@ export const bodies = {
   brotliTwice: (size) => coded("br, br", brotli(brotli(Buffer.alloc(size)))),
   emptyGzipMembers(size) {
     const member = gzipSync("");
-    return coded(
-      "gzip, gzip",
-      gzipSync(Buffer.alloc(size - size % member.length, member)),
-    );
+    return coded("gzip, gzip", gzipSync(Buffer.alloc(size - size % member.length, member)));
   },
   escapes: (size) => form(`a=${repeat("%41", size - 2)}`),
   ampersands: (size) => form(repeat("&", size)),
@@ -69,10 +61,7 @@ export function post({ port }, path, { bytes, headers = {} }) {
   return new Promise((resolve, reject) => {
     const socket = connect(Number(port), "127.0.0.1");
     let isAnswered = false;
-    socket.on("error", reject).on(
-      "close",
-      () => reject(new Error("No answer came")),
-    );
+    socket.on("error", reject).on("close", () => reject(new Error("No answer came")));
     socket.once("data", (head) => {
       isAnswered = true;
       resolve(Number(head.toString("latin1", 9, 12)));
@@ -81,15 +70,9 @@ export function post({ port }, path, { bytes, headers = {} }) {
     // A piece at a time, since some runtimes copy what waits to be written.
     const send = (at) => {
       if (isAnswered || at >= bytes.length) return;
-      socket.write(
-        bytes.subarray(at, at + MIB / 4),
-        (error) => error || send(at + MIB / 4),
-      );
+      socket.write(bytes.subarray(at, at + MIB / 4), (error) => error || send(at + MIB / 4));
     };
-    socket.write(
-      `POST ${path} HTTP/1.1\r\n${lines.join("")}\r\n`,
-      () => send(0),
-    );
+    socket.write(`POST ${path} HTTP/1.1\r\n${lines.join("")}\r\n`, () => send(0));
   });
 }
 

@@ -10,12 +10,8 @@ import { Bridge, checked, compress, Router, serve } from "../../mod.ts";
 
 const sleep = (ms) => new Promise((resolve) => setTimeout(resolve, ms));
 const lists = {
-  zod: z.array(
-    z.object({ id: z.number(), name: z.string(), paid: z.boolean() }),
-  ),
-  zod3: z3.array(
-    z3.object({ id: z3.number(), name: z3.string(), paid: z3.boolean() }),
-  ),
+  zod: z.array(z.object({ id: z.number(), name: z.string(), paid: z.boolean() })),
+  zod3: z3.array(z3.object({ id: z3.number(), name: z3.string(), paid: z3.boolean() })),
   valibot: toStandardJsonSchema(
     v.array(v.object({ id: v.number(), name: v.string(), paid: v.boolean() })),
   ),
@@ -33,14 +29,10 @@ setInterval(() => {
 }, 10);
 
 const mebibytes = (name) =>
-  RegExp(`${name}:\\s*(\\d+)`).exec(
-    readFileSync("/proc/self/status", "utf8"),
-  )[1] >> 10;
+  RegExp(`${name}:\\s*(\\d+)`).exec(readFileSync("/proc/self/status", "utf8"))[1] >> 10;
 
 /** A handler keeps what it has read for a while, as one that awaits a database does. */
-const keep = async (
-  read,
-) => (await Promise.all([read, read.then(() => sleep(50))]), "ok");
+const keep = async (read) => (await Promise.all([read, read.then(() => sleep(50))]), "ok");
 
 const app = new Router()
   .post("/bytes", (ctx) => keep(ctx.readBytes()))

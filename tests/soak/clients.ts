@@ -50,10 +50,7 @@ const multipart = (bytes) =>
 const MULTIPART = { "content-type": "multipart/form-data; boundary=soak" };
 
 /** Masked text frames of one byte each. */
-const TINY_FRAMES = Buffer.alloc(
-  7 * 2000,
-  Buffer.from([0x81, 0x81, 0, 0, 0, 0, 97]),
-);
+const TINY_FRAMES = Buffer.alloc(7 * 2000, Buffer.from([0x81, 0x81, 0, 0, 0, 0, 97]));
 
 /** Requests to break off, whole. */
 function anyRequest(random) {
@@ -65,11 +62,7 @@ function anyRequest(random) {
   return random.pick([
     () => withBody(`PUT /upload/${crypto.randomUUID()}`, slice(random, 500_000)),
     () => withBody("POST /form", multipart(slice(random, 500_000)), MULTIPART),
-    () =>
-      withBody(
-        "POST /api",
-        Buffer.from(JSON.stringify("x".repeat(random.int(200_000)))),
-      ),
+    () => withBody("POST /api", Buffer.from(JSON.stringify("x".repeat(random.int(200_000))))),
     () => head("GET /ws", HANDSHAKE),
     () => head("GET /bridge", HANDSHAKE),
     () => head("GET /files/fixed.bin", { range: "bytes=0-3000000,4000000-" }),
@@ -142,9 +135,7 @@ export const actions = {
     const numbers = (await (await openEvents(scope, `${server.url}/events`, {
       connection: "close",
     })).take(3))
-      .map((
-        { data },
-      ) => Number(data));
+      .map(({ data }) => Number(data));
     assert.deepEqual(numbers, numbers.map((_, index) => numbers[0] + index));
   },
 
@@ -152,9 +143,7 @@ export const actions = {
     const ask = async (query) => JSON.parse((await rawRequest(server, `GET /poll${query}`)).text());
     const first = await ask(`?after=${(await ask("")).cursor}`);
     const second = await ask(`?after=${first.cursor}`);
-    assert.ok(
-      second.gap || second.events[0].data === first.events.at(-1).data + 1,
-    );
+    assert.ok(second.gap || second.events[0].data === first.events.at(-1).data + 1);
   },
 
   async socket({ server, random, scope }) {
@@ -205,16 +194,10 @@ export const actions = {
 
   /** It is slowed and loses nothing, or on Deno's own server it may be closed. */
   async flood({ server, scope }) {
-    const socket = await openSocket(
-      scope,
-      `ws://127.0.0.1:${server.port}/flood`,
-    );
+    const socket = await openSocket(scope, `ws://127.0.0.1:${server.port}/flood`);
     for (let n = 0; n < 500; n++) socket.send("a");
     socket.send("last");
-    await until(
-      () => socket.messages.length > 0 || socket.readyState === socket.CLOSED,
-      60_000,
-    );
+    await until(() => socket.messages.length > 0 || socket.readyState === socket.CLOSED, 60_000);
     if (socket.messages.length > 0) {
       return assert.deepEqual(socket.messages, ["done"]);
     }
@@ -224,11 +207,7 @@ export const actions = {
 
   /** Floods a slow handler or an echo, reads nothing, and vanishes. */
   async abandonedFlood({ server, random, scope }) {
-    const client = await openSilentSocket(
-      scope,
-      server,
-      random.pick(["/flood", "/ws"]),
-    );
+    const client = await openSilentSocket(scope, server, random.pick(["/flood", "/ws"]));
     client.socket.pause();
     client.write(TINY_FRAMES);
     await sleep(random.pick([0, 5, 30]));
@@ -247,10 +226,7 @@ export const actions = {
     await ask(201, `PUT ${folder}/a.bin`, {}, bytes);
     await ask(201, `COPY ${folder}/a.bin`, { destination: `${folder}/b.bin` });
     await ask(201, `MOVE ${folder}/b.bin`, { destination: `${folder}/c.bin` });
-    assert.match(
-      (await ask(207, `PROPFIND ${folder}/`, { depth: "1" })).text(),
-      /c\.bin/,
-    );
+    assert.match((await ask(207, `PROPFIND ${folder}/`, { depth: "1" })).text(), /c\.bin/);
     assert.ok((await ask(200, `GET ${folder}/c.bin`)).body.equals(bytes));
     assert.ok((await ask(200, `GET ${folder}/?zip`)).body.includes(bytes));
     const client = await connectRaw(server);
@@ -268,17 +244,13 @@ export const actions = {
     const bytes = Buffer.from(anyRequest(random));
     const client = await connectRaw(server);
     if (random.int(2)) client.socket.pause();
-    client.write(
-      random.int(2) ? bytes : bytes.subarray(0, random.int(bytes.length)),
-    );
+    client.write(random.int(2) ? bytes : bytes.subarray(0, random.int(bytes.length)));
     if (random.int(4)) await sleep(random.pick([0, 1, 5, 30, 150]));
     client.destroy();
   },
 
   async abandonedPoll({ server, random }) {
-    const { cursor } = JSON.parse(
-      (await rawRequest(server, "GET /quiet")).text(),
-    );
+    const { cursor } = JSON.parse((await rawRequest(server, "GET /quiet")).text());
     const client = await connectRaw(server);
     await client.write(head(`GET /quiet?after=${cursor}`));
     await sleep(random.int(20));
@@ -288,19 +260,14 @@ export const actions = {
 
 /** Opens `count` idle sockets or held polls, a few at a time. */
 export async function hold(server, kind, count) {
-  const { cursor } = JSON.parse(
-    (await rawRequest(server, "GET /quiet")).text(),
-  );
+  const { cursor } = JSON.parse((await rawRequest(server, "GET /quiet")).text());
   const request = kind === "sockets"
     ? head("GET /ws", HANDSHAKE)
     : head(`GET /quiet?after=${cursor}`);
   const clients = [];
   while (clients.length < count) {
     const batch = await Promise.all(
-      Array.from(
-        { length: Math.min(50, count - clients.length) },
-        () => connectRaw(server),
-      ),
+      Array.from({ length: Math.min(50, count - clients.length) }, () => connectRaw(server)),
     );
     for (const client of batch) client.write(request);
     clients.push(...batch);

@@ -24,9 +24,7 @@ export const frames = {
   mostObjects: () => tagged(`[0,[${items(() => "{}", MOST)}${",0".repeat(6_500_000)}]]`),
   /** An engine makes a class for each. */
   mostShapes: () =>
-    tagged(
-      `[0,[${items((key) => `{"_${key}":0}`, MOST / 3)}${",{}".repeat(MOST / 3 * 2)}]]`,
-    ),
+    tagged(`[0,[${items((key) => `{"_${key}":0}`, MOST / 3)}${",{}".repeat(MOST / 3 * 2)}]]`),
   mostFields: () => tagged(`{${items((key) => `"_${key}":0`, MOST / 3)}}`),
   allFields: () => tagged(`{${items((key) => `"_${key}":0`)}}`),
   largeSet: () => tagged(`[6,[${items((_, n) => `${n}`)}]]`),

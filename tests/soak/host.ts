@@ -103,15 +103,9 @@ const work = new Router()
   .post("/api", (ctx) => ctx.readJson())
   .put(
     "/upload/:name",
-    async (ctx) =>
-      takeBack(
-        (await saveUpload(ctx, ctx.params.name, { root: uploads })).path,
-      ),
+    async (ctx) => takeBack((await saveUpload(ctx, ctx.params.name, { root: uploads })).path),
   )
-  .post(
-    "/form",
-    async (ctx) => takeBack((await saveFormFiles(ctx, uploads)).files[0].path),
-  )
+  .post("/form", async (ctx) => takeBack((await saveFormFiles(ctx, uploads)).files[0].path))
   .get("/chunked", (ctx) => chunked(ctx, (out) => endlessly(out.write)))
   .get("/sse", (ctx) => sse(ctx, (events) => endlessly(events.send)))
   .get("/events", ticks.sse)

@@ -72,10 +72,7 @@ test(
           random,
           scope: { after: (cleanUp) => cleanUps.push(cleanUp) },
         }).catch((cause) => {
-          throw new Error(
-            `${name} failed: ${cause.message}\n${server.output}`,
-            { cause },
-          );
+          throw new Error(`${name} failed: ${cause.message}\n${server.output}`, { cause });
         });
         for (const cleanUp of cleanUps) cleanUp();
         done[name] = (done[name] ?? 0) + 1;
@@ -93,10 +90,7 @@ test(
       );
       // Deno's own server loses the connection of a client that resets just as its 101 is written: docs/websockets.md
       after.push(
-        await settle(
-          baseline,
-          isDeno && !onNodeEngine ? Math.ceil(done.breakOff / 100) : 0,
-        ),
+        await settle(baseline, isDeno && !onNodeEngine ? Math.ceil(done.breakOff / 100) : 0),
       );
     }
     console.log(
@@ -116,14 +110,8 @@ test(
       "",
     );
     assert.equal(logged, `${server.url}\n`);
-    assert.ok(
-      after[3].heapUsed < after[1].heapUsed + (4 << 20),
-      "the heap grows",
-    );
-    assert.ok(
-      after[3].rss < after[1].rss + (SIZE.rssGrowthMiB << 20),
-      "memory grows",
-    );
+    assert.ok(after[3].heapUsed < after[1].heapUsed + (4 << 20), "the heap grows");
+    assert.ok(after[3].rss < after[1].rss + (SIZE.rssGrowthMiB << 20), "memory grows");
   },
 );
 
@@ -139,10 +127,7 @@ for (const kind of ["sockets", "polls"]) {
         const clients = await hold(server, kind, count);
         const held = await stats();
         await rawRequest(server, "GET /wake");
-        await until(
-          () => clients.every((client) => client.received.includes("awake")),
-          60_000,
-        );
+        await until(() => clients.every((client) => client.received.includes("awake")), 60_000);
         const cpuMs = (await stats()).cpuMs - baseline.cpuMs;
         for (const client of clients) client.destroy();
         await settle(baseline);

@@ -71,10 +71,7 @@ test(
         '#!/bin/sh\necho "DevTools remote debugging is disallowed by the system admin." >&2\necho "$@" > "$0.tmp"\nmv "$0.tmp" "$0.args"\nexec sleep 60\n',
     });
     for (const kind of ["CONFIG", "DATA", "CACHE"]) {
-      process.env[`XDG_${kind}_HOME`] = join(
-        home.path,
-        kind,
-      );
+      process.env[`XDG_${kind}_HOME`] = join(home.path, kind);
     }
     const id = "test.porch.released";
     const dirs: AppDirs = appDirs(id);
