@@ -9,7 +9,6 @@ import { follow } from "../support/feeds.ts";
 import {
   connectRaw,
   isBun,
-  isDeno,
   onNodeEngine,
   rawRequest,
   seeded,
@@ -198,11 +197,7 @@ export const actions = {
     for (let n = 0; n < 500; n++) socket.send("a");
     socket.send("last");
     await until(() => socket.messages.length > 0 || socket.readyState === socket.CLOSED, 60_000);
-    if (socket.messages.length > 0) {
-      return assert.deepEqual(socket.messages, ["done"]);
-    }
-    assert.ok(isDeno && !onNodeEngine);
-    assert.equal((await socket.closed)[0], 1013);
+    assert.deepEqual(socket.messages, ["done"]);
   },
 
   /** Floods a slow handler or an echo, reads nothing, and vanishes. */
@@ -240,12 +235,16 @@ export const actions = {
   },
 
   /** Sends all or part of a request, perhaps stalls, and vanishes. */
-  async breakOff({ server, random }) {
+  async breakOff({ server, random, onUnansweredHandshake }) {
     const bytes = Buffer.from(anyRequest(random));
     const client = await connectRaw(server);
     if (random.int(2)) client.socket.pause();
-    client.write(random.int(2) ? bytes : bytes.subarray(0, random.int(bytes.length)));
+    const isWhole = random.int(2);
+    client.write(isWhole ? bytes : bytes.subarray(0, random.int(bytes.length)));
     if (random.int(4)) await sleep(random.pick([0, 1, 5, 30, 150]));
+    if (isWhole && bytes.includes("websocket") && client.received.length === 0) {
+      onUnansweredHandshake();
+    }
     client.destroy();
   },
 
