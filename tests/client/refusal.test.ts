@@ -93,7 +93,8 @@ test("reconnect() ends a long wait, and does nothing after close()", async (t) =
     onRefused: undefined,
     reconnect: { minDelayMs: 600_000, maxDelayMs: 600_000 },
   });
-  await until(() => host.requests === 1);
+  // After a 401, the WebSocket of Node 24 repeats its handshake once.
+  await until(() => host.requests > 0);
   host.token = await host.sessions.create({ name: "ada" });
   peer.reconnect();
   assert.equal(await peer.remote.who(), "ada");
