@@ -1,8 +1,9 @@
-// Runs the one suite: npm test [-- [PLATFORM ... | --all] [--jobs=N] [NAME=value] [files or folders]]
+// Runs the one suite: npm test [-- [PLATFORM ... | --all] [--jobs=N] [--retry] [NAME=value] [files or folders]]
 //
 // A platform is a runtime and an engine. "deno" and "bun" are the default, and use their own servers.
 // "deno+node" and "bun+node" use node:http, as "node" (22) and "node24" do. --all is all six, with the
 // slow files. CONTRIBUTING.md describes the "// suite:" line, with which a file asks to run less often.
+// With --retry, a few files that failed run once more, alone. Those that then pass are listed as flaky.
 import { spawn } from "node:child_process";
 import { readFileSync, statSync } from "node:fs";
 import { availableParallelism } from "node:os";
@@ -40,6 +41,8 @@ const RUNTIMES = {
 const PLATFORMS = ["deno", "bun", "deno+node", "bun+node", "node", "node24"];
 /** A file that takes longer is stopped and counts as failed, unless settings ask for a long run. */
 const FILE_MS = 600_000;
+/** More failed files than this are no chance, and none of them runs again. */
+const MAX_RETRIES = 4;
 
 /** Runs one file on one platform, in a process of its own. */
 function runFile({ platform, file }, print) {
@@ -80,9 +83,9 @@ function runFile({ platform, file }, print) {
 
 const given = process.argv.slice(2);
 const flags = given.filter((arg) => arg.startsWith("--"));
-const unknown = flags.find((flag) => !/^--(all|jobs=[1-9]\d*)$/.test(flag));
+const unknown = flags.find((flag) => !/^--(all|retry|jobs=[1-9]\d*)$/.test(flag));
 if (unknown) {
-  console.error(`Cannot use ${unknown}: the flags are --all and --jobs=N`);
+  console.error(`Cannot use ${unknown}: the flags are --all, --retry and --jobs=N`);
   process.exit(1);
 }
 const words = given.filter((arg) => !flags.includes(arg));
@@ -132,20 +135,31 @@ for (const file of files.filter((file) => !jobs.some((job) => job.file === file)
   console.log(`left out ${relative(root, file)} (by its "suite" line)`);
 }
 const isAlone = jobs.length === 1;
+
+/** Runs a job, and prints how it went. */
+async function runJob(job) {
+  const startedAt = performance.now();
+  const result = await runFile(job, isAlone ? (text) => process.stdout.write(text) : undefined);
+  const seconds = ((performance.now() - startedAt) / 1000).toFixed(1);
+  const title = `${job.platform} ${relative(root, job.file)}`;
+  if (result.failed > 0 && !isAlone) console.log(`\n== ${title}\n${result.output}`);
+  console.log(
+    `${result.failed > 0 ? "FAILED" : "ok"} ${title} (${result.passed} passed, ${seconds} s)`,
+  );
+  return { ...result, job, title };
+}
+
 const results = [];
 await Promise.all(Array.from({ length: width }, async () => {
-  for (let job; (job = jobs.shift());) {
-    const startedAt = performance.now();
-    const result = await runFile(job, isAlone ? (text) => process.stdout.write(text) : undefined);
-    const seconds = ((performance.now() - startedAt) / 1000).toFixed(1);
-    const title = `${job.platform} ${relative(root, job.file)}`;
-    results.push({ ...result, title });
-    if (result.failed > 0 && !isAlone) console.log(`\n== ${title}\n${result.output}`);
-    console.log(
-      `${result.failed > 0 ? "FAILED" : "ok"} ${title} (${result.passed} passed, ${seconds} s)`,
-    );
-  }
+  for (let job; (job = jobs.shift());) results.push(await runJob(job));
 }));
+
+const failedOnce = results.filter(({ failed }) => failed > 0);
+if (flags.includes("--retry") && failedOnce.length <= MAX_RETRIES) {
+  for (const result of failedOnce) Object.assign(result, await runJob(result.job));
+  const flaky = failedOnce.filter(({ failed }) => failed === 0).map(({ title }) => `  ${title}\n`);
+  if (flaky.length > 0) console.log(`\nThese files are flaky. Fix them:\n${flaky.join("")}`);
+}
 
 const sum = (key) => results.reduce((total, result) => total + result[key], 0);
 const failures = results.filter(({ failed }) => failed > 0).map(({ title }) => `  ${title}\n`);
