@@ -1,7 +1,7 @@
 import { isSlowToDecode } from "../client/rpc/codec.ts";
 import type { Endpoint } from "../client/rpc/endpoint.ts";
 import { busyClock } from "../runtime/mod.ts";
-import { giveWay } from "../util/turns.ts";
+import { giveWay } from "../runtime/turns.ts";
 import { excessOf } from "./frame_cost.ts";
 
 /**

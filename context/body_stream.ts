@@ -3,7 +3,7 @@ import { checkMultipart, MultipartSplitter, type Piece } from "../http/body/mult
 import { parsePartHead } from "../http/body/multipart_head.ts";
 import { quote } from "../http/errors.ts";
 import { checkLimit, checkOptions } from "../util/options.ts";
-import { giveWay, inTurns } from "../util/turns.ts";
+import { giveWay, inTurns } from "../runtime/turns.ts";
 import { charsetOf, MULTIPART_SLICE_BYTES } from "./body_text.ts";
 import type { RequestParts } from "./parts.ts";
 import type { FormPart, ReadStreamOptions } from "./types.ts";

@@ -5,7 +5,7 @@ import { parseParameters } from "../http/fields.ts";
 import { decodeText } from "../http/body/text.ts";
 import { measureJson, parseJson, parseMeasuredJson } from "../http/body/json.ts";
 import { runtime } from "../runtime/mod.ts";
-import { giveWay, inTurn, inTurns } from "../util/turns.ts";
+import { giveWay, inTurn, inTurns } from "../runtime/turns.ts";
 import type { RequestBody } from "./body.ts";
 
 // Up to these sizes a body is parsed at once, because even the worst of them is quick.

@@ -3,7 +3,7 @@ import type { Zlib } from "node:zlib";
 import type { Coding } from "../http/body/content_encoding.ts";
 import { HttpError } from "../http/errors.ts";
 import { builtins } from "../runtime/builtins.ts";
-import { inTurns } from "../util/turns.ts";
+import { inTurns } from "../runtime/turns.ts";
 
 const OPTIONS = { chunkSize: 64 * 1024 };
 /** Input that gives no output still takes time, and Deno decodes on this thread. */

@@ -1,7 +1,7 @@
 // On Deno, the `write` of node:fs blocks even in its asynchronous form, and so do parts of
 // `mkdir` and `readFile`. Deno's own calls do not, and its `stat` is faster.
 import { builtins } from "../runtime/builtins.ts";
-import { giveWay } from "../util/turns.ts";
+import { giveWay } from "../runtime/turns.ts";
 import type {
   CallArgs,
   CallName,

@@ -1,5 +1,5 @@
 // Reading a folder of any size, for a listing, without holding up the host.
-import { giveWay, mapInTurns, sortInTurns } from "../util/turns.ts";
+import { giveWay, mapInTurns, sortInTurns } from "../runtime/turns.ts";
 import type { FileStat, FolderEntry } from "../disk/types.ts";
 import { errorCode, HttpError } from "../http/errors.ts";
 import { child, type Root } from "./root.ts";

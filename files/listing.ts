@@ -1,7 +1,7 @@
 import { partsOf } from "../context/parts.ts";
 import type { Context } from "../context/types.ts";
 import { formatSize } from "../util/sizes.ts";
-import { mapInTurns } from "../util/turns.ts";
+import { mapInTurns } from "../runtime/turns.ts";
 import type { FileStat, FolderEntry } from "../disk/types.ts";
 import { HttpError, quote } from "../http/errors.ts";
 import { escapeHtml } from "../http/html.ts";

@@ -1,5 +1,5 @@
 // ETags. A small file's follows its content. A large file's is made of its size, inode and times.
-import { giveWay } from "../util/turns.ts";
+import { giveWay } from "../runtime/turns.ts";
 import type { FileStat } from "../disk/types.ts";
 import { sleep } from "../runtime/mod.ts";
 import { BoundedMap } from "../util/bounded_map.ts";

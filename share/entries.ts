@@ -1,5 +1,5 @@
 // What a share shows of a folder, and of everything below it.
-import { giveWay } from "../util/turns.ts";
+import { giveWay } from "../runtime/turns.ts";
 import type { FileStat } from "../disk/types.ts";
 import { describeFaults, inspect, readFolder } from "../files/folder.ts";
 import { HttpError, quote } from "../http/errors.ts";

@@ -1,5 +1,5 @@
 import type { Context } from "../context/types.ts";
-import { sortInTurns } from "../util/turns.ts";
+import { sortInTurns } from "../runtime/turns.ts";
 import { compareNames, describeFaults } from "../files/folder.ts";
 import { HttpError, quote } from "../http/errors.ts";
 import { parseParameters, splitList } from "../http/fields.ts";

@@ -1,7 +1,7 @@
 import { partsOf } from "../context/parts.ts";
 import type { Context } from "../context/types.ts";
 import type { Disk } from "../disk/disk.ts";
-import { giveWay } from "../util/turns.ts";
+import { giveWay } from "../runtime/turns.ts";
 import type { FileStat } from "../disk/types.ts";
 import { child, Root } from "../files/root.ts";
 import { isOwnOrigin } from "../http/address/host.ts";

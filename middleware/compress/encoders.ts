@@ -1,5 +1,5 @@
 // These use node:zlib, because CompressionStream cannot flush and so would delay a slow stream.
-import { giveWay } from "../../util/turns.ts";
+import { giveWay } from "../../runtime/turns.ts";
 import { builtins } from "../../runtime/builtins.ts";
 import { runtime } from "../../runtime/mod.ts";
 import { WorkerThread } from "../../runtime/worker_thread.ts";

@@ -1,4 +1,4 @@
-import { giveWay } from "../../util/turns.ts";
+import { giveWay } from "../../runtime/turns.ts";
 import type { FileStat } from "../../disk/types.ts";
 import { reservedName } from "../../files/names.ts";
 import { child } from "../../files/root.ts";

@@ -1,5 +1,5 @@
 // A file or folder as the disk has it, with what the share does not show. No link is followed.
-import { giveWay } from "../../util/turns.ts";
+import { giveWay } from "../../runtime/turns.ts";
 import type { FileStat } from "../../disk/types.ts";
 import { readFolder } from "../../files/folder.ts";
 import { isUnfinishedUpload } from "../../files/names.ts";

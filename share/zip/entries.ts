@@ -1,5 +1,5 @@
 // What the app lists for a zip, and the checks of it that need no disk.
-import { giveWay, mapInTurns } from "../../util/turns.ts";
+import { giveWay, mapInTurns } from "../../runtime/turns.ts";
 import { toPath } from "../../files/names.ts";
 import { quote } from "../../http/errors.ts";
 import { checkOptions, show } from "../../util/options.ts";

@@ -1,5 +1,5 @@
 import { diskOfFile } from "../../disk/disk.ts";
-import { giveWay, mapInTurns } from "../../util/turns.ts";
+import { giveWay, mapInTurns } from "../../runtime/turns.ts";
 import type { FileStat } from "../../disk/types.ts";
 import { afterTick, contentTag } from "../../files/tags.ts";
 import { FileSource, isEmbedded } from "../../files/source.ts";

@@ -1,4 +1,4 @@
-import { giveWay } from "../../util/turns.ts";
+import { giveWay } from "../../runtime/turns.ts";
 import { isSettled } from "../../files/tags.ts";
 import { closeQuietly, isSameState, openPatiently } from "../../files/source.ts";
 import type { ByteRange } from "../../http/ranges.ts";

@@ -1,4 +1,5 @@
 // What compilers, bundlers and generators make of an API. They are the same under every runtime.
+// suite: slow
 import assert from "node:assert/strict";
 import { readFileSync, symlinkSync, writeFileSync } from "node:fs";
 import { join } from "node:path";

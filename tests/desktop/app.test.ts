@@ -1,5 +1,5 @@
 // desktopApp with stand-ins for the browser. app_windows.test.ts has the real one.
-// suite: deno bun
+// suite: slow deno bun
 import assert from "node:assert/strict";
 import * as fs from "node:fs";
 import { connect, createServer } from "node:net";

@@ -1,3 +1,4 @@
+// suite: slow
 import assert from "node:assert/strict";
 import { Buffer } from "node:buffer";
 import { chmodSync, existsSync, readFileSync } from "node:fs";

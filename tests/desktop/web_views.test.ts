@@ -1,4 +1,5 @@
 // The ways of docs/web-views.md, in Chromium. tests/bridge/bridge.test.ts has the loopback port.
+// suite: slow
 import assert from "node:assert/strict";
 import { Buffer } from "node:buffer";
 import { test } from "node:test";

@@ -9,7 +9,7 @@ import { test } from "node:test";
 import { partsOf } from "../../context/parts.ts";
 import { addErrorCode } from "../../disk/deno.ts";
 import { Disk } from "../../disk/disk.ts";
-import { giveWay, sortInTurns } from "../../util/turns.ts";
+import { giveWay, sortInTurns } from "../../runtime/turns.ts";
 import { reserveEntries } from "../../files/in_flight.ts";
 import { followFile, Router, saveUpload, serveDir } from "../../mod.ts";
 import { fileShare, serveZip } from "../../share/mod.ts";

@@ -1,4 +1,5 @@
 // Clients that a runtime's own server fails, and the HTTP framing that is ours on node:http.
+// suite: slow
 import assert from "node:assert/strict";
 import { Buffer } from "node:buffer";
 import { spawnSync } from "node:child_process";

@@ -1,4 +1,4 @@
-// suite: deno bun node
+// suite: slow deno bun node
 import assert from "node:assert/strict";
 import { Buffer } from "node:buffer";
 import { readFileSync } from "node:fs";

@@ -1,4 +1,4 @@
-// suite: deno bun
+// suite: slow deno bun
 import assert from "node:assert/strict";
 import * as fs from "node:fs";
 import { join, relative } from "node:path";

@@ -1,5 +1,5 @@
 // Runs the programs of docs/getting-started.md as they are written there.
-// suite: deno bun
+// suite: slow deno bun
 import assert from "node:assert/strict";
 import { copyFileSync, mkdirSync, readFileSync, rmSync, symlinkSync, writeFileSync } from "node:fs";
 import { join } from "node:path";

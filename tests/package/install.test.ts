@@ -1,6 +1,6 @@
 // Porch as users get it, in projects outside the checkout. Each kind of install is made once. Only
 // npm's may use the network, for TypeScript, and that is in its cache since the tools were installed.
-// suite: once
+// suite: slow once
 import assert from "node:assert/strict";
 import { existsSync, readdirSync, readFileSync, realpathSync, symlinkSync } from "node:fs";
 import { dirname, join } from "node:path";

@@ -1,4 +1,5 @@
-// The short form runs with the suite. The full one: npm run soak
+// The short form runs with `npm test -- --all`. The full one: npm run soak
+// suite: slow
 import assert from "node:assert/strict";
 import process from "node:process";
 import { test } from "node:test";

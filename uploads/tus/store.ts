@@ -1,7 +1,7 @@
 import { builtins } from "../../runtime/builtins.ts";
 import { sleep } from "../../runtime/mod.ts";
 import { type Disk, diskAt } from "../../disk/disk.ts";
-import { giveWay } from "../../util/turns.ts";
+import { giveWay } from "../../runtime/turns.ts";
 import { quote } from "../../http/errors.ts";
 import { parseMetadata, textValues } from "../../http/tus.ts";
 import { list, makeFolder, remove, rename, syncFolder, unless } from "../disk.ts";

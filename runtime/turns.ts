@@ -1,6 +1,6 @@
 // Parsing, compressing and calls to a quick disk are synchronous, so a loop that awaits them never
 // lets the host run. Many such jobs may also be ready in the same turn of the event loop.
-import { letOthersRun } from "../runtime/mod.ts";
+import { letOthersRun } from "./mod.ts";
 
 /** How long all long jobs together may hold the event loop at a time. */
 const SLICE_MS = 10;
