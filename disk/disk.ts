@@ -90,6 +90,13 @@ export class Disk {
     return new DiskFile(handle, (name, args) => this.#call(name, args), close);
   }
 
+  /** Proves that a file can be opened for reading now. On a quick disk this makes no promise. */
+  checkOpens(path: string): MaybePromise<unknown> {
+    const handle = this.#call("open", [path, "r", 0o666]);
+    const close = (opened: CallResult<"open">): unknown => this.#call("close", [opened]);
+    return handle instanceof Promise ? handle.then(close) : close(handle);
+  }
+
   mkdir(path: string, options: { recursive?: boolean } = {}): Promise<void> {
     return this.#promise("mkdir", path, options);
   }

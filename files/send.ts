@@ -121,7 +121,10 @@ export function sendFile(
   if (disk.isSlow || isEmbedded(file.stat)) return send();
   // Open the file while a failure can still be a 503. An engine may read it on this thread, so also
   // wake the disk and see how slow it is.
-  return file.source.sample(file.path, start, disk.isQuick("read") ? 0 : SAMPLE_BYTES).then(send);
+  const checked = disk.isQuick("read")
+    ? file.source.checkOpens(file.path)
+    : file.source.sample(file.path, start, SAMPLE_BYTES);
+  return checked instanceof Promise ? checked.then(send) : send();
 }
 
 function sendBytes(

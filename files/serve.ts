@@ -119,7 +119,7 @@ export async function followFile(
   const tailBytes = checkLimit("tailBytes", options.tailBytes ?? Infinity);
   const start = Math.max(file.stat.size - tailBytes, 0);
   const contentType = options.contentType ?? file.type;
-  await file.source.sample(file.path, 0, 0); // While a failure to open can still be the answer.
+  await file.source.checkOpens(file.path); // While a failure to open can still be the answer.
   return chunked(ctx, (out) => follow(file, start, idleMs, out), { contentType });
 }
 

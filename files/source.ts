@@ -106,7 +106,17 @@ export class FileSource {
     return this.disk.readFile(path).catch(rethrow);
   }
 
-  /** Reads up to `length` bytes. With a length of 0, it only proves that the file can be opened. */
+  /** Fails as opening the file would. */
+  checkOpens(path: string): MaybePromise<unknown> {
+    try {
+      const checked = this.disk.checkOpens(path);
+      return checked instanceof Promise ? checked.catch(rethrow) : checked;
+    } catch (error) {
+      rethrow(error);
+    }
+  }
+
+  /** Reads up to `length` bytes. */
   async sample(path: string, position: number, length: number): Promise<Uint8Array> {
     const file = await this.disk.open(path, "r").catch(rethrow);
     try {

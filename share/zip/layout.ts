@@ -75,7 +75,7 @@ async function findFile(
     if (file?.stat.kind !== "file") throw refuse(404, file ? "it is not a file" : "it is missing");
     // A file in a Bun executable cannot be opened.
     if (isEmbedded(file.stat)) return await source.read(path);
-    await source.sample(path, 0, 0);
+    await source.checkOpens(path);
     return file;
   } catch (error) {
     const isDenied = error instanceof HttpError && error.status === 403;
