@@ -8,6 +8,7 @@ import {
 } from "../../http/websocket_frames.ts";
 import { Heartbeat } from "../heartbeat.ts";
 import { runtime } from "../../runtime/mod.ts";
+import { giveWay } from "../../runtime/turns.ts";
 import {
   type Batch,
   framesOf,
@@ -24,6 +25,8 @@ const SLICE_BYTES = 256 * 1024;
 const MAX_WRITES = 1024;
 /** Small frames that wait are joined in groups of this many, since each array costs some 200 bytes. */
 const JOIN_FRAMES = 64;
+/** After a read of this size there may be much more, which waits if the event loop needs a turn. */
+const LARGE_READ_BYTES = 16 * 1024;
 /** A closing socket is dropped once it has taken none of its backlog for this long. */
 const CLOSING_MS = 5000;
 
@@ -93,6 +96,7 @@ export class NodeSocket implements RawSocket {
     this.#events.open(this);
     socket.on("data", (bytes: Uint8Array) => {
       this.#read(bytes);
+      if (bytes.length >= LARGE_READ_BYTES) this.#giveWay();
       runtime.freeChunk?.(bytes);
     }).resume();
     this.#read(early);
@@ -107,6 +111,14 @@ export class NodeSocket implements RawSocket {
     } finally {
       this.#socket.uncork();
     }
+  }
+
+  // The hub paces only the messages that it handles: not pings, fragments, or what follows our close.
+  #giveWay(): void {
+    const turn = giveWay();
+    if (!turn) return;
+    this.#socket.pause();
+    turn.then(() => this.#heartbeat.isPaused || this.#socket.resume());
   }
 
   send(data: string | Uint8Array): void {
