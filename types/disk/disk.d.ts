@@ -21,6 +21,8 @@ export declare class Disk {
     entries(path: string): Promise<FolderEntry[]>;
     readFile(path: string): Promise<Uint8Array<ArrayBuffer>>;
     open(path: string, flags: OpenFlags, mode?: number): Promise<DiskFile>;
+    /** Proves that a file can be opened for reading now. On a quick disk this makes no promise. */
+    checkOpens(path: string): MaybePromise<unknown>;
     mkdir(path: string, options?: {
         recursive?: boolean;
     }): Promise<void>;

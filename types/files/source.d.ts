@@ -26,6 +26,8 @@ export declare class FileSource {
     entries(path: string): Promise<FolderEntry[]>;
     list(path: string): Promise<string[]>;
     read(path: string): Promise<Uint8Array<ArrayBuffer>>;
-    /** Reads up to `length` bytes. With a length of 0, it only proves that the file can be opened. */
+    /** Fails as opening the file would. */
+    checkOpens(path: string): MaybePromise<unknown>;
+    /** Reads up to `length` bytes. */
     sample(path: string, position: number, length: number): Promise<Uint8Array>;
 }
