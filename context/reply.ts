@@ -73,14 +73,15 @@ export class Reply {
       return this.own(new Response(null, { status, statusText, headers }), 0);
     }
     const template = given ? templateOf(given, kind) : kind;
-    if (connection.method !== "HEAD" && body.length < LARGE_BODY_BYTES) {
+    const isHead = connection.method === "HEAD";
+    if (!isHead && body.length < LARGE_BODY_BYTES) {
       return this.own(connection.makeResponse(body, template, status), body.length);
     }
+    const length = Buffer.byteLength(body);
+    if (!isHead) connection.server?.responses.admit(connection, length);
+    const response = connection.makeResponse(isHead ? toBytes(body) : body, template, status);
     // The engine cannot measure a body that is dropped for HEAD, or that goes as a stream.
-    const bytes = toBytes(body);
-    if (connection.method !== "HEAD") connection.server?.responses.admit(connection, bytes.length);
-    const response = connection.makeResponse(bytes, template, status);
-    response.headers.set("content-length", String(bytes.length));
+    response.headers.set("content-length", String(length));
     return this.own(response);
   }
 

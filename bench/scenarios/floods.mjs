@@ -1,4 +1,4 @@
-// What clients that send too fast, or never read, cost a hub: its peak memory, and its longest stall.
+// What clients that send too fast, or never read, cost a host: its peak memory, and its longest stall.
 import { Buffer } from "node:buffer";
 import { once } from "node:events";
 import { connect } from "node:net";
@@ -34,12 +34,21 @@ async function flood({ url }, path, frames, signal) {
   }
 }
 
-/** The path, the size of each message, and the usual number of clients. */
+/** Asks for a large response, and does not read it. */
+async function stall({ url }, path) {
+  const socket = connect(Number(new URL(url).port), "127.0.0.1").on("error", () => {}).pause();
+  socket.write(`GET ${path} HTTP/1.1\r\nHost: localhost\r\n\r\n`);
+  await sleep(FLOOD_MS);
+  socket.destroy();
+}
+
+/** The path, the size of each message if it is a hub's, and the usual number of clients. */
 const KINDS = {
   "tiny messages to an async handler": ["/async", 1, 1],
   "tiny messages to an ordered handler": ["/ordered", 1, 1],
   "tiny messages, echo not read": ["/echo", 1, 1],
   "16 KiB messages, echo not read": ["/echo", 16384, 10],
+  "a response of 8 MiB, not read": ["/large", undefined, 20],
 };
 
 const LOADS = Object.fromEntries(
@@ -50,12 +59,9 @@ const LOADS = Object.fromEntries(
 
 async function measure({ server, label }) {
   const { path, size, clients } = LOADS[label];
-  await Promise.all(
-    Array.from(
-      { length: clients },
-      () => flood(server, path, framesOf(size), AbortSignal.timeout(FLOOD_MS)),
-    ),
-  );
+  const client = () =>
+    size ? flood(server, path, framesOf(size), AbortSignal.timeout(FLOOD_MS)) : stall(server, path);
+  await Promise.all(Array.from({ length: clients }, client));
   return (await fetch(`${server.url}/stall`)).json();
 }
 

@@ -1,4 +1,5 @@
-// Hubs for clients that send too much or read too little. "/stall" gives the longest stall so far.
+// Hubs and a large response, for clients that send too much or read too little.
+// "/stall" gives the longest stall so far.
 import process from "node:process";
 import { Router, serve, WebSocketHub } from "../../mod.ts";
 
@@ -24,7 +25,8 @@ setInterval(() => {
   before = now;
 }, 5);
 
-const app = new Router().get("/stall", () => stallMs);
+const large = "a".repeat(8 * 1024 * 1024);
+const app = new Router().get("/stall", () => stallMs).get("/large", () => large);
 for (const [name, hub] of Object.entries(hubs)) {
   app.get(`/${name}`, hub.upgrade);
 }

@@ -1,5 +1,5 @@
 import { type SocketData, socketHandlers } from "./socket.ts";
-import { Connection, type Ended, type ResponseTemplate } from "../connection.ts";
+import { Connection, type Ended, LARGE_BODY_BYTES, type ResponseTemplate } from "../connection.ts";
 import type { Engine, Listener, ListenOptions } from "../engine.ts";
 import { hasFailed } from "../response_end.ts";
 import type { ServerState } from "../server_state.ts";
@@ -70,7 +70,9 @@ class BunConnection extends Connection {
   ): Response {
     // Bun adds this type by itself as it sends, unless the text is empty. That is 5% faster.
     const isPlain = template.isFinalText && status === undefined && this.server!.isOurs;
-    if (isPlain && typeof body === "string" && body !== "") return new Response(body);
+    if (isPlain && typeof body === "string" && body !== "" && body.length < LARGE_BODY_BYTES) {
+      return new Response(body);
+    }
     const prepared = template.prepared ??= { headers: new Headers(template.headers) };
     let blob = prepared.blob?.deref();
     if (template.hasFixedBody && !blob) {

@@ -108,27 +108,26 @@ class DenoConnection extends Connection {
     status?: number,
   ): Response {
     const { headers, statusText, onlyType } = template;
-    if (typeof body === "string") {
-      const response = onlyType && status === undefined && typedText(body, onlyType);
-      if (response) return response;
-    } else if (body.length >= LARGE_BODY_BYTES) {
+    if (body.length >= LARGE_BODY_BYTES) {
       return new Response(this.#inSlices(body), { status, statusText, headers });
     }
-    return super.makeResponse(body, template, status);
+    const isTypedText = typeof body === "string" && onlyType && status === undefined;
+    return isTypedText && typedText(body, onlyType) || super.makeResponse(body, template, status);
   }
 
   /**
    * Deno calls a plain body complete before it has sent a byte, and `stop` would then cut it short.
    * It reads a stream one chunk ahead of the client, so a large body goes as a stream of slices.
    */
-  #inSlices(bytes: Uint8Array): ReadableStream<Uint8Array> {
+  #inSlices(body: string | Uint8Array): ReadableStream<Uint8Array> {
+    // Bytes are copied now, since the app may reuse them.
+    const slices = typeof body === "string" ? encodeInSlices(body) : copyInSlices(body).values();
     return new ReadableStream({
-      start: (controller) => {
-        for (let at = 0; at < bytes.length; at += SLICE_BYTES) {
-          controller.enqueue(new Uint8Array(bytes.subarray(at, at + SLICE_BYTES)));
-        }
-        controller.close();
-        (this.#slices ??= []).push(controller);
+      start: (controller) => void (this.#slices ??= []).push(controller),
+      pull(controller) {
+        const { done, value } = slices.next();
+        if (done) controller.close();
+        else controller.enqueue(value);
       },
     });
   }
@@ -219,6 +218,21 @@ class DenoConnection extends Connection {
     this.retain();
     const own = { url: { value: url, configurable: true }, signal: { value: this.signal } };
     return Object.defineProperties(this.#native, own);
+  }
+}
+
+function copyInSlices(bytes: Uint8Array): Uint8Array[] {
+  return Array.from(
+    { length: Math.ceil(bytes.length / SLICE_BYTES) },
+    (_, n) => new Uint8Array(bytes.subarray(n * SLICE_BYTES, (n + 1) * SLICE_BYTES)),
+  );
+}
+
+function* encodeInSlices(text: string): Generator<Uint8Array, undefined> {
+  for (let at = 0, end; at < text.length; at = end) {
+    end = at + SLICE_BYTES;
+    if ((text.codePointAt(end - 1) ?? 0) > 0xffff) end++; // A surrogate pair stays whole.
+    yield new TextEncoder().encode(text.slice(at, end));
   }
 }
 

@@ -1,4 +1,5 @@
 import assert from "node:assert/strict";
+import { Buffer } from "node:buffer";
 import { test } from "node:test";
 import { compress, Router, serve } from "../../mod.ts";
 import { assertProblem, connectRaw, start, until } from "../support/mod.ts";
@@ -73,5 +74,24 @@ test("maxTotalResponseBytes must be a limit", async () => {
       serve(new Router(), { port: 0, maxTotalResponseBytes }),
       /as maxTotalResponseBytes/,
     );
+  }
+});
+
+test("a large text arrives whole, with its length and type, wherever its characters fall", async (t) => {
+  const texts = [
+    "a".repeat(2 * MIB),
+    "é".repeat(MIB),
+    "🙂".repeat(MIB),
+    `a${"🙂".repeat(MIB)}\ud800`,
+  ];
+  const { url } = await start(t, new Router().get("/:n<int>", (ctx) => texts[ctx.params.n]));
+  for (const [n, text] of texts.entries()) {
+    const expected = Buffer.from(text);
+    for (const method of ["GET", "HEAD"]) {
+      const response = await fetch(`${url}/${n}`, { method });
+      assert.equal(response.headers.get("content-length"), `${expected.length}`);
+      assert.equal(response.headers.get("content-type"), "text/plain;charset=utf-8");
+      if (method === "GET") assert.ok(expected.equals(await response.bytes()), `text ${n}`);
+    }
   }
 });
