@@ -39,6 +39,7 @@ async function run(t, seed, mayRepeat) {
       },
       members: () => board.members,
       length: () => length,
+      isThere: () => true,
     };
     const server = await start(t, new Bridge({ expose }).router);
     return { topics, board, length, server };
@@ -108,7 +109,8 @@ async function run(t, seed, mayRepeat) {
     async (page) => {
       if (pages.length < 3) return;
       // A page that leaves while it is cut off stays a member until the host's heartbeat fails.
-      await page.peer.remote.sync().catch(() => {});
+      // So wait for a call that gets through, and not one that the cut has failed.
+      await until(() => page.peer.remote.isThere().catch(() => false), 40_000);
       await settle();
       pages.splice(pages.indexOf(page), 1);
       if (random.int(2)) page.stop();
