@@ -61,6 +61,8 @@ export class NodeSocket implements RawSocket {
   #closing: ReturnType<typeof setTimeout> | undefined;
   /** Whether to end the connection as soon as the queue is empty. */
   #ending = false;
+  /** Set while reading waits for its turn. */
+  #turn: Promise<void> | undefined;
 
   constructor(socket: Socket, options: UpgradeOptions, events: SocketEvents) {
     this.#socket = socket;
@@ -115,10 +117,16 @@ export class NodeSocket implements RawSocket {
 
   // The hub paces only the messages that it handles: not pings, fragments, or what follows our close.
   #giveWay(): void {
-    const turn = giveWay();
-    if (!turn) return;
-    this.#socket.pause();
-    turn.then(() => this.#heartbeat.isPaused || this.#socket.resume());
+    this.#turn ??= giveWay()?.then(() => {
+      this.#turn = undefined;
+      this.#setFlow();
+    });
+    if (this.#turn) this.#setFlow();
+  }
+
+  #setFlow(): void {
+    if (this.#heartbeat.isPaused || this.#turn) this.#socket.pause();
+    else this.#socket.resume();
   }
 
   send(data: string | Uint8Array): void {
@@ -135,8 +143,7 @@ export class NodeSocket implements RawSocket {
 
   setPaused(isPaused: boolean): boolean {
     this.#heartbeat.isPaused = isPaused;
-    if (isPaused) this.#socket.pause();
-    else this.#socket.resume();
+    this.#setFlow();
     return true;
   }
 
