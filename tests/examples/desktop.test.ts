@@ -71,16 +71,21 @@ test(
     fs.renameSync(join(dir, ".draft"), join(dir, "b.md"));
     await shows("replaced outside");
 
-    // With no input event there is no autosave, so the two edits are sure to meet.
-    await tab.evaluate('document.getElementById("text").value = "mine"');
-    fs.writeFileSync(join(dir, "b.md"), "theirs");
+    // With no input event there is no autosave. But late news of an earlier change saves too, and
+    // then the two edits do not meet, so this may have to try again.
+    const editOnBothSides = (mine) =>
+      until(async () => {
+        await tab.evaluate(`document.getElementById("text").value = "${mine}"`);
+        fs.writeFileSync(join(dir, "b.md"), `theirs ${crypto.randomUUID()}`);
+        return await tab.waitForSelector("#conflict", { timeout: 5000 }).catch(() => false);
+      }, 40_000);
+    await editOnBothSides("mine");
     await tab.click("#mine");
     await until(() => onDisk("b.md") === "mine");
 
     // The bar goes when there is nothing left to choose.
-    await tab.evaluate('document.getElementById("text").value = "ours"');
-    fs.writeFileSync(join(dir, "b.md"), "theirs again");
-    await tab.waitForSelector("#conflict");
+    await tab.waitForSelector("#conflict", { state: "hidden" });
+    await editOnBothSides("ours");
     fs.writeFileSync(join(dir, "b.md"), "ours");
     await tab.waitForSelector("#conflict", { state: "hidden" });
 
