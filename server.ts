@@ -23,7 +23,7 @@ import {
   isLoopback,
   parseHostPattern,
 } from "./http/address/host.ts";
-import { checkDelay, checkLimit, checkOptions, checkTypes, show } from "./util/options.ts";
+import { checkDelay, checkOptions, checkTypes, show } from "./util/options.ts";
 import { within } from "./util/within.ts";
 import { isBlockedPort } from "./http/address/ports.ts";
 import { Router } from "./router.ts";
@@ -36,7 +36,6 @@ import type { Listener, ListenOptions } from "./engines/engine.ts";
 import { listenThrough } from "./engines/choose.ts";
 import { loggable } from "./runtime/descriptors.ts";
 import { sleep } from "./runtime/mod.ts";
-import { DEFAULT_RESPONSE_BYTES } from "./engines/response_budget.ts";
 import { ServerState } from "./engines/server_state.ts";
 
 export type { ForwardedHeader, TrustProxy };
@@ -175,10 +174,8 @@ export async function serve<State extends Untyped>(
     : undefined;
   const readForwarded = forwardedReader(options);
   const { keepAliveMs = options.trustProxy ? PROXY_KEEP_ALIVE_MS : undefined } = options;
-  const { maxTotalResponseBytes = DEFAULT_RESPONSE_BYTES } = options;
-  checkLimit("maxTotalResponseBytes", maxTotalResponseBytes, 1);
 
-  const state = new ServerState(tls !== undefined, maxTotalResponseBytes);
+  const state = new ServerState(tls !== undefined, options.maxTotalResponseBytes);
   const listener = await listen(
     {
       hostname: hostname.replace(/^\[(.*)\]$/, "$1"),

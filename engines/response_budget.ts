@@ -1,7 +1,8 @@
 // A response that a handler makes whole stays in memory until its client has read it.
 import { HttpError } from "../http/errors.ts";
+import { checkLimit } from "../util/options.ts";
 
-export const DEFAULT_RESPONSE_BYTES = 512 * 1024 * 1024;
+const DEFAULT_BYTES = 512 * 1024 * 1024;
 /** One response counts for at most this share of the budget, so that several of any size fit. */
 const LARGEST_SHARE = 1 / 16;
 /** A response that has been under way for this long may be cut, if another needs its room. */
@@ -22,8 +23,8 @@ export class ResponseBudget {
   readonly #sending = new Map<Recipient, { bytes: number; since: number }>();
   #usedBytes = 0;
 
-  constructor(maxBytes: number) {
-    this.#maxBytes = maxBytes;
+  constructor(maxBytes = DEFAULT_BYTES) {
+    this.#maxBytes = checkLimit("maxTotalResponseBytes", maxBytes, 1);
   }
 
   /**

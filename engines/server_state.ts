@@ -1,5 +1,5 @@
 import { unref } from "../runtime/mod.ts";
-import { DEFAULT_RESPONSE_BYTES, ResponseBudget } from "./response_budget.ts";
+import { ResponseBudget } from "./response_budget.ts";
 
 const SWEEP_MS = 5000;
 
@@ -20,7 +20,7 @@ export class ServerState {
   #sweepAt = 16;
   #timer: ReturnType<typeof setInterval> | undefined;
 
-  constructor(secure?: boolean, maxTotalResponseBytes = DEFAULT_RESPONSE_BYTES) {
+  constructor(secure?: boolean, maxTotalResponseBytes?: number) {
     this.secure = secure;
     this.responses = new ResponseBudget(maxTotalResponseBytes);
   }

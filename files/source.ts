@@ -116,7 +116,7 @@ export class FileSource {
     }
   }
 
-  /** Reads up to `length` bytes. */
+  /** Reads up to `length` bytes. With a length of 0, it only opens the file. */
   async sample(path: string, position: number, length: number): Promise<Uint8Array> {
     const file = await this.disk.open(path, "r").catch(rethrow);
     try {

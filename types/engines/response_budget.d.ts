@@ -1,4 +1,3 @@
-export declare const DEFAULT_RESPONSE_BYTES: number;
 /** What a budget needs of the connection that a response goes to. */
 export interface Recipient {
     readonly method: string;
@@ -9,7 +8,7 @@ export interface Recipient {
 /** The memory that one server's large, whole responses may take together. */
 export declare class ResponseBudget {
     #private;
-    constructor(maxBytes: number);
+    constructor(maxBytes?: number);
     /**
      * Counts a response until it has ended. With no room, it throws a 503 for a GET. Any other method
      * may have changed something, so its answer is never withheld.

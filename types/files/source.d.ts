@@ -28,6 +28,6 @@ export declare class FileSource {
     read(path: string): Promise<Uint8Array<ArrayBuffer>>;
     /** Fails as opening the file would. */
     checkOpens(path: string): MaybePromise<unknown>;
-    /** Reads up to `length` bytes. */
+    /** Reads up to `length` bytes. With a length of 0, it only opens the file. */
     sample(path: string, position: number, length: number): Promise<Uint8Array>;
 }
